@@ -1,0 +1,1 @@
+"""Ranks, the exchange between them, signals and checkpoints."""

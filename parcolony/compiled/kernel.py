@@ -1,0 +1,35 @@
+"""The decorators that make a function a cached numba kernel."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from parcolony.compiled.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    config: Any = numba.config
+    callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(Path(inspect.getfile(function)).parent))
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+    finally:
+        config.CACHE_DIR = callers_folder
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, with strict floating point."""
+    return _compile(function)
+
+
+def hot_kernel(function: Function) -> Function:
+    """Compile a function that allocates no array.
+
+    Without reference counting, handing a named tuple of arrays to another kernel costs nothing. Callees that are first
+    compiled from here inherit that, so they must not allocate either.
+    """
+    return _compile(function, _nrt=False)

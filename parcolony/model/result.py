@@ -1,0 +1,105 @@
+"""What a run hands back, in the user's own units and sense."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StopReason = Literal["optimal", "infeasible", "target", "iterations", "time_limit", "signal", "callback", "running"]
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance from objective to bound, as a share of whichever is larger in size."""
+    if objective is None or bound is None:
+        return None
+    return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A moment of a run. Seconds and iterations count over all resumes.
+
+    Attributes
+    ----------
+    seconds, iterations
+        How far the run has come.
+    objective
+        The best feasible objective so far, or None.
+    bound
+        The best bound so far, or None.
+    """
+
+    seconds: float
+    iterations: int
+    objective: float | None
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        """The relative distance from objective to bound, or None."""
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of a run. Its assignment has been re-evaluated exactly on the problem's own numbers.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` (proved), ``feasible``, ``infeasible`` (proved) or ``unknown`` (nothing feasible found).
+    objective
+        The objective of `assignment`, or None.
+    bound
+        No assignment is better than this. None if the problem is infeasible.
+    assignment
+        For each task, its 0-based agent, or None if it stays unassigned. None if nothing feasible was found.
+    iterations, seconds
+        Totals over all resumes.
+    ranks, seed, method, stop_reason
+        How the run went.
+    maximize
+        The problem's sense.
+    agents, tasks, resources
+        The problem's names, where it has any.
+    load, capacity
+        Resource × agent. The load is that of `assignment`, or else of `least_overloaded`.
+    least_overloaded
+        Where nothing feasible was found, the plan that comes nearest. It breaks at least one capacity.
+    explanation
+        Where nothing feasible was found, sentences that say why.
+    history
+        One entry for each improvement of the objective or the bound.
+    resumes
+        The seconds at which the run was resumed from a checkpoint.
+    """
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    assignment: list[int | None] | None = field(repr=False)
+    iterations: int
+    seconds: float
+    ranks: int
+    seed: int
+    method: str
+    stop_reason: StopReason
+    maximize: bool = field(repr=False)
+    agents: tuple[str, ...] | None = field(repr=False)
+    tasks: tuple[str, ...] | None = field(repr=False)
+    resources: tuple[str, ...] | None = field(repr=False)
+    load: list[list[float]] | None = field(repr=False)
+    capacity: list[list[float]] = field(repr=False)
+    least_overloaded: list[int | None] | None = field(repr=False)
+    explanation: tuple[str, ...] = field(repr=False)
+    history: tuple[Progress, ...] = field(repr=False)
+    resumes: tuple[float, ...] = field(repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The relative distance from objective to bound, or None."""
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether there is an assignment."""
+        return self.assignment is not None

@@ -1,0 +1,1 @@
+"""Capacity prices, lower bounds and proofs."""

@@ -1,0 +1,1 @@
+"""What people see: progress, summary, plots and the HTML report."""

@@ -1,0 +1,1 @@
+"""Colonies of ants. No MPI, no files, no clock."""

@@ -1,0 +1,1 @@
+"""The ant colony of Toro, Tabares and Granada."""

@@ -1,0 +1,1 @@
+"""Ants that rebuild part of a plan by message passing."""

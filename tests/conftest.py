@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    """The folder of other people's files, which holds benchmarks/ and samples/."""
+    folder = os.environ.get("PARCOLONY_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("set PARCOLONY_TEST_DATA to a folder with the public benchmarks and samples")
+    return Path(folder)
