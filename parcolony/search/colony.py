@@ -1,7 +1,7 @@
 """What a colony is made of, what colonies share, and what a kind of ant must do."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ class Colony:
     incumbent: Plan | None  # the best that this colony has found; None before its first iteration
     random: Stream
     adaptive: dict[str, NDArray[Any]]  # the method's own numbers, such as penalties; no array changes shape
+    trail: list[tuple[int, float]] = field(default_factory=list)  # iteration and cost of each feasible incumbent
 
 
 @dataclass
