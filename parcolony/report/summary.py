@@ -1,0 +1,48 @@
+"""The few lines that end a run."""
+
+from parcolony.model.result import Result
+from parcolony.report.roster import Duty, load_text, resource_titles, roster
+from parcolony.report.wording import MISSING, OVERLOADED_TITLE, counted, facts, printable, shortened
+
+MOST_ROWS = 12  # a longer table would push the objective off a small screen
+MOST_TASKS = 12  # names listed for one agent; beyond that a count says more
+NAME_WIDTH = 32
+TASKS_WIDTH = 70
+
+
+def summary(result: Result) -> str:
+    """The outcome in plain text: the headline, why nothing fits if so, and the plan where it is small."""
+    lines = _aligned([list(fact) for fact in facts(result)])
+    if result.explanation:
+        lines += ["", *map(printable, result.explanation)]
+    duties = roster(result)
+    if duties and not result.feasible:
+        shown = duties if len(duties) <= MOST_ROWS else [duty for duty in duties if duty.overloaded][:MOST_ROWS]
+        lines += ["", OVERLOADED_TITLE, *_table(result, shown)]
+        if hidden := len(duties) - len(shown):
+            overloaded = counted(sum(duty.overloaded for duty in duties), "agent")
+            lines.append(f"... and {hidden:,} more; {overloaded} overloaded in all")
+    elif 0 < len(duties) <= MOST_ROWS:
+        lines += ["", *_table(result, duties)]
+    return "\n".join(lines)
+
+
+def _table(result: Result, duties: list[Duty]) -> list[str]:
+    titles = [shortened(title, NAME_WIDTH) for title in resource_titles(result)]
+    rows = [["Agent", *(f"{title} / capacity" for title in titles), "Tasks"]]
+    for duty in duties:
+        loads = [load_text(*pair) for pair in duty.loads] or [MISSING] * len(titles)
+        rows.append([shortened(duty.agent, NAME_WIDTH), *loads, _tasks(duty.tasks)])
+    return _aligned(rows)
+
+
+def _tasks(tasks: list[str]) -> str:
+    if not 0 < len(tasks) <= MOST_TASKS:
+        return counted(len(tasks), "task")
+    listed = ", ".join(tasks)
+    return listed if len(listed) <= TASKS_WIDTH else f"{counted(len(tasks), 'task')}: {shortened(listed, TASKS_WIDTH)}"
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

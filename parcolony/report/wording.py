@@ -1,0 +1,87 @@
+"""How numbers, times and names read, wherever people see them."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from parcolony.model.result import Result
+
+MISSING = "-"
+UNASSIGNED = "(unassigned)"
+OVERLOADED_TITLE = "Least overloaded plan found. It is NOT feasible: it breaks at least one capacity."
+
+STATUSES = {
+    "optimal": "optimal (proved)",
+    "feasible": "feasible (not proved optimal)",
+    "infeasible": "infeasible (proved)",
+    "unknown": "unknown (nothing feasible found, and no proof that nothing is)",
+}
+STOP_REASONS = {
+    "optimal": "stopped by the proof",
+    "infeasible": "stopped by the proof",
+    "target": "reached the target",
+    "iterations": "reached the iteration limit",
+    "time_limit": "reached the time limit",
+    "signal": "stopped by a signal",
+    "callback": "stopped by the callback",
+    "running": "not finished when it was saved",
+}
+# Control characters, line breaks, and code points that no encoding or XML parser takes.
+UNPRINTABLE = {"Cc", "Cs", "Cn", "Zl", "Zp"}
+
+
+def number(value: float | None) -> str:
+    """All the digits that a user may have typed, and none of a float's noise."""
+    if value is None:
+        return MISSING
+    return str(int(value)) if float(value).is_integer() and abs(value) <= 2**53 else f"{value:.15g}"
+
+
+def percent(share: float | None) -> str:
+    """A gap. One that is not zero never reads as zero."""
+    if share is None:
+        return MISSING
+    return "<0.0001%" if 0 < share < 1e-6 else f"{share:.4%}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02} min"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelled out, so that a name cannot drive a terminal or break a page."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(sign)[1:-1] if unicodedata.category(sign) in UNPRINTABLE else sign for sign in text)
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def names(kind: str, given: Sequence[str] | None, count: int) -> list[str]:
+    """The user's names, or else the 0-based indices that the result file uses."""
+    return [f"{kind} {index}" for index in range(count)] if given is None else [printable(name) for name in given]
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """The headline of a result, as labels and values."""
+    rows = [("Status", STATUSES[result.status])]
+    if result.objective is not None:
+        rows.append(("Objective", f"{number(result.objective)} ({'maximised' if result.maximize else 'minimised'})"))
+    if result.bound is not None:
+        rows.append(("Upper bound" if result.maximize else "Lower bound", number(result.bound)))
+    if result.gap is not None:
+        rows.append(("Gap", percent(result.gap)))
+    if result.assignment is not None and (left_out := result.assignment.count(None)):
+        rows.append(("Unassigned", f"{left_out:,} of {counted(len(result.assignment), 'task')}"))
+    effort = f"{duration(result.seconds)}, {counted(result.iterations, 'iteration')}"
+    rows.append(("Run", f"{effort}, {STOP_REASONS[result.stop_reason]}"))
+    rows.append(("Search", f"{result.method} ants on {counted(result.ranks, 'rank')}, seed {result.seed}"))
+    return rows
