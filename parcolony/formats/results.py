@@ -1,0 +1,97 @@
+"""Results as JSON, and the choice of format for writing."""
+
+import json
+import math
+import os
+import typing
+from dataclasses import asdict, fields
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal
+
+from parcolony.formats.json_instance import check_version, parse_object
+from parcolony.formats.output import atomic_write, check_writable
+from parcolony.formats.result_tables import VERSION, write_csv, write_workbook
+from parcolony.formats.source import decode, is_workbook, load
+from parcolony.model.errors import InputError
+from parcolony.model.result import Progress, Result
+
+SUFFIXES = (".json", ".csv", ".xlsx")
+
+
+def result_json(result: Result) -> dict[str, Any]:
+    """The result as plain JSON values."""
+    data = {"format_version": VERSION, "status": None, "objective": None, "bound": None, "gap": result.gap}
+    return data | {key: _plain(value) for key, value in asdict(result).items()}
+
+
+def write_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the format that the suffix names, atomically. Raises OSError if the disk fails."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        check_writable(path, suffixes=SUFFIXES)
+    with atomic_write(path) as temporary:
+        if suffix == ".json":
+            lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in result_json(result).items()]
+            temporary.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+        else:
+            (write_csv if suffix == ".csv" else write_workbook)(result, temporary)
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """A result from the JSON that `write_result` or `--json` wrote."""
+    path = Path(path)
+    content = load(path)
+    if is_workbook(path, content) or path.suffix.lower() == ".csv":
+        raise InputError(f"{path} holds only part of a result; use the .json form")
+    data = parse_object(path, decode(path, content))
+    check_version(path, data, VERSION)
+    result = result_value(path, "", data, Result)
+    _check_sizes(path, result)
+    return result
+
+
+def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
+    """A JSON value as the type that `Result` declares for it."""
+    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (UnionType, typing.Union):
+        return None if value is None and NoneType in parts else result_value(path, key, value, parts[0])
+    if origin in (list, tuple) and isinstance(value, list):
+        return origin(result_value(path, f"{key}[{index}]", item, parts[0]) for index, item in enumerate(value))
+    if kind in (Result, Progress) and isinstance(value, dict):
+        for field in fields(kind):
+            if field.name not in value:
+                raise InputError(f'{path} is not a parcolony result: {key or "it"} has no "{field.name}"')
+        return kind(**{f.name: result_value(path, f.name, value[f.name], f.type) for f in fields(kind)})
+    if kind is int and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if kind is float:
+        if type(value) in (int, float) and abs(value) < 1e300:
+            return value
+    elif type(value) is kind or (origin is Literal and value in parts):
+        return value
+    raise InputError(f"{path}: {key} cannot be {json.dumps(value)[:40]}")
+
+
+def _check_sizes(path: Path, result: Result) -> None:
+    agents = len(result.capacity[0]) if result.capacity else 0
+    plans = [plan for plan in (result.assignment, result.least_overloaded) if plan is not None]
+    tables = [table for table in (result.capacity, result.load) if table is not None]
+    sizes: dict[str, list[Any]] = {
+        "agents": [result.agents, *(row for table in tables for row in table)],
+        "tasks": [result.tasks, *plans],
+        "resources": [result.resources, *tables],
+    }
+    for kind, lists in sizes.items():
+        if not agents or len({len(items) for items in lists if items is not None}) > 1:
+            raise InputError(f"{path}: its lists disagree on the number of {kind}")
+    if any(agent is not None and not 0 <= agent < agents for plan in plans for agent in plan):
+        raise InputError(f"{path}: a task goes to an agent that does not exist")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
