@@ -1,0 +1,1 @@
+"""Checkpoints: one HDF5 file that holds a whole run. docs/checkpoints.md gives its layout."""

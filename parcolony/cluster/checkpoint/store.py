@@ -1,0 +1,175 @@
+"""A run's checkpoint as all its ranks see it. Rank 0 alone touches the disk."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import shutil
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from parcolony.cluster.checkpoint import layout
+from parcolony.cluster.checkpoint.claim import Claim
+from parcolony.cluster.checkpoint.reader import beside, open_checkpoint, previous_path
+from parcolony.cluster.checkpoint.seal import intact_header
+from parcolony.cluster.checkpoint.writer import write_checkpoint
+from parcolony.cluster.state import RunState
+from parcolony.formats.output import atomic_write, check_writable, remove_leftovers
+from parcolony.model.errors import InputError
+from parcolony.model.problem import Problem, by_resource
+from parcolony.search.colony import Colony
+
+if TYPE_CHECKING:
+    from h5py import File
+
+    from parcolony.cluster.world import World
+
+log = logging.getLogger("parcolony")
+
+
+class Checkpoint:
+    """A context manager that claims a checkpoint file. Every rank makes the same calls in the same order."""
+
+    def __init__(self, path: str | os.PathLike[str], world: World) -> None:
+        self._name = Path(path)  # as the user gave it, for messages
+        self._path = Path(os.path.realpath(path))
+        self._world = world
+        self._claim = Claim(beside(self._path, "lock"))
+        self._reading = contextlib.ExitStack()
+        self._file: File | None = None  # open from `load` to `load_colony`, so that both read the same save
+        self._last_header: bytes | None = None
+
+    def __enter__(self) -> Self:
+        self._world.on_root(self._take_claim)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._reading.close()
+        self._claim.release()
+
+    def load(self, problem: Problem | None) -> RunState | None:
+        """The stored run, or None if there is none yet. A run of another problem is refused."""
+        stored: RunState | None = None
+
+        def read() -> RunState | None:
+            nonlocal stored
+            stored = self._read(problem)
+            return stored and replace(stored, prover={}, history=[], resumes=[], explanation=())
+
+        common = self._world.on_root(read)
+        return stored or common
+
+    def load_colony(self) -> Colony | None:
+        """After `load`, this rank's colony, or None if the stored run had no such rank."""
+        if not self._world.is_root:
+            colony: Colony | None = self._world.receive(0)
+            return colony
+        for rank in range(1, self._world.size):
+            self._world.send(self._read_colony(rank), rank)
+        colony, self._file = self._read_colony(0), None
+        self._reading.close()
+        return colony
+
+    def save(self, state: RunState, colony: Colony) -> bool:
+        """Whether the run was saved. A failure warns, and leaves the last good file as it was."""
+        saved = False
+        if self._world.is_root:
+            colonies = self._gather(colony)
+            try:
+                self._write(state, colonies)
+                saved = True
+            except (OSError, InputError) as error:
+                cause = getattr(error, "strerror", None) or error
+                log.warning("could not save the checkpoint %s: %s; the last good one is kept", self._name, cause)
+            deque(colonies, maxlen=0)  # ranks that are still waiting to send must not wait for ever
+        else:
+            self._world.send(colony, 0)
+        return bool(self._world.broadcast(saved))
+
+    def _take_claim(self) -> None:
+        check_writable(self._name)
+        try:
+            self._claim.acquire()
+        except (OSError, InputError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{self._name}: cannot use the checkpoint: {cause}") from None
+        for path in (self._path, previous_path(self._path), beside(self._path, "damaged")):
+            remove_leftovers(path)
+
+    def _read(self, problem: Problem | None) -> RunState | None:
+        if not self._path.exists():
+            # No save ever leaves the name empty, so the user has removed the file in order to start again.
+            if problem is not None and (previous := previous_path(self._name)).exists():
+                log.warning("%s does not exist, so the run starts afresh and drops %s", self._name, previous)
+            return None
+        self._file = self._reading.enter_context(open_checkpoint(self._name))
+        state = layout.get_state(self._file)
+        if problem is not None and (difference := _difference(state.problem, problem)):
+            raise InputError(
+                f"{self._name}: is the checkpoint of another problem ({difference}); name another checkpoint file"
+            )
+        self._last_header = intact_header(self._path)
+        return state
+
+    def _read_colony(self, rank: int) -> Colony | None:
+        if self._file is None or rank >= layout.count_colonies(self._file):
+            return None
+        return layout.get_colony(self._file, rank)
+
+    def _gather(self, own: Colony) -> Iterator[Colony]:
+        yield own
+        for rank in range(1, self._world.size):
+            yield self._world.receive(rank)
+
+    def _write(self, state: RunState, colonies: Iterator[Colony]) -> None:
+        with atomic_write(self._path) as temporary:
+            header = write_checkpoint(temporary, state, colonies)
+            self._make_way()
+        self._last_header = header
+
+    def _make_way(self) -> None:
+        """Give the file that is about to be replaced a second name. It keeps its first until the new one is there."""
+        header = intact_header(self._path)
+        # A claim that was merely deleted is made again, unless another run has saved here since.
+        if not self._claim.is_held() and not (header in (None, self._last_header) and self._claim.try_acquire()):
+            raise InputError("another run has taken it over")
+        if header is not None:
+            _keep_as(self._path, previous_path(self._path))
+        elif self._path.exists():
+            with contextlib.suppress(OSError):  # worth a try, but no reason to go without a checkpoint
+                _keep_as(self._path, beside(self._path, "damaged"))
+        elif self._last_header is None:
+            previous_path(self._path).unlink(missing_ok=True)  # an earlier run's, which must never stand in for ours
+
+
+def _keep_as(path: Path, second: Path) -> None:
+    if second.exists() and second.samefile(path):  # a kill fell between the last save's two renames
+        return
+    with atomic_write(second) as temporary:
+        temporary.unlink(missing_ok=True)
+        try:
+            os.link(path, temporary)
+        except OSError:
+            shutil.copyfile(path, temporary)
+
+
+def _difference(stored: Problem, given: Problem) -> str | None:
+    """The first thing that tells two problems apart, in words."""
+    if stored.cost.shape != given.cost.shape:
+        return f"it has {stored.num_agents} agents and {stored.num_tasks} tasks"
+    if stored.maximize != given.maximize:
+        return f"it {'maximises' if stored.maximize else 'minimises'}"
+    tables = ([problem.cost, *by_resource(problem), problem.unassigned_cost] for problem in (stored, given))
+    for name, old, new in zip(("costs", "weights", "capacities", "unassigned costs"), *tables, strict=True):
+        if not np.array_equal(old, new, equal_nan=True):
+            return f"the {name} differ"
+    for kind in layout.NAMES:
+        if getattr(stored, kind) != getattr(given, kind):
+            return f"the names of the {kind} differ"
+    return None
