@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import logging
 import os
-import shutil
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,13 +13,13 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from parcolony.cluster.checkpoint import layout
+from parcolony.cluster.checkpoint import layout, staging
 from parcolony.cluster.checkpoint.claim import Claim
 from parcolony.cluster.checkpoint.reader import beside, open_checkpoint, previous_path
 from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.cluster.checkpoint.writer import write_checkpoint
 from parcolony.cluster.state import RunState
-from parcolony.formats.output import atomic_write, check_writable, remove_leftovers
+from parcolony.formats.output import check_writable
 from parcolony.model.errors import InputError
 from parcolony.model.problem import Problem, by_resource
 from parcolony.search.colony import Colony
@@ -99,8 +98,7 @@ class Checkpoint:
         except (OSError, InputError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"{self._name}: cannot use the checkpoint: {cause}") from None
-        for path in (self._path, previous_path(self._path), beside(self._path, "damaged")):
-            remove_leftovers(path)
+        staging.remove_leftovers(self._path)
 
     def _read(self, problem: Problem | None) -> RunState | None:
         if not self._path.exists():
@@ -128,9 +126,10 @@ class Checkpoint:
             yield self._world.receive(rank)
 
     def _write(self, state: RunState, colonies: Iterator[Colony]) -> None:
-        with atomic_write(self._path) as temporary:
+        with staging.temporary_file(self._path) as temporary:
             header = write_checkpoint(temporary, state, colonies)
             self._make_way()
+            staging.install(temporary, self._path)
         self._last_header = header
 
     def _make_way(self) -> None:
@@ -140,23 +139,12 @@ class Checkpoint:
         if not self._claim.is_held() and not (header in (None, self._last_header) and self._claim.try_acquire()):
             raise InputError("another run has taken it over")
         if header is not None:
-            _keep_as(self._path, previous_path(self._path))
+            staging.keep_as(self._path, previous_path(self._path))
         elif self._path.exists():
             with contextlib.suppress(OSError):  # worth a try, but no reason to go without a checkpoint
-                _keep_as(self._path, beside(self._path, "damaged"))
+                staging.keep_as(self._path, beside(self._path, "damaged"))
         elif self._last_header is None:
             previous_path(self._path).unlink(missing_ok=True)  # an earlier run's, which must never stand in for ours
-
-
-def _keep_as(path: Path, second: Path) -> None:
-    if second.exists() and second.samefile(path):  # a kill fell between the last save's two renames
-        return
-    with atomic_write(second) as temporary:
-        temporary.unlink(missing_ok=True)
-        try:
-            os.link(path, temporary)
-        except OSError:
-            shutil.copyfile(path, temporary)
 
 
 def _difference(stored: Problem, given: Problem) -> str | None:
