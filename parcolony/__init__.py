@@ -1,0 +1,49 @@
+"""A parallel ant colony solver for the generalized assignment problem.
+
+>>> import parcolony
+>>> problem = parcolony.Problem(cost=[[4, 1], [2, 3]], weight=[[1, 1], [1, 1]], capacity=[1, 1])
+>>> parcolony.solve(problem, time_limit=10).assignment
+[1, 0]
+"""
+
+import importlib
+import logging
+from typing import TYPE_CHECKING, Any
+
+from parcolony.version import __version__
+
+if TYPE_CHECKING:
+    from parcolony.api import read_result, solve
+    from parcolony.formats.read import read
+    from parcolony.formats.results import write_result
+    from parcolony.model.errors import InputError
+    from parcolony.model.problem import Problem
+    from parcolony.model.result import Progress, Result
+
+__all__ = ["InputError", "Problem", "Progress", "Result", "__version__", "read", "read_result", "solve", "write_result"]
+
+# Names load on first use, so that the command line can catch signals and limit threads before NumPy starts.
+_HOMES = {
+    "InputError": "model.errors",
+    "Problem": "model.problem",
+    "Progress": "model.result",
+    "Result": "model.result",
+    "read": "formats.read",
+    "read_result": "api",
+    "solve": "api",
+    "write_result": "formats.results",
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module(f"{__name__}.plots")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, "plots"})

@@ -1,0 +1,98 @@
+"""MPI launchers: whether one started this process, and which one to start. Nothing here initialises MPI."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from parcolony.model.errors import InputError
+
+OPEN_MPI = "OMPI_COMM_WORLD_SIZE"
+SRUN = "SLURM_STEP_NUM_TASKS"  # SLURM_NTASKS is no sign of a launcher: the batch shell has it too
+SIGNS = (  # the variables that give the size and the rank; an mpirun inside a SLURM step overrides the step
+    (OPEN_MPI, "OMPI_COMM_WORLD_RANK"),
+    ("PMI_SIZE", "PMI_RANK"),
+    ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
+    (SRUN, "SLURM_PROCID"),
+)
+RANK_ONLY_SIGNS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
+LAUNCHER_NAMES = ("mpirun", "mpiexec", "mpirun.openmpi", "mpirun.mpich")
+HOW_TO_GET_MPI = "Load your cluster's MPI module, or install one with: pip install mpich"
+
+
+class Launch(NamedTuple):
+    """What a launcher has told this process."""
+
+    variable: str
+    rank: int
+    size: int | None  # some launchers do not say
+
+
+def current_launch() -> Launch | None:
+    """The launch that this process is part of. A SLURM step of one task, such as an interactive shell, is none."""
+    for size_variable, rank_variable in SIGNS:
+        if (size := _number(size_variable)) is not None:
+            alone = size_variable == SRUN and size == 1
+            return None if alone else Launch(size_variable, _number(rank_variable) or 0, size)
+    for variable in RANK_ONLY_SIGNS:
+        if (rank := _number(variable)) is not None:
+            return Launch(variable, rank, None)
+    return None
+
+
+def load_mpi() -> Any:
+    """The module `mpi4py.MPI`, loaded without starting MPI."""
+    import mpi4py
+
+    before = mpi4py.rc.initialize, mpi4py.rc.finalize
+    mpi4py.rc(initialize=False, finalize=True)
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError, OSError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"several ranks need an MPI library ({cause}). {HOW_TO_GET_MPI}") from error
+    finally:
+        mpi4py.rc.initialize, mpi4py.rc.finalize = before
+    return MPI
+
+
+def find_launcher() -> str | None:
+    """The mpirun that belongs to the library that mpi4py loads, or None."""
+    folders = [str(Path(sys.executable).parent), *os.get_exec_path()]
+    found = (shutil.which(name, path=folder) for folder in folders for name in LAUNCHER_NAMES)
+    launchers = list(dict.fromkeys(filter(None, found)))
+    # Another process asks, since a library that is loaded here could no longer be started by the caller's import.
+    probe = "import mpi4py; mpi4py.rc.initialize = False; from mpi4py import MPI; print(MPI.get_vendor()[0])"
+    if not launchers or not (vendor := _output(sys.executable, "-c", probe)):
+        return None
+    return next((path for path in launchers if _is_open_mpi(_output(path, "--version")) == _is_open_mpi(vendor)), None)
+
+
+def local_environment() -> dict[str, str]:
+    """The environment in which any launcher starts as many ranks as it is asked for, unbound, on this machine."""
+    schedulers = ("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "HYDRA_HOST_FILE")
+    return {
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "OMPI_MCA_hwloc_base_binding_policy": "none",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+        "PRTE_MCA_hwloc_default_binding_policy": "none",
+    } | {name: value for name, value in os.environ.items() if not name.startswith(schedulers)}
+
+
+def _is_open_mpi(description: str) -> bool:
+    return any(name in description for name in ("Open MPI", "OpenRTE", "open-mpi"))
+
+
+def _output(*command: str) -> str:
+    """What a command prints, or nothing if it fails."""
+    try:
+        return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=60).stdout
+    except (OSError, subprocess.SubprocessError):
+        return ""
+
+
+def _number(variable: str) -> int | None:
+    text = os.environ.get(variable, "")
+    return int(text) if text.isdecimal() else None
