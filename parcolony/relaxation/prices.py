@@ -1,6 +1,7 @@
 """Capacity prices: the duals of the linear relaxation, by Newton's method on a soft-min dual whose heat falls."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from parcolony.relaxation.softmin import Pairs, newton_step, spread
 ACCURACY = 0.01  # in cost units: the loss of bound at which cooling ends
 COOLING = 4.0  # faster cooling means fewer stages, with more Newton steps in each
 MOST_STAGES = 60
+SHORTAGE_STAGES = 3
 NEWTON_STEPS = 25  # in one stage
 SETTLED = 0.02  # in heats: a Newton step that promises less ends the stage
 LIVE = 20.0  # in heats: a pair with a greater reduced cost is left out
@@ -30,14 +32,14 @@ def capacity_prices(instance: Instance) -> Floats:
     if ceiling < 0 or instance.score(instance.cost.argmin(axis=1).astype(np.int32)).feasible:
         return best
     dual = _Dual(instance)
-    heat = typical = _typical_cost(instance.cost) / COOLING
+    heat = typical = typical_cost(instance.cost) / COOLING
     prices, best_bound, warming = best, 0.0, True
     earlier = None
     for _ in range(MOST_STAGES):
         guess = prices if earlier is None else np.maximum(prices + (prices - earlier) / COOLING, 0)
         earlier = None if warming else prices
         prices, blur, settled = dual.climb(guess, heat)
-        bound = _dual_value(instance.cost, dual.weight, instance.capacity, prices / dual.unit)
+        bound = dual_value(instance.cost, dual.weight, instance.capacity, prices / dual.unit)
         if bound > best_bound:
             best, best_bound = prices / dual.unit, bound
         if bound > ceiling or (settled and blur < ACCURACY * min(1, typical)) or heat < 1e-13 * prices.max():
@@ -51,9 +53,25 @@ def capacity_prices(instance: Instance) -> Floats:
     return best
 
 
+def shortage_prices(instance: Instance) -> Floats | None:
+    """Prices at which the tasks need more capacity than there is, if any are found. Every task must have an agent.
+
+    Without costs the dual has no scale, so one heat serves: the prices either settle or rise without end.
+    """
+    dual = _Dual(replace(instance, cost=np.where(np.isfinite(instance.cost), 0.0, np.inf)))
+    prices = np.zeros(instance.capacity.shape)
+    for _ in range(SHORTAGE_STAGES):
+        prices, _, settled = dual.climb(prices, 1.0)
+        if dual_value(dual.cost, dual.weight, instance.capacity, prices / dual.unit) > 0:
+            return prices / dual.unit
+        if settled:
+            break
+    return None
+
+
 def price_bound(instance: Instance, prices: Floats) -> float:
     """The bound that any prices give, rounded up. It is infinite if they prove that no plan is feasible."""
-    return cost_grid(instance).round_up(_dual_value(instance.cost, relaxed_weight(instance), instance.capacity, prices))
+    return cost_grid(instance).round_up(dual_value(instance.cost, relaxed_weight(instance), instance.capacity, prices))
 
 
 def priced_cost(cost: Floats, weight: Longs, prices: Floats) -> Floats:
@@ -63,7 +81,7 @@ def priced_cost(cost: Floats, weight: Longs, prices: Floats) -> Floats:
     return priced
 
 
-def _dual_value(cost: Floats, weight: Longs, capacity: Longs, prices: Floats) -> float:
+def dual_value(cost: Floats, weight: Longs, capacity: Longs, prices: Floats) -> float:
     """The dual's value, less all that rounding can have added."""
     paid = math.fsum(priced_cost(cost, weight, prices).min(axis=1).tolist())
     refund = math.fsum((prices * capacity).ravel().tolist())
@@ -71,7 +89,8 @@ def _dual_value(cost: Floats, weight: Longs, capacity: Longs, prices: Floats) ->
     return paid * (1 - error) - refund * (1 + error)
 
 
-def _typical_cost(cost: Floats) -> float:
+def typical_cost(cost: Floats) -> float:
+    """The scale of the costs that a good plan chooses among."""
     positive = cost[(cost > 0) & (cost < np.inf)]
     if not positive.size:
         return 1.0

@@ -29,16 +29,16 @@ class CostGrid(NamedTuple):
             return math.inf
         bound = max(bound, 0.0)
         blur = self.noise * (self.base + bound)
-        if self.step > 4 * blur and self.step:
+        if self.step > 4 * blur:
             bound = max(bound, math.ceil((bound - blur) / self.step) * self.step)
         return max(bound - blur, 0.0)
 
     def below(self, cost: float) -> float:
         """A cost that no plan exceeds if it is better than one of the given cost."""
-        if not self.noise:
-            return cost - 1 if cost < EXACT_TOTAL else cost
+        if not self.noise and cost < EXACT_TOTAL:
+            return cost - 1
         size = self.base + cost
-        return cost - max(self.step - 4 * self.noise * size, TOLERANCE / 2 * size)
+        return cost - max(self.step - 4 * self.noise * size, TOLERANCE / 2 * size, math.ulp(cost))
 
 
 def cost_grid(instance: Instance) -> CostGrid:

@@ -56,7 +56,10 @@ def newton_step(pairs: Pairs, share: Floats, excess: Floats, damping: Floats, fr
     split = pairs.by_task(np.maximum, share) < WHOLE_SHARE
     if not split.all():
         kept = np.repeat(split, pairs.count)
-        pairs, share = Pairs(pairs.count[split], pairs.agent[kept], pairs.cost[kept], pairs.weight[:, kept]), share[kept]
+        pairs, share = (
+            Pairs(pairs.count[split], pairs.agent[kept], pairs.cost[kept], pairs.weight[:, kept]),
+            share[kept],
+        )
     agents = excess.shape[1]
     load = share * pairs.weight
     own = np.array([pairs.by_agent(load * weight, agents) for weight in pairs.weight])  # resource × resource × agent

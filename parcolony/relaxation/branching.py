@@ -1,0 +1,204 @@
+"""Depth-first branch and bound on the Lagrangian bound. It can pause after any evaluation."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parcolony.compiled.kernel import hot_kernel
+from parcolony.model.arrays import Floats, Indices
+from parcolony.relaxation.knapsack import Knapsack
+from parcolony.relaxation.lagrangian import ALIVE, Graph, Node, evaluate, occupy, settle
+from parcolony.relaxation.rounding import EPSILON
+
+PAUSED, FOUND, ASCENDED, EXHAUSTED = range(4)  # why `explore` returned
+
+ROOT_PATIENCE = 30  # evaluations without gain before the root halves its aim; more gives a slightly better bound
+ROOT_EVALUATIONS = 4000
+NODE_PATIENCE = 4
+NODE_EVALUATIONS = 20  # more makes the tree smaller and each node dearer
+NODE_AIM = 2.0  # a node first aims this many times as far as the cutoff lies
+MOMENTUM = 0.6  # the share of the last direction in the next, which damps zigzags
+MEMORY = 0.85  # the same for `usage`
+
+PLACE = np.dtype(
+    [
+        (name, np.float64)
+        for name in (
+            "cutoff",  # only plans that cost no more are sought
+            "grain",  # the least difference in bound that matters
+            "branches",  # 0 for a search that only ascends at the root
+            "depth",
+            "evaluations",  # at this node
+            "value",  # the best bound at this node
+            "aim",  # each step tries to gain this much on that bound
+            "stalls",  # evaluations since the last gain
+        )
+    ]
+)
+
+
+class Search(NamedTuple):
+    """All that the search remembers."""
+
+    place: Any  # one record of type PLACE
+    struck: Indices  # for each pair, the depth at which it was struck out, or ALIVE
+    path: Indices  # for each depth, the pair that was chosen there
+    multipliers: Floats
+    best: Floats  # the multipliers of this node's best bound
+    saved: Floats  # `best` at each depth; the last row serves all greater depths
+    direction: Floats
+    usage: Floats  # for each open pair, how often it was packed of late
+    shortfall: Floats  # for each agent; see `evaluate`
+
+
+@hot_kernel
+def explore(graph: Graph, node: Node, sack: Knapsack, search: Search, allowance: int) -> tuple[int, int]:
+    """Go on until the allowance of work is spent, or there is news. Returns the reason and the work done.
+
+    FOUND leaves a plan in `node.plan`. ASCENDED leaves the root's penalties in `node`. EXHAUSTED means that every plan
+    within the cutoff is no better than one that was found.
+    """
+    place, work = search.place[0], 0
+    while place.depth >= 0:
+        if work >= allowance:
+            return PAUSED, work
+        settled = settle(graph, node, search.struck, int(place.depth))
+        work += 8 * (len(search.struck) + len(node.options))
+        closed = settled * (1 - len(node.options) * EPSILON) > place.cutoff
+        if not closed and node.start[-1] == 0:
+            _backtrack(search)
+            return FOUND, work
+
+        finished = False
+        while not (closed or finished):
+            finished = _has_ascended(search)
+            depth = place.cutoff - place.value + place.grain if finished else 0.0
+            multipliers = search.best if finished else search.multipliers
+            value, spent = evaluate(graph, node, sack, multipliers, search.shortfall, settled, depth)
+            work += spent + 5 * len(multipliers)
+            closed = value > place.cutoff or place.value > place.cutoff
+            if finished:
+                place.value = value  # the penalties count from this very number
+            elif not closed:
+                _climb(node, search, value)
+                if _is_plan(graph, node, place.cutoff):
+                    return FOUND, work
+                if work >= allowance:
+                    return PAUSED, work
+
+        if closed:
+            _backtrack(search)
+        elif place.branches:
+            _branch(graph, node, search)
+        else:
+            return ASCENDED, work
+    return EXHAUSTED, work
+
+
+@hot_kernel
+def _has_ascended(search: Search) -> bool:
+    place = search.place[0]
+    most = NODE_EVALUATIONS if place.branches else ROOT_EVALUATIONS
+    return bool(place.evaluations >= most or (place.evaluations > 0 and place.aim < place.grain / 100))
+
+
+@hot_kernel
+def _climb(node: Node, search: Search, value: float) -> None:
+    """Take in an evaluation, and step along a smoothed subgradient as far as should reach the aim."""
+    place, tasks = search.place[0], len(node.options)
+    fresh = place.evaluations == 0
+    place.evaluations += 1
+    place.stalls += 1
+    if fresh and place.branches:
+        place.aim = NODE_AIM * (place.cutoff - value + place.grain)
+    if value > place.value:
+        place.aim *= 2 if not fresh and value > place.value + place.aim / 2 else 1
+        place.value, place.stalls = value, 0
+        for index in range(len(search.best)):
+            search.best[index] = search.multipliers[index]
+    elif place.stalls >= (NODE_PATIENCE if place.branches else ROOT_PATIENCE):
+        place.aim, place.stalls = place.aim / 2, 0
+
+    for spot in range(node.start[-1]):
+        search.usage[spot] = node.taken[spot] + (0.0 if fresh else MEMORY * (search.usage[spot] - node.taken[spot]))
+    steepness = length = 0.0
+    for index in range(len(search.direction)):
+        slope = node.slope[index]
+        if index >= tasks and slope < 0 and search.multipliers[index] == 0:
+            slope = 0.0
+        search.direction[index] = slope + (0.0 if fresh else MOMENTUM * search.direction[index])
+        steepness += slope * slope
+        length += search.direction[index] * search.direction[index]
+    if steepness == 0:  # no multipliers are better
+        place.aim = 0.0
+        return
+    stride = (place.value + place.aim - value) / (length if length > steepness else steepness)
+    for index in range(len(search.direction)):
+        moved = search.multipliers[index] + stride * search.direction[index]
+        search.multipliers[index] = moved if moved > 0 else 0.0  # no cost is negative, so no reward need be
+
+
+@hot_kernel
+def _is_plan(graph: Graph, node: Node, cutoff: float) -> bool:
+    """Whether the packings hold each task once, fit, and cost no more than the cutoff."""
+    cost = 0.0
+    for task in range(len(node.options)):
+        if node.slope[task] != 0:
+            return False
+        cost += graph.cost[node.plan[task]]
+    fits = cost <= cutoff
+    for task in range(len(node.options)):
+        if node.options[task] > 1:
+            fits &= occupy(graph, node, node.plan[task])
+    for task in range(len(node.options)):  # hand the room back
+        if node.options[task] > 1:
+            for resource in range(len(node.room)):
+                node.room[resource, graph.agent[node.plan[task]]] += graph.weight[resource, node.plan[task]]
+    return fits
+
+
+@hot_kernel
+def _branch(graph: Graph, node: Node, search: Search) -> None:
+    """Strike out what the penalties exclude. Unless that was much, give a contested task to one agent."""
+    place = search.place[0]
+    depth, opened, removed = int(place.depth), node.start[-1], 0
+    for spot in range(opened):
+        if place.value + node.penalty[spot] > place.cutoff:
+            search.struck[node.open[spot]] = depth
+            node.options[graph.task[node.open[spot]]] -= 1
+            removed += 1
+    choice, top = -1, -1.0
+    for spot in range(opened):
+        pair, usage = node.open[spot], search.usage[spot]
+        score = (usage * (1 - usage) + 1e-3 * usage) * (search.best[graph.task[pair]] + place.grain)
+        if search.struck[pair] == ALIVE and node.options[graph.task[pair]] > 1 and score > top:
+            choice, top = pair, score
+
+    row = depth if depth < len(search.saved) else len(search.saved) - 1
+    for index in range(len(search.best)):
+        search.saved[row, index] = search.multipliers[index] = search.best[index]
+    place.evaluations, place.value = 0, -np.inf
+    if choice >= 0 and 4 * removed < opened:
+        search.path[depth] = choice
+        place.depth += 1
+        for spot in range(opened):
+            pair = node.open[spot]
+            if graph.task[pair] == graph.task[choice] and pair != choice and search.struck[pair] == ALIVE:
+                search.struck[pair] = depth + 1
+
+
+@hot_kernel
+def _backtrack(search: Search) -> None:
+    """Close the node: go back to its parent, which may no longer use the pair that it chose."""
+    place = search.place[0]
+    place.depth, place.evaluations, place.value = place.depth - 1, 0, -np.inf
+    depth = int(place.depth)
+    if depth < 0:
+        return
+    for pair in range(len(search.struck)):
+        if search.struck[pair] > depth:
+            search.struck[pair] = ALIVE
+    search.struck[search.path[depth]] = depth
+    row = depth if depth < len(search.saved) else len(search.saved) - 1
+    for index in range(len(search.best)):
+        search.multipliers[index] = search.saved[row, index]
