@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from parcolony.cli import exits
-from parcolony.cluster.launcher import current_launch
+from parcolony.cluster.launcher import ONE_THREAD, current_launch
 from parcolony.cluster.signals import STOP_SIGNALS, Signals
 from parcolony.model.errors import InputError
 from parcolony.run.remarks import printed_remarks
@@ -20,7 +20,6 @@ from parcolony.version import __version__
 
 COMMANDS = ("solve", "resume", "status", "check", "generate", "report", "doctor")
 SEARCHES = ("solve", "resume")  # the commands that all ranks run together, and that a signal stops gently
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 HEAD_START = 1.0  # seconds for rank 0 to give its message, since a launcher may kill it once another rank has failed
 
 EXAMPLES = """\
@@ -48,7 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     searching = bool(words) and words[0] in SEARCHES
     with Signals(STOP_SIGNALS if searching else (), until_exit=argv is None) as signals:
         if argv is None:
-            os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))  # before NumPy starts a thread for each core
+            os.environ.update(ONE_THREAD)  # before NumPy loads
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal lacks is no failure
         launch = current_launch()
         silent = searching and launch is not None and launch.rank > 0
         try:

@@ -19,6 +19,8 @@ SIGNS = (  # the variables that give the size and the rank; an mpirun inside a S
 )
 RANK_ONLY_SIGNS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
 LAUNCHER_NAMES = ("mpirun", "mpiexec", "mpirun.openmpi", "mpirun.mpich")
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+ONE_THREAD = dict.fromkeys(THREAD_VARIABLES, "1")  # a rank has one core, but BLAS starts a thread for each
 HOW_TO_GET_MPI = "Load your cluster's MPI module, or install one with: pip install mpich"
 
 

@@ -4,25 +4,29 @@ import signal
 import threading
 import time
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 ECHO_SECONDS = 0.25  # one Ctrl-C may arrive twice, from the terminal and from a wrapper that forwards it
 
 
 class Signals:
-    """A context in which the signals only set `caught`, but for a second Ctrl-C, which raises KeyboardInterrupt.
+    """A context in which the signals are only noted, but for a second Ctrl-C, which raises KeyboardInterrupt.
 
     Only the main thread can handle signals; in any other this does nothing. With `until_exit` they are ignored
     afterwards, so that a late one cannot change the status of a process that has finished its work.
     """
 
     def __init__(self, numbers: Iterable[signal.Signals] = STOP_SIGNALS, *, until_exit: bool = False) -> None:
-        self.caught = False
+        self._caught = False
         self._numbers = numbers
         self._until_exit = until_exit
         self._previous: dict[signal.Signals, Any] = {}
         self._first_interrupt: float | None = None
+
+    def asked(self) -> Literal["signal"] | None:
+        """The reason to stop, once a signal has come."""
+        return "signal" if self._caught else None
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
@@ -36,7 +40,7 @@ class Signals:
             signal.signal(number, signal.SIG_IGN if self._until_exit else handler)
 
     def _handle(self, number: int, frame: object) -> None:
-        self.caught = True
+        self._caught = True
         if number == signal.SIGINT:
             if self._first_interrupt is None:
                 self._first_interrupt = time.monotonic()

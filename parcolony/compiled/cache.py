@@ -1,9 +1,12 @@
 """Where compiled kernels are kept."""
 
+import atexit
+import contextlib
 import functools
-import getpass
 import hashlib
 import os
+import shutil
+import stat
 import tempfile
 from pathlib import Path
 
@@ -11,16 +14,38 @@ from pathlib import Path
 @functools.cache
 def cache_root() -> Path:
     """The first folder that can be written: numba's own setting, the user's cache, then a temporary one."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home)):
-        folder = Path(base, "parcolony")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # still "~/..." if the user has no home
+    bases = (os.environ.get("NUMBA_CACHE_DIR"), home if os.path.isabs(home) else None)
+    for base in filter(None, bases):
+        if _is_writable(folder := Path(base, "parcolony").absolute()):
+            return folder
+
+    # The cache holds code that will be run, so in a public place nobody else may be able to change it.
+    folder = Path(tempfile.gettempdir(), f"parcolony-{os.getuid()}")
+    with contextlib.suppress(OSError):
+        folder.mkdir(mode=0o700)
+    if _is_private(folder) and _is_writable(folder):
         return folder
-    return Path(tempfile.mkdtemp(prefix=f"parcolony-{getpass.getuser()}-"))
+    folder = Path(tempfile.mkdtemp(prefix="parcolony-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _is_private(folder: Path) -> bool:
+    try:
+        status = folder.lstat()
+    except OSError:
+        return False
+    return stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o077
 
 
 @functools.cache

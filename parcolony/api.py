@@ -1,0 +1,146 @@
+"""Solving from Python."""
+
+import contextlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from parcolony.cluster.checkpoint.reader import read_state
+from parcolony.cluster.signals import STOP_SIGNALS, Signals
+from parcolony.cluster.world import World, open_world
+from parcolony.formats import results
+from parcolony.model.errors import InputError
+from parcolony.model.problem import Problem
+from parcolony.model.result import Progress, Result, StopReason
+from parcolony.report.progress import open_display
+from parcolony.report.summary import summary
+from parcolony.run.launch import check_ranks, solve_on
+from parcolony.run.observer import Observers
+from parcolony.run.outcome import result_of
+from parcolony.run.remarks import printed_remarks
+from parcolony.run.request import Request
+
+
+def solve(
+    problem: Problem | None,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    method: str | None = None,
+    initial: Sequence[int | None] | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
+    comm: Any = None,
+    ranks: int | None = None,
+    verbose: bool = False,
+    **parameters: Any,
+) -> Result:
+    """Search for the best assignment, until a limit is reached or the answer is proved.
+
+    Ctrl-C, or interrupting a notebook cell, stops the search and returns the best so far. With a checkpoint, so do
+    SIGTERM and SIGUSR1. `Result.stop_reason` is then ``"signal"``.
+
+    Parameters
+    ----------
+    problem
+        The problem. None resumes `checkpoint`, whatever problem it holds.
+    time_limit, iterations
+        Seconds and colony iterations, counted over all resumes. With neither, a resumed run keeps its limits and a new
+        one stops after 10 seconds. ``math.inf`` seconds is no limit.
+    target
+        Stop sooner, on a feasible objective at least this good.
+    seed
+        The same problem, seed, number of ranks and `iterations` give the same assignment. The default is 0.
+    method
+        ``"guided"``, the default, or ``"classic"``.
+    initial
+        An assignment to start from: each task's 0-based agent, or None. If it is feasible, the result is no worse.
+    callback
+        Called with the `Progress` after each iteration, on rank 0. It stops the run by returning True.
+    checkpoint, checkpoint_every
+        An HDF5 file to save the run to, every so many seconds (default: 60). If it exists, the run is resumed.
+    comm
+        An mpi4py communicator, all of whose ranks make this call. Rank 0's arguments count, and all get the result.
+    ranks
+        Start this many MPI ranks on this machine. With neither `comm` nor `ranks`, one colony runs in this process.
+    verbose
+        Print remarks, progress and a summary to standard error.
+    **parameters
+        `preset`, `config` (a TOML file) and the search's parameters, such as `ants`.
+
+    Raises
+    ------
+    InputError
+        If an argument or the checkpoint is unusable. With `comm`, every rank raises it.
+    """
+    if comm is not None and not hasattr(comm, "Idup"):
+        raise InputError(f"comm must be an mpi4py communicator, not {comm!r}")
+
+    def make_request() -> Request:
+        if ranks is not None and comm is not None:
+            raise InputError("give either comm or ranks, not both")
+        check_ranks(ranks)
+        if callback is not None and not callable(callback):
+            raise InputError(f"the callback must be a function, not {callback!r}")
+        if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
+            raise InputError(f"the checkpoint must be a path, not {checkpoint!r}")
+        return Request(
+            problem=problem,
+            settings={"seed": seed, "method": method, **parameters},
+            time_limit=time_limit,
+            iterations=iterations,
+            target=target,
+            initial=initial,
+            checkpoint=None if checkpoint is None else Path(checkpoint),
+            checkpoint_every=checkpoint_every,
+        )
+
+    with World() if comm is None else open_world(comm) as world:
+        request = world.on_root(make_request)
+        shown, caller = verbose and world.is_root, _Callback(callback)
+        # Without a checkpoint there is nothing to save, so a program that is told to end does end.
+        signals = Signals(STOP_SIGNALS if request.checkpoint else [signal.SIGINT])
+        with signals, printed_remarks(logging.INFO) if shown else contextlib.nullcontext():
+            observer = Observers(caller, open_display() if shown else None)
+            result = solve_on(world, ranks, request, observer, lambda: signals.asked() or caller.asked)
+    if shown:
+        print(summary(result), file=sys.stderr)
+    return result
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """The result in a ``.json`` file that `write_result` wrote, or the result so far in a checkpoint, even a live one.
+
+    Raises
+    ------
+    InputError
+        If the file is neither.
+    """
+    if Path(path).suffix.lower() in results.SUFFIXES:
+        return results.read_result(path)
+    return result_of(read_state(path))
+
+
+class _Callback:
+    """The user's callback as an observer. Once it has asked to stop, it is not called again."""
+
+    def __init__(self, function: Callable[[Progress], bool | None] | None) -> None:
+        self._function = function
+        self.asked: StopReason | None = None
+
+    def started(self, *content: Any, **_: Any) -> None:
+        pass
+
+    def progressed(self, progress: Progress, improved: bool) -> None:
+        if self._function is not None and self.asked is None and self._function(progress):
+            self.asked = "callback"
+
+    def closed(self) -> None:
+        pass

@@ -1,0 +1,70 @@
+"""Handing a result to the user: files, standard output and the exit status."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from parcolony.cli import exits
+from parcolony.model.errors import InputError
+from parcolony.run.remarks import log
+
+if TYPE_CHECKING:
+    from parcolony.model.result import Result
+
+
+def add_json_option(options: "argparse._ActionsContainer") -> None:
+    options.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else on stdout")
+
+
+def check_outputs(outputs: list[Path], checkpoint: Path | None, inputs: list[Path]) -> None:
+    """Refuse, before any search, a file that could not be written or that the run needs."""
+    from parcolony.formats.output import check_writable
+    from parcolony.formats.results import SUFFIXES
+
+    for output in outputs:
+        if checkpoint is not None and os.path.realpath(output) == os.path.realpath(checkpoint):
+            raise InputError(f"cannot write {output}: it would overwrite the checkpoint")
+        check_writable(output, inputs=inputs, suffixes=SUFFIXES)
+    if checkpoint is not None:
+        check_writable(checkpoint, inputs=inputs)
+
+
+def deliver(result: "Result", outputs: list[Path], as_json: bool, checkpoint: Path | None) -> int:
+    """Write and show a run's result. If a file fails, the whole result goes to standard output instead."""
+    from parcolony.formats.results import write_result
+
+    written = True
+    for output in outputs:
+        try:
+            write_result(result, output)
+        except (OSError, InputError) as error:
+            cause = getattr(error, "strerror", None) or error
+            log.warning("could not write %s: %s; the result goes to standard output as JSON", output, cause)
+            written = False
+    status = show(result, as_json or not written)
+    if not written or status == exits.FAILURE:
+        return exits.FAILURE
+    if result.stop_reason != "signal":
+        return status
+    if checkpoint is not None:
+        log.info("Stopped by a signal. The same command, or `parcolony resume`, goes on from %s", checkpoint)
+    return exits.STOPPED
+
+
+def show(result: "Result", as_json: bool) -> int:
+    """Print the summary, which moves to standard error if JSON takes its place. Returns the exit status."""
+    from parcolony.formats.results import result_json
+    from parcolony.report.summary import summary
+
+    if as_json:
+        log.info("%s", summary(result))
+    try:
+        print(json.dumps(result_json(result)) if as_json else summary(result), flush=True)
+    except OSError as error:
+        log.warning("could not print the result: %s", error.strerror)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would fail on it again as it exits
+        return exits.FAILURE
+    return exits.OK if result.feasible else exits.NOT_FEASIBLE

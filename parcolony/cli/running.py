@@ -1,0 +1,71 @@
+"""What `solve` and `resume` share: their options, and the way from a request to an exit status."""
+
+import argparse
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from parcolony.cli.results import add_json_option, check_outputs, deliver
+
+if TYPE_CHECKING:
+    from parcolony.run.request import Request
+
+
+def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
+    """The options of a run. One that may be `new` also takes a checkpoint file and a start."""
+    usual = "a new run stops after 10 s and a resumed one keeps its limits" if new else "the run keeps its limits"
+    add = parser.add_argument_group(
+        "stopping", f"The first limit reached ends the run; limits count over all resumes.\nWith neither of the "
+        f"first two, {usual}."
+    ).add_argument  # fmt: skip
+    add("--time-limit", type=float, metavar="SECONDS", help="wall time, without the one-off compilation; inf for none")
+    add("--iterations", type=int, metavar="N", help="colony iterations, which make a run repeatable")
+    add("--target", type=float, metavar="VALUE", help="stop on a feasible objective at least this good")
+
+    add = parser.add_argument_group("running").add_argument
+    add("--ranks", type=int, metavar="N", help="start N MPI ranks on this machine, without typing mpirun")
+    if new:
+        add("--initial", type=Path, metavar="RESULT", help="start from the assignment in a .json result or checkpoint")
+        add("--checkpoint", type=Path, metavar="FILE.h5", help="save the run to this file, and resume it if it exists")
+    add("--checkpoint-every", type=float, metavar="SECONDS", help="time between two saves (default: 60)")
+
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "--output",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the result as .json, .csv or .xlsx; may be repeated",
+    )
+    add_json_option(output)
+    for flag, level, purpose in (
+        ("--quiet", logging.WARNING, "show no progress or remarks, only warnings"),
+        ("--debug", logging.DEBUG, "also show each rank's time in exchange and waiting"),
+    ):
+        output.add_argument(flag, dest="remarks", action="store_const", const=level, default=logging.INFO, help=purpose)
+
+
+def shared_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """The part of a `Request` that both commands fill alike."""
+    return {key: getattr(args, key) for key in ("time_limit", "iterations", "target", "checkpoint", "checkpoint_every")}
+
+
+def run_request(args: argparse.Namespace, inputs: list[Path], make_request: Callable[[], "Request"]) -> int:
+    """Rank 0 makes the request and delivers the result. All ranks return the same status."""
+    from parcolony.cluster.world import open_world
+    from parcolony.report.progress import open_display
+    from parcolony.run.launch import check_ranks, solve_on
+    from parcolony.run.observer import Observers
+
+    def checked_request() -> "Request":
+        check_ranks(args.ranks)
+        check_outputs(args.output, args.checkpoint, inputs)
+        return make_request()
+
+    with open_world() as world:
+        request = world.on_root(checked_request)
+        observer = Observers(open_display() if world.is_root and args.remarks <= logging.INFO else None)
+        result = solve_on(world, args.ranks, request, observer, args.signals.asked)
+        return world.on_root(lambda: deliver(result, args.output, args.json, args.checkpoint))

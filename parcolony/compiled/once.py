@@ -1,0 +1,67 @@
+"""Compiling each kernel once for a cache, however many processes want it at the same moment."""
+
+import contextlib
+import fcntl
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from numba.core import event
+
+from parcolony.compiled.cache import cache_root
+
+LOCK_NAP = 0.05
+
+
+def load_kernels(exercise: Callable[[], None]) -> bool:
+    """Run a function that calls kernels, but only as far as the cache has them. Returns whether it had them all."""
+    return _run_unless(exercise, "numba:compile", lambda: True)
+
+
+def compile_kernels(exercise: Callable[[], None], give_up: Callable[[], bool]) -> None:
+    """Run a function that calls kernels. Other processes sleep meanwhile, and then find the kernels in the cache."""
+    with _cache_lock(give_up):
+        if not give_up():
+            _run_unless(exercise, "numba:run_pass", give_up)
+
+
+class _Abandoned(BaseException):
+    """Not an Exception, which numba would take for a fault in the kernel."""
+
+
+class _Watch(event.Listener):
+    def __init__(self, abandon: Callable[[], bool]) -> None:
+        self._abandon = abandon
+        self._thread = threading.get_ident()  # listeners hear every thread, and the others may be the caller's own
+
+    def on_start(self, event: Any) -> None:
+        if threading.get_ident() == self._thread and self._abandon():
+            raise _Abandoned
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def _run_unless(exercise: Callable[[], None], moment: str, abandon: Callable[[], bool]) -> bool:
+    try:
+        with event.install_listener(moment, _Watch(abandon)):
+            exercise()
+    except _Abandoned:
+        return False
+    return True
+
+
+@contextlib.contextmanager
+def _cache_lock(give_up: Callable[[], bool]) -> Iterator[None]:
+    """The lock dies with its process. Where the file system has no locks, we go without."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            file = stack.enter_context((cache_root() / "compile.lock").open("a"))
+            while not give_up():
+                try:
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                except BlockingIOError:
+                    time.sleep(LOCK_NAP)
+        yield

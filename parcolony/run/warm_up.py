@@ -1,0 +1,51 @@
+"""Loading or compiling the kernels before the clock starts."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+
+from parcolony.cluster.world import World
+from parcolony.compiled.cache import cache_root
+from parcolony.compiled.once import compile_kernels, load_kernels
+from parcolony.compiled.random import new_stream
+from parcolony.model.generator import generate
+from parcolony.model.instance import standardise
+from parcolony.model.settings import Settings
+from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.prover import Prover
+from parcolony.run.remarks import log
+from parcolony.search.methods import make_method
+
+ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
+
+
+def warm_up(world: World, settings: Settings, give_up: Callable[[], bool]) -> None:
+    """Rank 0 compiles what the cache lacks. On nodes with another cache or CPU type, one rank then does the same."""
+    exercise = functools.partial(_exercise, replace(settings, seed=0), world.is_root)
+    loaded = load_kernels(exercise)
+    if world.is_root and not loaded:
+        log.info("Compiling the search, which takes up to a minute, once. It is kept in %s", cache_root())
+        compile_kernels(exercise, give_up)
+    if world.largest(not loaded) and world.is_root and loaded:
+        log.info("Compiling the search on other nodes, which takes up to a minute, once.")
+    if not world.is_root and not loaded and not load_kernels(exercise):
+        compile_kernels(exercise, give_up)
+
+
+@functools.cache
+def _exercise(settings: Settings, with_prover: bool) -> None:
+    """A few iterations on a tiny problem, which call every kernel that a run calls."""
+    instance = standardise(generate("D", 3, 12))
+    prices = capacity_prices(instance)
+    method = make_method(instance, settings, prices)
+    shared, colony = method.new_shared(), method.new_colony(new_stream(0))
+    prover = Prover(instance, prices, {}, may_solve=False) if with_prover else None
+    for _ in range(ITERATIONS):
+        if prover is not None:
+            prover.step(colony.incumbent)
+        for _ in method.iterate(colony, shared, 0):
+            pass
+        if colony.incumbent is not None:
+            method.absorb(shared, colony.incumbent)
+    if prover is not None:
+        prover.close()
