@@ -10,7 +10,8 @@ import sys
 from pathlib import Path
 from typing import TextIO
 
-RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
+from parcolony.cluster.launcher import current_launch
+
 LAUNCHERS = ("mpirun", "mpiexec", "orterun", "prterun")
 
 
@@ -20,7 +21,7 @@ def open_terminal() -> TextIO | None:
         return None
     try:
         own = sys.stderr.fileno()
-        if any(variable in os.environ for variable in RANK_VARIABLES):
+        if current_launch() is not None:
             descriptor = _launchers_terminal(own)
         else:
             descriptor = os.dup(own) if sys.stderr.isatty() else None

@@ -1,0 +1,63 @@
+"""The `report` command."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from parcolony.cli import exits
+from parcolony.model.errors import InputError
+
+EXAMPLES = """\
+examples:
+  parcolony report result.json --output report.html
+  parcolony report run.h5 --output report.html      also while the run goes on
+"""
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="make an HTML page of a result or a checkpoint",
+        description="Make one self-contained HTML page, with plots and the assignment by name.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("source", type=Path, metavar="FILE", help="a JSON result, or a checkpoint")
+    parser.add_argument("--output", type=Path, required=True, metavar="FILE.html", help="the page to write")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from parcolony.cluster.checkpoint.reader import read_colony_progress, read_state
+    from parcolony.formats.output import atomic_write, check_writable
+    from parcolony.formats.results import read_result
+    from parcolony.report.page import report_page
+    from parcolony.run.outcome import result_of
+
+    check_writable(args.output, inputs=[args.source], suffixes=(".html", ".htm"))
+    if _is_result(args.source):
+        page = report_page(args.source.name, read_result(args.source))
+    else:
+        state = read_state(args.source)
+        page = report_page(args.source.name, result_of(state), state, read_colony_progress(args.source))
+    try:
+        with atomic_write(args.output) as temporary:
+            temporary.write_text(page, encoding="utf-8")
+    except OSError as error:
+        print(f"parcolony: error: cannot write {args.output}: {error.strerror}", file=sys.stderr)
+        return exits.FAILURE
+    return exits.OK
+
+
+def _is_result(path: Path) -> bool:
+    """A checkpoint may have any name, and so may a result that was saved from standard output."""
+    from parcolony.formats.results import SUFFIXES
+
+    if path.suffix.lower() in SUFFIXES or path.is_fifo():
+        return True
+    try:
+        with path.open("rb") as file:
+            return file.read(1) == b"{"
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

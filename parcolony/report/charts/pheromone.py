@@ -1,0 +1,44 @@
+"""The long-term pheromone matrix."""
+
+import os
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from parcolony.cluster.checkpoint.reader import read_state
+from parcolony.cluster.state import RunState
+from parcolony.report.charts.axes import given_or_new, name_ticks, say_empty
+from parcolony.report.wording import UNASSIGNED, names
+
+MOST_AGENT_NAMES, MOST_TASK_NAMES = 20, 50
+
+
+def plot_pheromone(checkpoint: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
+    """Plot the long-term pheromone of a run, with the tasks grouped by the agent that it favours.
+
+    A settled run shows a clean staircase. Marks off it are pairs that good plans have also used.
+
+    Parameters
+    ----------
+    checkpoint
+        The run's checkpoint file. The run may still be going on.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    """
+    return draw_pheromone(read_state(checkpoint), given_or_new(ax))
+
+
+def draw_pheromone(state: RunState, ax: Axes) -> Axes:
+    problem, pheromone = state.problem, state.shared.long_term
+    if not pheromone.size:
+        return say_empty(ax, "The run has laid no pheromone.")
+    order = np.lexsort((-pheromone.max(axis=1), pheromone.argmax(axis=1)))
+    image = ax.imshow(pheromone[order].T, aspect="auto", cmap="Blues")
+    ax.figure.colorbar(image, ax=ax, label="pheromone", pad=0.015)
+    agents = [*names("agent", problem.agents, problem.num_agents), UNASSIGNED][: pheromone.shape[1]]
+    name_ticks(ax.yaxis, agents, MOST_AGENT_NAMES)
+    if problem.num_tasks <= MOST_TASK_NAMES:
+        tasks = names("task", problem.tasks, problem.num_tasks)
+        name_ticks(ax.xaxis, [tasks[task] for task in order], MOST_TASK_NAMES, rotation=90)
+    ax.set_xlabel("tasks, grouped by the agent with most pheromone")
+    return ax
