@@ -1,0 +1,1 @@
+"""Tools for developers, run from the repository root as `python -m scripts.NAME`."""

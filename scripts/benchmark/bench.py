@@ -1,0 +1,104 @@
+"""The source of runs for the suites: the results file where it has them, else a solver."""
+
+import shlex
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+from parcolony.report.wording import number
+from scripts.benchmark.catalogue import Catalogue, rescaled
+from scripts.benchmark.journal import append_entry, commit, hardware, read_journal
+from scripts.benchmark.known import PUBLIC, ROOT, best_known, small_optima
+from scripts.benchmark.ours import RESULT_FILE, run_ours, time_help
+from scripts.benchmark.peers import run_peer
+from scripts.benchmark.runs import COLD, CORES, HELP, OURS, PLAIN, RESCALED, Job, Run
+
+WARM_UP = Job("D-5x50-1", OURS, 1, PLAIN, 0.5)  # so that no measured run compiles, or finds the libraries on disk only
+
+
+@dataclass
+class Bench:
+    catalogue: Catalogue
+    folder: Path
+    peers: Sequence[str] = ()
+    recorded_peers: Path | None = None
+    seeds: Sequence[int] = (1, 2, 3)
+    only: Sequence[str] = ()
+    scale: float = 1.0  # of every time limit
+    may_run: bool = True
+    used: dict[Job, Run] = field(default_factory=dict)
+    missing: set[Job] = field(default_factory=set)
+    failures: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.known = best_known() | small_optima()
+        self._journal = self.folder / "runs.jsonl"
+        self._runs = {Job(**entry.pop("job")): Run(**entry) for entry in read_journal(self._journal)}
+        self._warm = False
+
+    def chosen(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if not self.only or name in self.only]
+
+    def run(self, instance: str, seconds: float, *, solver: str = OURS, seed: int = 1, variant: str = PLAIN) -> Run:
+        """The run, or a longer one that covers it. An empty run stands for one that cannot be had."""
+        job = Job(instance, solver, seed, variant, seconds * self.scale)
+        stored = max((made for made in self._runs if made.covers(job)), default=job)
+        if stored not in self._runs and self.may_run and job not in self.missing:
+            self._make(job)
+        if stored not in self._runs:
+            self.missing.add(job)
+            return Run()
+        self.used[stored] = self._runs[stored]
+        return self._runs[stored]
+
+    def excess(self, run: Run, instance: str, seconds: float) -> float | None:
+        """The cost above the best known, as of that time."""
+        objective = run.at(seconds * self.scale)
+        return None if objective is None else objective - self.known[instance].best
+
+    def _make(self, job: Job) -> None:
+        try:
+            if job.solver == OURS and not self._warm:
+                self._solve(WARM_UP)
+                self._warm = True
+            run = time_help() if job.variant == HELP else self._solve(job)
+        except OSError as error:  # a missing instance or a crash: the other runs go on, and the next call tries again
+            self.failures.append(f"{job.instance}, {job.solver}: {error}")
+            print(self.failures[-1], file=sys.stderr)
+            return
+        run.commit, run.hardware = commit(), hardware()
+        append_entry(self._journal, {"job": job._asdict()} | asdict(run))
+        self._runs[job] = run
+        outcome = f"WRONG, {run.wrong}" if run.wrong else number(run.objective)
+        print(*job, f"-> {outcome} after {run.wall:.1f} s", file=sys.stderr)
+
+    def _solve(self, job: Job) -> Run:
+        case, known = self.catalogue.load(job.instance), self.known.get(job.instance)
+        optimum = known.best if known and known.proved and job.variant in (PLAIN, RESCALED, COLD) else None
+        restore: Callable[[Fraction], Fraction] = Fraction
+        if job.variant == RESCALED:
+            case, restore = rescaled(case, job.instance, job.seed)
+        with tempfile.TemporaryDirectory() as scratch:
+            if job.solver != OURS:
+                return run_peer(job, case, optimum, Path(scratch))
+            run = run_ours(job, case, restore, optimum, Path(scratch))
+            if known and run.bound is not None and (-1 if case.maximize else 1) * (run.bound - known.best) > 0:
+                run.wrong = f"its bound of {run.bound} passes a known objective of {known.best}"
+            is_open = known is not None and not known.proved and job.variant != RESCALED
+            if known and is_open and run.objective is not None and run.objective <= known.best:
+                self._keep(job, run, Path(scratch, RESULT_FILE))
+            return run
+
+    def _keep(self, job: Job, run: Run, result: Path) -> None:
+        """Save an assignment that equals or beats the table on an open instance, and the command that repeats it."""
+        stem = self.folder / "records" / f"{job.instance}-{number(run.objective)}-seed{job.seed}"
+        stem.parent.mkdir(exist_ok=True)
+        shutil.copyfile(result, stem.with_suffix(".json"))
+        instance = PUBLIC.relative_to(ROOT) / "single" / job.instance
+        command = ["mpirun", "-n", CORES, "python", "-m", "parcolony", "solve", instance, "--seed", job.seed]
+        command += ["--iterations", run.iterations, "--output", f"{stem.name}.json"]
+        stem.with_suffix(".txt").write_text(f"# commit {commit()}; {hardware()}\n{shlex.join(map(str, command))}\n")

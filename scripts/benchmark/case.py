@@ -1,0 +1,83 @@
+"""A problem as the benchmark holds it. Its reading, writing and checking share no code with the solver."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Table = NDArray[np.float64]
+Assignment = Sequence[int | None]
+
+
+class WrongAnswer(Exception):
+    """A solver's assignment breaks a rule, or does not have the objective that the solver claims."""
+
+
+@dataclass(frozen=True)
+class Case:
+    cost: Table  # agent × task; NaN where forbidden
+    weight: Table  # resource × agent × task
+    capacity: Table  # resource × agent
+    maximize: bool = False
+    unassigned: Table | None = None  # the cost of leaving each task out; NaN where it is required
+
+    def choices(self) -> Table:
+        """The costs, with a last row for staying unassigned."""
+        return np.vstack(
+            [self.cost, np.full_like(self.cost[0], np.nan) if self.unassigned is None else self.unassigned]
+        )
+
+
+def exact(number: float) -> Fraction:
+    """The decimal that stands in the instance file."""
+    return Fraction(repr(float(number)))
+
+
+def checked_objective(case: Case, assignment: Assignment) -> Fraction:
+    """The exact objective of a feasible assignment."""
+    agents, tasks = case.cost.shape
+    if len(assignment) != tasks or any(agent is not None and not 0 <= agent < agents for agent in assignment):
+        raise WrongAnswer("the assignment does not fit the problem")
+    chosen = np.array([agents if agent is None else agent for agent in assignment])
+    costs = case.choices()[chosen, np.arange(tasks)]
+    if np.isnan(costs).any():
+        raise WrongAnswer(f"task {np.isnan(costs).argmax()} has a forbidden place")
+    for (resource, agent), capacity in np.ndenumerate(case.capacity):
+        if sum(map(exact, case.weight[resource, agent, chosen == agent])) > exact(capacity):
+            raise WrongAnswer(f"agent {agent} is overloaded")
+    return sum(map(exact, costs), Fraction(0))
+
+
+def read_orlib(path: Path, problem: int | None = None, maximize: bool = False) -> Case:
+    """The only problem of an OR-Library file, or the given one (from 1) of a file of several."""
+    rest = np.array(path.read_bytes().split(), float)[problem is not None :]
+    for _ in range(problem or 1):
+        agents, tasks = int(rest[0]), int(rest[1])
+        _, cost, weight, capacity, rest = np.split(rest, np.cumsum([2, agents * tasks, agents * tasks, agents]))
+    return Case(cost.reshape(agents, tasks), weight.reshape(1, agents, tasks), capacity.reshape(1, agents), maximize)
+
+
+def write_neutral(case: Case, folder: Path) -> Path:
+    """Write the bare numbers, under a name that says nothing: as OR-Library text if they need no more, else JSON."""
+    if len(case.weight) == 1 and case.unassigned is None and not case.maximize and not np.isnan(case.cost).any():
+        path = folder / "problem.txt"
+        with path.open("w") as file:
+            for row in (np.array(case.cost.shape), *case.cost, *case.weight[0], case.capacity[0]):
+                print(*_listed(row), file=file)
+        return path
+    content = {"cost": _listed(case.cost), "weight": _listed(case.weight), "capacity": _listed(case.capacity)}
+    content |= {} if case.unassigned is None else {"unassigned_cost": _listed(case.unassigned)}
+    path = folder / "problem.json"
+    path.write_text(json.dumps(content | {"maximize": case.maximize}))
+    return path
+
+
+def _listed(numbers: Table) -> Any:
+    if (numbers == np.rint(numbers)).all():
+        return numbers.astype(np.int64).tolist()
+    return np.where(np.isnan(numbers), np.array(None), numbers).tolist()

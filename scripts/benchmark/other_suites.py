@@ -1,0 +1,69 @@
+"""The suites on generated problems, on the depots file, and on what a run costs besides its search."""
+
+from parcolony.model.result import relative_gap
+from scripts.benchmark.bench import Bench
+from scripts.benchmark.catalogue import RULES
+from scripts.benchmark.runs import COLD, HELP, TO_THE_END
+from scripts.benchmark.tables import Figure, Section, Target, at_least, at_most, median, or_worst, table, total
+
+HUGE = "D-200x16000-1"
+
+
+def huge(bench: Bench) -> Section:
+    """Generated class D, 200 agents by 16,000 tasks, for 120 s."""
+    run = bench.run(HUGE, 120)
+    objective = run.at(120 * bench.scale)
+    targets = [
+        at_most("First feasible answer, s from start", 15, total([run.clock_start, run.first_feasible])),
+        at_most("Gap to the bound at 120 s, %", 0.02, 100 * or_worst(relative_gap(objective, run.bound))),
+        at_most("Peak memory of a rank, MB", 800, run.peak_megabytes),
+    ]
+    row = [HUGE, run.first_feasible, objective, run.bound]
+    return Section("A huge problem", table(["Problem", "First feasible, s", "Objective", "Bound"], [row]), targets)
+
+
+def rules(bench: Bench) -> Section:
+    """A generated problem of 20 agents by 400 tasks for each rule, against HiGHS, for 10 s."""
+    rows, wins = [], 0
+    for name in bench.chosen(f"rule-{rule}" for rule in RULES):
+        runs = bench.run(name, 10), bench.run(name, 10, solver="highs")
+        ours, theirs = (run.at(10 * bench.scale) for run in runs)
+        maximize = bench.catalogue.load(name).maximize
+        as_good = ours is not None and (theirs is None or (ours >= theirs if maximize else ours <= theirs))
+        wins += as_good
+        rows.append([name.removeprefix("rule-"), "max" if maximize else "min", ours, theirs, runs[0].bound, as_good])
+    text = table(["Rule", "Sense", "parcolony", "HiGHS", "Our bound", "As good"], rows)
+    return Section("Each rule in 10 s", text, [at_least("Rules on which we are as good as HiGHS", len(rows), wins)])
+
+
+def depots(bench: Bench) -> Section:
+    """The file given by --depots (real sellers and depots, 310 by 1,100) for 10 s, each seed."""
+    runs = [bench.run("depots", 10, seed=seed) for seed in bench.seeds]
+    costs = [run.at(10 * bench.scale) for run in runs]
+    rows = zip(bench.seeds, costs, (run.bound for run in runs), strict=True)
+    return Section("Depots", table(["Seed", "Cost", "Bound"], rows), [at_most("Median cost", 680.5, median(costs))])
+
+
+def startup(bench: Bench) -> Section:
+    """Compilation, start-up, overrun of the limit, memory, and the cost of the exchange."""
+    small, large = (bench.run(name, 10, variant=TO_THE_END) for name in ("d10200", "d801600"))
+    cold = bench.run("d10200", 1, variant=COLD)
+    helps = [bench.run("--help", 0, seed=repeat, variant=HELP).wall for repeat in range(5)]
+    targets: list[Target] = [
+        at_most("One-off compilation, s", 40, _less(cold.clock_start, small.clock_start)),
+        at_most("Start to first feasible answer on d10200, s", 2, total([small.clock_start, small.first_feasible])),
+        at_most("Exit after the limit on d801600, s", 1, _less(large.wall, large.clock_start, 10 * bench.scale)),
+        at_most("Peak memory of a rank on d801600, MB", 400, large.peak_megabytes),
+        at_most("--help, median of 5, s", 0.3, median(helps)),
+    ]
+    rows = []
+    for name, run in (("d10200", small), ("d801600", large)):
+        targets.append(at_most(f"Exchange and waiting on {name}, %", 3, 100 * or_worst(run.exchange_share)))
+        rows.append([name, run.clock_start, run.iterations, run.exchange_bytes, run.peak_megabytes])
+    text = "Runs of 10 s. The share of exchange and waiting is that of the rank that waited most.\n\n"
+    text += table(["Instance", "Start-up, s", "Iterations", "Bytes an exchange", "Peak of a rank, MB"], rows)
+    return Section("Start-up and overheads", text, targets)
+
+
+def _less(figure: Figure, *parts: Figure) -> Figure:
+    return None if figure is None or None in parts else figure - total(parts)

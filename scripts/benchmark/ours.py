@@ -1,0 +1,87 @@
+"""One run of parcolony, through its command line and a launcher, as a user would start it."""
+
+import functools
+import json
+import re
+import signal
+import sys
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+
+from parcolony.cli import exits
+from parcolony.cluster.launcher import HOW_TO_GET_MPI, find_launcher, local_environment
+from parcolony.version import __version__
+from scripts.benchmark.case import Case, WrongAnswer, checked_objective, exact, write_neutral
+from scripts.benchmark.runs import COLD, CORES, Job, Run
+from scripts.benchmark.watch import watched
+
+RESULT_FILE = "result.json"
+GRACE = 300  # seconds beyond the limit, for reading and compiling, after which a run counts as hung
+PROGRESS = re.compile(r"\s*(\d+\.\d+)\s+\d+\s+(\S+)\s")
+EXCHANGE = re.compile(r"([\d.]+) of ([\d.]+) seconds in exchange and waiting, (\d+) bytes")
+
+
+@functools.cache
+def launcher() -> str:
+    return find_launcher() or sys.exit(f"There is no MPI launcher. {HOW_TO_GET_MPI}")
+
+
+def run_ours(job: Job, case: Case, restore: Callable[[Fraction], Fraction], optimum: int | None, folder: Path) -> Run:
+    """Solve, sending the signal to stop once the progress shows `optimum`. The result file stays in `folder`."""
+    command: list[object] = [sys.executable, "-IS", Path(__file__).with_name("metered.py"), launcher(), "-n", CORES]
+    command += [sys.executable, "-m", "parcolony", "solve", write_neutral(case, folder), "--debug"]
+    command += ["--time-limit", job.seconds, "--seed", job.seed, "--output", folder / RESULT_FILE]
+    environment = local_environment() | {"TERM": "dumb"}
+    if job.variant == COLD:
+        environment["NUMBA_CACHE_DIR"] = str(folder / "cache")
+
+    run, log, start = Run(version=f"parcolony {__version__}"), [], time.monotonic()
+    with watched(command, job.seconds + GRACE, environment) as (process, lines):
+        for line in lines:
+            log.append(line)
+            if row := PROGRESS.match(line):
+                lag = time.monotonic() - start - float(row[1])
+                run.clock_start = lag if run.clock_start is None else min(run.clock_start, lag)
+                if not run.stopped_at_optimum and row[2] != "-" and restore(Fraction(row[2])) == optimum:
+                    run.stopped_at_optimum = True
+                    process.send_signal(signal.SIGUSR1)
+            elif exchange := EXCHANGE.search(line):
+                run.exchange_share = max(run.exchange_share or 0, float(exchange[1]) / (float(exchange[2]) or 1))
+                run.exchange_bytes = int(exchange[3])
+            elif line.startswith("peak bytes "):
+                run.peak_megabytes = int(line.split()[-1]) / 1e6
+        status = process.wait()
+    run.wall = time.monotonic() - start
+
+    # A signal that arrives while a proved run is exiting changes its status, but not its result.
+    if not (folder / RESULT_FILE).exists() or not (run.stopped_at_optimum or status in (exits.OK, exits.NOT_FEASIBLE)):
+        raise ChildProcessError(f"parcolony ended with status {status}:\n{''.join(log[-30:])}")
+    result = json.loads((folder / RESULT_FILE).read_text())
+    run.iterations, run.proved = result["iterations"], result["status"] == "optimal"
+    run.bound = None if result["bound"] is None else float(restore(exact(result["bound"])))
+    if result["assignment"] is None:
+        return run
+    try:
+        objective = checked_objective(case, result["assignment"])
+        if not float(objective) == result["objective"] == result["history"][-1]["objective"]:
+            raise WrongAnswer(f"it claims {result['objective']} for an assignment worth {float(objective)}")
+    except WrongAnswer as error:
+        run.wrong = str(error)
+        return run
+    run.objective = float(restore(objective))
+    for moment in result["history"]:
+        value = None if moment["objective"] is None else float(restore(exact(moment["objective"])))
+        if value is not None and value != run.at(moment["seconds"]):
+            run.history.append((moment["seconds"], value))
+    return run
+
+
+def time_help() -> Run:
+    start = time.monotonic()
+    with watched([sys.executable, "-m", "parcolony", "--help"], GRACE) as (process, lines):
+        text = "".join(lines)
+        if process.wait():
+            raise ChildProcessError(text)
+    return Run(wall=time.monotonic() - start)

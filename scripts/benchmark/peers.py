@@ -1,0 +1,47 @@
+"""One run of another solver, in a process of its own: OR-Tools and highspy cannot share one."""
+
+import json
+import pickle
+import signal
+import sys
+import time
+from pathlib import Path
+
+from scripts.benchmark.case import Case, WrongAnswer, checked_objective
+from scripts.benchmark.runs import Job, Run
+from scripts.benchmark.watch import watched
+
+GRACE = 20  # seconds beyond the limit, for building the model; nothing found after the limit counts anyway
+
+
+def run_peer(job: Job, case: Case, optimum: int | None, folder: Path) -> Run:
+    """Solve, checking each assignment as it comes. The process is ended once it holds `optimum`."""
+    (folder / "problem.pickle").write_bytes(pickle.dumps(case))
+    command = [sys.executable, "-m", "scripts.benchmark.models", job.solver, folder / "problem.pickle"]
+    run, log, start = Run(), [], time.monotonic()
+    sign = -1 if case.maximize else 1
+    with watched([*command, job.seconds, job.seed], job.seconds + GRACE) as (process, lines):
+        for line in lines:
+            if not (line.startswith("{") and line.endswith("}\n")):
+                log.append(line)
+                continue
+            event = json.loads(line)
+            if "assignment" not in event:
+                vars(run).update(event)
+                continue
+            try:
+                objective = float(checked_objective(case, event["assignment"]))
+            except WrongAnswer as error:
+                run.wrong = str(error)
+                continue
+            if run.objective is None or sign * objective < sign * run.objective:
+                run.objective = objective
+                run.history.append((event["seconds"], objective))
+            if objective == optimum:
+                run.stopped_at_optimum = True
+                break
+        else:
+            if process.wait() not in (0, -signal.SIGKILL) or not run.version:
+                raise ChildProcessError(f"{job.solver} ended with status {process.returncode}:\n{''.join(log[-30:])}")
+    run.wall = time.monotonic() - start
+    return run

@@ -1,0 +1,58 @@
+"""What is asked of a solver, and what came of it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+OURS = "parcolony"
+CORES = 2
+
+# Variants. In the first two, a run is stopped from outside once it holds a proved optimum.
+PLAIN = "plain"
+RESCALED = "rescaled"
+TO_THE_END = "to-the-end"
+COLD = "cold"  # with an empty compile cache
+HELP = "help"
+
+
+class Job(NamedTuple):
+    instance: str
+    solver: str
+    seed: int
+    variant: str
+    seconds: float
+
+    def covers(self, other: "Job") -> bool:
+        """Whether the other job's figures can be read off this job's history."""
+        longer = self.seconds > other.seconds and self.variant in (PLAIN, RESCALED)
+        return self == other or (longer and self._replace(seconds=other.seconds) == other)
+
+
+@dataclass(kw_only=True)
+class Run:
+    """Objectives and bounds are in the original instance's units. The default stands for a run not yet made."""
+
+    history: list[tuple[float, float]] = field(default_factory=list)  # solver's seconds, and the better objective
+    objective: float | None = None  # of the last assignment, checked
+    bound: float | None = None
+    proved: bool = False
+    stopped_at_optimum: bool = False
+    wrong: str = ""  # why an answer was rejected
+    version: str = ""
+    commit: str = ""
+    hardware: str = ""
+    wall: float | None = None  # seconds from start to exit
+
+    # parcolony only.
+    iterations: int | None = None
+    clock_start: float | None = None  # wall seconds that passed before the solver's clock began
+    peak_megabytes: float | None = None  # of the largest process
+    exchange_share: float | None = None  # of the rank that spent most on exchange and waiting
+    exchange_bytes: int | None = None
+
+    def at(self, seconds: float) -> float | None:
+        """The best objective found within this time."""
+        return next((objective for moment, objective in reversed(self.history) if moment <= seconds), None)
+
+    @property
+    def first_feasible(self) -> float | None:
+        return self.history[0][0] if self.history else None
