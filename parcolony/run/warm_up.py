@@ -1,6 +1,7 @@
 """Loading or compiling the kernels before the clock starts."""
 
 import functools
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,8 +12,8 @@ from parcolony.compiled.random import new_stream
 from parcolony.model.generator import generate
 from parcolony.model.instance import standardise
 from parcolony.model.settings import Settings
+from parcolony.relaxation import prover
 from parcolony.relaxation.prices import capacity_prices
-from parcolony.relaxation.prover import Prover
 from parcolony.run.remarks import log
 from parcolony.search.methods import make_method
 
@@ -35,17 +36,12 @@ def warm_up(world: World, settings: Settings, give_up: Callable[[], bool]) -> No
 @functools.cache
 def _exercise(settings: Settings, with_prover: bool) -> None:
     """A few iterations on a tiny problem, which call every kernel that a run calls."""
+    if with_prover:
+        prover.warm_up()
     instance = standardise(generate("D", 3, 12))
-    prices = capacity_prices(instance)
-    method = make_method(instance, settings, prices)
+    method = make_method(instance, settings, capacity_prices(instance))
     shared, colony = method.new_shared(), method.new_colony(new_stream(0))
-    prover = Prover(instance, prices, {}, may_solve=False) if with_prover else None
     for _ in range(ITERATIONS):
-        if prover is not None:
-            prover.step(colony.incumbent)
-        for _ in method.iterate(colony, shared, 0):
-            pass
+        deque(method.iterate(colony, shared, 0), maxlen=0)
         if colony.incumbent is not None:
             method.absorb(shared, colony.incumbent)
-    if prover is not None:
-        prover.close()
