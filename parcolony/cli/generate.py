@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from parcolony.cli import exits
+
 EXAMPLES = """examples:
   parcolony generate D 20 200 --output d20x200.txt
   parcolony generate E 10 100 --seed 7 --output e10x100.json"""
@@ -40,4 +42,4 @@ def run(args: argparse.Namespace) -> int:
     problem = generate(args.kind, args.agents, args.tasks, args.seed)
     with atomic_write(args.output) as temporary, temporary.open("w", encoding="ascii") as file:
         file.writelines([json_text(problem)] if suffix == ".json" else orlib_text(problem))
-    return 0
+    return exits.OK

@@ -79,7 +79,7 @@ def read_json(path: Path, text: str, options: Options) -> Problem:
             raise InputError(f'{path} has no "{key}"; a JSON instance has "cost", "weight" and "capacity"')
     if data.get("weight") is None:
         log.info("%s has no weights, so each capacity is a number of tasks", path)
-    names = {key: data.get(key) for key in ("agents", "tasks", "resources")}
+    names: dict[str, Any] = {key: data.get(key) for key in ("agents", "tasks", "resources")}
     counts = {key: names.pop(key) for key, value in list(names.items()) if type(value) is int}
     rules = options.rules(False if data.get("maximize") is None else data["maximize"], data.get("unassigned_cost"))
     try:

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from parcolony.formats.json_instance import read_json
 from parcolony.formats.options import Options
 from parcolony.formats.orlib import read_orlib
-from parcolony.formats.source import decode, is_workbook, load
+from parcolony.formats.source import read_content
 from parcolony.model.errors import InputError
 from parcolony.model.problem import Numbers, Problem
 
@@ -75,9 +75,7 @@ def read(
         raise InputError(f"give either the instance {path} or --costs and --weights, not both")
 
     first = Path(path if path is not None else costs or "")
-    data = load(first)
-    content = data if is_workbook(first, data) else decode(first, data, encoding)
-    del data
+    content = read_content(first, encoding)
     form = "table" if path is None or isinstance(content, bytes) else _form(first, content)
     if form != "orlib" and problem not in (None, 1):
         raise InputError(f"{first} holds 1 problem, so there is no problem {problem}")
@@ -99,6 +97,8 @@ def _form(path: Path, text: str) -> str:
     start = text[:4096].lstrip()
     if start.startswith(("{", "[")) or path.suffix.lower() == ".json":
         return "json"
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        raise InputError(f"{path} is named as a workbook, but holds text")
     if path.suffix.lower() in (".csv", ".tsv"):
         return "table"
     has_columns = sum(any(mark in line for mark in ",;\t|") for line in start.splitlines()) > 1

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from parcolony.formats.tables.workbook import SHEET_ROWS
 from parcolony.model.evaluation import as_typed, plain
 from parcolony.model.result import Result
 
@@ -13,7 +14,6 @@ VERSION = 1  # of all three result formats
 NOT_FEASIBLE = "NOT FEASIBLE: this is the least overloaded plan, and it breaks a capacity."
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")  # with the quote that guards them, so that it can be undone
 NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
-SHEET_ROWS = 2**20
 WIDEST_COLUMN = 60
 
 Rows = list[list[Any]]

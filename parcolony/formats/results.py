@@ -12,7 +12,7 @@ from typing import Any, Literal
 from parcolony.formats.json_instance import check_version, parse_object
 from parcolony.formats.output import atomic_write, check_writable
 from parcolony.formats.result_tables import VERSION, write_csv, write_workbook
-from parcolony.formats.source import decode, is_workbook, load
+from parcolony.formats.source import read_content
 from parcolony.model.errors import InputError
 from parcolony.model.result import Progress, Result
 
@@ -41,10 +41,10 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
 def read_result(path: str | os.PathLike[str]) -> Result:
     """A result from the JSON that `write_result` or `--json` wrote."""
     path = Path(path)
-    content = load(path)
-    if is_workbook(path, content) or path.suffix.lower() == ".csv":
+    content = read_content(path)
+    if isinstance(content, bytes) or path.suffix.lower() == ".csv":
         raise InputError(f"{path} holds only part of a result; use the .json form")
-    data = parse_object(path, decode(path, content))
+    data = parse_object(path, content)
     check_version(path, data, VERSION)
     result = result_value(path, "", data, Result)
     _check_sizes(path, result)

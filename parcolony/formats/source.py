@@ -25,7 +25,13 @@ FOREIGN = {
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"  # left by copying, joining files and DOS
 
 
-def load(path: Path) -> bytes:
+def read_content(path: Path, encoding: str | None = None) -> str | bytes:
+    """A workbook's bytes, or any other file's text."""
+    data = _load(path)
+    return data if data.startswith(b"PK\3\4") else _decode(path, data, encoding)
+
+
+def _load(path: Path) -> bytes:
     """A file's bytes. It may be a pipe."""
     try:
         with open(path, "rb") as file:
@@ -41,11 +47,7 @@ def load(path: Path) -> bytes:
     return data
 
 
-def is_workbook(path: Path, data: bytes) -> bool:
-    return data.startswith(b"PK\3\4") or path.suffix.lower() in (".xlsx", ".xlsm")
-
-
-def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
+def _decode(path: Path, data: bytes, encoding: str | None) -> str:
     """The text, which is not blank, with every line ending as \\n. `encoding` is for files that are not Unicode."""
     chosen = _unicode_encoding(data)
     guessed = chosen is None and encoding is None

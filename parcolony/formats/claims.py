@@ -1,0 +1,134 @@
+"""What a result file claims, read leniently so that other programs' results can be checked too."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from parcolony.formats.json_instance import check_version, parse_object
+from parcolony.formats.result_tables import VERSION
+from parcolony.formats.results import result_value
+from parcolony.formats.source import read_content
+from parcolony.formats.tables.cells import EMPTY, NUMBER
+from parcolony.formats.tables.delimited import read_delimited
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.trim import MOST_TITLES
+from parcolony.formats.tables.values import NumberReader
+from parcolony.formats.tables.workbook import Workbook
+from parcolony.model.errors import InputError
+from parcolony.model.names import name_key
+from parcolony.model.result import Result
+
+FIGURES = ("objective", "bound", "gap")
+AGENT_COLUMNS = ("agent", "least_overloaded_agent")
+
+
+@dataclass(kw_only=True)
+class Claims:
+    """Tasks and agents are names or 0-based indices, as the file has them. None means that nothing is claimed."""
+
+    pairs: list[tuple[str | int, str | int | None]] | None = None
+    status: str | None = None
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    maximize: bool | None = None
+    guarded: bool = False  # a name that looks like a formula has a quote before it
+    names: dict[str, tuple[str, ...]] = field(default_factory=dict)  # what the file calls its indices
+    amounts: list[tuple[str, str | int, str | int, float]] = field(default_factory=list)  # what, resource, agent, value
+
+
+def read_claims(path: Path, decimal: str | None = None, encoding: str | None = None) -> Claims:
+    content = read_content(path, encoding)
+    if isinstance(content, bytes):
+        book = Workbook(path, content)
+        return _from_tables(path, [book.grid(title) for title in book.titles], decimal)
+    if content.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
+        return _from_json(path, parse_object(path, content))
+    return _from_tables(path, [read_delimited(path, content)], decimal)
+
+
+def _from_json(path: Path, data: dict[str, Any]) -> Claims:
+    check_version(path, data, VERSION)
+    if "assignment" not in data:
+        raise InputError(f'{path} is not a result: it has no "assignment"')
+    types = get_type_hints(Result) | {"gap": float | None}
+
+    def value(key: str) -> Any:
+        return None if data.get(key) is None else result_value(path, key, data[key], types[key])
+
+    claims = Claims(**{key: value(key) for key in ("status", "maximize", *FIGURES)})
+    claims.names = {kind: value(f"{kind}s") or () for kind in ("agent", "task", "resource")}
+    if (assignment := value("assignment")) is not None:
+        claims.pairs = list(enumerate(assignment))
+    for what in ("load", "capacity"):
+        for resource, row in enumerate(value(what) or ()):
+            claims.amounts += [(what, resource, at, amount) for at, amount in enumerate(row)]
+    return claims
+
+
+def _from_tables(path: Path, grids: list[Grid], decimal: str | None) -> Claims:
+    claims, found = Claims(guarded=any(grid.delimiter is not None for grid in grids)), False
+    reader = NumberReader(grids, decimal)
+    for whole in grids:
+        header, grid = _below_header(whole)
+        agents = next((grid.texts(grid.codes[:, header[key]]) for key in AGENT_COLUMNS if key in header), None)
+        if "task" in header and agents is not None:
+            if found:
+                raise InputError(f"{path} has two tables of tasks and agents")
+            found = True
+            rows = zip(grid.texts(grid.codes[:, header["task"]]), agents, strict=True)
+            pairs = [(task, agent or None) for task, agent in rows if task or agent]
+            claims.pairs = list(pairs) if "agent" in header and pairs else None
+        if "key" in header and "value" in header:
+            for row, key in enumerate(grid.texts(grid.codes[:, header["key"]])):
+                _add_figure(claims, reader, grid, name_key(key), row, header["value"])
+        for title, column in header.items():
+            for row in (grid.kinds[:, column] != EMPTY).nonzero()[0].tolist():
+                what, _, resource = title.removeprefix("agent_").partition("_")
+                if what in ("load", "capacity") and agents and agents[row]:
+                    claims.amounts.append((what, resource or 0, agents[row], _number(reader, grid, row, column)))
+                else:
+                    _add_figure(claims, reader, grid, title, row, column)
+    if not found:
+        raise InputError(f"{path} is not a result: it has no header with the columns task and agent")
+    return claims
+
+
+def _below_header(grid: Grid) -> tuple[dict[str, int], Grid]:
+    for row in range(min(len(grid.codes), MOST_TITLES)):
+        header = {name_key(title).replace(" ", "_"): at for at, title in enumerate(grid.texts(grid.codes[row]))}
+        if (len(header) > 1 and header.keys() & set(AGENT_COLUMNS)) or {"key", "value"} <= header.keys():
+            body = grid.part(slice(row + 1, None))
+            for long in (body.kinds[:, grid.lengths[row] :] != EMPTY).any(axis=1).nonzero()[0][:1]:
+                raise InputError(f"{grid.source}, row {body.rows[long]} has more cells than the header")
+            return header, body
+    return {}, grid
+
+
+def _number(reader: NumberReader, grid: Grid, row: int, column: int) -> float:
+    cell = grid.cells[grid.codes[row, column]]
+    if cell.kind != NUMBER:
+        raise InputError(f"{grid.place(row, column)}: {cell.text[:40]!r} is not a number")
+    return float(
+        reader.read(grid, grid.codes[row, column : column + 1], "result", lambda _: grid.place(row, column))[0]
+    )
+
+
+def _add_figure(claims: Claims, reader: NumberReader, grid: Grid, key: str, row: int, column: int) -> None:
+    text = name_key(grid.cells[grid.codes[row, column]].text)
+    value: Any
+    if not text:
+        return
+    if key in FIGURES:
+        value = _number(reader, grid, row, column)
+    elif key == "status":
+        value = result_value(Path(grid.source), key, text, get_type_hints(Result)[key])
+    elif key == "sense":
+        key, value = "maximize", text.startswith("max")
+    else:
+        if key == "format_version":
+            check_version(Path(grid.source), {key: _number(reader, grid, row, column)}, VERSION)
+        return
+    if getattr(claims, key) not in (None, value):
+        raise InputError(f"{grid.place(row, column)}: a second, different {key}")
+    setattr(claims, key, value)

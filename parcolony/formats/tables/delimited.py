@@ -1,0 +1,87 @@
+"""Delimited text to a grid."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from parcolony.formats.tables.cells import NUMBER, classify
+from parcolony.formats.tables.grid import MAX_CELLS, Grid, make_grid, too_large
+from parcolony.model.errors import InputError
+
+DELIMITERS = "\t;|,"  # the comma is last, because it is also a decimal mark
+SAMPLE_LINES = 40
+SAMPLE_WIDTH = 2000
+LINE = re.compile(r"[^\n]*\n|[^\n]+")
+QUOTED = re.compile(r'"[^"]*"')
+DECLARATION = re.compile(r'"?sep=(.)"?\s*?\n', re.IGNORECASE)  # Excel's own hint
+ONE_NUMBER = re.compile(r"[\d. ]+,\d+")
+
+
+def read_delimited(path: Path, text: str, decimal_comma: bool = False) -> Grid:
+    """`decimal_comma` settles whether a line such as 106,4 is one number or two."""
+    if declared := DECLARATION.match(text):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _delimiter(text, decimal_comma)
+    if text.count(delimiter or "\n") > MAX_CELLS or text.count("\n") > MAX_CELLS:
+        raise too_large(str(path))
+    return make_grid(str(path), path.stem, delimiter, _rows(path, text, delimiter))
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in LINE.finditer(text))
+
+
+def _rows(path: Path, text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = _lines(text)
+    if delimiter == " ":
+        lines = (line.strip() for line in lines)
+    elif '"' in text and delimiter != "\t":  # the reader takes a space after a closing quote for a fault
+        padding = re.compile(rf'((?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+") +(?={re.escape(delimiter)}|$)')
+        lines = (padding.sub(r"\1", line) if '" ' in line else line for line in lines)
+    row = 0
+    try:
+        for cells in csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True, strict=True):
+            row += 1
+            yield cells
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"{path}, row {row + 1}: a quotation mark is unclosed or misplaced ({error})") from None
+
+
+def _delimiter(text: str, decimal_comma: bool) -> str:
+    """The first delimiter that most lines have, or "" for a single column."""
+    filled = (line for line in _lines(text) if not line.isspace())
+    sample = "".join(line[:SAMPLE_WIDTH].rstrip("\n") + "\n" for line in islice(filled, SAMPLE_LINES))
+    lines = [line.strip(" ") for line in QUOTED.sub("q", sample).splitlines()] or [""]
+    for delimiter in DELIMITERS:
+        having = [line for line in lines if delimiter in line]
+        if 2 * len(having) < len(lines) and not (delimiter in lines[-1] and delimiter != ","):
+            continue
+        if delimiter == "\t" and all(re.search(r"[,;]\t+[^\t]|[^\t]\t+[,;]", line) for line in having):
+            continue  # the tabs only pad
+        if delimiter == "," and decimal_comma and all(ONE_NUMBER.fullmatch(line) for line in having):
+            return ""
+        if delimiter != "," and _only_trails(delimiter, having, lines):
+            continue
+        return delimiter
+    last = lines[-1].split()
+    if len(last) > 1 and classify(last[-1]).kind == NUMBER and not _one_number_each(lines):
+        return " "
+    return "," if "," in lines[-1] and classify(lines[-1]).kind != NUMBER else ""
+
+
+def _only_trails(delimiter: str, having: list[str], lines: list[str]) -> bool:
+    """Whether it merely ends lines whose cells something else separates."""
+    bare = [line.rstrip(delimiter) for line in lines]
+    return not any(delimiter in line.rstrip(delimiter) for line in having) and any(line.count(",") > 1 for line in bare)
+
+
+def _one_number_each(lines: list[str]) -> bool:
+    """Whether the spaces group thousands, as in 1 200."""
+    return (
+        len(lines) > 1
+        and all(classify(line).kind == NUMBER for line in lines if line[:1].isdigit())
+        and (lines[-1][:1].isdigit())
+    )

@@ -1,0 +1,101 @@
+"""A sheet or a CSV file as a rectangle of cells that remember where they stood."""
+
+import itertools
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from parcolony.formats.tables.cells import EMPTY, NUMBER, Cell, Content, classify
+from parcolony.model.arrays import Indices, Longs
+from parcolony.model.errors import InputError
+from parcolony.model.problem import MAX_WEIGHTS
+
+MAX_CELLS = MAX_WEIGHTS * 6 // 5  # leaves room for names
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Each distinct cell is parsed once. The rectangle holds its position in `cells`."""
+
+    source: str  # the file and sheet, for messages
+    title: str  # the name of the sheet or file
+    delimiter: str | None  # None in a workbook
+    cells: list[Cell]
+    cell_kinds: np.ndarray
+    codes: Indices
+    rows: Longs  # the number of each row in the file, from 1
+    columns: Longs
+    lengths: Longs  # how many cells each row had in the file
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        return self.cell_kinds[self.codes]
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks that its numbers prove."""
+        numbers = (cell for cell in self.cells if cell.kind == NUMBER and not (cell.point and cell.comma))
+        return {"point" if cell.point else "comma" for cell in numbers}
+
+    def texts(self, codes: Indices) -> list[str]:
+        return [self.cells[code].text for code in codes.tolist()]
+
+    def edge_texts(self) -> list[str]:
+        """The first row and column, where names stand."""
+        return self.texts(self.codes[0]) + self.texts(self.codes[:, 0])
+
+    def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Grid":
+        return replace(
+            self,
+            codes=self.codes[rows][:, columns],
+            rows=self.rows[rows],
+            columns=self.columns[columns],
+            lengths=self.lengths[rows],
+        )
+
+    def place(self, row: int, column: int) -> str:
+        number = int(self.columns[column])
+        return f"{self.source}, row {self.rows[row]}, column {number} ({column_letters(number)})"
+
+
+def column_letters(number: int) -> str:
+    """A spreadsheet's name for a column."""
+    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
+
+
+def too_large(source: str) -> InputError:
+    return InputError(f"{source} is too large: the limit is {MAX_CELLS:,} cells a table")
+
+
+def make_grid(source: str, title: str, delimiter: str | None, rows: Iterable[Sequence[Content]]) -> Grid:
+    """The rows that are not empty."""
+    code_of: dict[Content, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+    codes, numbers, lengths, width = array("i"), array("q"), array("q"), 0
+    for number, row in enumerate(rows, 1):
+        if row:
+            codes.extend(map(code_of.__getitem__, row))
+            numbers.append(number)
+            lengths.append(len(row))
+            width = max(width, len(row))
+            if width * len(numbers) > MAX_CELLS:
+                raise too_large(source)
+    cells = [classify(content) for content in code_of]
+    rectangle = np.zeros((len(numbers), width), np.int32)
+    rectangle[np.arange(width) < np.array(lengths)[:, None]] = codes
+    grid = Grid(
+        source=source,
+        title=title,
+        delimiter=delimiter,
+        cells=cells,
+        cell_kinds=np.array([cell.kind for cell in cells], np.int8),
+        codes=rectangle,
+        rows=np.array(numbers),
+        columns=np.arange(1, width + 1),
+        lengths=np.full(len(numbers), width) if delimiter is None else np.array(lengths),
+    )
+    return grid.part((grid.kinds != EMPTY).any(axis=1))

@@ -1,0 +1,224 @@
+"""Choosing, among all readings of the cost, weight and capacity grids, the likeliest on which they agree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from parcolony.formats.options import Options
+from parcolony.formats.tables.capacities import pair_resources, resource_names
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.readings import readings
+from parcolony.formats.tables.table import Table
+from parcolony.formats.tables.words import UNASSIGNED, axis_of, resource_of, words_of
+from parcolony.model.errors import InputError
+from parcolony.model.names import match_names, name_key
+from parcolony.model.problem import counted
+
+UNUSUAL_COSTS = 3  # doubt of costs the other way up; outweighs taking a line of both tables for data
+UNUSUAL = 0.25  # doubt of another table the other way up
+
+
+@dataclass
+class Axis:
+    """The agents or the tasks. The first table to name them sets their order."""
+
+    kind: str
+    size: int
+    names: list[str] | None
+    source: str
+    reordered: str | None = None  # a table that names them in another order
+    nameless: str | None = None  # a table, other than the costs, that can only be matched by position
+
+    def order(self, table: Table, axis: int) -> list[int]:
+        names, source = table.names[axis], table.grid.source
+        order = list(range(self.size))
+        if names is not None and self.names is not None:
+            if (found := match_names(self.kind, names, self.names, source, self.source)) != order:
+                order, self.reordered = found, source
+        elif table.shape[axis] != self.size:
+            raise InputError(
+                f"{table.describe()}, which does not fit the {counted(self.size, self.kind)} of {self.source}"
+            )
+        elif names is not None:
+            self.names, self.nameless, self.source = names, self.nameless or self.source, source
+        else:
+            self.nameless = source
+        return order
+
+
+@dataclass
+class Layout:
+    """Tables in one order: costs and weights agent × task, capacities agent × resource."""
+
+    cost: Table
+    unassigned: Table | None
+    capacity: Table
+    agents: Axis
+    tasks: Axis
+    doubt: float
+    weights: list[Table] = field(default_factory=list)  # one a resource; a single line serves all agents
+    resources: list[str] | None = None
+    remarks: list[str] = field(default_factory=list)
+
+
+class _Misfit(Exception):
+    """Readings that disagree. The error of those that came furthest, with the least doubt, is the one to show."""
+
+    def __init__(self, error: InputError, rank: tuple[float, ...]) -> None:
+        self.error, self.rank = error, rank
+
+
+def choose_layout(cost: Grid, weights: Sequence[Grid], capacity: Grid, options: Options) -> Layout:
+    grids = [cost, *weights, capacity]
+
+    def ways(grid: Grid) -> list[Table]:
+        told = None if grid is capacity or (grid is not cost and min(grid.codes.shape) == 1) else options.names
+        found = list(readings(grid, [other for other in grids if other is not grid], capacity, told))
+        if not found:
+            raise InputError(f"{grid.source} has names but no numbers")
+        return found
+
+    weight_ways, capacity_ways = [ways(grid) for grid in weights], ways(capacity)
+    layouts, misfits = [], []
+    for costs in ways(cost):
+        if options.rows is None or costs.flipped == (options.rows == "tasks"):
+            for capacities in capacity_ways:
+                try:
+                    layouts.append(_fit(costs, weight_ways, capacities))
+                except _Misfit as misfit:
+                    misfits.append(misfit)
+    if not layouts:
+        for table in (min(found, key=lambda table: table.doubt) for found in (ways(cost), *weight_ways, capacity_ways)):
+            table.check_names()
+        raise min(misfits, key=lambda misfit: misfit.rank).error
+    best = min(layouts, key=lambda layout: layout.doubt)
+    _note_rivals(best, layouts)
+    return best
+
+
+def _rows_hint(table: Table) -> str | None:
+    """What the corner or the names, such as "Task 1", say that the grid's rows are."""
+    grid = table.grid
+    if table.name_column and (axis := axis_of(grid.cells[grid.codes[-1, 0]].text)):
+        return axis
+    if table.name_row and (axis := axis_of(grid.cells[grid.codes[0, -1]].text)):
+        return "task" if axis == "agent" else "agent"
+    return axis_of(grid.cells[grid.codes[0, 0]].text) if table.name_row and table.name_column else None
+
+
+def _is_unusual(table: Table, usually_flipped: bool) -> bool:
+    hint = _rows_hint(table)
+    return table.flipped != (usually_flipped if hint is None else hint == "task")
+
+
+def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -> Layout:
+    lines = cost.doubt + capacity.doubt
+    turns = UNUSUAL_COSTS * _is_unusual(cost, False) + UNUSUAL * _is_unusual(capacity, False)
+    cost, unassigned = _split_unassigned(cost, capacity)
+    agents, tasks = (
+        Axis(kind, cost.shape[axis], cost.names[axis], cost.grid.source) for axis, kind in enumerate(("agent", "task"))
+    )
+    layout = Layout(
+        cost, unassigned, capacity, agents, tasks, lines + turns, remarks=[*cost.remarks, *capacity.remarks]
+    )
+    titles = [ways[0].grid.title for ways in weight_ways]
+    resources = capacity.shape[1]
+    in_one_table = len(titles) == 1 and resources > 1 and capacity.names[1] is not None
+    progress = 0.0
+    try:
+        if resources != max(len(titles), 1) and not in_one_table:
+            hint = "; if its commas are decimal marks, use --decimal comma" if capacity.grid.delimiter == "," else ""
+            raise InputError(
+                f"{capacity.describe()}, but with {counted(len(titles), 'table')} of weights each agent needs "
+                f"{max(len(titles), 1)}{hint}"
+            )
+        progress = (0.5 if in_one_table else 1) + _overlap(agents.names, capacity.names[0])
+        rows = agents.order(capacity, 0)
+        progress = 3
+        columns, remark = pair_resources(titles, capacity.names[1], capacity.grid.source)
+        layout.capacity = capacity.take(rows, columns if len(titles) > 1 else range(resources))
+        layout.resources = resource_names(titles, layout.capacity.names[1])
+        if remark:
+            layout.remarks.append(remark)
+            layout.doubt += 2 * UNUSUAL
+        for ways in weight_ways:
+            progress += 1
+            _add_weights(layout, ways, in_one_table)
+    except InputError as error:
+        raise _Misfit(error, (lines, -progress, turns)) from None
+    return layout
+
+
+def _overlap(names: list[str] | None, others: list[str] | None) -> bool:
+    return bool(set(map(name_key, names or ())) & set(map(name_key, others or ())))
+
+
+def _split_unassigned(cost: Table, capacity: Table) -> tuple[Table, Table | None]:
+    """An "agent" named unassigned, with no capacity, holds the cost of leaving each task out."""
+    names = cost.names[0] or []
+    spare = [at for at, name in enumerate(names) if UNASSIGNED in name.lower() and len(words_of(name)) <= 2]
+    if len(spare) != 1 or len(names) != capacity.shape[0] + 1:
+        return cost, None
+    tasks = range(cost.shape[1])
+    return cost.take([at for at in range(len(names)) if at not in spare], tasks), cost.take(spare, tasks)
+
+
+def _add_weights(layout: Layout, ways: Sequence[Table], in_one_table: bool) -> None:
+    def doubt(table: Table) -> float:
+        return table.doubt + UNUSUAL * _is_unusual(table, layout.cost.flipped)
+
+    errors: list[tuple[tuple[float, ...], InputError]] = []
+    for table in sorted(ways, key=doubt):
+        agents, tasks = replace(layout.agents), replace(layout.tasks)
+        try:
+            columns = tasks.order(table, 1)
+            layers = [table.take(rows, columns) for rows in _weight_rows(layout, agents, table, in_one_table)]
+        except InputError as error:
+            known = _overlap(tasks.names, table.names[1]) or _overlap(agents.names, table.names[0])
+            errors.append(((table.doubt, not known, len(errors)), error))
+            continue
+        layout.agents, layout.tasks, layout.doubt = agents, tasks, layout.doubt + doubt(table)
+        layout.weights += layers
+        layout.remarks += table.remarks
+        return
+    raise min(errors)[1]
+
+
+def _weight_rows(layout: Layout, agents: Axis, table: Table, in_one_table: bool) -> list[list[int]]:
+    """For each resource in a table of weights, its lines in the order of the agents."""
+    names, capacity = table.names[0], layout.capacity
+    if in_one_table:
+        given, wanted = ([resource_of(name) for name in found or ()] for found in (names, capacity.names[1]))
+        if not _overlap(given, wanted):
+            raise InputError(
+                f"{capacity.grid.source} has the resources {', '.join(map(repr, wanted[:5]))}, "
+                "but there is only one table of weights; give one a resource"
+            )
+        return [[row] for row in match_names("resource", given, wanted, table.grid.source, capacity.grid.source)]
+    if table.shape[0] == 1 and agents.size > 1 and not _overlap(names, agents.names):
+        return [[0]]
+    return [agents.order(table, 0)]
+
+
+def _note_rivals(best: Layout, layouts: Sequence[Layout]) -> None:
+    """Where the tables also agree the other way up, say which way was taken."""
+
+    def turned(ours: Table, theirs: Table) -> bool:
+        same_names = (ours.name_row, ours.name_column) == (theirs.name_row, theirs.name_column)
+        return same_names and ours.flipped != theirs.flipped and max(ours.shape) > 1
+
+    if any(turned(best.cost, other.cost) for other in layouts):
+        taken, other = ("tasks", "agents") if best.cost.flipped else ("agents", "tasks")
+        best.remarks.append(
+            f"{best.cost.grid.source} can be read either way up; its rows were taken as {taken}. "
+            f"If they are {other}, use --rows {other}"
+        )
+    if any(
+        turned(best.capacity, other.capacity)
+        and not turned(best.cost, other.cost)
+        and other.doubt <= best.doubt + UNUSUAL
+        for other in layouts
+    ):
+        best.remarks.append(
+            f"{best.capacity.grid.source} can be read either way up; its "
+            f"{'columns' if best.capacity.flipped else 'rows'} were taken as agents. Name the agents to settle it"
+        )

@@ -1,0 +1,125 @@
+"""All the ways in which a grid can be read as a table, each with the doubt that it deserves.
+
+Names that are text show themselves. Names that are numbers look like data, so they need evidence: otherwise a table
+with a row too many would pass, with its first row taken for names.
+"""
+
+from collections.abc import Iterator, Sequence
+from enum import Enum
+
+import numpy as np
+
+from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.table import Table
+from parcolony.formats.tables.words import heads_names
+from parcolony.model.arrays import Indices
+
+LEAST_COUNT = 4  # shorter runs of 1, 2, 3 are common in small data
+LEAST_SHARED = 5  # two tables seldom start with so many equal numbers by chance
+
+
+class Names(Enum):
+    """The verdict on a first row or column: the doubts of reading it as names and as data, and whether to warn.
+
+    Reading text as data can only end in an error, but in one that points at the bad cell.
+    """
+
+    CERTAIN = (0, None, False)
+    TEXT = (0, 6, False)
+    LIKELY = (0, 1, True)
+    POSSIBLE = (1, 0, True)
+    BAD_CELL = (2, 0, False)
+    FAINT = (None, 0, True)
+    NO = (None, 0, False)
+
+
+def readings(grid: Grid, others: Sequence[Grid], capacities: Grid, told: str | None = None) -> Iterator[Table]:
+    """`others` are the problem's other grids, and `told` is the user's word on which lines hold names."""
+    if told is None:
+        row, column = (_verdict(grid, across, others, capacities) for across in (True, False))
+    else:
+        row, column = (Names.CERTAIN if told in (line, "both") else Names.NO for line in ("row", "column"))
+    height, width = grid.codes.shape
+    for name_row, name_column in ((False, False), (True, False), (False, True), (True, True)):
+        doubts = row.value[not name_row], column.value[not name_column]
+        if doubts[0] is None or doubts[1] is None or height == name_row or width == name_column:
+            continue
+        if grid.kinds[0, 0] == EMPTY and name_row != name_column and told is None and Names.TEXT not in (row, column):
+            continue  # an empty corner stands between two lines of names, or is a forbidden pair
+        remarks = tuple(
+            f"{grid.source}: the first {line} was read as {'names' if named else 'numbers'}, but could be "
+            f"{'numbers' if named else 'names'}"
+            + ("" if grid is capacities else "; --names row, column, both or none says where the names are")
+            for line, named, verdict in (("row", name_row, row), ("column", name_column, column))
+            if verdict.value[2]
+        )
+        lines = np.arange(name_row, height), np.arange(name_column, width)
+        for flipped in (False, True):
+            order = (lines[1], lines[0]) if flipped else lines
+            yield Table(grid, name_row, name_column, flipped, order, doubts[0] + doubts[1], remarks)
+
+
+def named_readings(grid: Grid) -> Iterator[Table]:
+    """The readings whose first axis has names, for a grid that is known to have them."""
+    for flipped, headed in ((False, False), (False, True), (True, False), (True, True)):
+        kinds = grid.kinds.T if flipped else grid.kinds
+        if len(kinds) > headed and kinds.shape[1] > 1:
+            heading = (
+                (kinds[0, 1:] == TEXT).all() or kinds[0, 0] == EMPTY or heads_names(grid.cells[grid.codes[0, 0]].text)
+            )
+            lines = np.arange(headed, len(kinds)), np.arange(1, kinds.shape[1])
+            name_row, name_column = (True, headed) if flipped else (headed, True)
+            yield Table(grid, name_row, name_column, flipped, lines, 2 * (headed != heading) + flipped, ())
+
+
+def _verdict(grid: Grid, across: bool, others: Sequence[Grid], capacities: Grid) -> Names:
+    codes, kinds = (grid.codes, grid.kinds) if across else (grid.codes.T, grid.kinds.T)
+    corner, rest = kinds[0, 0], kinds[0, 1:]
+    if len(codes) == 1:
+        return Names.NO
+    if not rest.size:
+        numbered = any(_counts(other.texts(other.codes[0]), 0) and other.codes.shape[1] > 2 for other in others)
+        if corner == NUMBER and numbered and grid.cells[codes[0, 0]].text == "0":
+            return Names.POSSIBLE  # pandas heads a nameless column with 0
+        return Names.TEXT if corner == TEXT else Names.NO
+
+    texts, numbers = (rest == TEXT).sum(), (rest == NUMBER).sum()
+    if texts and texts >= numbers:
+        return Names.TEXT
+    line = grid.texts(codes[0])
+    if (corner == EMPTY and (kinds[1:, 0] == TEXT).all()) or heads_names(line[0]):
+        return Names.CERTAIN
+    if (rest == EMPTY).any() or len(set(line[1:])) < len(rest):
+        return Names.NO
+    verdict = _numeric_verdict(grid, codes, line, others, capacities)
+    if texts or (rest == MARKER).all():
+        return Names.TEXT if verdict is Names.LIKELY else Names.BAD_CELL
+    return verdict if all(name.isalnum() for name in line[1:]) or verdict is Names.LIKELY else Names.NO
+
+
+def _numeric_verdict(grid: Grid, codes: Indices, line: list[str], others: Sequence[Grid], capacities: Grid) -> Names:
+    corner = grid.cell_kinds[codes[0, 0]]
+    names = line if corner == NUMBER else line[1:]
+    counts = _counts(names, 0) or _counts(names, 1)
+    shared = False
+    for other in others:
+        for theirs in (other.codes, other.codes.T):
+            if len(theirs) == 1:
+                continue
+            first = other.texts(theirs[0])
+            if capacities in (grid, other):
+                if len(names) > 1 and set(names) in (set(first), set(first[1:])) and min(theirs.shape) > 1:
+                    return Names.LIKELY
+            elif names in (first, first[1:]) and grid.texts(codes[1]) != other.texts(theirs[1]):
+                shared = True
+    if (shared and len(names) >= LEAST_SHARED) or (corner == EMPTY and len(names) > 1 and (counts or shared)):
+        return Names.LIKELY
+    least = 2 if grid is capacities and len(codes) == 2 else LEAST_COUNT
+    if corner == EMPTY or (counts and len(names) >= least) or (shared and len(names) >= LEAST_COUNT):
+        return Names.POSSIBLE
+    return Names.FAINT if shared and len(names) > 1 and (counts or len(names) > 2) else Names.NO
+
+
+def _counts(names: list[str], start: int) -> bool:
+    return all(name == str(number) for number, name in enumerate(names, start))

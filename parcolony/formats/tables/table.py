@@ -1,0 +1,71 @@
+"""One way to read a grid: which lines hold names, and which way up it is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.values import NumberReader
+from parcolony.model.arrays import Indices, Longs
+from parcolony.model.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Axis 0 runs down the grid, or across it if `flipped`."""
+
+    grid: Grid
+    name_row: bool
+    name_column: bool
+    flipped: bool
+    lines: tuple[Longs, Longs]  # for each axis, the rows or columns of the grid that hold numbers
+    doubt: float  # zero for the likeliest reading
+    remarks: tuple[str, ...]  # to be told if this reading is taken
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.lines[0]), len(self.lines[1])
+
+    @property
+    def codes(self) -> Indices:
+        return self._upright[np.ix_(*self.lines)]
+
+    @cached_property
+    def names(self) -> tuple[list[str] | None, list[str] | None]:
+        down, across = (self.name_row, self.name_column) if self.flipped else (self.name_column, self.name_row)
+        return (
+            self.grid.texts(self._upright[self.lines[0], 0]) if down else None,
+            self.grid.texts(self._upright[0, self.lines[1]]) if across else None,
+        )
+
+    @property
+    def _upright(self) -> Indices:
+        return self.grid.codes.T if self.flipped else self.grid.codes
+
+    def take(self, first: Sequence[int], second: Sequence[int]) -> "Table":
+        return replace(self, lines=(self.lines[0][list(first)], self.lines[1][list(second)]))
+
+    def place(self, first: int, second: int) -> str:
+        return self._place(self.lines[0][first], self.lines[1][second])
+
+    def numbers(self, reader: NumberReader, field: str) -> np.ndarray:
+        return reader.read(self.grid, self.codes, field, self.place)
+
+    def check_names(self) -> None:
+        """Refuse a name that is missing or repeated."""
+        for axis, names in enumerate(self.names):
+            seen = set()
+            for line, name in zip(self.lines[axis], names or (), strict=False):
+                if not name or name in seen:
+                    place = self._place(0, line) if axis else self._place(line, 0)
+                    raise InputError(f"{place}: the name {f'{name!r} appears twice' if name else 'is missing'}")
+                seen.add(name)
+
+    def _place(self, first: int, second: int) -> str:
+        return self.grid.place(second, first) if self.flipped else self.grid.place(first, second)
+
+    def describe(self) -> str:
+        rows, columns = self.shape[::-1] if self.flipped else self.shape
+        return f"{self.grid.source} has {rows} × {columns} numbers"
