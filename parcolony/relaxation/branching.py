@@ -9,6 +9,7 @@ from parcolony.model.arrays import Floats, Indices
 from parcolony.relaxation.knapsack import Knapsack
 from parcolony.relaxation.lagrangian import ALIVE, Graph, Node, evaluate, occupy, settle
 from parcolony.relaxation.rounding import EPSILON
+from parcolony.relaxation.state import named_numbers
 
 PAUSED, FOUND, ASCENDED, EXHAUSTED = range(4)  # why `explore` returned
 
@@ -20,20 +21,15 @@ NODE_AIM = 2.0  # a node first aims this many times as far as the cutoff lies
 MOMENTUM = 0.6  # the share of the last direction in the next, which damps zigzags
 MEMORY = 0.85  # the same for `usage`
 
-PLACE = np.dtype(
-    [
-        (name, np.float64)
-        for name in (
-            "cutoff",  # only plans that cost no more are sought
-            "grain",  # the least difference in bound that matters
-            "branches",  # 0 for a search that only ascends at the root
-            "depth",
-            "evaluations",  # at this node
-            "value",  # the best bound at this node
-            "aim",  # each step tries to gain this much on that bound
-            "stalls",  # evaluations since the last gain
-        )
-    ]
+PLACE = named_numbers(
+    "cutoff",  # only plans that cost no more are sought
+    "grain",  # the least difference in bound that matters
+    "branches",  # 0 for a search that only ascends at the root
+    "depth",
+    "evaluations",  # at this node
+    "value",  # the best bound at this node
+    "aim",  # each step tries to gain this much on that bound
+    "stalls",  # evaluations since the last gain
 )
 
 

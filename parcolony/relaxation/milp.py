@@ -18,15 +18,21 @@ from parcolony.relaxation.lagrangian import Graph
 # Up to these sizes, one unit of weight or cost is far above HiGHS's tolerances, so its proofs do not rest on them.
 LARGEST_WEIGHT = 10_000
 LARGEST_COST = 100_000
-CALLBACK_WORK = 150_000  # the work between two callbacks, and what each nonzero adds to it
-NONZERO_WORK = 500
 
-OPTIONS = {
+# The work between two callbacks, for each nonzero. The first ones come between rounds of cuts, the rest between nodes.
+CUTTING_CALLBACKS = 60
+CUTTING_WORK = 8_000
+NODE_WORK = 600
+
+OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",  # the model is reduced already
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
+    "mip_pool_soft_limit": 50,  # this and the next two shorten the time between callbacks
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_find_analytic_centre": False,
     "mip_heuristic_effort": 0.0,  # finding plans is the ants' job
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
@@ -45,8 +51,17 @@ def is_well_scaled(graph: Graph, step: float) -> bool:
     return bool(graph.cost.max() < LARGEST_COST * step and graph.weight.max() <= LARGEST_WEIGHT)
 
 
-def callback_work(graph: Graph) -> int:
-    return CALLBACK_WORK + NONZERO_WORK * (len(graph.task) + graph.weight.size)
+def work_of(graph: Graph, callbacks: int) -> float:
+    """About the work that HiGHS does up to that count of callbacks."""
+    cutting = min(callbacks, CUTTING_CALLBACKS)
+    return (len(graph.task) + graph.weight.size) * (CUTTING_WORK * cutting + NODE_WORK * (callbacks - cutting))
+
+
+def callbacks_within(graph: Graph, work: float) -> int:
+    """The inverse of `work_of`."""
+    each = work / (len(graph.task) + graph.weight.size)
+    cutting = min(each / CUTTING_WORK, CUTTING_CALLBACKS)
+    return int(cutting + (each - CUTTING_WORK * cutting) / NODE_WORK)
 
 
 class Attempt:
@@ -97,7 +112,7 @@ class Attempt:
 
         graph, highs = self._graph, highspy.Highs()
         for name, value in OPTIONS.items():
-            highs.setOptionValue(name, value)  # type: ignore[call-overload]
+            highs.setOptionValue(name, value)
         highs.setOptionValue("objective_bound", math.floor(self._cutoff / self._step) + 0.5)
         _add_model(highs, graph, self._tasks, self._step)
         highs.cbMipInterrupt.subscribe(self._on_callback)

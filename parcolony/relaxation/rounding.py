@@ -33,6 +33,10 @@ class CostGrid(NamedTuple):
             bound = max(bound, math.ceil((bound - blur) / self.step) * self.step)
         return max(bound - blur, 0.0)
 
+    def grain(self, size: float) -> float:
+        """At least that size, and a power of two times the step, so that doubling or halving it stays on the grid."""
+        return self.step * 2 ** max(math.ceil(math.log2(size / self.step)), 0) if self.step else size
+
     def below(self, cost: float) -> float:
         """A cost that no plan exceeds if it is better than one of the given cost."""
         if not self.noise and cost < EXACT_TOTAL:

@@ -1,9 +1,6 @@
 """A branch and bound over some of an instance's pairs, with all its memory in a dictionary of plain arrays."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.instance import Instance
@@ -11,9 +8,8 @@ from parcolony.relaxation.branching import PLACE, Search, explore
 from parcolony.relaxation.knapsack import new_knapsack
 from parcolony.relaxation.lagrangian import ALIVE, Graph, new_node
 from parcolony.relaxation.prices import priced_cost
-from parcolony.relaxation.rounding import relaxed_weight
-
-State = dict[str, NDArray[Any]]
+from parcolony.relaxation.rounding import EPSILON, relaxed_weight
+from parcolony.relaxation.state import State
 
 SAVED_DEPTHS = 48  # more restores better multipliers deep in the tree, and makes checkpoints larger
 KEYS = tuple(f"tree_{name}" for name in ("cells", *Search._fields))
@@ -29,12 +25,13 @@ class Relaxation:
         self.scarcest = np.lexsort((demand, prices * instance.capacity), axis=0)[-1].astype(np.int64)
         self.sack = new_knapsack(instance.tasks)
 
-    def start(self) -> tuple[Floats, Floats]:
-        """The multipliers that match the prices, and each cell's reduced cost, less any rounding error."""
+    def start(self, linear_bound: float) -> tuple[Floats, Floats]:
+        """The multipliers that match the prices, and the least cost of a plan with each cell, given their bound."""
         priced = priced_cost(self.instance.cost, self.weight, self.prices)
         reward = priced.min(axis=1)
-        priced *= 1 - 1e-12
-        priced -= reward[:, None]
+        error = (len(self.prices) + 4) * EPSILON
+        priced *= 1 - error
+        priced += linear_bound - error * abs(linear_bound) - reward[:, None] * (1 + error)
         return np.concatenate([reward, (self.prices * self.unit).ravel()]), priced.T.ravel()
 
     def graph(self, cells: Indices) -> Graph:
@@ -73,8 +70,8 @@ class Tree:
         state.update(zip(KEYS, (cells.astype(np.int32), *search), strict=True))
         return cls(relaxation, state)
 
-    def explore(self, allowance: float) -> tuple[int, int]:
-        return explore(self.graph, self._node, self._sack, self._search, int(allowance))
+    def explore(self, allowance: int) -> tuple[int, int]:
+        return explore(self.graph, self._node, self._sack, self._search, allowance)
 
     @property
     def multipliers(self) -> Floats:

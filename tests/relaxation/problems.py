@@ -1,0 +1,43 @@
+"""Problems for the tests of bounds, and their optima by HiGHS on the textbook model."""
+
+import highspy
+import numpy as np
+
+from parcolony.model.problem import Problem, by_resource
+
+
+def random_problem(seed, agents, tasks, *, resources=1, room=0.85, forbidden=0.0, **options):
+    rng = np.random.default_rng(seed)
+    weight = rng.integers(5, 26, (resources, agents, tasks))
+    cost = np.where(rng.random((agents, tasks)) < forbidden, np.nan, rng.integers(10, 51, (agents, tasks)))
+    cost[rng.integers(agents, size=tasks), np.arange(tasks)] = rng.integers(10, 51, tasks)
+    capacity = np.floor(room * weight.sum(axis=2) / agents)
+    return Problem(cost, *((weight, capacity) if resources > 1 else (weight[0], capacity[0])), **options)
+
+
+def multiple_knapsack(seed, agents, tasks):
+    """Agents differ only in capacity, so that many plans tie."""
+    rng = np.random.default_rng(seed)
+    weight, profit = (np.tile(rng.integers(10, 100, tasks), (agents, 1)) for _ in range(2))
+    capacity = np.floor(rng.uniform(0.4, 0.6, agents) * weight[0].sum() / agents)
+    return Problem(profit, weight, capacity, maximize=True, unassigned_cost=0)
+
+
+def highs_optimum(problem, *, whole=True):
+    """The optimum, or with `whole` false that of the linear relaxation. None if it is infeasible."""
+    weight, capacity = by_resource(problem)
+    cost = np.vstack([problem.cost, problem.unassigned_cost])
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    kind = highspy.HighsVarType.kInteger if whole else highspy.HighsVarType.kContinuous
+    sign = -1 if problem.maximize else 1
+    pairs = map(tuple, np.argwhere(~np.isnan(cost)).tolist())
+    use = {pair: highs.addVariable(0, 1, sign * cost[pair], kind) for pair in pairs}
+    for task in range(problem.num_tasks):
+        highs.addConstr(highs.qsum(use[agent, task] for agent in range(len(cost)) if (agent, task) in use) == 1)
+    for (resource, agent), limit in np.ndenumerate(capacity):
+        if tasks := [task for task in range(problem.num_tasks) if (agent, task) in use]:
+            highs.addConstr(highs.qsum(weight[resource, agent, task] * use[agent, task] for task in tasks) <= limit)
+    highs.run()
+    return sign * highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None

@@ -1,0 +1,221 @@
+import csv
+import math
+import threading
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from parcolony.formats.read import read
+from parcolony.model.evaluation import evaluate
+from parcolony.model.generator import generate
+from parcolony.model.instance import standardise
+from parcolony.model.problem import Problem
+from parcolony.model.work import iteration_work
+from parcolony.relaxation import budget, finisher, prover
+from parcolony.relaxation.prices import capacity_prices, price_bound
+from parcolony.relaxation.prover import Prover
+from parcolony.relaxation.rounding import proves_optimal
+from tests.oracles import brute_force, tiny_problem
+from tests.relaxation.problems import highs_optimum, multiple_knapsack, random_problem
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def prove(instance, incumbent=None, *, steps=20_000, may_solve=True):
+    """The last bound and the best plan, once the prover is idle."""
+    state = {}
+    running = Prover(instance, capacity_prices(instance), state, may_solve=may_solve)
+    bound = 0
+    for _ in range(steps):
+        finding = running.step(incumbent)
+        assert finding.bound >= bound
+        assert finding.plan is None or (finding.plan.feasible and finding.plan.beats(incumbent))
+        bound, incumbent = finding.bound, finding.plan or incumbent
+        if running.is_done:
+            break
+    running.close()
+    return bound, incumbent
+
+
+def proved_objective(problem, incumbent=None):
+    """The objective that is proved optimal, or None if the problem is proved infeasible."""
+    instance = standardise(problem)
+    bound, plan = prove(instance, incumbent)
+    if bound == math.inf:
+        return None
+    assert proves_optimal(instance, bound, plan)
+    evaluation = evaluate(problem, instance.to_assignment(plan.agents))
+    assert evaluation.feasible
+    assert instance.to_objective(bound) == evaluation.objective
+    return evaluation.objective
+
+
+def some_plan(instance, seed, tries):
+    """The best of a few random plans: for a tiny problem it may be infeasible, poor or optimal."""
+    rng, best = np.random.default_rng(seed), None
+    for _ in range(tries if np.isfinite(instance.cost).any(axis=1).all() else 0):
+        plan = instance.score((rng.random(instance.cost.shape) + np.isfinite(instance.cost)).argmax(axis=1))
+        best = plan if plan.beats(best) else best
+    return best
+
+
+@pytest.fixture
+def only_highs(monkeypatch):
+    """HiGHS is tried at once and keeps the turn. Gives the list of its outcomes."""
+    outcomes, run_until = [], finisher.Attempt.run_until
+
+    def recorded(attempt, callbacks):
+        outcomes.append(run_until(attempt, callbacks))
+        return outcomes[-1]
+
+    monkeypatch.setattr(finisher.Attempt, "run_until", recorded)
+    monkeypatch.setattr(finisher, "DUE_AFTER", 0)
+    monkeypatch.setattr(finisher, "YIELD", 0)
+    return outcomes
+
+
+def test_tiny_problems_end_with_the_optimum_of_brute_force_whatever_the_incumbent():
+    for seed in range(2000):
+        problem = tiny_problem(seed)
+        incumbent = some_plan(standardise(problem), seed, (0, 2, 30)[seed % 3])
+        assert proved_objective(problem, incumbent) == brute_force(problem), seed
+
+
+@pytest.mark.parametrize(
+    "distort",
+    [
+        lambda cost, weight, capacity: (cost * 0.1 * 3, weight, capacity),
+        lambda cost, weight, capacity: (cost * np.pi + np.sin(cost), weight, capacity),
+        lambda cost, weight, capacity: (np.where(cost % 3 < 1, 9e14 - cost // 1e3, cost // 1), weight, capacity),
+        lambda cost, weight, capacity: (cost, weight / 3, capacity / 3),
+        lambda cost, weight, capacity: (cost, weight * 0.1 * 3, capacity * 0.3),
+        lambda cost, weight, capacity: (cost, weight * 1e12 + weight % 2, capacity * 1e12 + 1),
+    ],
+    ids=["noisy costs", "real costs", "huge costs", "thirds", "noisy weights", "huge weights"],
+)
+def test_awkward_numbers_give_no_false_bound_or_proof(distort):
+    proofs = 0
+    for seed in range(120):
+        plain = tiny_problem(seed)
+        numbers = distort(plain.cost, np.nan_to_num(plain.weight), plain.capacity)
+        problem = Problem(*numbers, maximize=plain.maximize, unassigned_cost=plain.unassigned_cost)
+        instance, optimum = standardise(problem), brute_force(problem)
+        bound, plan = prove(instance, some_plan(instance, seed, seed % 3))
+        if optimum is None:
+            assert plan is None or not plan.feasible, seed
+            continue
+        assert bound < math.inf, seed
+        assert (optimum - instance.to_objective(bound)) / instance.cost_unit >= 0, seed
+        if proves_optimal(instance, bound, plan):
+            proofs += 1
+            objective = evaluate(problem, instance.to_assignment(plan.agents)).objective
+            size = np.abs(instance.base_cost).sum() + abs(plan.cost * instance.cost_unit)
+            assert abs(objective - optimum) <= (0 if instance.whole_costs else 1e-12 * size), seed
+        else:  # only a load too close to its capacity to call, or a total that floats cannot hold, may stay open
+            assert not instance.exact.all() or plan.cost >= 2**53, seed
+    assert proofs > 40
+
+
+def medium_problem(seed):
+    rules = [{}, {"resources": 2}, {"forbidden": 0.4}, {"room": 0.5, "unassigned_cost": 60}, {"room": 0.62}]
+    return random_problem(seed, 4, 16, **rules[seed % 5], maximize=seed % 7 == 0)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_medium_problems_end_with_the_optimum_of_highs(seed):
+    optimum, proved = highs_optimum(medium_problem(seed)), proved_objective(medium_problem(seed))
+    assert proved == (None if optimum is None else round(optimum))
+
+
+def test_highs_finishes_with_the_same_optimum_as_the_passes(request):
+    problems = [medium_problem(seed) for seed in range(10)] + [tiny_problem(seed) for seed in range(200)]
+    expected = [proved_objective(problem) for problem in problems]
+    outcomes = request.getfixturevalue("only_highs")
+    assert [proved_objective(problem) for problem in problems] == expected
+    assert {outcome.agents is None for outcome in outcomes if outcome and outcome.complete} == {True, False}
+
+
+def test_highs_is_not_trusted_with_huge_weights(only_highs):
+    plain = random_problem(1, 4, 16, resources=2)
+    optimum = proved_objective(plain)
+    assert only_highs
+    only_highs.clear()
+    assert proved_objective(Problem(plain.cost, plain.weight * 1e9 - np.eye(4, 16), plain.capacity * 1e9)) == optimum
+    assert not only_highs
+
+
+def test_a_bound_that_stops_short_for_want_of_pairs_is_still_valid(monkeypatch):
+    monkeypatch.setattr(prover, "ROOT_PAIRS", 22)
+    for seed in range(0, 100, 5):
+        instance = standardise(medium_problem(seed))
+        with monkeypatch.context() as unlimited:
+            unlimited.setattr(prover, "ROOT_PAIRS", 1000)
+            optimum, _ = prove(instance)
+        assert prove(instance)[0] <= optimum
+
+
+@pytest.mark.parametrize("use_highs", [False, True], ids=["passes", "highs"])
+def test_a_prover_resumed_at_any_step_finds_the_same(use_highs, request):
+    outcomes = request.getfixturevalue("only_highs") if use_highs else [None]
+    instance = standardise(multiple_knapsack(2, 3, 16) if use_highs else generate("D", 5, 40, seed=3))
+    prices = capacity_prices(instance)
+
+    def findings(resume_every):
+        state, incumbent, seen = {}, None, []
+        running = Prover(instance, prices, state, may_solve=True)
+        while not running.is_done:
+            bound, plan, work = running.step(incumbent)
+            incumbent = plan or incumbent
+            seen.append((bound, plan and plan.agents.tolist(), work))
+            if len(seen) % resume_every == 0:
+                running.close()
+                state = {key: array.copy() for key, array in state.items()}
+                running = Prover(instance, prices, state, may_solve=True)
+        return seen
+
+    unbroken = findings(10**9)
+    assert len(unbroken) > 10
+    assert None in outcomes
+    assert findings(3 if use_highs else 1) == unbroken
+
+
+def test_closing_ends_a_paused_highs_which_prints_nothing(only_highs, capfd):
+    instance, threads = standardise(random_problem(0, 5, 40, resources=3)), threading.active_count()
+    running = Prover(instance, capacity_prices(instance), {}, may_solve=True)
+    while not only_highs:
+        running.step(None)
+    assert threading.active_count() == threads + 1
+    running.close()
+    assert threading.active_count() == threads
+    assert capfd.readouterr() == ("", "")
+
+
+def test_without_leave_to_solve_the_bound_rises_but_no_plan_is_given(only_highs):
+    instance = standardise(generate("C", 5, 40, seed=2))
+    bound, plan = prove(instance, may_solve=False)
+    assert plan is None
+    assert not only_highs
+    assert price_bound(instance, capacity_prices(instance)) < bound <= prove(instance)[0]
+
+
+def test_a_hard_problem_soon_gets_a_small_share_and_at_last_none(monkeypatch):
+    monkeypatch.setattr(budget, "FRUITLESS_WORK", 0.3e9)
+    instance = standardise(generate("D", 20, 200, seed=1))
+    running = Prover(instance, capacity_prices(instance), {}, may_solve=True)
+    work = np.array([running.step(None).work for _ in range(8000)]) / iteration_work(instance)
+    assert work.max() < 1
+    assert 0 < work[200:600].mean() < 0.05
+    assert running.is_done
+    assert not work[-100:].any()
+
+
+def test_the_small_public_problems_are_proved_in_both_senses(outside_data):
+    folder = outside_data / "benchmarks"
+    with open(folder / "orlib-optima.csv") as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == 60
+    for row in rows:
+        for sense in ("minimum", "maximum"):
+            problem = read(folder / "orlib" / row["file"], problem=int(row["problem"]), maximize=sense == "maximum")
+            assert proved_objective(problem) == Fraction(row[sense]), row
