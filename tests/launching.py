@@ -12,6 +12,7 @@ import pytest
 
 from parcolony.cluster.launcher import find_launcher, local_environment
 
+AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 PATIENCE = 240  # seconds after which a job counts as hung; it allows for a first compilation on a busy machine
 
 
@@ -34,9 +35,8 @@ def parcolony(*arguments, ranks=None):
 @contextlib.contextmanager
 def started(command, *, env=None, **options):
     """A running job with captured output. `env` adds to the environment. Whatever is left of the job is killed."""
-    as_root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    environment = local_environment() | as_root | (env or {})
+    environment = local_environment() | AS_ROOT | (env or {})
     with subprocess.Popen(command, env=environment, start_new_session=True, **pipes | options) as job:
         try:
             yield job

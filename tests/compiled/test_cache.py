@@ -1,0 +1,61 @@
+import os
+import stat
+import tempfile
+
+import pytest
+
+from parcolony.compiled.cache import cache_root
+from tests.launching import finish, python, started
+
+find_root = cache_root.__wrapped__
+
+
+@pytest.fixture
+def homeless(tmp_path, monkeypatch):
+    """No cache folder can be made, as with a read-only home. Returns the temporary folder that should be used."""
+    (tmp_path / "file").touch()
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    return tmp_path / f"parcolony-{os.getuid()}"
+
+
+def test_the_fallback_is_private_and_the_same_each_time(homeless):
+    assert find_root() == find_root() == homeless
+    assert stat.S_IMODE(homeless.stat().st_mode) == 0o700
+
+
+def test_a_user_without_a_home_gets_the_fallback(homeless, monkeypatch):
+    monkeypatch.delenv("XDG_CACHE_HOME")
+    monkeypatch.setattr(os.path, "expanduser", lambda path: path)
+    assert find_root() == homeless
+
+
+def test_a_fallback_that_others_can_write_is_not_used(homeless):
+    homeless.mkdir()
+    homeless.chmod(0o777)
+    assert find_root() != homeless
+
+
+def test_a_fallback_that_is_a_link_is_not_used(homeless, tmp_path):
+    (tmp_path / "elsewhere").mkdir(mode=0o700)
+    homeless.symlink_to(tmp_path / "elsewhere")
+    assert find_root() != homeless
+
+
+def test_processes_that_start_together_compile_once(tmp_path):
+    program = """if True:
+        from parcolony.compiled.once import compile_kernels, load_kernels
+        from parcolony.compiled.random import new_stream, uniform
+        exercise = lambda: uniform(new_stream(0))
+        assert not load_kernels(exercise)
+        print("missed", flush=True)
+        input()
+        compile_kernels(exercise, lambda: False)
+        print(len(uniform.stats.cache_hits))"""
+    options = {"env": {"NUMBA_CACHE_DIR": str(tmp_path)}, "stdin": -1}
+    with started(python("-c", program), **options) as first, started(python("-c", program), **options) as second:
+        assert first.stdout.readline() == second.stdout.readline() == "missed\n"
+        for job in (first, second):
+            print(file=job.stdin, flush=True)
+        assert sorted(finish(job).stdout for job in (first, second)) == ["0\n", "1\n"]

@@ -1,0 +1,66 @@
+import json
+import signal
+
+import pytest
+
+from tests.launching import finish, parcolony, python, run, started, wait_until
+
+FAULT_ON_RANK_1 = """if True:
+    import sys
+    from parcolony.cli.main import main
+    from parcolony.run.loop import Loop
+    iterate = Loop._iterate
+    Loop._iterate = lambda loop: 1 / 0 if loop.world.rank == 1 and loop.state.iterations == 2 else iterate(loop)
+    sys.exit(main(["solve", "--time-limit", "inf"]))"""
+
+
+def test_only_rank_0_speaks_and_the_ranks_option_gives_the_same_run(tmp_path):
+    words = ("solve", "--iterations", 4, "--seed", 1, "--json")
+    runs = [run(command, cwd=tmp_path) for command in (parcolony(*words, ranks=2), parcolony(*words, "--ranks", 2))]
+    results = [json.loads(done.stdout) for done in runs]
+    assert [(done.returncode, done.stderr.count("generated example")) for done in runs] == [(0, 1)] * 2
+    assert [(result["ranks"], result["iterations"]) for result in results] == [(2, 4)] * 2
+    assert results[0]["assignment"] == results[1]["assignment"]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"), [(["absent.txt"], "absent.txt"), (["--bogus"], "--bogus"), (["--ranks", 2], "launcher")]
+)
+def test_bad_input_is_one_message_and_status_2(words, cause):
+    done = run(parcolony("solve", *words, ranks=3))
+    assert (done.returncode, done.stdout, done.stderr.count("parcolony: error")) == (2, "", 1)
+    assert cause in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_an_error_on_one_rank_ends_the_job():
+    done = run(python("-c", FAULT_ON_RANK_1, ranks=2))
+    assert done.returncode == 1
+    assert "rank 1 failed" in done.stderr
+    assert "ZeroDivisionError" in done.stderr
+
+
+def test_a_signal_to_the_launcher_saves_and_exits_75(tmp_path):
+    path = tmp_path / "run.h5"
+    with started(parcolony("solve", "--time-limit", "inf", "--checkpoint", path, "--json", ranks=2)) as job:
+        wait_until(path.exists, job)
+        job.send_signal(signal.SIGUSR1)
+        done = finish(job)
+    assert done.returncode == 75
+    assert json.loads(done.stdout) == json.loads(run(parcolony("status", path, "--json")).stdout)
+
+
+def test_ranks_that_cannot_find_each_other_are_refused(tmp_path):
+    done = run(parcolony("solve", "--output", tmp_path / "a.json"), env={"SLURM_STEP_NUM_TASKS": "4"})
+    assert done.returncode == 2
+    assert "does not belong to the MPI library" in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_missing_mpi_library_matters_only_under_a_launcher():
+    missing = {"MPI4PY_LIBMPI": "/no/such/libmpi.so"}
+    assert run(parcolony("solve", "--iterations", 3), env=missing | {"SLURM_NTASKS": "8"}).returncode == 0
+    for words, launched in ((["--ranks", 2], {}), ([], {"PMI_SIZE": "2", "PMI_RANK": "0"})):
+        done = run(parcolony("solve", *words), env=missing | launched)
+        assert done.returncode == 2
+        assert "pip install mpich" in done.stderr

@@ -1,0 +1,79 @@
+"""`ranks=N` and `--ranks N`, which start the launcher for the user."""
+
+import json
+import signal
+import tempfile
+from pathlib import Path
+
+import psutil
+import pytest
+
+import parcolony
+from tests import launching
+from tests.runs import after, open_problem
+
+
+@pytest.fixture(autouse=True)
+def ready(monkeypatch):
+    launching.launcher()
+    for name, value in launching.AS_ROOT.items():
+        monkeypatch.setenv(name, value)
+
+
+def all_ended(processes):
+    try:
+        return all(not process.is_running() or process.status() == psutil.STATUS_ZOMBIE for process in processes)
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_callback_sees_the_progress_and_stops_the_ranks(capfd):
+    result = parcolony.solve(open_problem(), ranks=2, time_limit=float("inf"), callback=after(3))
+    assert (result.ranks, result.stop_reason, result.feasible) == (2, "callback", True)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_ranks_bad_input_is_raised_in_the_caller():
+    with pytest.raises(parcolony.InputError, match="starting assignment"):
+        parcolony.solve(open_problem(), ranks=2, initial=[0])
+
+
+def test_an_error_in_the_callback_leaves_no_process_behind():
+    job = []
+
+    def fail(progress):
+        job.extend(psutil.Process().children(recursive=True))
+        raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        parcolony.solve(open_problem(), ranks=2, time_limit=float("inf"), callback=fail)
+    assert len(job) >= 3
+    launching.wait_until(lambda: all_ended(job))
+
+
+def test_a_rank_that_dies_is_an_error_not_a_hang():
+    def kill_a_rank(progress):
+        if progress.iterations and not killed:
+            family = psutil.Process().children(recursive=True)
+            killed.append([process for process in family if process.name().startswith("python")][-1])
+            killed[0].kill()
+
+    killed = []
+    with pytest.raises(RuntimeError, match="no result"):
+        parcolony.solve(open_problem(), ranks=2, time_limit=float("inf"), callback=kill_a_rank)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_the_ranks_save_and_end_when_the_command_is_ended(number, tmp_path):
+    path = tmp_path / "run.h5"
+    command = launching.parcolony("solve", "--ranks", 2, "--time-limit", "inf", "--checkpoint", path, "--json")
+    with tempfile.TemporaryDirectory() as scratch, launching.started(command, env={"TMPDIR": scratch}) as job:
+        launching.wait_until(path.exists, job)
+        family = psutil.Process(job.pid).children(recursive=True)
+        job.send_signal(number)
+        done = launching.finish(job)
+        launching.wait_until(lambda: all_ended(family))
+        assert not list(Path(scratch).glob("parcolony-*"))
+    assert parcolony.read_result(path).stop_reason == "signal"
+    if number == signal.SIGTERM:
+        assert (done.returncode, json.loads(done.stdout)["ranks"]) == (75, 2)

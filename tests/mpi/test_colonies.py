@@ -1,0 +1,109 @@
+import copy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import parcolony
+from parcolony.cluster.checkpoint.reader import read_colonies, read_state
+from parcolony.run.loop import Loop
+from tests.runs import METHODS, after, essence, open_problem
+
+pytestmark = pytest.mark.mpi(min_size=2)
+
+
+@pytest.fixture
+def comm():
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD
+
+
+@pytest.fixture
+def path(comm, tmp_path):
+    return Path(comm.bcast(str(tmp_path / "run.h5")))
+
+
+@pytest.fixture
+def loops(monkeypatch):
+    """Each loop that this rank runs, for a look at its colony and shared state."""
+    seen, run = [], Loop.run
+    monkeypatch.setattr(Loop, "run", lambda loop: seen.append(loop) or run(loop))
+    return seen
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_all_ranks_hold_the_same_long_term_matrix_but_their_own_ants(method, comm, loops):
+    result = parcolony.solve(open_problem(), iterations=20, method=method, comm=comm)
+    (loop,) = loops
+    matrices = comm.allgather(loop.state.shared.long_term)
+    assert len({matrix.tobytes() for matrix in matrices}) == 1
+    assert not np.array_equal(matrices[0], loop.method.new_shared().long_term)
+    assert len(set(comm.allgather(loop.colony.population.tobytes()))) == comm.size
+    assert comm.allgather(result) == [result] * comm.size
+    assert result.ranks == comm.size
+    costs = comm.allgather(loop.colony.incumbent.cost)
+    assert result.objective <= loop.instance.to_objective(min(costs))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_one_ranks_find_changes_what_anothers_ants_do(method, comm, loops, monkeypatch):
+    find = comm.bcast(parcolony.solve(open_problem(), iterations=150, seed=9).assignment if comm.rank == 0 else None)
+    loops.clear()
+    options = {"iterations": 20, "method": method, "comm": comm}
+    parcolony.solve(open_problem(), **options)
+    parcolony.solve(open_problem(), **options)
+    iterate = Loop._iterate
+
+    def lucky(loop):
+        news = iterate(loop)
+        return news._replace(plan=loop.instance.score(np.array(find))) if comm.rank == 0 else news
+
+    monkeypatch.setattr(Loop, "_iterate", lucky)
+    parcolony.solve(open_problem(), **options)
+    usual, again, told = (copy.copy(loop.colony.population) for loop in loops)
+    assert np.array_equal(usual, again)
+    assert not np.array_equal(usual, told)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stopped_and_resumed_run_is_exactly_an_unbroken_one(method, comm, path, loops):
+    options = {"iterations": 18, "seed": 4, "method": method, "comm": comm}
+    expected = parcolony.solve(open_problem(), **options)
+    for stop, every in ((1, 60), (3, 0), (8, 60), (11, 0), (99, 0)):
+        result = parcolony.solve(
+            open_problem(), checkpoint=path, checkpoint_every=every, callback=after(stop), **options
+        )
+        assert result.iterations <= stop + 1
+    assert essence(result) == essence(expected)
+    assert np.array_equal(loops[0].colony.population, loops[-1].colony.population)
+    assert np.array_equal(loops[0].state.shared.long_term, loops[-1].state.shared.long_term)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_run_goes_on_with_fewer_and_then_more_ranks(method, comm, path):
+    first = parcolony.solve(open_problem(), iterations=5, method=method, checkpoint=path, comm=comm)
+    fewer = comm.bcast(parcolony.solve(None, iterations=8, checkpoint=path) if comm.rank == 0 else None)
+    more = parcolony.solve(None, iterations=10, checkpoint=path, comm=comm)
+    assert [(result.ranks, result.iterations) for result in (fewer, more)] == [(1, 8), (comm.size, 10)]
+    assert more.objective <= fewer.objective <= first.objective
+    assert read_state(path).ranks == len({colony.random.tobytes() for colony in read_colonies(path)}) == comm.size
+
+
+def test_rank_0s_arguments_count_and_the_callers_messages_are_left_alone(comm):
+    waiting = comm.irecv(source=(comm.rank - 1) % comm.size)
+    result = parcolony.solve(open_problem() if comm.rank == 0 else None, iterations=2 + comm.rank, comm=comm)
+    comm.send("mine", (comm.rank + 1) % comm.size)
+    assert (waiting.wait(), result.iterations) == ("mine", 2)
+
+
+def test_groups_of_ranks_solve_apart(comm):
+    group = comm.Split(comm.rank == 0)
+    result = parcolony.solve(open_problem(), time_limit=0.05, seed=comm.rank, comm=group)
+    assert (result.ranks, result.seed, result.stop_reason) == (group.size, min(comm.rank, 1), "time_limit")
+    group.Free()
+
+
+def test_bad_input_is_raised_on_every_rank(comm):
+    with pytest.raises(parcolony.InputError, match="seed"):
+        parcolony.solve(open_problem(), seed=-1, comm=comm)

@@ -1,0 +1,81 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from parcolony import InputError
+from parcolony.cluster.exchange import Exchange, Votes, no_plan
+from parcolony.cluster.state import News
+from parcolony.cluster.world import open_world
+from parcolony.model.instance import Plan
+
+pytestmark = pytest.mark.mpi(min_size=2)
+
+
+@pytest.fixture
+def world():
+    with open_world() as world:
+        yield world
+
+
+def trade(world, plan, bound=0.0, votes=(), agents=5):
+    with Exchange(world, agents, len(plan.agents)) as exchange:
+        exchange.post(News(plan, bound), Votes(*votes))
+        return exchange.complete()
+
+
+def plan(overload, cost, *agents):
+    return Plan(overload, cost, np.array(agents, np.int32))
+
+
+def test_feasible_beats_infeasible_however_dear(world):
+    for owner in range(world.size):
+        news, _ = trade(world, plan(0, 1e9, 4, 4) if world.rank == owner else plan(1e-12, 1, 0, 0))
+        assert (news.plan.overload, news.plan.cost, news.plan.agents.tolist()) == (0, 1e9, [4, 4])
+
+
+def test_any_plan_beats_none(world):
+    news, _ = trade(world, plan(7, 7, 3) if world.rank == 1 else no_plan(1))
+    assert (news.plan.overload, news.plan.agents.tolist()) == (7, [3])
+
+
+def test_a_tie_has_the_same_winner_whoever_holds_it(world):
+    for order in itertools.islice(itertools.permutations(range(world.size)), 6):
+        news, _ = trade(world, plan(0, 5, 2, order[world.rank]), agents=world.size + 2)
+        assert news.plan.agents.tolist() == [2, 0]
+
+
+def test_the_bound_and_the_votes_need_not_come_from_the_winner(world):
+    last = world.size - 1
+    news, votes = trade(world, plan(0, world.rank, 1), bound=world.rank, votes=(2 * (world.rank == 1), world.is_root))
+    assert (news.plan.cost, news.bound, votes) == (0, last, (2, True))
+
+
+@pytest.mark.parametrize("agents", [256, 257, 70_000])
+def test_a_long_plan_arrives_whole(world, agents):
+    def plan_of(rank):
+        return Plan(0, -rank, (agents - 1 - (np.arange(100_000) + rank) % agents).astype(np.int32))
+
+    news, _ = trade(world, plan_of(world.rank), agents=agents)
+    assert np.array_equal(news.plan.agents, plan_of(world.size - 1).agents)
+
+
+def test_more_exchanges_can_be_opened_than_mpi4py_has_operations(world):
+    assert [trade(world, plan(0, run + world.rank, 0))[0].plan.cost for run in range(40)] == list(range(40))
+
+
+def test_rank_0s_bad_input_is_raised_on_every_rank(world):
+    def refuse():
+        raise InputError(f"seen on rank {world.rank}")
+
+    with pytest.raises(InputError, match="seen on rank 0"):
+        world.on_root(refuse)
+
+
+def test_large_values_pass_between_ranks(world):
+    values = np.arange(500_000)
+    assert np.array_equal(world.broadcast(values + world.rank), values)
+    if world.is_root:
+        assert all(np.array_equal(world.receive(rank), values * rank) for rank in range(1, world.size))
+    else:
+        world.send(values * world.rank, 0)
