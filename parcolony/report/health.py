@@ -65,8 +65,8 @@ def _package(name: str, patience: float) -> Check:
 def _cache() -> Check:
     root = cache_root()
     if root.name != "parcolony":
-        fault = "No cache folder can be written, so runs compile again. Set NUMBA_CACHE_DIR to a folder of your own."
-        return Check("Compile cache", f"temporary, in {root.parent}", fault)
+        fault = "Your cache folder cannot be written, so kernels may not last. Set NUMBA_CACHE_DIR to one that can."
+        return Check("Compile cache", f"{root}, temporary", fault)
     kernels = sum(1 for _ in root.rglob("*.nbc"))
     remark = "" if kernels else "The first run compiles the kernels, once."
     if (wanted := os.environ.get("NUMBA_CACHE_DIR")) and root.parent != Path(wanted):

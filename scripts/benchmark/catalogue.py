@@ -48,6 +48,7 @@ def with_rule(rule: str, agents: int, tasks: int) -> Case:
     rng = np.random.default_rng(1)
     case = _generated("D", agents, tasks, 1)
     shape, some = case.cost.shape, rng.random(case.cost.shape) < 0.3
+    some[np.arange(tasks) % agents, np.arange(tasks)] = False  # each task keeps an agent
     task_weight = np.broadcast_to(case.weight[:, :1], case.weight.shape)
     even_share = np.full_like(case.capacity, case.weight[0, 0].sum() / agents)
     match rule:

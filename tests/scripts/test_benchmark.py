@@ -1,0 +1,122 @@
+import dataclasses
+import importlib.util
+import json
+import shlex
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import parcolony
+from scripts import study_cooperation
+from scripts.benchmark.__main__ import main
+from scripts.benchmark.bench import Bench
+from scripts.benchmark.case import Case, WrongAnswer, checked_objective, read_orlib, write_neutral
+from scripts.benchmark.catalogue import RULES, Catalogue, rescaled, with_rule
+from scripts.benchmark.journal import append_entry, read_journal
+from scripts.benchmark.known import ROOT, Known, best_known
+from scripts.benchmark.peers import run_peer
+from scripts.benchmark.public_suites import TWELVE
+from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, Job, Run
+from tests import launching
+from tests.oracles import brute_force
+
+
+def optimum(case, folder):
+    return brute_force(parcolony.read(write_neutral(case, folder)))
+
+
+def test_the_check_is_exact_and_rejects_each_kind_of_wrong_answer():
+    cost, weight = np.array([[0.1, 0.2, 1], [np.nan, 1, 0.4]]), np.array([[[0.1, 0.2, 1e-12]] * 2])
+    case = Case(cost, weight, np.array([[0.3, 1]]))
+    assert checked_objective(case, [0, 0, 1]) == Fraction("0.7")
+    for wrong in ([0, 0, 0], [1, 0, 1], [0, None, 1], [0, 0], [0, 0, -1]):
+        with pytest.raises(WrongAnswer):
+            checked_objective(case, wrong)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_rescaled_problem_has_the_same_optimum(seed, tmp_path):
+    case = Catalogue(tmp_path).load("D-3x6-1")
+    other, restore = rescaled(case, "name", seed)
+    assert restore(optimum(other, tmp_path)) == optimum(case, tmp_path) != optimum(other, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("solver", "module", "rule"),
+    [
+        *(("highs", "highspy", rule) for rule in RULES),
+        *(
+            (*peer, rule)
+            for peer in (("scip", "pyscipopt"), ("cpsat", "ortools"))
+            for rule in ("knapsacks", "decimals")
+        ),
+    ],
+)
+def test_the_other_solvers_model_agrees_with_brute_force(solver, module, rule, tmp_path):
+    if importlib.util.find_spec(module) is None:
+        pytest.skip("the extra `benchmark` is not installed")
+    case = with_rule(rule, 3, 7)
+    case = dataclasses.replace(case, capacity=case.capacity * 1.5)  # so few tasks need more room
+    run = run_peer(Job("x", solver, 1, PLAIN, 60), case, None, tmp_path)
+    assert (run.objective, run.proved, run.wrong) == (float(optimum(case, tmp_path)), True, "")
+
+
+def test_an_entry_that_was_cut_short_loses_no_other(tmp_path):
+    (tmp_path / "runs").write_text('{"run": 1}\n{"ru')
+    append_entry(tmp_path / "runs", {"run": 2})
+    assert read_journal(tmp_path / "runs") == [{"run": 1}, {"run": 2}]
+
+
+def test_tables_are_read_off_stored_histories_and_judged_only_when_complete(tmp_path, capsys):
+    for name in TWELVE:
+        best = best_known()[name].best
+        for seed, above in ((1, 0), (2, 1), (3, 50)):
+            run = Run(history=[(1, best + 900), (9, best + 6), (59, best + above), (60.5, best)])
+            entry = {"job": Job(name, OURS, seed, PLAIN, 60.0)._asdict()} | dataclasses.asdict(run)
+            append_entry(tmp_path / "runs.jsonl", entry)
+    assert main(["--suites", "all", "--results", str(tmp_path), "--tables-only"]) == 0
+    text = (tmp_path / "summary.md").read_text()
+    assert "| Sum of medians at 60 s | at most 20 | 12 | met |" in text
+    assert "| Sum of medians at 10 s | at most 60 | 72 | MISSED |" in text
+    assert "| d10200, median | at most 6 | 6 | runs missing |" in text
+    assert "HiGHS" in (tmp_path / "gap.svg").read_text()
+
+
+@pytest.fixture
+def bench(tmp_path):
+    """A bench whose only public instance, `own`, is one of ours."""
+    (tmp_path / "single").mkdir()
+    (tmp_path / "single" / "own").write_bytes((ROOT / "instances" / "d10x200.txt").read_bytes())
+    return Bench(Catalogue(tmp_path), tmp_path)
+
+
+def test_a_run_is_stopped_at_a_proved_optimum_and_not_made_twice(bench, tmp_path):
+    first = bench.run("own", 1, variant=TO_THE_END)
+    bench.known["own"] = Known(*[int(first.history[0][1])] * 2)
+    run = bench.run("own", 200)
+    assert (run.stopped_at_optimum, run.wrong) == (True, "")
+    assert min(first.peak_megabytes, first.exchange_bytes, first.clock_start) > 0
+    assert Bench(bench.catalogue, tmp_path, may_run=False).run("own", 10).objective == run.objective
+
+
+def test_a_record_is_kept_with_a_command_that_repeats_it(bench, tmp_path):
+    bench.known["own"] = Known(0, 10**6)
+    bench.run("own", 1)
+    (record,) = (tmp_path / "records").glob("*.json")
+    options = shlex.split(record.with_suffix(".txt").read_text(), comments=True)[8:]
+    launching.run(launching.parcolony("solve", tmp_path / "single" / "own", *options, ranks=2), cwd=tmp_path)
+    kept, again = (json.loads(path.read_text()) for path in (record, tmp_path / record.name))
+    assert again["assignment"] == kept["assignment"]
+    assert checked_objective(read_orlib(tmp_path / "single" / "own"), kept["assignment"]) == kept["objective"]
+
+
+def test_the_study_takes_the_best_of_independent_colonies_and_goes_on_where_it_was(tmp_path):
+    options = ["--instances", "D-8x80-1:4", "--colonies", "2", "--parts", "independent", "--results", str(tmp_path)]
+    assert study_cooperation.main([*options, "--seeds", "1"]) == 0
+    assert study_cooperation.main([*options, "--seeds", "1"]) == 0
+    entries = read_journal(tmp_path / "cooperation.jsonl")
+    found = {(entry["trial"]["ranks"], entry["trial"]["seed"]): entry["objective"] for entry in entries}
+    assert len(entries) == len(found) == 3
+    best = min(found[1, 1], found[1, 1001])
+    assert f"| best of 2 independent | {best:g} ({best:g}) |" in (tmp_path / "cooperation.md").read_text()
