@@ -14,6 +14,7 @@ from typing import NoReturn
 from parcolony.cli import exits
 from parcolony.cluster.launcher import ONE_THREAD, current_launch
 from parcolony.cluster.signals import STOP_SIGNALS, Signals
+from parcolony.cluster.world import has_joined
 from parcolony.model.errors import InputError
 from parcolony.run.remarks import printed_remarks
 from parcolony.version import __version__
@@ -58,10 +59,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             with printed_remarks(getattr(args, "remarks", logging.INFO), silent=silent):
                 return args.run(args)
         except InputError as error:
-            if silent:
-                time.sleep(HEAD_START)
-            else:
+            if not silent:
                 print(f"parcolony: error: {error}", file=sys.stderr, flush=True)
+            elif not has_joined():
+                time.sleep(HEAD_START)
             return exits.BAD_INPUT
         except KeyboardInterrupt:
             return exits.INTERRUPTED

@@ -33,6 +33,8 @@ class Signals:
             for number in self._numbers:
                 if signal.getsignal(number) is not None:  # a handler from outside Python could not be put back
                     self._previous[number] = signal.signal(number, self._handle)
+                    # System calls in MPI and HDF5 carry on. Only Ctrl-C must be able to break into one that hangs.
+                    signal.siginterrupt(number, number == signal.SIGINT)
         return self
 
     def __exit__(self, *error: object) -> None:

@@ -131,6 +131,12 @@ def open_world(comm: Any = None) -> World:
     return World(copy)
 
 
+def has_joined() -> bool:
+    """Whether this process is one of several MPI ranks, none of which exits before all have ended MPI."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    return mpi is not None and mpi.Is_initialized() and mpi.COMM_WORLD.Get_size() > 1
+
+
 def _join(launch: Launch) -> Any:
     """Start MPI, unless the launcher belongs to another one: each process would then think itself rank 0 of 1."""
     mpi = load_mpi()
@@ -139,9 +145,9 @@ def _join(launch: Launch) -> Any:
     foreign = launch.variable == OPEN_MPI and vendor != "Open MPI" and "--with-pmix" not in mpi.Get_library_version()
     if not foreign and not mpi.Is_initialized():
         mpi.Init_thread(mpi.THREAD_FUNNELED)
-    if foreign or (mpi.COMM_WORLD.Get_size() == 1 and launch.size is not None):
+    if foreign or (mpi.COMM_WORLD.Get_size() == 1 and (launch.size is not None or launch.rank > 0)):
         raise InputError(
-            f"the launcher started {launch.size} processes ({launch.variable}), but it does not belong to the MPI "
+            f"the launcher started several processes ({launch.variable}), but it does not belong to the MPI "
             f"library in use ({vendor}), so they cannot work together. Use that library's own mpirun, or srun with "
             "--mpi=pmi2 (MPICH) or --mpi=pmix (Open MPI), or set MPI4PY_LIBMPI to the launcher's library. "
             "`parcolony doctor` shows what is installed."

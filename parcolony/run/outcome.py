@@ -2,6 +2,7 @@
 
 import decimal
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +11,7 @@ from parcolony.cluster.state import RunState
 from parcolony.model.evaluation import Evaluation, as_typed, evaluate, plain
 from parcolony.model.instance import Instance, Plan, standardise
 from parcolony.model.problem import Problem, by_resource
-from parcolony.model.result import Result, Status
+from parcolony.model.result import Progress, Result, Status
 from parcolony.relaxation.rounding import proves_optimal
 
 WHOLE_FLOATS = 2**53  # a float holds every whole number below this
@@ -88,9 +89,16 @@ def result_of(state: RunState, instance: Instance | None = None) -> Result:
         capacity=[[plain(as_typed(limit)) for limit in row] for row in by_resource(problem)[1]],
         least_overloaded=assignment if objective is None else None,
         explanation=explanation,
-        history=tuple(state.history),
+        history=tuple(map(_with_whole_numbers, state.history)),
         resumes=tuple(state.resumes),
     )
+
+
+def _with_whole_numbers(moment: Progress) -> Progress:
+    """A checkpoint keeps all values as floats."""
+    values = moment.objective, moment.bound
+    objective, bound = (None if value is None else plain(Fraction(value)) for value in values)
+    return replace(moment, objective=objective, bound=bound)
 
 
 def _status(instance: Instance, plan: Plan | None, evaluation: Evaluation | None, bound: float) -> Status:

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
@@ -43,8 +43,8 @@ def begin(request: Request, stored: RunState | None, world: World) -> tuple[RunS
     best, bound = best_known(state)
     if initial is not None and initial.beats(best):
         state.pending = News(initial, bound)  # it reaches the colonies like any rank's find
-    if world.is_root and state.limits == DEFAULT_LIMITS and request.time_limit is None and not stored:
-        log.info("No limit was given, so the run stops after 10 s. Ask for more with --time-limit SECONDS.")
+    if world.is_root and request.time_limit is None and request.iterations is None and not stored:
+        log.info("The run stops after %g s. Ask for more with --time-limit SECONDS.", state.limits.time_limit)
     return state, instance
 
 
@@ -98,6 +98,8 @@ def _initial_plan(problem: Problem, instance: Instance, initial: Sequence[int | 
     """The user's starting assignment. It may overload agents, but every pair in it must be possible."""
     try:
         assignment = [None if agent is None else operator.index(agent) for agent in initial]
+        if isinstance(initial, Mapping | Set):  # these have given their keys
+            raise TypeError
     except TypeError:
         raise InputError("the starting assignment must list each task's 0-based agent, or None") from None
     if len(assignment) != problem.num_tasks:

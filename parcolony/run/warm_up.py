@@ -27,6 +27,8 @@ def warm_up(world: World, settings: Settings, give_up: Callable[[], bool]) -> No
     if world.is_root and not loaded:
         log.info("Compiling the search, which takes up to a minute, once. It is kept in %s", cache_root())
         compile_kernels(exercise, give_up)
+    if world.largest(give_up()):
+        return
     if world.largest(not loaded) and world.is_root and loaded:
         log.info("Compiling the search on other nodes, which takes up to a minute, once.")
     if not world.is_root and not loaded and not load_kernels(exercise):

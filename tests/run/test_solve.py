@@ -163,6 +163,7 @@ def test_an_overloaded_start_is_accepted_but_not_reported():
         ([0, 1], "is forbidden"),
         ([1, 0], "alone exceeds"),
         (["a", 0], "0-based agent"),
+        ({0: 0, 1: 0}, "0-based agent"),
     ],
 )
 def test_an_impossible_start_is_refused(initial, cause):
