@@ -1,0 +1,119 @@
+"""Kill a checkpointed run again and again with SIGKILL, and check that it never loses what it had saved.
+
+Each round resumes what the last kill left, so dead claims and half-written files are put to the test too.
+"""
+
+import argparse
+import contextlib
+import math
+import os
+import random
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from parcolony.cluster.checkpoint.reader import read_colonies, read_state
+from parcolony.cluster.checkpoint.seal import intact_header
+from parcolony.run.outcome import result_of
+from scripts.ranks import Job, required_launcher
+
+INSTANCE = Path(__file__).parents[1] / "instances" / "d10x200.txt"
+MOMENTS = {"save": 0.6, "search": 0.25, "start": 0.15}  # what a kill aims at, and how often
+LONGEST_DELAY = {"save": 0.012, "search": 0.3, "start": 1.0}  # seconds: about the length of each
+SAVE_EVERY = 0.05
+ROUNDS_A_RUN = 10  # a young run still improves, so a lost save would show in its incumbent
+
+
+class Kill(NamedTuple):
+    victims: str
+    during_write: bool
+    iterations: int
+    objective: float
+
+
+def saved(path: Path, ranks: int) -> tuple[int, float]:
+    """The iterations and the re-evaluated objective of this very file, with no falling back."""
+    if not path.exists():
+        return 0, math.inf
+    if intact_header(path) is None or sum(1 for _ in read_colonies(path)) != ranks:
+        raise RuntimeError(f"{path} is damaged")
+    result = result_of(read_state(path))
+    return result.iterations, math.inf if result.objective is None else result.objective
+
+
+def kill_once(job: Job, checkpoint: Path, moment: str, rng: random.Random) -> Kill:
+    def temporaries() -> set[Path]:
+        return set(checkpoint.parent.glob(f"{checkpoint.name}.*.tmp"))
+
+    old_header, leftovers = intact_header(checkpoint), temporaries()
+    ranks = job.ranks()
+    if moment != "start":
+        job.wait_until(lambda: intact_header(checkpoint) != old_header)
+    if moment == "save":
+        job.wait_until(temporaries, pause=0.001)
+    time.sleep(rng.uniform(0, LONGEST_DELAY[moment]))
+
+    victim = rng.choice([None, rng.randrange(len(ranks))])
+    witness = checkpoint.with_name("last-saved.h5")
+    witness.unlink(missing_ok=True)
+    with contextlib.suppress(FileNotFoundError):
+        os.link(checkpoint, witness)
+    if job.process.poll() is not None:
+        raise RuntimeError(f"the job ended before the kill:\n{job.output()}")
+    writing = temporaries() - leftovers
+    for rank in ranks if victim is None else [ranks[victim]]:
+        with contextlib.suppress(psutil.NoSuchProcess):  # the launcher may be quicker with the later ones
+            rank.kill()
+    writing &= temporaries()
+    if job.wait() == 0:
+        raise RuntimeError("the launcher reported success after a kill")
+
+    before, after = saved(witness, len(ranks)), saved(checkpoint, len(ranks))
+    if after[0] < before[0] or after[1] > before[1] or (old_header and not checkpoint.exists()):
+        raise RuntimeError(f"the kill lost work: iterations and objective went from {before} to {after}")
+    return Kill("all ranks" if victim is None else f"rank {victim}", bool(writing), *after)
+
+
+def kill_rounds(launcher: str, folder: Path, rounds: int, *, seed: int, ranks: int, method: str) -> Iterator[Kill]:
+    """Raises RuntimeError at the first kill after which the job hangs or work is lost."""
+    rng, last = random.Random(seed), None
+    for number in range(rounds):
+        run, resumes = divmod(number, ROUNDS_A_RUN)
+        checkpoint = folder / f"run{run}.h5"
+        (moment,) = rng.choices(list(MOMENTS), list(MOMENTS.values()))
+        options = ["--method", method, "--seed", run, "--time-limit", 3600]
+        saving = ["--checkpoint", checkpoint, "--checkpoint-every", SAVE_EVERY]
+        with Job(launcher, ranks, "-m", "parcolony", "solve", INSTANCE, *options, *saving) as job:
+            kill = kill_once(job, checkpoint, moment, rng)
+        if resumes and last and (kill.iterations < last.iterations or kill.objective > last.objective):
+            raise RuntimeError(f"the resumed run lost work: it went from {last} to {kill}")
+        yield (last := kill)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--ranks", type=int, default=2)
+    parser.add_argument("--method", default="guided")
+    parser.add_argument("--folder", help="where to keep the checkpoints meanwhile, to test another file system")
+    args = parser.parse_args()
+    victims, during_writes = Counter[str](), 0
+    with tempfile.TemporaryDirectory(dir=args.folder) as folder:
+        options = {"seed": args.seed, "ranks": args.ranks, "method": args.method}
+        for number, kill in enumerate(kill_rounds(required_launcher(), Path(folder), args.rounds, **options), 1):
+            print(number, kill, flush=True)
+            victims[kill.victims] += 1
+            during_writes += kill.during_write
+    print(
+        f"{args.rounds} kills {dict(victims)}, {during_writes} during a write: no job hung and nothing saved was lost"
+    )
+
+
+if __name__ == "__main__":
+    main()

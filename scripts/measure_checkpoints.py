@@ -1,0 +1,136 @@
+"""Measure what checkpoints cost: `signal` and `save` take seconds, and `long` watches the memory of a real search."""
+
+import argparse
+import os
+import random
+import signal
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from parcolony.cli.exits import OK, STOPPED
+from parcolony.cluster.checkpoint.reader import read_state
+from parcolony.cluster.checkpoint.seal import intact_header
+from parcolony.cluster.checkpoint.store import Checkpoint
+from parcolony.cluster.world import open_world
+from parcolony.run.outcome import result_of
+from scripts.ranks import Job, megabytes, required_launcher
+
+REPEATS = 5
+SAMPLE_SECONDS = 0.5
+STRETCHES = 10  # a long run's memory is reported for each of these
+
+
+def solve(args: argparse.Namespace, checkpoint: Path, *options: object) -> Job:
+    run = ["--method", args.method, "--seed", args.seed, "--checkpoint", checkpoint, *options]
+    return Job(required_launcher(), args.ranks, "-m", "parcolony", "solve", args.instance, *run)
+
+
+def finish(job: Job, status: int) -> None:
+    if job.wait() != status:
+        raise RuntimeError(f"the job ended with status {job.process.returncode}:\n{job.output()}")
+
+
+def watch_memory(job: Job) -> list[list[float]]:
+    """Print the ranks' peaks, and return samples of each rank's resident memory."""
+    pids = [rank.pid for rank in job.ranks()]
+    peaks, samples = [0.0] * len(pids), []
+    while job.process.poll() is None:
+        peaks = [max(peak, megabytes(pid, "VmHWM")) for peak, pid in zip(peaks, pids, strict=True)]
+        if all(sample := [megabytes(pid, "VmRSS") for pid in pids]):
+            samples.append(sample)
+        time.sleep(SAMPLE_SECONDS)
+    finish(job, OK)
+    print(f"peak memory: rank 0 {peaks[0]:.0f} MB, largest other rank {max(peaks[1:], default=0):.0f} MB")
+    return samples
+
+
+def measure_signal(args: argparse.Namespace, checkpoint: Path) -> None:
+    """Seconds from SIGUSR1, at a random moment of the search, to the launcher's exit."""
+    rng, delays = random.Random(args.seed), []
+    for _ in range(REPEATS):
+        with solve(args, checkpoint, "--time-limit", 3600, "--checkpoint-every", 1) as job:
+            for _ in range(2):  # the first save may come before the search
+                wait_for_save(job, checkpoint)
+            time.sleep(rng.random())
+            start = time.monotonic()
+            job.process.send_signal(signal.SIGUSR1)
+            finish(job, STOPPED)
+            delays.append(time.monotonic() - start)
+        if read_state(checkpoint).stop_reason != "signal":
+            raise RuntimeError("the signal brought no checkpoint")
+    print(f"signal to exit: median {statistics.median(delays):.2f} s, longest of {REPEATS} {max(delays):.2f} s")
+
+
+def wait_for_save(job: Job, checkpoint: Path) -> None:
+    header = intact_header(checkpoint)
+    job.wait_until(lambda: intact_header(checkpoint) != header, pause=0.1)
+
+
+def measure_save(args: argparse.Namespace, checkpoint: Path) -> None:
+    """Run a few real iterations, then time saves of the colonies that they left."""
+    with solve(args, checkpoint, "--iterations", 3) as job:
+        watch_memory(job)
+    with Job(required_launcher(), args.ranks, "-m", "scripts.measure_checkpoints", "resave", checkpoint) as job:
+        finish(job, OK)
+        print(job.output(), end="")
+
+
+def resave(path: Path) -> None:
+    with open_world() as world, Checkpoint(path, world) as checkpoint:
+        state, colony = checkpoint.load(None), checkpoint.load_colony()
+        if state is None or colony is None:
+            raise RuntimeError(f"{path} has no colony for rank {world.rank}")
+        Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+        resident, seconds = megabytes(os.getpid(), "VmRSS"), []
+        for _ in range(REPEATS):
+            world.largest(0)
+            start = time.monotonic()
+            if not checkpoint.save(state, colony):
+                raise RuntimeError("a save failed")
+            seconds.append(time.monotonic() - start)
+        if world.is_root:
+            typical, growth = statistics.median(seconds), megabytes(os.getpid(), "VmHWM") - resident
+            print(f"{world.size} ranks: file {path.stat().st_size / 1e6:.1f} MB; saving adds {growth:.1f} MB to rank 0")
+            print(f"a save: median {typical:.3f} s, longest of {REPEATS} {max(seconds):.3f} s")
+            print(f"that is {typical / state.checkpoint_every:.3%} of the interval of {state.checkpoint_every:g} s")
+
+
+def measure_long(args: argparse.Namespace) -> None:
+    with solve(args, args.checkpoint, "--time-limit", args.duration, "--output", args.output) as job:
+        samples = watch_memory(job)
+    length = max(len(samples) // STRETCHES, 1)
+    for start in range(0, len(samples) - length + 1, length):
+        medians = (statistics.median(rank) for rank in zip(*samples[start : start + length], strict=True))
+        print(f"from {start * SAMPLE_SECONDS:5.0f} s, median MB by rank:", *(f"{size:.1f}" for size in medians))
+    print(result_of(read_state(args.checkpoint)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    common = argparse.ArgumentParser(add_help=False)
+    common.add_argument("instance")
+    common.add_argument("--ranks", type=int, default=2)
+    common.add_argument("--seed", type=int, default=1)
+    common.add_argument("--method", default="guided")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("signal", parents=[common], help="time from a signal to the exit")
+    commands.add_parser("save", parents=[common], help="size, time and memory of a save; the ranks' peak memory")
+    long = commands.add_parser("long", parents=[common], help="resident memory over a checkpointed run")
+    long.add_argument("--checkpoint", type=Path, required=True)
+    long.add_argument("--output", type=Path, required=True)
+    long.add_argument("--duration", type=float, default=1200, help="the run's time limit, over all resumes")
+    commands.add_parser("resave", help="what `save` runs on each rank").add_argument("checkpoint", type=Path)
+    args = parser.parse_args()
+    if args.command == "resave":
+        resave(args.checkpoint)
+    elif args.command == "long":
+        measure_long(args)
+    else:
+        with tempfile.TemporaryDirectory(dir=".") as folder:  # /tmp may be memory, which would flatter a save
+            (measure_signal if args.command == "signal" else measure_save)(args, Path(folder, "run.h5"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+import re
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from parcolony.cluster.checkpoint.reader import read_colonies, read_colony_progress, read_state
+from parcolony.cluster.checkpoint.writer import write_checkpoint
+from parcolony.cluster.state import News
+from parcolony.model.instance import Plan
+from parcolony.model.settings import make_settings
+from parcolony.search.colony import Shared
+from tests.oracles import tiny_problem
+from tests.stored_runs import contents, made_up_colony, made_up_state
+
+MANUAL = Path(__file__).parents[3] / "docs" / "checkpoints.md"
+NO_PLAN_YET = Shared(np.ones((1, 1), np.float32), None, {})
+
+
+def test_every_field_comes_back_bit_for_bit(path):
+    state, colonies = made_up_state(), [made_up_colony(rank) for rank in range(12)]
+    write_checkpoint(path, state, colonies)
+    assert contents(read_state(path)) == contents(state)
+    assert contents(list(read_colonies(path))) == contents(colonies)
+    assert read_colony_progress(path) == [colony.trail for colony in colonies]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_run_that_has_not_started_comes_back_whatever_its_rules(path, seed):
+    settings = make_settings({"preset": "D"} if seed % 2 else {})
+    state = made_up_state(
+        0, problem=tiny_problem(seed), settings=settings, shared=NO_PLAN_YET, pending=None, history=[], prover={}
+    )
+    colony = made_up_colony()
+    colony.incumbent, colony.trail, colony.adaptive = None, [], {}
+    write_checkpoint(path, state, [colony])
+    assert contents(read_state(path)) == contents(state)
+    assert contents(list(read_colonies(path))) == contents([colony])
+
+
+def test_datasets_are_plain_checksummed_and_documented(path):
+    write_checkpoint(path, made_up_state(), [made_up_colony()])
+    manual, names = MANUAL.read_text(), []
+    with h5py.File(path) as file:
+        file.visit(names.append)
+        datasets = [file[name] for name in names if isinstance(file[name], h5py.Dataset)]
+        assert len(datasets) > 30
+        for dataset in datasets:
+            assert dataset.fletcher32 or dataset.size == 0
+            assert not dataset.dtype.hasobject
+            if not re.search("/(adaptive|prover)/", dataset.name):
+                assert re.search(rf"[`/]{dataset.name.rpartition('/')[2]}`", manual), dataset.name
+
+
+def test_the_manuals_example_prints_the_best_plan_in_the_users_terms(tmp_path, monkeypatch, capsys):
+    write_checkpoint(tmp_path / "run.h5", made_up_state(7), [made_up_colony()])
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1], {})
+    assert capsys.readouterr().out.splitlines() == ["7 iterations", "7.3 [ 0  1 -1]", "(3, 3)"]
+
+
+def test_an_overloaded_plan_is_not_offered_as_the_incumbent(path):
+    overloaded = News(Plan(0.5, 0.0, np.int32([1, 1, 1])), 0.0)
+    write_checkpoint(path, made_up_state(shared=NO_PLAN_YET, pending=overloaded), [made_up_colony()])
+    with h5py.File(path) as file:
+        assert "incumbent" not in file

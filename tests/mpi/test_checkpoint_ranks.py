@@ -1,0 +1,73 @@
+import resource
+import tracemalloc
+
+import pytest
+
+from parcolony.cluster.checkpoint.reader import read_state
+from parcolony.cluster.checkpoint.store import Checkpoint
+from parcolony.cluster.checkpoint.writer import write_checkpoint
+from parcolony.cluster.world import open_world
+from parcolony.model.errors import InputError
+from tests.stored_runs import contents, made_up_colony, made_up_problem, made_up_state
+
+pytestmark = pytest.mark.mpi(min_size=2)
+
+LARGE = 500_000  # pheromone entries: far too many for MPI to buffer a colony
+
+
+@pytest.fixture
+def ranks():
+    from mpi4py import MPI
+
+    with open_world(MPI.COMM_WORLD) as world:
+        yield world
+
+
+@pytest.fixture
+def path(ranks, tmp_path):
+    return ranks.broadcast(tmp_path / "run.h5")
+
+
+@pytest.mark.parametrize("stored", [1, 2, 40])
+def test_each_rank_gets_its_own_colony_or_none(ranks, path, stored):
+    ranks.on_root(lambda: write_checkpoint(path, made_up_state(), map(made_up_colony, range(stored))))
+    with Checkpoint(path, ranks) as checkpoint:
+        state, colony = checkpoint.load(made_up_problem()), checkpoint.load_colony()
+    assert contents(state.shared) == contents(made_up_state().shared)
+    assert bool(state.history) == ranks.is_root
+    assert contents(colony) == contents(made_up_colony(ranks.rank) if ranks.rank < stored else None)
+
+
+def test_rank_0_holds_one_other_colony_at_a_time(ranks, path):
+    mine = made_up_colony(ranks.rank, LARGE)
+    with Checkpoint(path, ranks) as checkpoint:
+        checkpoint.save(made_up_state(), mine)  # loads h5py
+        tracemalloc.start()
+        saved = checkpoint.save(made_up_state(), mine)
+        checkpoint.load(None)
+        loaded = checkpoint.load_colony()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert saved
+    assert contents(loaded) == contents(mine)
+    assert peak < 2.8 * mine.short_term.nbytes  # the colony, and its bytes in transit
+
+
+@pytest.mark.parametrize("room", [10_000, 6 * LARGE])
+def test_a_save_that_fails_half_way_leaves_no_rank_waiting(ranks, path, room):
+    colony, usual = made_up_colony(ranks.rank, LARGE), resource.getrlimit(resource.RLIMIT_FSIZE)
+    with Checkpoint(path, ranks) as checkpoint:
+        first = checkpoint.save(made_up_state(1), colony)
+        if ranks.is_root:
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
+        second = checkpoint.save(made_up_state(2), colony)
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        kept = read_state(path).iterations
+        third = checkpoint.save(made_up_state(3), colony)
+    assert (first, second, kept, third) == (True, False, 1, True)
+
+
+def test_every_rank_hears_of_a_refusal(ranks, path):
+    ranks.on_root(lambda: path.write_text("my thesis"))
+    with pytest.raises(InputError, match="not a parcolony checkpoint"), Checkpoint(path, ranks) as checkpoint:
+        checkpoint.load(None)

@@ -1,0 +1,84 @@
+"""Made-up states and colonies that fill every field of a checkpoint, and an exact comparison."""
+
+import dataclasses
+
+import numpy as np
+
+from parcolony.cluster.checkpoint.store import Checkpoint
+from parcolony.cluster.state import Limits, News, RunState
+from parcolony.cluster.world import World
+from parcolony.model.instance import Plan
+from parcolony.model.problem import Problem
+from parcolony.model.result import Progress
+from parcolony.model.settings import make_settings
+from parcolony.search.colony import Colony, Shared
+
+
+def made_up_problem(**changes):
+    given = {
+        "cost": [[0.1, 5, None], [4, 0.2, 9]],
+        "weight": [[1, 2, 3], [3, 2, 1]],
+        "capacity": [3, 4],
+        "unassigned_cost": [None, None, 7],
+        "agents": ["Zoë", '=a/"b"'],
+    }
+    return Problem(**given | changes)
+
+
+def made_up_state(iterations=1, **changes):
+    state = RunState(
+        problem=made_up_problem(),
+        settings=make_settings({"seed": 2**63 - 1, "ants": 2}),
+        limits=Limits(time_limit=1.5, target=-3.0),
+        checkpoint_every=60.0,
+        ranks=1,
+        prices=np.array([[0.5, 0.25, 0.0]]),
+        shared=Shared(np.eye(3, dtype=np.float32), Plan(0.0, 68.0, np.int32([0, 0, 1])), {"count": np.array(3)}),
+        bound=np.inf,
+        pending=News(Plan(0.0, 0.0, np.int32([0, 1, 2])), -np.inf),
+        iterations=iterations,
+        seconds=0.1,
+        stop_reason="signal",
+        prover={"none": np.empty((0, 3), np.int8), "flag": np.array(True), "core/kept": np.array([True, False])},
+        history=[
+            Progress(seconds=0.0, iterations=0, objective=None, bound=1.0),
+            Progress(seconds=0.1, iterations=1, objective=7.3, bound=None),
+        ],
+        resumes=[0.05],
+        explanation=("Zoë is short",),
+    )
+    return dataclasses.replace(state, **changes)
+
+
+def made_up_colony(rank=0, pheromone=9):
+    return Colony(
+        population=np.full((2, 3), rank, np.int32),
+        short_term=np.random.default_rng(rank).random((1, pheromone, 1), np.float32),
+        incumbent=Plan(0.5, float(rank), np.int32([1, 1, 1])),
+        random=np.array([2**64 - 1 - rank], np.uint64),
+        adaptive={"penalty": np.array(np.nan), "empty": np.empty(0), "ages": np.arange(2, dtype=np.uint16)},
+        trail=[(1, 9.5), (4, float(rank))],
+    )
+
+
+def save_iterations(path, *iterations):
+    """Save one made-up run again and again, with these iteration counts."""
+    with Checkpoint(path, World()) as checkpoint:
+        checkpoint.load(None)
+        for count in iterations:
+            assert checkpoint.save(made_up_state(count), made_up_colony())
+
+
+def contents(value):
+    """A form in which equality means the same types, shapes and bits."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, value.tobytes()
+    if isinstance(value, list | tuple):
+        return type(value), [contents(item) for item in value]
+    if isinstance(value, dict):
+        return {key: contents(item) for key, item in value.items()}
+    return (type(value), contents(vars(value))) if hasattr(value, "__dict__") else (type(value), value)
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
