@@ -59,7 +59,7 @@ class Settings:
     tolerance: float = declare(_USUAL["tolerance"], "overload, in percent of capacity, past which a plan is repaired")
     swap_share: float = declare(_USUAL["swap_share"], "an ant's pheromone swaps, as a share of the tasks", most=10)
     exploitation: float = declare(_USUAL["exploitation"], "chance that a swap takes the best-scored partner", most=1)
-    passes: int = declare(100, "most passes of the local search")
+    passes: int = declare(10, "most passes of the local search")
     pheromone_divisor: float = declare(
         _USUAL["pheromone_divisor"], "fresh pheromone is 1 / (this × the incumbent's value)", least=0.001
     )
@@ -68,7 +68,9 @@ class Settings:
     short_term_iterations: int = declare(
         _USUAL["short_term_iterations"], "iterations between two updates of the long-term pheromone", least=1
     )
-    patience: int = declare(_USUAL["patience"], "iterations without a better incumbent before a restart", least=1)
+    patience: int = declare(
+        _USUAL["patience"], "long-term updates without a better incumbent before a restart", least=1
+    )
 
 
 PARAMETERS: dict[str, Parameter] = {field.name: field.metadata["parameter"] for field in fields(Settings)}

@@ -15,12 +15,16 @@ from parcolony.search.classic.population import agent_chances, draw_plan
 from parcolony.search.classic.tables import least_costs, make_tables
 from parcolony.search.colony import Colony, Shared
 
+# An ant's work grows with the pairs of tasks. More makes fewer exchanges; less heeds limits and signals sooner.
+TASK_PAIRS_AN_ITERATION = 3_000_000
+
 
 class ClassicAnts:
     """The published method, as a `Method`.
 
-    The shared state counts `updates` of the long-term pheromone and `restarts`. A colony keeps the counts that it has
-    acted on, so that all colonies act together, and so that one that joins later catches up.
+    The shared state counts exchanges since the last restart (`age`) and since the last better incumbent (`stale`),
+    `updates` of the long-term pheromone, and `restarts`. A colony keeps the last two as far as it has acted on them, so
+    that all colonies act together, and one that joins later catches up.
     """
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
@@ -33,7 +37,10 @@ class ClassicAnts:
         self._least_cost = float(least_costs(instance).sum())
         self._short_term = settings.memory in ("both", "short-term")
         self._long_term = settings.memory in ("both", "long-term")
-        self._period = settings.short_term_iterations if self._short_term else 1
+        # On a large problem the ants take turns, and the paper's iteration spans several of the loop's.
+        self._ants_at_once = max(TASK_PAIRS_AN_ITERATION // instance.tasks**2, 1)
+        turns = math.ceil(settings.ants / self._ants_at_once)
+        self._period = turns * (settings.short_term_iterations if self._short_term else 1)
 
     def new_shared(self) -> Shared:
         long_term = np.full(self._instance.cost.shape, self._fresh_pheromone(self._least_cost), np.float32)
@@ -51,6 +58,8 @@ class ClassicAnts:
             adaptive={
                 "penalty": self._fixed_penalty.copy(),
                 "intensifying": np.ones(1, np.int64),
+                "improving": np.zeros(1, np.int64),  # whether an ant has improved since the first ant's turn
+                "next_ant": np.zeros(1, np.int64),
                 "updates": np.zeros(1, np.int64),
                 "restarts": np.full(1, -1, np.int64),
             },
@@ -65,12 +74,17 @@ class ClassicAnts:
         for name in ("restarts", "updates"):
             own[name][0] = shared.adaptive[name][0]
 
-        leader, an_ant_improved = _leader(colony, shared), False
-        for ant in range(len(colony.population)):
-            an_ant_improved |= self._run_ant(colony, shared, ant)
+        first = int(own["next_ant"][0])
+        end = min(first + self._ants_at_once, len(colony.population))
+        for ant in range(first, end):
+            leader = _leader(colony, shared)
+            own["improving"] |= self._run_ant(colony, shared, ant)
+            if colony.incumbent is not None and colony.incumbent.beats(leader):
+                own["intensifying"][0] = own["improving"][0] = True
             yield
-        new_incumbent = colony.incumbent is not None and colony.incumbent.beats(leader)
-        own["intensifying"][0] = new_incumbent or (own["intensifying"][0] and an_ant_improved)
+        own["next_ant"][0] = end % len(colony.population)
+        if end == len(colony.population):
+            own["intensifying"][0], own["improving"][0] = own["intensifying"][0] and own["improving"][0], False
 
     def absorb(self, shared: Shared, best: Plan) -> None:
         counts = shared.adaptive
@@ -94,7 +108,7 @@ class ClassicAnts:
         if (leader := _leader(colony, shared)) is not None and math.isfinite(leader.cost):
             colony.population[0] = leader.agents
         colony.short_term[:] = self._fresh_pheromone(min(map(self._value, colony.population)))
-        colony.adaptive["intensifying"][0] = True
+        colony.adaptive["intensifying"][0], colony.adaptive["next_ant"][0] = True, 0
 
     def _run_ant(self, colony: Colony, shared: Shared, index: int) -> bool:
         """One ant's iteration. True if it improved its plan."""
