@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from pathlib import Path
 
 from parcolony.cli import exits
 from parcolony.cli.inputs import add_input_options, read_problem

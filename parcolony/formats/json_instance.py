@@ -31,6 +31,7 @@ SPELLINGS = {
 }
 KEYS = {spelling: key for key, spellings in SPELLINGS.items() for spelling in spellings}
 DESCRIPTIVE = {"name", "title", "description", "comment", "source", "$schema", "numcli", "numserv"}
+QUOTED_NUMBER = re.compile(r" *-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,4})? *")
 MAX_VALUES = 2.2 * MAX_WEIGHTS  # a cost and a weight a pair, and some names
 
 
@@ -62,7 +63,7 @@ def parse_object(path: Path, text: str, **hooks: Any) -> dict[str, Any]:
 
 
 def check_version(path: Path, data: dict[str, Any], newest: int) -> None:
-    version = data.get("format_version", 1)
+    version = _unquoted(data.get("format_version", 1))
     if version not in range(1, newest + 1):
         raise InputError(f"{path} has format version {version!r}, but this parcolony reads up to {newest}; upgrade it")
 
@@ -77,6 +78,8 @@ def read_json(path: Path, text: str, options: Options) -> Problem:
     for key in ("cost", "capacity"):
         if data.get(key) is None:
             raise InputError(f'{path} has no "{key}"; a JSON instance has "cost", "weight" and "capacity"')
+    for key in data.keys() & {"cost", "weight", "capacity", "unassigned_cost"}:
+        data[key] = _unquoted(data[key])
     if data.get("weight") is None:
         log.info("%s has no weights, so each capacity is a number of tasks", path)
     names: dict[str, Any] = {key: data.get(key) for key in ("agents", "tasks", "resources")}
@@ -97,6 +100,13 @@ def json_text(problem: Problem) -> str:
     arrays = {"cost": problem.cost, "weight": problem.weight, "capacity": problem.capacity}
     data = {"format_version": VERSION} | {key: array.astype(np.int64).tolist() for key, array in arrays.items()}
     return json.dumps(data, separators=(",", ":")) + "\n"
+
+
+def _unquoted(value: Any, depth: int = 0) -> Any:
+    """Converters from CSV often put numbers in quotes. Only JSON's own spelling of a number is taken."""
+    if isinstance(value, list) and depth < 3 and {str, list} & set(map(type, value)):
+        return [_unquoted(item, depth + 1) for item in value]
+    return typed_number(value.strip()) if isinstance(value, str) and QUOTED_NUMBER.fullmatch(value) else value
 
 
 def _known_keys(path: Path, given: dict[str, Any]) -> dict[str, Any]:

@@ -81,5 +81,7 @@ def _unicode_encoding(data: bytes) -> str | None:
     try:
         data.decode()
     except UnicodeError:
-        return None
+        sound = data.decode(errors="ignore")
+        stray, special = len(data) - len(sound.encode()), len(sound) - len(sound.encode("ascii", "ignore"))
+        return "utf-8" if special > 2 * stray else None  # UTF-8 with a damaged byte is reported, not garbled
     return "utf-8"

@@ -105,6 +105,10 @@ class _Body:
                 names.append(texts[at])
             elif texts[at] != names[index[at]]:
                 log.info("%s: %r was taken as the %s %r", self.grid.source, texts[at], kind, names[index[at]])
+        alike: dict[str, str] = {}
+        for name in names:  # a slip in one row would otherwise add a task unseen
+            if (other := alike.setdefault(name_key(name).strip(" .,;:!?'\""), name)) != name:
+                log.warning("%s: %r and %r were read as different %ss", self.grid.source, other, name, kind)
         return names, index[inverse]
 
     def numbers(self, column: int, field: str) -> np.ndarray:

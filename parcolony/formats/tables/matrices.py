@@ -10,6 +10,7 @@ from parcolony.formats.tables.assemble import assemble, report_holes
 from parcolony.formats.tables.capacities import without_extra_columns
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.layout import Layout, choose_layout
+from parcolony.formats.tables.trim import names_first
 from parcolony.formats.tables.values import NumberReader
 from parcolony.model.errors import InputError
 from parcolony.model.problem import Problem, check_size
@@ -18,6 +19,8 @@ log = logging.getLogger("parcolony")
 
 
 def read_matrices(cost: Grid, weights: Sequence[Grid], capacity: Grid, options: Options) -> Problem:
+    # A task that is dropped by mistake still shows, because the other table has it.
+    cost, *weights = (names_first(grid, may_drop=bool(weights)) for grid in (cost, *weights))
     capacity = without_extra_columns(capacity, max(len(weights), 1))
     layout = choose_layout(cost, weights, capacity, options)
     _check_and_report(layout)

@@ -45,7 +45,7 @@ def readings(grid: Grid, others: Sequence[Grid], capacities: Grid, told: str | N
         doubts = row.value[not name_row], column.value[not name_column]
         if doubts[0] is None or doubts[1] is None or height == name_row or width == name_column:
             continue
-        if grid.kinds[0, 0] == EMPTY and name_row != name_column and told is None and Names.TEXT not in (row, column):
+        if grid.kinds[0, 0] == EMPTY and name_row != name_column and not {row, column} & {Names.TEXT, Names.CERTAIN}:
             continue  # an empty corner stands between two lines of names, or is a forbidden pair
         remarks = tuple(
             f"{grid.source}: the first {line} was read as {'names' if named else 'numbers'}, but could be "
@@ -76,6 +76,8 @@ def named_readings(grid: Grid) -> Iterator[Table]:
 def _verdict(grid: Grid, across: bool, others: Sequence[Grid], capacities: Grid) -> Names:
     codes, kinds = (grid.codes, grid.kinds) if across else (grid.codes.T, grid.kinds.T)
     corner, rest = kinds[0, 0], kinds[0, 1:]
+    if (rest == TEXT).any() and (kinds[0] == TEXT).sum() > 1 and not (kinds[0] == NUMBER).any():
+        return Names.CERTAIN
     if len(codes) == 1:
         return Names.NO
     if not rest.size:

@@ -30,11 +30,43 @@ def trim(grid: Grid) -> Grid:
     if notes < bottom and _stands_apart(grid, notes):
         log.warning("%s, row %d: skipped the note %r", grid.source, grid.rows[notes], _first_text(grid, notes)[:60])
         bottom = notes
-    grid = grid.part(slice(top, bottom))
+    grid = _without_units(grid.part(slice(top, bottom)))
     grid = grid.part(columns=(grid.kinds != EMPTY).any(axis=0))
     if (gaps := np.flatnonzero(np.diff(grid.columns) > 1)).size:
         log.warning("%s: skipped the empty column %d", grid.source, grid.columns[gaps[0]] + 1)
     return _without_totals(_rectangular(grid))
+
+
+def names_first(grid: Grid, may_drop: bool) -> Grid:
+    """Bring a column of names to the front, and drop columns of remarks if `may_drop`."""
+    kinds = grid.kinds[1:]
+    worded = [
+        column
+        for column in np.flatnonzero(((kinds == TEXT) | (kinds == EMPTY)).all(axis=0) & (kinds == TEXT).any(axis=0))
+        if not any(text[:1].isdigit() for text in grid.texts(grid.codes[1:, column]))  # such as "5 kg"
+    ]
+    if len(grid.codes) < 3 or not worded or len(worded) == kinds.shape[1]:
+        return grid
+    has_names = (kinds[:, 0] == TEXT).any() or heads_names(_first_text(grid, 0)) or grid.kinds[0, 0] == EMPTY
+    names = 0 if has_names or (kinds[:, worded[0]] == EMPTY).any() else worded[0]
+    dropped = [column for column in worded if column != names and may_drop and grid.kinds[0, column] == TEXT]
+    for column in dropped:
+        log.warning("%s: ignored the column %r, which holds text", grid.source, grid.cells[grid.codes[0, column]].text)
+    return grid.part(columns=[names, *(at for at in range(kinds.shape[1]) if at != names and at not in dropped)])
+
+
+def _without_units(grid: Grid) -> Grid:
+    """Drop a row such as ",(h),(h)" below the header: it has neither a name nor a number."""
+    if len(grid.codes) < 3 or (grid.kinds[:2] == NUMBER).any() or not (grid.kinds[0] == TEXT).any():
+        return grid
+    if not (grid.kinds[2:, 0] == TEXT).all() and not (grid.kinds[1] == TEXT).any():
+        return grid  # in a table without row names, this is a row of forbidden pairs
+    if not (grid.cells[grid.codes[1, 0]].text in ("", "-") or _first_text(grid, 1).startswith(("(", "["))):
+        return grid
+    if (grid.kinds[0] == TEXT).sum() < (grid.kinds[1] == TEXT).sum():
+        return grid
+    log.warning("%s, row %d: skipped what looks like a row of units", grid.source, grid.rows[1])
+    return grid.part(np.arange(len(grid.codes)) != 1)
 
 
 def _first_text(grid: Grid, row: int) -> str:
