@@ -33,3 +33,8 @@ def hot_kernel(function: Function) -> Function:
     compiled from here inherit that, so they must not allocate either.
     """
     return _compile(function, _nrt=False)
+
+
+def inline_kernel(function: Function) -> Function:
+    """Compile a small step of a hot kernel into its callers, where a call would cost more than the step."""
+    return _compile(function, _nrt=False, forceinline=True)

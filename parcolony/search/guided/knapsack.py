@@ -1,0 +1,138 @@
+"""One agent's messages: how much better its final load looks with each offered task than without.
+
+The distribution of the load is built forwards, one offer at a time, and the value of each partial load backwards.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.model.arrays import Floats, Longs, Singles
+from parcolony.search.guided.lanes import LANES, blend, blend_and_weigh
+
+SURE = 1e-12  # no chance or message is nearer to impossible; much more, and agents count on tasks that never come
+CELLS = 200  # grid cells for the heaviest offer; finer fills real weights better, and costs in proportion
+DEVIATIONS = 2.0  # a row spans this many deviations of the load each way ...
+MARGIN = 1.4  # ... plus this many heaviest offers; less is faster, but hides the exchanges that mend a bad fill
+KNEE = 6.0  # the loss past which a load's value falls as a power, so that an agent far off still feels a pull
+
+MOST_OFFERS = 600
+WIDEST_ROW = 2048
+FIRST_ROW = 6 * WIDEST_ROW  # before it lie the two rows of values, with room on each side for shifted reads
+HEADROOM = 1e16  # masses and values start here, to use the whole range of single precision
+
+WORK_PER_CELL = 0.4
+WORK_PER_OFFER = 50.0
+WORK_PER_AGENT = 300.0
+
+
+class Appetite(NamedTuple):
+    """What an agent wants: to lose nothing, it must fill its room exactly."""
+
+    room: float
+    slack_rate: float  # the loss, in natural logarithms, for each unit left empty
+    overload_rate: float
+
+
+class Knapsack(NamedTuple):
+    """The offers to one agent, its messages back, and the space to work them out in."""
+
+    weight: Floats
+    chance: Floats
+    message: Floats
+    size: Longs  # the weights in grid cells
+    low: Longs  # row k holds the loads from low[k] up, after k offers
+    start: Longs  # where row k starts in the table
+    table: Singles
+
+
+def new_knapsack(most_tasks: int) -> Knapsack:
+    cells = FIRST_ROW + (min(most_tasks, MOST_OFFERS) + 4) * WIDEST_ROW
+    table = np.zeros(cells + LANES, np.float32)
+    aligned = table[-table.ctypes.data // table.itemsize % LANES :][:cells]
+    weight, chance, message = np.zeros((3, most_tasks))
+    size, low, start = np.zeros((3, most_tasks + 2), np.int64)
+    return Knapsack(weight, chance, message, size, low, start, aligned)
+
+
+@inline_kernel
+def heaviest_offer(sack: Knapsack, count: int) -> float:
+    heaviest = 1.0
+    for offer in range(count):
+        heaviest = max(heaviest, sack.weight[offer])
+    return heaviest
+
+
+@inline_kernel
+def _lay_rows(sack: Knapsack, count: int, appetite: Appetite, largest: float) -> None:
+    """Choose the loads that each row holds: those on the likely paths from empty to well filled (a Brownian bridge)."""
+    mean, variance = 0.0, 1e-9
+    for offer in range(count):
+        share = sack.size[offer] * sack.chance[offer]
+        mean += share
+        variance += share * (sack.size[offer] - share)
+    reach = 4 * math.sqrt(variance) + largest
+    pull = min(max(appetite.room - mean, -appetite.overload_rate * variance), appetite.slack_rate * variance)
+    pull = min(max(pull, -reach), reach) / variance
+    # An agent that hardly minds slack does not pin the end of the bridge.
+    pinned = max(0.0, 1 - 1 / (1e-9 + variance * min(appetite.slack_rate, appetite.overload_rate) ** 2)) / variance
+
+    centre = spread = most = 0.0
+    sack.low[0], sack.start[0], sack.start[1] = 0, FIRST_ROW, FIRST_ROW + LANES
+    for offer in range(count):
+        share = sack.size[offer] * sack.chance[offer]
+        step = share * (sack.size[offer] - share)
+        centre, spread, most = centre + share + pull * step, spread + step, most + sack.size[offer]
+        half = DEVIATIONS * math.sqrt(max(0.0, spread * (1 - pinned * spread))) + MARGIN * largest + LANES / 2
+        half, middle = min(half, WIDEST_ROW / 2 - LANES), min(max(centre, 0.0), most)
+        low = max(0, int(middle - half + LANES / 2)) // LANES * LANES
+        sack.low[offer + 1] = low
+        sack.start[offer + 2] = sack.start[offer + 1] + ((int(min(most, middle + half)) - low) // LANES + 1) * LANES
+
+
+@inline_kernel
+def _value_loads(row: Singles, low: int, appetite: Appetite) -> None:
+    """About exp(-loss) up to the knee, and falling as the loss to the sixth beyond. No call, so that it vectorises."""
+    single = np.float32
+    room, slack_rate, overload_rate = single(appetite.room - low), single(appetite[1]), single(appetite[2])
+    for cell in range(len(row)):
+        slack = room - single(np.int32(cell))
+        loss = min(max(slack * slack_rate, -slack * overload_rate), single(1e5))
+        near = single(1) + min(loss, single(KNEE)) * single(1 / 256)
+        for _ in range(8):
+            near *= near
+        far = max(loss * single(1 / KNEE), single(1))
+        far *= far * far
+        row[cell] = single(HEADROOM) / (near * far * far)
+
+
+@hot_kernel
+def exact_messages(sack: Knapsack, count: int, appetite: Appetite) -> float:
+    """Fill in the messages to the first `count` offers, at most MOST_OFFERS. Returns the work."""
+    heaviest = heaviest_offer(sack, count)
+    cell = np.ceil(heaviest / CELLS)
+    per_cell = 1 / cell
+    for offer in range(count):
+        sack.size[offer] = int(sack.weight[offer] * per_cell + 0.5)
+    appetite = Appetite(np.floor(appetite.room / cell), appetite.slack_rate * cell, appetite.overload_rate * cell)
+    _lay_rows(sack, count, appetite, heaviest * per_cell)
+
+    table, start, low = sack.table, sack.start, sack.low
+    for load in range(LANES):
+        table[FIRST_ROW + load] = 0 if load else HEADROOM
+    for k in range(count):
+        before, after = (start[k], start[k + 1] - start[k]), (start[k + 1], start[k + 2] - start[k + 1])
+        shift = min(max(low[k + 1] - low[k], -WIDEST_ROW), WIDEST_ROW)
+        blend(table, after, before, shift, shift - sack.size[k], sack.chance[k])
+
+    ahead, behind = 2 * WIDEST_ROW, 3 * WIDEST_ROW
+    _value_loads(table[ahead : ahead + start[count + 1] - start[count]], low[count], appetite)
+    for k in range(count - 1, -1, -1):
+        before, after = (behind, start[k + 1] - start[k]), (ahead, start[k + 2] - start[k + 1])
+        shift = min(max(low[k] - low[k + 1], -WIDEST_ROW), WIDEST_ROW)
+        skip, take = blend_and_weigh(table, before, after, shift, shift + sack.size[k], sack.chance[k], start[k])
+        sack.message[k] = min(max((take + 1e-30) / (skip + 1e-30), SURE), 1 / SURE)
+        ahead, behind = behind, ahead
+    return WORK_PER_AGENT + WORK_PER_OFFER * count + WORK_PER_CELL * (start[count + 1] - FIRST_ROW)
