@@ -46,7 +46,9 @@ def saved(path: Path, ranks: int) -> tuple[int, float]:
     return result.iterations, math.inf if result.objective is None else result.objective
 
 
-def kill_once(job: Job, checkpoint: Path, moment: str, rng: random.Random) -> Kill:
+def kill_once(job: Job, checkpoint: Path, moment: str, victim: int | None, rng: random.Random) -> Kill:
+    """Kill this rank, or else all."""
+
     def temporaries() -> set[Path]:
         return set(checkpoint.parent.glob(f"{checkpoint.name}.*.tmp"))
 
@@ -58,7 +60,6 @@ def kill_once(job: Job, checkpoint: Path, moment: str, rng: random.Random) -> Ki
         job.wait_until(temporaries, pause=0.001)
     time.sleep(rng.uniform(0, LONGEST_DELAY[moment]))
 
-    victim = rng.choice([None, rng.randrange(len(ranks))])
     witness = checkpoint.with_name("last-saved.h5")
     witness.unlink(missing_ok=True)
     with contextlib.suppress(FileNotFoundError):
@@ -89,7 +90,7 @@ def kill_rounds(launcher: str, folder: Path, rounds: int, *, seed: int, ranks: i
         options = ["--method", method, "--seed", run, "--time-limit", 3600]
         saving = ["--checkpoint", checkpoint, "--checkpoint-every", SAVE_EVERY]
         with Job(launcher, ranks, "-m", "parcolony", "solve", INSTANCE, *options, *saving) as job:
-            kill = kill_once(job, checkpoint, moment, rng)
+            kill = kill_once(job, checkpoint, moment, rng.randrange(ranks) if number % 2 else None, rng)
         if resumes and last and (kill.iterations < last.iterations or kill.objective > last.objective):
             raise RuntimeError(f"the resumed run lost work: it went from {last} to {kill}")
         yield (last := kill)

@@ -7,7 +7,7 @@ from tests.stored_runs import save_iterations
 
 def test_killed_jobs_end_and_lose_nothing_that_they_saved(tmp_path):
     kills = list(kill_rounds(launcher(), tmp_path, 4, seed=1, ranks=2, method="classic"))
-    assert "all ranks" in {kill.victims for kill in kills} != {"all ranks"}
+    assert [kill.victims == "all ranks" for kill in kills] == [True, False] * 2
     assert kills[-1].iterations > 0
 
 
