@@ -1,0 +1,32 @@
+"""The manual's `sh` and `python` blocks run as they stand, page by page, in a scratch folder."""
+
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.launching import python, run
+
+ROOT = Path(__file__).parents[1]
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+SET_UP = re.compile(r"\bscripts/|\bgit\s|\bpip\s|^cd parcolony\b|-m venv|bin/activate")  # the packaging tests cover it
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/your-own-problem.md", "docs/python.md"])
+def test_the_examples_run(page, tmp_path):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    path = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]), "MPLBACKEND": "Agg"}
+    blocks = BLOCK.findall((ROOT / page).read_text(encoding="utf-8"))
+    assert blocks, f"{page} has no examples"
+
+    shell = "\n".join(code for language, code in blocks if language == "sh").replace("\\\n", " ")
+    commands = "\n".join(line for line in shell.splitlines() if not SET_UP.search(line))
+    program = tmp_path / "example.py"  # later blocks build on earlier ones
+    program.write_text("\n".join(code for language, code in blocks if language == "python"), encoding="utf-8")
+    for command in (["sh", "-exc", commands], python(program)):
+        finished = run(command, cwd=tmp_path, env=path)
+        assert finished.returncode == 0, finished.stdout + finished.stderr
