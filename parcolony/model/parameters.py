@@ -5,8 +5,6 @@ import numbers
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from parcolony.model.errors import InputError
 
 LARGEST = 1_000_000  # bounds every parameter that has no limit of its own, so that no formula overflows
@@ -34,9 +32,11 @@ class Parameter:
 
     def check(self, value: Any, name: str) -> Any:
         """The value as a plain Python one. An error calls the parameter `name`."""
-        if isinstance(value, bool | np.bool_):
+        if getattr(value, "shape", None) == ():  # a NumPy scalar, known without the import that would slow --help
+            value = value.item()
+        if isinstance(value, bool):
             if self.kind is bool:
-                return bool(value)
+                return value
         elif isinstance(value, str):
             for choice in self.choices:
                 if value.casefold() == choice.casefold():

@@ -6,11 +6,13 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parcolony.model.errors import InputError
 from parcolony.model.parameters import Parameter, declare
-from parcolony.model.problem import Problem
+
+if TYPE_CHECKING:
+    from parcolony.model.problem import Problem
 
 _COLUMNS = (
     "penalty",
@@ -118,7 +120,7 @@ def conflicts(stored: Settings, given: Mapping[str, Any]) -> list[str]:
     return sentences
 
 
-def check_supported(problem: Problem, settings: Settings) -> None:
+def check_supported(problem: "Problem", settings: Settings) -> None:
     """Refuse what the chosen method cannot do."""
     if settings.method != "classic":
         return

@@ -1,0 +1,1 @@
+"""The runs and the verdicts behind scripts/reproduce_paper.py."""
