@@ -17,8 +17,8 @@ def handlers():
     return [signal.getsignal(number) for number in signals.STOP_SIGNALS]
 
 
-def sending(number):
-    return lambda progress: os.kill(os.getpid(), number) if progress.iterations >= 2 else None
+def sending(number, iterations=2):
+    return lambda progress: os.kill(os.getpid(), number) if progress.iterations >= iterations else None
 
 
 def test_the_packages_own_example_holds():
@@ -74,8 +74,8 @@ def test_an_error_in_the_callback_reaches_the_caller_and_frees_the_checkpoint(tm
 
 def test_an_interrupt_returns_the_best_so_far_and_restores_the_handlers():
     before = handlers()
-    result = parcolony.solve(open_problem(), iterations=50, callback=sending(signal.SIGINT))
-    assert (result.stop_reason, result.iterations, result.feasible) == ("signal", 2, True)
+    result = parcolony.solve(open_problem(), iterations=50, callback=sending(signal.SIGINT, 15))
+    assert (result.stop_reason, result.iterations, result.feasible) == ("signal", 15, True)
     assert handlers() == before
 
 

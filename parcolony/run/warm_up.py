@@ -8,7 +8,7 @@ from dataclasses import replace
 from parcolony.cluster.world import World
 from parcolony.compiled.cache import cache_root
 from parcolony.compiled.once import compile_kernels, load_kernels
-from parcolony.compiled.random import new_stream
+from parcolony.compiled.random import below, new_stream, uniform
 from parcolony.model.generator import generate
 from parcolony.model.instance import standardise
 from parcolony.model.settings import Settings
@@ -38,11 +38,14 @@ def warm_up(world: World, settings: Settings, give_up: Callable[[], bool]) -> No
 @functools.cache
 def _exercise(settings: Settings, with_prover: bool) -> None:
     """A few iterations on a tiny problem, which call every kernel that a run calls."""
+    stream = new_stream(0)
+    uniform(stream)  # methods also call these two from Python, perhaps only late in a run
+    below(stream, 2)
     if with_prover:
         prover.warm_up()
     instance = standardise(generate("D", 3, 12))
     method = make_method(instance, settings, capacity_prices(instance))
-    shared, colony = method.new_shared(), method.new_colony(new_stream(0))
+    shared, colony = method.new_shared(), method.new_colony(stream)
     for _ in range(ITERATIONS):
         deque(method.iterate(colony, shared, 0), maxlen=0)
         if colony.incumbent is not None:

@@ -43,7 +43,7 @@ def test_the_summary_goes_to_standard_output_and_quiet_hides_the_rest(command):
 
 
 def test_without_an_instance_it_solves_an_example_and_says_so(command):
-    status, _, errors = command("solve --iterations 3")
+    status, _, errors = command("solve --iterations 15")
     assert status == 0
     assert "generated example of class D" in errors
     assert "--time-limit" not in errors
@@ -62,7 +62,7 @@ def test_solve_resume_and_status_agree(command):
 
 
 def test_a_result_can_start_the_next_run(command):
-    good = json.loads(command("solve --iterations 10 --output good.json --json")[1])
+    good = json.loads(command("solve --iterations 15 --output good.json --json")[1])
     again = json.loads(command("solve --iterations 1 --method classic --initial good.json --json")[1])
     assert again["objective"] <= good["objective"]
 

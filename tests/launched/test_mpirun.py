@@ -15,11 +15,11 @@ FAULT_ON_RANK_1 = """if True:
 
 
 def test_only_rank_0_speaks_and_the_ranks_option_gives_the_same_run(tmp_path):
-    words = ("solve", "--iterations", 4, "--seed", 1, "--json")
+    words = ("solve", "--iterations", 15, "--seed", 1, "--json")
     runs = [run(command, cwd=tmp_path) for command in (parcolony(*words, ranks=2), parcolony(*words, "--ranks", 2))]
     results = [json.loads(done.stdout) for done in runs]
     assert [(done.returncode, done.stderr.count("generated example")) for done in runs] == [(0, 1)] * 2
-    assert [(result["ranks"], result["iterations"]) for result in results] == [(2, 4)] * 2
+    assert [(result["ranks"], result["iterations"]) for result in results] == [(2, 15)] * 2
     assert results[0]["assignment"] == results[1]["assignment"]
 
 
@@ -59,7 +59,7 @@ def test_ranks_that_cannot_find_each_other_are_refused(tmp_path):
 
 def test_a_missing_mpi_library_matters_only_under_a_launcher():
     missing = {"MPI4PY_LIBMPI": "/no/such/libmpi.so"}
-    assert run(parcolony("solve", "--iterations", 3), env=missing | {"SLURM_NTASKS": "8"}).returncode == 0
+    assert run(parcolony("solve", "--iterations", 15), env=missing | {"SLURM_NTASKS": "8"}).returncode == 0
     for words, launched in ((["--ranks", 2], {}), ([], {"PMI_SIZE": "2", "PMI_RANK": "0"})):
         done = run(parcolony("solve", *words), env=missing | launched)
         assert done.returncode == 2

@@ -28,7 +28,7 @@ def all_ended(processes):
 
 
 def test_a_callback_sees_the_progress_and_stops_the_ranks(capfd):
-    result = parcolony.solve(open_problem(), ranks=2, time_limit=float("inf"), callback=after(3))
+    result = parcolony.solve(open_problem(), ranks=2, time_limit=float("inf"), callback=after(15))
     assert (result.ranks, result.stop_reason, result.feasible) == (2, "callback", True)
     assert capfd.readouterr() == ("", "")
 

@@ -1,4 +1,3 @@
-import copy
 from pathlib import Path
 
 import numpy as np
@@ -61,7 +60,7 @@ def test_one_ranks_find_changes_what_anothers_ants_do(method, comm, loops, monke
 
     monkeypatch.setattr(Loop, "_iterate", lucky)
     parcolony.solve(open_problem(), **options)
-    usual, again, told = (copy.copy(loop.colony.population) for loop in loops)
+    usual, again, told = (loop.colony.population for loop in loops)
     assert np.array_equal(usual, again)
     assert not np.array_equal(usual, told)
 
@@ -82,10 +81,10 @@ def test_a_stopped_and_resumed_run_is_exactly_an_unbroken_one(method, comm, path
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_run_goes_on_with_fewer_and_then_more_ranks(method, comm, path):
-    first = parcolony.solve(open_problem(), iterations=5, method=method, checkpoint=path, comm=comm)
-    fewer = comm.bcast(parcolony.solve(None, iterations=8, checkpoint=path) if comm.rank == 0 else None)
-    more = parcolony.solve(None, iterations=10, checkpoint=path, comm=comm)
-    assert [(result.ranks, result.iterations) for result in (fewer, more)] == [(1, 8), (comm.size, 10)]
+    first = parcolony.solve(open_problem(), iterations=15, method=method, checkpoint=path, comm=comm)
+    fewer = comm.bcast(parcolony.solve(None, iterations=18, checkpoint=path) if comm.rank == 0 else None)
+    more = parcolony.solve(None, iterations=20, checkpoint=path, comm=comm)
+    assert [(result.ranks, result.iterations) for result in (fewer, more)] == [(1, 18), (comm.size, 20)]
     assert more.objective <= fewer.objective <= first.objective
     assert read_state(path).ranks == len({colony.random.tobytes() for colony in read_colonies(path)}) == comm.size
 

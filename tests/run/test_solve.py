@@ -8,6 +8,7 @@ import pytest
 
 import parcolony
 from parcolony import Problem
+from parcolony.cluster.checkpoint.reader import read_colonies
 from parcolony.model.evaluation import evaluate
 from parcolony.model.generator import generate
 from tests.launching import python, run
@@ -82,11 +83,15 @@ def test_edge_cases_reach_the_optimum(cost, weight, capacity, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_the_seed_and_the_iterations_decide_the_result(method):
-    first, again, other = (parcolony.solve(open_problem(), iterations=4, seed=s, method=method) for s in (1, 1, 2))
-    assert essence(first) == essence(again)
-    assert (first.iterations, first.stop_reason) == (4, "iterations")
-    assert first.assignment != other.assignment
+def test_the_seed_and_the_iterations_decide_the_run(method, tmp_path):
+    results, populations = [], []
+    for index, seed in enumerate((1, 1, 2)):
+        path = tmp_path / f"{index}.h5"
+        results.append(parcolony.solve(open_problem(), iterations=20, seed=seed, method=method, checkpoint=path))
+        populations.append(next(read_colonies(path)).population.tolist())
+    assert essence(results[0]) == essence(results[1])
+    assert (results[0].iterations, results[0].stop_reason) == (20, "iterations")
+    assert populations[0] == populations[1] != populations[2]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -111,7 +116,7 @@ def test_a_time_limit_ends_the_run():
 def test_a_target_is_met_in_the_problems_own_sense(maximize):
     base, sign = open_problem(), -1 if maximize else 1
     problem = Problem(sign * base.cost / 10, base.weight, base.capacity, maximize=maximize)
-    target = parcolony.solve(problem, iterations=3).objective
+    target = parcolony.solve(problem, iterations=15).objective
     met = parcolony.solve(problem, iterations=50, target=target)
     assert met.stop_reason == "target"
     assert sign * met.objective <= sign * target
@@ -149,7 +154,7 @@ def test_a_feasible_start_is_never_lost():
 
 
 def test_an_overloaded_start_is_accepted_but_not_reported():
-    result = parcolony.solve(open_problem(), iterations=5, initial=[0] * 100)
+    result = parcolony.solve(open_problem(), iterations=15, initial=[0] * 100)
     assert evaluate(open_problem(), result.assignment).feasible
 
 
