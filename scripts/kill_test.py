@@ -20,7 +20,7 @@ import psutil
 from parcolony.cluster.checkpoint.reader import read_colonies, read_state
 from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.run.outcome import result_of
-from scripts.ranks import Job, required_launcher
+from scripts.ranks import Job, end_jobs_on_termination, required_launcher
 
 INSTANCE = Path(__file__).parents[1] / "instances" / "d10x200.txt"
 MOMENTS = {"save": 0.6, "search": 0.25, "start": 0.15}  # what a kill aims at, and how often
@@ -57,8 +57,11 @@ def kill_once(job: Job, checkpoint: Path, moment: str, victim: int | None, rng: 
     if moment != "start":
         job.wait_until(lambda: intact_header(checkpoint) != old_header)
     if moment == "save":
+        job.note_shared_memory()
         job.wait_until(temporaries, pause=0.001)
     time.sleep(rng.uniform(0, LONGEST_DELAY[moment]))
+    if moment != "save":
+        job.note_shared_memory()
 
     witness = checkpoint.with_name("last-saved.h5")
     witness.unlink(missing_ok=True)
@@ -104,6 +107,7 @@ def main() -> None:
     parser.add_argument("--method", default="guided")
     parser.add_argument("--folder", help="where to keep the checkpoints meanwhile, to test another file system")
     args = parser.parse_args()
+    end_jobs_on_termination()
     victims, during_writes = Counter[str](), 0
     with tempfile.TemporaryDirectory(dir=args.folder) as folder:
         options = {"seed": args.seed, "ranks": args.ranks, "method": args.method}

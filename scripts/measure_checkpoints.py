@@ -15,7 +15,7 @@ from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import open_world
 from parcolony.run.outcome import result_of
-from scripts.ranks import Job, megabytes, required_launcher
+from scripts.ranks import Job, end_jobs_on_termination, megabytes, required_launcher
 
 REPEATS = 5
 SAMPLE_SECONDS = 0.5
@@ -123,6 +123,7 @@ def main() -> None:
     long.add_argument("--duration", type=float, default=1200, help="the run's time limit, over all resumes")
     commands.add_parser("resave", help="what `save` runs on each rank").add_argument("checkpoint", type=Path)
     args = parser.parse_args()
+    end_jobs_on_termination()
     if args.command == "resave":
         resave(args.checkpoint)
     elif args.command == "long":

@@ -1,6 +1,8 @@
 """Starting a job under the MPI launcher, and watching its ranks from outside."""
 
 import contextlib
+import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -21,12 +23,18 @@ def required_launcher() -> str:
     return find_launcher() or sys.exit(f"no MPI launcher was found. {HOW_TO_GET_MPI}")
 
 
+def end_jobs_on_termination() -> None:
+    """Treat SIGTERM like Ctrl-C, so that no job outlives the script."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
 class Job:
     """A context in which Python runs with these arguments on several ranks. What is left of it at the end is killed."""
 
     def __init__(self, launcher: str, size: int, *arguments: object) -> None:
         self._size = size
         self._ranks: dict[int, psutil.Process] = {}
+        self._shared_memory: set[str] = set()
         self._log = tempfile.TemporaryFile("a+")  # noqa: SIM115
         self.process = subprocess.Popen(
             [launcher, "-n", str(size), sys.executable, *map(str, arguments)],
@@ -46,6 +54,14 @@ class Job:
         self.process.kill()
         self.process.wait()
         self._log.close()
+        for path in self._shared_memory:
+            Path(path).unlink(missing_ok=True)
+
+    def note_shared_memory(self) -> None:
+        """Remember the ranks' segments for removal. Killed ranks leave them behind, and many would fill /dev/shm."""
+        for rank in self.ranks():
+            maps = Path(f"/proc/{rank.pid}/maps").read_text()
+            self._shared_memory.update(re.findall(r"/dev/shm/(?:mpich_|vader_|sm_segment)\S+", maps))
 
     def output(self) -> str:
         self._log.seek(0)
@@ -53,7 +69,7 @@ class Job:
 
     def ranks(self) -> list[psutil.Process]:
         """The ranks in order, once all have started."""
-        self.wait_until(self._find_ranks)
+        self.wait_until(lambda: len(self._ranks) == self._size or self._find_ranks())
         return [self._ranks[rank] for rank in range(self._size)]
 
     def wait_until(self, condition: Callable[[], object], pause: float = 0.02) -> None:
