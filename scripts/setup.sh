@@ -4,8 +4,8 @@
 
 venv="$(pwd -P)/.venv"
 
-# Each stamp is written last, so an interrupted step is done again. A venv that was moved must be made anew.
-if [ "$(cat "$venv/made-at" 2>/dev/null)" != "$venv" ] || ! "$venv/bin/python" -c 'import pip' 2>/dev/null; then
+# Python writes bin/activate last. A venv that was moved still names its old place, and no longer works.
+if ! { [ -f "$venv/bin/activate" ] && grep -qF " $venv" "$venv/pyvenv.cfg" && "$venv/bin/python" -c 'import pip'; } 2>/dev/null; then
     for python in ${PYTHON:+"$PYTHON"} python3 python python3.14 python3.13 python3.12 python3.11 ""; do
         [ -n "$python" ] && python=$("$python" -c '
 import os, sys
@@ -18,10 +18,9 @@ print(os.path.realpath(sys.executable))' 2>/dev/null) && break
     fi
     echo "Making $venv" >&2
     "$python" -m venv --clear "$venv"
-    printf '%s\n' "$venv" >"$venv/made-at"
 fi
 
-# The caller names the extras that it needs.
+# The caller names the extras that it needs. Their stamp is written last, so an interrupted install is done again.
 stamp="$venv/installed-${extras:?}"
 if [ "$(cat "$stamp" 2>/dev/null)" != "$(cat pyproject.toml)" ]; then
     echo "Installing parcolony[$extras] and what it needs" >&2

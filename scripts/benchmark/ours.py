@@ -59,6 +59,7 @@ def run_ours(job: Job, case: Case, restore: Callable[[Fraction], Fraction], opti
     if not (folder / RESULT_FILE).exists() or not (run.stopped_at_optimum or status in (exits.OK, exits.NOT_FEASIBLE)):
         raise ChildProcessError(f"parcolony ended with status {status}:\n{''.join(log[-30:])}")
     result = json.loads((folder / RESULT_FILE).read_text())
+    run.stopped_at_optimum = result["stop_reason"] == "signal"
     run.iterations, run.proved = result["iterations"], result["status"] == "optimal"
     run.bound = None if result["bound"] is None else float(restore(exact(result["bound"])))
     if result["assignment"] is None:

@@ -55,7 +55,7 @@ def worst(figures: Iterable[Figure]) -> float:
 
 
 def at_most(measure: str, goal: float, found: Figure) -> Target:
-    return Target(measure, f"at most {goal:g}", found, or_worst(found) <= goal)
+    return Target(measure, f"at most {goal:g}", found, or_worst(found) <= goal < math.inf)
 
 
 def at_least(measure: str, goal: int, found: int) -> Target:

@@ -30,8 +30,8 @@ def plot_pheromone(checkpoint: str | os.PathLike[str], ax: Axes | None = None) -
 
 def draw_pheromone(state: RunState, ax: Axes) -> Axes:
     problem, pheromone = state.problem, state.shared.long_term
-    if not pheromone.size:
-        return say_empty(ax, "The run has laid no pheromone.")
+    if not pheromone.size or pheromone.min() == pheromone.max():
+        return say_empty(ax, "The long-term pheromone is still the same for all pairs.")
     order = np.lexsort((-pheromone.max(axis=1), pheromone.argmax(axis=1)))
     image = ax.imshow(pheromone[order].T, aspect="auto", cmap="Blues")
     ax.figure.colorbar(image, ax=ax, label="pheromone", pad=0.015)
