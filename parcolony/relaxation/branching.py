@@ -13,10 +13,10 @@ from parcolony.relaxation.state import named_numbers
 
 PAUSED, FOUND, ASCENDED, EXHAUSTED = range(4)  # why `explore` returned
 
-ROOT_PATIENCE = 30  # evaluations without gain before the root halves its aim; more gives a slightly better bound
+ROOT_PATIENCE = 20  # evaluations without gain before the root halves its aim; more gives a slightly better bound
 ROOT_EVALUATIONS = 4000
 NODE_PATIENCE = 4
-NODE_EVALUATIONS = 20  # more makes the tree smaller and each node dearer
+NODE_EVALUATIONS = 30  # more makes the tree smaller and each node dearer
 NODE_AIM = 2.0  # a node first aims this many times as far as the cutoff lies
 MOMENTUM = 0.6  # the share of the last direction in the next, which damps zigzags
 MEMORY = 0.85  # the same for `usage`
@@ -155,7 +155,7 @@ def _is_plan(graph: Graph, node: Node, cutoff: float) -> bool:
 
 @hot_kernel
 def _branch(graph: Graph, node: Node, search: Search) -> None:
-    """Strike out what the penalties exclude. Unless that was much, give a contested task to one agent."""
+    """Strike out what the penalties exclude. Unless that was much, settle a heavy, contested task."""
     place = search.place[0]
     depth, opened, removed = int(place.depth), node.start[-1], 0
     for spot in range(opened):
@@ -166,7 +166,9 @@ def _branch(graph: Graph, node: Node, search: Search) -> None:
     choice, top = -1, -1.0
     for spot in range(opened):
         pair, usage = node.open[spot], search.usage[spot]
-        score = (usage * (1 - usage) + 1e-3 * usage) * (search.best[graph.task[pair]] + place.grain)
+        agent = graph.agent[pair]
+        bulk = graph.weight[graph.scarcest[agent], pair] / graph.unit[graph.scarcest[agent], agent]
+        score = usage * (1.001 - usage) * (bulk + 0.01)  # the small terms only break ties
         if search.struck[pair] == ALIVE and node.options[graph.task[pair]] > 1 and score > top:
             choice, top = pair, score
 

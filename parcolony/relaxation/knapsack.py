@@ -4,7 +4,7 @@ At the break ratio of the greedy packing, an item's `edge` is its profit less th
 goes against an item's edge loses at least that much, so only items with a small edge, the core, enter the table.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -188,7 +188,7 @@ def _trace_packing(sack: Knapsack, members: int, width: int) -> None:
 @hot_kernel
 def _weigh_core(sack: Knapsack, members: int, width: int, settled: float, outside: float) -> None:
     """Join the table's rows with those of a backward pass, to get the best profit with and without each member."""
-    here = np.int64(0)
+    here: Any = np.int64(0)  # a plain 0 would compile `_add_item` again, for that literal
     for load in range(width + 1):
         sack.behind[load] = settled
     for back in range(members):

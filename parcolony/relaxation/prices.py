@@ -81,6 +81,11 @@ def priced_cost(cost: Floats, weight: Longs, prices: Floats) -> Floats:
     return priced
 
 
+def heaviest(weight: Longs) -> Floats:
+    """Resource × agent: a unit of capacity in which all prices are comparable, as costs."""
+    return np.maximum(weight.max(axis=1), 1).astype(float)
+
+
 def dual_value(cost: Floats, weight: Longs, capacity: Longs, prices: Floats) -> float:
     """The dual's value, less all that rounding can have added."""
     paid = math.fsum(priced_cost(cost, weight, prices).min(axis=1).tolist())
@@ -100,11 +105,11 @@ def typical_cost(cost: Floats) -> float:
 
 
 class _Dual:
-    """The smoothed dual, with each capacity measured in its heaviest task, so that all prices are costs."""
+    """The smoothed dual, with each capacity measured in its heaviest task."""
 
     def __init__(self, instance: Instance) -> None:
         self.cost, self.weight = instance.cost, relaxed_weight(instance)
-        self.unit = np.maximum(self.weight.max(axis=1), 1).astype(float)
+        self.unit = heaviest(self.weight)
         self.capacity = instance.capacity / self.unit
 
     def climb(self, prices: Floats, heat: float) -> tuple[Floats, float, bool]:

@@ -16,13 +16,13 @@ WHOLE_SHARE = 1 - 1e-9  # a task with such a share on one agent adds no curvatur
 class Pairs(NamedTuple):
     """Some of the pairs, task by task. Every task has at least one."""
 
-    count: NDArray[np.intp]  # for each task
+    options: NDArray[np.intp]  # for each task, how many pairs it has
     agent: NDArray[np.intp]
     cost: Floats
     weight: Floats  # resource × pair
 
     def by_task(self, reduce: np.ufunc, values: Floats) -> Floats:
-        return reduce.reduceat(values, np.cumsum(self.count) - self.count)
+        return reduce.reduceat(values, np.cumsum(self.options) - self.options)
 
     def by_agent(self, values: Floats, agents: int) -> Floats:
         """Resource × pair, summed to resource × agent."""
@@ -42,11 +42,11 @@ def spread(pairs: Pairs, capacity: Floats, prices: Floats, heat: float) -> Sprea
     for price, weight in zip(prices, pairs.weight, strict=True):
         reduced += price[pairs.agent] * weight
     least = pairs.by_task(np.minimum, reduced)
-    reduced -= np.repeat(least, pairs.count)
+    reduced -= np.repeat(least, pairs.options)
     share = reduced / -heat
     np.exp(np.maximum(share, -60, out=share), out=share)  # the floor keeps clear of slow subnormal numbers
     total = pairs.by_task(np.add, share)
-    share /= np.repeat(total, pairs.count)
+    share /= np.repeat(total, pairs.options)
     value = (least - heat * np.log(total)).sum() - (prices * capacity).sum()
     return Spread(float(value), share, float(share @ reduced))
 
@@ -55,9 +55,9 @@ def newton_step(pairs: Pairs, share: Floats, excess: Floats, damping: Floats, fr
     """Solve (covariance of the loads + damping) · step = excess for the free prices."""
     split = pairs.by_task(np.maximum, share) < WHOLE_SHARE
     if not split.all():
-        kept = np.repeat(split, pairs.count)
+        kept = np.repeat(split, pairs.options)
         pairs, share = (
-            Pairs(pairs.count[split], pairs.agent[kept], pairs.cost[kept], pairs.weight[:, kept]),
+            Pairs(pairs.options[split], pairs.agent[kept], pairs.cost[kept], pairs.weight[:, kept]),
             share[kept],
         )
     agents = excess.shape[1]
@@ -66,15 +66,15 @@ def newton_step(pairs: Pairs, share: Floats, excess: Floats, damping: Floats, fr
     damping = damping + 1e-10 * np.einsum("rra->ra", own) + 1e-30  # the covariance alone may be singular
     if not split.any():
         return np.where(free, excess / damping, 0)
-    if excess.size <= DENSE_PRICES and excess.size * len(pairs.count) <= DENSE_CELLS:
+    if excess.size <= DENSE_PRICES and excess.size * len(pairs.options) <= DENSE_CELLS:
         return _solve_directly(pairs, load, own, excess, damping, free)
     return _solve_by_gradients(pairs, load, own, excess * free, damping, free)
 
 
 def _solve_directly(pairs: Pairs, load: Floats, own: Floats, excess: Floats, damping: Floats, free: Flags) -> Floats:
-    tasks, agents = len(pairs.count), np.arange(excess.shape[1])
+    tasks, agents = len(pairs.options), np.arange(excess.shape[1])
     table = np.zeros((*excess.shape, tasks))
-    table[:, pairs.agent, np.repeat(np.arange(tasks), pairs.count)] = load
+    table[:, pairs.agent, np.repeat(np.arange(tasks), pairs.options)] = load
     table = table.reshape(-1, tasks)
     matrix = np.diag(damping.ravel()) - table @ table.T
     matrix.reshape(*excess.shape, *excess.shape)[:, agents, :, agents] += own.T
@@ -94,7 +94,7 @@ def _solve_by_gradients(pairs: Pairs, load: Floats, own: Floats, rest: Floats, d
             break
         mean = pairs.by_task(np.add, (load * direction[:, pairs.agent]).sum(axis=0))
         image = (own * direction).sum(axis=1) + damping * direction
-        image -= pairs.by_agent(load * np.repeat(mean, pairs.count), agents)
+        image -= pairs.by_agent(load * np.repeat(mean, pairs.options), agents)
         length = size / (direction * image).sum()
         step, rest = step + length * direction, rest - length * image
         last, size = size, (rest * rest * scale).sum()

@@ -15,4 +15,4 @@ def named_numbers(*names: str) -> np.dtype[Any]:
 
 def record(state: State, key: str, fields: np.dtype[Any]) -> Any:
     """The numbers under that key, by name. They are zero at first, and writing to them changes the state."""
-    return state.setdefault(key, np.zeros(len(fields))).view(fields)[0]
+    return state.setdefault(key, np.zeros(len(fields.names or ()))).view(fields)[0]

@@ -7,7 +7,7 @@ from parcolony.model.instance import Instance
 from parcolony.relaxation.branching import PLACE, Search, explore
 from parcolony.relaxation.knapsack import new_knapsack
 from parcolony.relaxation.lagrangian import ALIVE, Graph, new_node
-from parcolony.relaxation.prices import priced_cost
+from parcolony.relaxation.prices import heaviest, priced_cost
 from parcolony.relaxation.rounding import EPSILON, relaxed_weight
 from parcolony.relaxation.state import State
 
@@ -20,7 +20,7 @@ class Relaxation:
 
     def __init__(self, instance: Instance, prices: Floats) -> None:
         self.instance, self.prices, self.weight = instance, prices, relaxed_weight(instance)
-        self.unit = np.maximum(self.weight.max(axis=1), 1).astype(float)
+        self.unit = heaviest(self.weight)
         demand = self.weight.sum(axis=1) / np.maximum(instance.capacity, 1)
         self.scarcest = np.lexsort((demand, prices * instance.capacity), axis=0)[-1].astype(np.int64)
         self.sack = new_knapsack(instance.tasks)
