@@ -3,7 +3,6 @@
 import difflib
 import json
 import logging
-import math
 import re
 from pathlib import Path
 from typing import Any
@@ -70,8 +69,7 @@ def check_version(path: Path, data: dict[str, Any], newest: int) -> None:
 
 def read_json(path: Path, text: str, options: Options) -> Problem:
     def constant(word: str) -> Any:
-        # Infinity forbids in either sense, as in a table. NaN is more often an accident, so it stays a word.
-        return {"Infinity": None, "-Infinity": -math.inf}.get(word, word)
+        return word if word == "NaN" else float(word)  # NaN is often an accident, so it is refused as a word
 
     data = _known_keys(path, parse_object(path, text, parse_float=typed_number, parse_constant=constant))
     check_version(path, data, VERSION)

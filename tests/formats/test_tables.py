@@ -90,6 +90,7 @@ def test_any_layout_of_a_random_problem_reads_back(tmp_path, seed):
         ("1.5 20 NA\n4 50 1200", "7 8 0\n9 10.25 11", "capacity\n30.5\n40"),
         ("p,q,r\n1.5,20,\n4,50,1200", "r,q,p\n,8,7\n11,10.25,9", "Zoë,Bo\n30.5,40"),
         (",0,1,2\n0,1.5,20,\n1,4,50,1200", ",0,1,2\n0,7,8,\n1,9,10.25,11", ",0\n0,30.5\n1,40"),
+        ("0,1,2\n1.5,20,\n4,50,1200", "0,1,2\n7,8,\n9,10.25,11", "0\n30.5\n40"),
         ("7,1.5,20,\n3,4,50,1200", "7,7,8,\n3,9,10.25,11", "3,40\n7,30.5"),
         ("p,q,r\nZoë,1.5,20,x\nBo,4,50,1200", WEIGHTS, "site,name,capacity\nnorth,Bo,40\nsouth,Zoë,30.5"),
         ("p,q,r,agent\n1.5,20,x,Zoë\n4,50,1200,Bo", WEIGHTS, CAPACITIES),
@@ -131,6 +132,19 @@ def test_options_settle_what_is_ambiguous(tmp_path, caplog):
     assert tables(tmp_path, "1.200;5", None, "2", decimal="point").cost.tolist() == [[1.2, 5]]
     assert tables(tmp_path, "70,30,50\n1,2,3", None, "2", names="row").tasks == ("70", "30", "50")
     assert tables(tmp_path, "да,нет\n1,2".encode("cp1251"), None, "2", encoding="cp1251").tasks == ("да", "нет")
+
+
+def test_names_settle_a_square_table_without_a_warning(tmp_path, caplog):
+    problem = tables(tmp_path, "A,B\n5,2\n3,4", "B,7,8\nA,9,6", "B,1\nA,2")
+    assert (problem.agents, numbers(problem)) == (("A", "B"), ([[5, 3], [2, 4]], [[9, 6], [7, 8]], [2, 1]))
+    assert "either way up" not in caplog.text
+
+
+def test_serial_numbers_under_an_unknown_heading_are_never_data_in_silence(tmp_path, caplog):
+    rows = [["Kunde", "A", "B"], *([101 + task, 7, 8] for task in range(5))]
+    assert tables(tmp_path, joined(rows), None, "3\n3").tasks == ("101", "102", "103", "104", "105")
+    tables(tmp_path, joined(rows[:4]), None, "3\n3\n3")
+    assert "first column was read as numbers, but could be names" in caplog.text
 
 
 def test_empty_cost_cells_are_counted(tmp_path, caplog):

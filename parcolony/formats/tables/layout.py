@@ -14,6 +14,7 @@ from parcolony.model.names import match_names, name_key
 from parcolony.model.problem import counted
 
 UNUSUAL_COSTS = 3  # doubt of costs the other way up; outweighs taking a line of both tables for data
+CROSSED = 10  # doubt of taking for tasks what another table calls agents, or the reverse
 UNUSUAL = 0.25  # doubt of another table the other way up
 
 
@@ -110,9 +111,18 @@ def _is_unusual(table: Table, usually_flipped: bool) -> bool:
     return table.flipped != (usually_flipped if hint is None else hint == "task")
 
 
+def _is_crossed(table: Table, agents: list[str] | None, tasks: list[str] | None) -> bool:
+    """Whether a table that names one axis only gives it the names of the other."""
+    first, second = table.names
+    return (first is None and _overlap(second, agents) and not _overlap(second, tasks)) or (
+        second is None and _overlap(first, tasks) and not _overlap(first, agents)
+    )
+
+
 def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -> Layout:
     lines = cost.doubt + capacity.doubt
     turns = UNUSUAL_COSTS * _is_unusual(cost, False) + UNUSUAL * _is_unusual(capacity, False)
+    turns += CROSSED * _is_crossed(cost, capacity.names[0], None)
     cost, unassigned = _split_unassigned(cost, capacity)
     agents, tasks = (
         Axis(kind, cost.shape[axis], cost.names[axis], cost.grid.source) for axis, kind in enumerate(("agent", "task"))
@@ -164,7 +174,8 @@ def _split_unassigned(cost: Table, capacity: Table) -> tuple[Table, Table | None
 
 def _add_weights(layout: Layout, ways: Sequence[Table], in_one_table: bool) -> None:
     def doubt(table: Table) -> float:
-        return table.doubt + UNUSUAL * _is_unusual(table, layout.cost.flipped)
+        crossed = _is_crossed(table, layout.agents.names, layout.tasks.names)
+        return table.doubt + UNUSUAL * _is_unusual(table, layout.cost.flipped) + CROSSED * crossed
 
     errors: list[tuple[tuple[float, ...], InputError]] = []
     for table in sorted(ways, key=doubt):
@@ -206,7 +217,8 @@ def _note_rivals(best: Layout, layouts: Sequence[Layout]) -> None:
         same_names = (ours.name_row, ours.name_column) == (theirs.name_row, theirs.name_column)
         return same_names and ours.flipped != theirs.flipped and max(ours.shape) > 1
 
-    if any(turned(best.cost, other.cost) for other in layouts):
+    # Beyond this doubt, more than the way up differs: the names decide.
+    if any(turned(best.cost, other.cost) and other.doubt <= best.doubt + UNUSUAL_COSTS + 1 for other in layouts):
         taken, other = ("tasks", "agents") if best.cost.flipped else ("agents", "tasks")
         best.remarks.append(
             f"{best.cost.grid.source} can be read either way up; its rows were taken as {taken}. "

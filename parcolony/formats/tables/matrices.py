@@ -66,6 +66,12 @@ def _check_and_report(layout: Layout) -> None:
     for remark in layout.remarks:
         log.warning("%s", remark)
     if layout.cost.flipped:
+        rows = layout.cost.grid.rows
+        if not layout.weights and layout.tasks.names is None and (gaps := np.flatnonzero(np.diff(rows) > 1)).size:
+            source, row = layout.cost.grid.source, rows[gaps[0]] + 1
+            log.warning(
+                "%s: skipped the empty row %d; if it is a task that no agent may take, fill it with x", source, row
+            )
         log.info("%s has tasks in rows and agents in columns", layout.cost.grid.source)
     for source in dict.fromkeys(table.grid.source for table in layout.weights if table.shape[0] < layout.agents.size):
         log.info("%s has one weight a task, which holds for all agents", source)

@@ -103,7 +103,9 @@ def _verdict(grid: Grid, across: bool, others: Sequence[Grid], capacities: Grid)
 def _numeric_verdict(grid: Grid, codes: Indices, line: list[str], others: Sequence[Grid], capacities: Grid) -> Names:
     corner = grid.cell_kinds[codes[0, 0]]
     names = line if corner == NUMBER else line[1:]
-    counts = _counts(names, 0) or _counts(names, 1)
+    serials = [int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 20]
+    rising = len(serials) == len(names) and serials == sorted(serials)
+    counts = rising and _counts(names, serials[0]) and (serials[0] < 2 or corner == TEXT)
     shared = False
     for other in others:
         for theirs in (other.codes, other.codes.T):
@@ -113,14 +115,23 @@ def _numeric_verdict(grid: Grid, codes: Indices, line: list[str], others: Sequen
             if capacities in (grid, other):
                 if len(names) > 1 and set(names) in (set(first), set(first[1:])) and min(theirs.shape) > 1:
                     return Names.LIKELY
-            elif names in (first, first[1:]) and grid.texts(codes[1]) != other.texts(theirs[1]):
-                shared = True
+            elif names in (first, first[1:]) or (corner == TEXT and sorted(names) == sorted(first[1:])):
+                shared |= grid.texts(codes[1]) != other.texts(theirs[1])  # equal tables prove nothing
+    # Under a heading in words we do not know, or as pandas numbers its columns
+    if (corner == TEXT and (shared or counts) and len(names) >= LEAST_SHARED) or (
+        shared and len(names) > 2 and (corner == TEXT or names[0] == "0") and counts
+    ):
+        return Names.LIKELY
     if (shared and len(names) >= LEAST_SHARED) or (corner == EMPTY and len(names) > 1 and (counts or shared)):
         return Names.LIKELY
     least = 2 if grid is capacities and len(codes) == 2 else LEAST_COUNT
     if corner == EMPTY or (counts and len(names) >= least) or (shared and len(names) >= LEAST_COUNT):
         return Names.POSSIBLE
-    return Names.FAINT if shared and len(names) > 1 and (counts or len(names) > 2) else Names.NO
+    if shared and len(names) > 1 and (counts or len(names) > 2):
+        return Names.FAINT
+    return (
+        Names.FAINT if rising and grid is not capacities and len(names) >= (3 if counts else LEAST_SHARED) else Names.NO
+    )
 
 
 def _counts(names: list[str], start: int) -> bool:
