@@ -45,14 +45,14 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     temporary = _create_beside(target)
     try:
         yield temporary
-        _sync(temporary)
+        sync(temporary)
         with suppress(OSError):
             temporary.chmod(stat.S_IMODE(target.stat().st_mode))
         os.replace(temporary, target)
     finally:
         temporary.unlink(missing_ok=True)
     with suppress(OSError):  # some file systems cannot sync a folder
-        _sync(target.parent)
+        sync(target.parent)
 
 
 def _create_beside(target: Path) -> Path:
@@ -61,7 +61,8 @@ def _create_beside(target: Path) -> Path:
     return temporary
 
 
-def _sync(path: Path) -> None:
+def sync(path: Path) -> None:
+    """Flush a file or folder to the disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
