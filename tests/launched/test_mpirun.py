@@ -1,9 +1,11 @@
 import json
+import os
+import shutil
 import signal
 
 import pytest
 
-from tests.launching import finish, parcolony, python, run, started, wait_until
+from tests.launching import finish, launcher, parcolony, python, run, started, wait_until
 
 FAULT_ON_RANK_1 = """if True:
     import sys
@@ -64,3 +66,11 @@ def test_a_missing_mpi_library_matters_only_under_a_launcher():
         done = run(parcolony("solve", *words), env=missing | launched)
         assert done.returncode == 2
         assert "pip install mpich" in done.stderr
+
+
+def test_open_mpis_launcher_with_another_library_is_explained():
+    foreign = shutil.which("mpirun.openmpi")
+    if foreign is None or os.path.realpath(foreign) == os.path.realpath(launcher()):
+        pytest.skip("needs Open MPI's launcher beside another MPI library")
+    done = run([foreign, "-n", "2", *parcolony("solve")])
+    assert (done.returncode, done.stderr.count("does not belong to the MPI library")) == (2, 1)
