@@ -70,7 +70,7 @@ def install(source: str, folder: Path, fresh: bool) -> tuple[Path, Path]:
     site = Path(sysconfig.get_path("purelib", "venv", {"base": str(folder)}))
     if not fresh:
         borrow_libraries(site)
-        for library in Path(sys.prefix, "lib").glob("libmpi.*"):  # where mpi4py looks for the wheel's MPI
+        for library in Path(sys.prefix, "lib").glob("*mpi*"):  # the mpich wheel, where mpi4py looks for it
             (folder / "lib" / library.name).symlink_to(library)
     pip = [sys.executable, "-m", "pip", "--python", python, "install", "--quiet", "--disable-pip-version-check"]
     run(*pip, f"parcolony{'[mpich]' if fresh else ''} @ {source}", cwd=folder.parent)
