@@ -61,8 +61,8 @@ def test_a_warned_job_saves_requeues_resumes_and_completes(slurm, folder):
     job = Job(slurm, folder, env={"PARCOLONY_PYTHON": str(python)})
     job.wait_for_search()
     iterations = read_state(job.checkpoint).iterations
-    slurm("scontrol", "update", f"JobId={job.id}", "TimeLimit=3")  # within reach of the script's own --signal
-    slurm("scontrol", "hold", job.id)
+    slurm("scontrol", "hold", job.id)  # so that it waits after its requeue
+    slurm("scontrol", "update", f"JobId={job.id}", "EndTime=now+130")  # within reach of the script's own --signal
     wait_until(lambda: slurm.field(job.id, "State") == "PENDING")
     stopped = read_state(job.checkpoint)
     assert stopped.stop_reason == "signal"
