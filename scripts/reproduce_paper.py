@@ -37,8 +37,8 @@ def results_section(study: Study) -> str:
     groups = {form: {name: study.classic(name, flag) for name in PAPER} for form, flag in FORMS.items()}
     groups["guided"] = {name: study.guided(name) for name in PAPER}
     for name, paper in PAPER.items():
-        rows.append([f"**{name}** (best known {known[name].best})", "the paper", paper.cost, "", "", paper.iterations])
-        rows[-1] += ["", ""]
+        title = f"**{name}** (best known {known[name].best})"
+        rows.append([title, "the paper", paper.cost, "", "", paper.iterations, "", ""])
         for form, group in groups.items():
             costs, iterations, seconds, _ = zip(*group[name], strict=True)
             budget = study.budget(name, "guided" if form == "guided" else "classic")
@@ -85,7 +85,8 @@ def compared(runs: list[Run], baseline: list[Run], *, of_memory: bool) -> list[o
     """Table cells: both mean iterations and their change, the same for cost, and the verdict on the claim."""
     if failed := sum(math.isinf(run.cost) for run in runs + baseline):
         return [*[""] * 6, f"no verdict: {failed} of {len(runs + baseline)} runs found nothing feasible"]
-    iterations, costs = ([[run[column] for run in group] for group in (runs, baseline)] for column in (1, 0))
+    iterations = [[run.iterations for run in group] for group in (runs, baseline)]
+    costs = [[run.cost for run in group] for group in (runs, baseline)]
     pace, quality = change(*iterations), change(*costs)
     means = [f"{np.mean(np.array(group)):.1f}" for group in (*iterations, *costs)]
     verdict = memory_verdict(pace, quality) if of_memory else start_verdict(pace)
@@ -172,20 +173,7 @@ def parse_arguments() -> argparse.Namespace:
     return args
 
 
-def main() -> int:
-    args = parse_arguments()
-    args.output.mkdir(parents=True, exist_ok=True)
-    for method in ("classic", "guided"):  # compile once, before the workers start
-        run_once(args.folder / START_INSTANCE, {"method": method, "iterations": 1})
-    with ProcessPoolExecutor(args.jobs, multiprocessing.get_context("spawn")) as pool:
-        study = Study(args.folder, args.seeds, args.scale, pool)
-        print("Running on one rank", file=sys.stderr)
-        sections = [results_section(study), start_section(study, args.output / PLOT), memory_section(study)]
-    met = True
-    if not args.one_rank:
-        print("Running on two ranks", file=sys.stderr)
-        text, met = target_section(study)
-        sections.insert(1, text)
+def write_page(args: argparse.Namespace, sections: list[str]) -> None:
     flags = f"--seeds {args.seeds} --scale {args.scale:g} --jobs {args.jobs}{' --one-rank' * args.one_rank}"
     opening = f"""# The paper's results, reproduced
 
@@ -201,6 +189,23 @@ Seeds are 1 to {args.seeds}, and one-rank runs go {args.jobs} at a time. Measure
     page = args.output / "paper-results.md"
     page.write_text("\n\n".join([opening, *sections]) + "\n", encoding="utf-8")
     print(f"Wrote {page}", file=sys.stderr)
+
+
+def main() -> int:
+    args = parse_arguments()
+    args.output.mkdir(parents=True, exist_ok=True)
+    for method in ("classic", "guided"):  # compile once, before the workers start
+        run_once(args.folder / START_INSTANCE, {"method": method, "iterations": 1})
+    with ProcessPoolExecutor(args.jobs, multiprocessing.get_context("spawn")) as pool:
+        study = Study(args.folder, args.seeds, args.scale, pool)
+        print("Running on one rank", file=sys.stderr)
+        sections = [results_section(study), start_section(study, args.output / PLOT), memory_section(study)]
+    write_page(args, sections)  # now, so that a launcher that fails loses none of it
+    if args.one_rank:
+        return 0
+    print("Running on two ranks", file=sys.stderr)
+    text, met = target_section(study)
+    write_page(args, [sections[0], text, *sections[1:]])
     return 0 if met else 1
 
 
