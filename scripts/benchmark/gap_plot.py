@@ -26,7 +26,7 @@ def draw_gaps(runs: Mapping[str, Mapping[str, Run]], known: Mapping[str, Known],
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=LINEAR_BELOW)
     axes.set(xlim=(moments[0], seconds), xlabel="seconds", ylabel="cost above the best known")
-    axes.set_ylim(bottom=-LINEAR_BELOW / 10)
+    axes.set_ylim(-LINEAR_BELOW / 10, 1.5 * max(axes.get_ylim()[1], LINEAR_BELOW))
     axes.set_title(f"Median over {len(runs[OURS])} hard instances, on two cores (lower is better)")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_major_formatter("{x:g}%")
