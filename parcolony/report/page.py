@@ -33,7 +33,11 @@ def report_page(title: str, result: Result, state: RunState | None = None, trail
     parts = [f"<h1>{_text(title)}</h1>", f"<p>{_size(result)}</p>", "<dl>"]
     parts += [*(f"<dt>{label}</dt><dd>{_text(value)}</dd>" for label, value in facts(result)), "</dl>"]
     if result.explanation:
-        parts += ["<h2>What does not fit</h2><ul>", *(f"<li>{_text(line)}</li>" for line in result.explanation), "</ul>"]
+        parts += [
+            "<h2>What does not fit</h2><ul>",
+            *(f"<li>{_text(line)}</li>" for line in result.explanation),
+            "</ul>",
+        ]
     warning = "" if result.feasible else f'<p class="warning">{OVERLOADED_TITLE}</p>'
     parts.append(_chart("Objective and bound", partial(plot_progress, result)))
     if duties:
