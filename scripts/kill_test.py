@@ -8,6 +8,8 @@ import contextlib
 import math
 import os
 import random
+import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -22,7 +24,7 @@ from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.run.outcome import result_of
 from scripts.ranks import Job, end_jobs_on_termination, required_launcher
 
-INSTANCE = Path(__file__).parents[1] / "instances" / "d10x200.txt"
+PROBLEM = ["D", "20", "300"]  # quick to iterate on, yet too hard for a proof to end the run
 MOMENTS = {"save": 0.6, "search": 0.25, "start": 0.15}  # what a kill aims at, and how often
 LONGEST_DELAY = {"save": 0.012, "search": 0.3, "start": 1.0}  # seconds: about the length of each
 SAVE_EVERY = 0.05
@@ -85,14 +87,16 @@ def kill_once(job: Job, checkpoint: Path, moment: str, victim: int | None, rng: 
 
 def kill_rounds(launcher: str, folder: Path, rounds: int, *, seed: int, ranks: int, method: str) -> Iterator[Kill]:
     """Raises RuntimeError at the first kill after which the job hangs or work is lost."""
-    rng, last = random.Random(seed), None
+    rng, last, instance = random.Random(seed), None, folder / "problem.json"
+    generate = [sys.executable, "-m", "parcolony", "generate", *PROBLEM, "--output", str(instance)]
+    subprocess.run(generate, check=True, capture_output=True)
     for number in range(rounds):
         run, resumes = divmod(number, ROUNDS_A_RUN)
         checkpoint = folder / f"run{run}.h5"
         (moment,) = rng.choices(list(MOMENTS), list(MOMENTS.values()))
         options = ["--method", method, "--seed", run, "--time-limit", 3600]
         saving = ["--checkpoint", checkpoint, "--checkpoint-every", SAVE_EVERY]
-        with Job(launcher, ranks, "-m", "parcolony", "solve", INSTANCE, *options, *saving) as job:
+        with Job(launcher, ranks, "-m", "parcolony", "solve", instance, *options, *saving) as job:
             kill = kill_once(job, checkpoint, moment, rng.randrange(ranks) if number % 2 else None, rng)
         if resumes and last and (kill.iterations < last.iterations or kill.objective > last.objective):
             raise RuntimeError(f"the resumed run lost work: it went from {last} to {kill}")

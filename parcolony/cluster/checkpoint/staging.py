@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from parcolony.formats.output import sync
+
 TOKEN_BYTES = 4
 
 
@@ -37,7 +39,7 @@ def keep_as(checkpoint: Path, second: Path) -> None:
             os.link(checkpoint, temporary)
         except OSError:
             shutil.copyfile(checkpoint, temporary)
-            _sync(temporary)
+            sync(temporary)
         os.replace(temporary, second)
 
 
@@ -47,12 +49,4 @@ def install(temporary: Path, checkpoint: Path) -> None:
         shutil.copymode(checkpoint, temporary)
     os.replace(temporary, checkpoint)
     with suppress(OSError):  # some file systems cannot sync a folder
-        _sync(checkpoint.parent)
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+        sync(checkpoint.parent)
