@@ -73,7 +73,7 @@ def install(source: str, folder: Path, fresh: bool) -> tuple[Path, Path]:
         for library in Path(sys.prefix, "lib").glob("*mpi*"):  # the mpich wheel, where mpi4py looks for it
             (folder / "lib" / library.name).symlink_to(library)
     pip = [sys.executable, "-m", "pip", "--python", python, "install", "--quiet", "--disable-pip-version-check"]
-    run(*pip, f"parcolony{'[mpich]' if fresh else ''} @ {source}", cwd=folder.parent)
+    run(*pip, source, *(["mpich"] if fresh else []), cwd=folder.parent)
     return python, site / "parcolony"
 
 
