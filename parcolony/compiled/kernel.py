@@ -6,17 +6,22 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from parcolony.compiled.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Numba compiles a kernel again for each integer type and each constant that it is called with; this makes them one.
+as_int = cast(Callable[[Any], int], np.int64)
+
 
 def _compile(function: Function, **options: Any) -> Function:
     config: Any = numba.config
     callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(Path(inspect.getfile(function)).parent))
+    options["no_cfunc_wrapper"] = True  # nothing calls a kernel from C, and the wrapper takes time to compile
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
     finally:
         config.CACHE_DIR = callers_folder
 

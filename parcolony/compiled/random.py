@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel
+from parcolony.compiled.kernel import as_int, hot_kernel
 from parcolony.model.arrays import Indices, Stream
 
 
 def new_stream(seed: int, *branch: int) -> Stream:
     """An independent stream for each seed and branch, such as a rank."""
-    return np.random.SeedSequence(seed, spawn_key=branch).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed, spawn_key=branch).generate_state(1, np.uint64).view(np.uint64)
 
 
 @hot_kernel
@@ -18,7 +18,7 @@ def uniform(stream: Stream) -> float:
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+    return as_int((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
 @hot_kernel

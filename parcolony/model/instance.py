@@ -95,7 +95,7 @@ def standardise(problem: Problem) -> Instance:
     for resource, agent in np.ndindex(user_capacity.shape):
         row = np.where(usable[agent], user_weight[resource, agent], 0)
         weight[resource, :, agent], capacity[resource, agent], weight_unit[resource, agent], exact[resource, agent] = (
-            whole_knapsack(row, user_capacity[resource, agent])
+            whole_knapsack(row, float(user_capacity[resource, agent]))
         )
     return Instance(
         cost=cost,

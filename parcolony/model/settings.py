@@ -45,7 +45,7 @@ class Settings:
 
     seed: int = declare(0, "seed of the random numbers", most=2**63 - 1, classic_only=False)
     method: str = declare("guided", "kind of ant", choices=("guided", "classic"), classic_only=False)
-    ants: int = declare(4, "plans in each colony's population", least=1, most=1000, classic_only=False)
+    ants: int = declare(8, "plans in each colony's population", least=1, most=1000, classic_only=False)
     memory: str = declare(
         "both",
         "pheromone memories in use; long-term is the paper's global-only",

@@ -12,13 +12,14 @@ from parcolony.model.work import iteration_work
 from parcolony.relaxation.prices import price_bound
 from parcolony.search.colony import Colony, Shared
 from parcolony.search.guided.ant import Ant
-from parcolony.search.guided.moves import START, STEP, tallies_for
+from parcolony.search.guided.habitat import Habitat
+from parcolony.search.guided.moves import STEP, TRIP, tallies_for
 from parcolony.search.guided.notes import Notes
 from parcolony.search.guided.pheromone import lay_trail, new_trails
 from parcolony.search.guided.terrain import survey
-from parcolony.search.guided.trips import Habitat, Trips
+from parcolony.search.guided.trips import Trips
 
-EVAPORATION = 0.01  # of the long-term pheromone, at each exchange
+EVAPORATION = 0.05  # of the long-term pheromone at each exchange; lower remembers more past incumbents, and lags
 
 
 class GuidedAnts:
@@ -44,17 +45,19 @@ class GuidedAnts:
         notes = Notes(
             scores=np.full((self._ants, 2), math.inf),
             penalty=self._habitat.scales.penalty.copy(),
-            start_tallies=tallies_for(START),
+            trip_tallies=tallies_for(TRIP),
             step_tallies=tallies_for(STEP),
             debt=0.0,
             trips=0,
             barren_trips=0,
-            start_picks=np.zeros(len(START), np.int32),
+            spacing=0.0,
+            sheltered=False,
+            trip_picks=np.zeros(len(TRIP), np.int32),
             position=cheapest.copy(),
             find=cheapest.copy(),
             find_overload=math.inf,
             find_cost=math.inf,
-            steps_left=0,
+            patience=0.0,
             trip_work=0.0,
         )
         return Colony(np.tile(cheapest, (self._ants, 1)), new_trails(1, tasks, agents), None, random, notes.pack())
@@ -62,7 +65,7 @@ class GuidedAnts:
     def iterate(self, colony: Colony, shared: Shared, spent: int) -> Iterator[None]:
         notes = Notes.unpack(colony.adaptive)
         trips = Trips(self._habitat, colony, shared, notes)
-        notes.debt += spent - iteration_work(self._habitat.instance)
+        notes.debt += spent + trips.catch_up() - iteration_work(self._habitat.instance)
         while notes.debt < 0 or colony.incumbent is None:
             notes.debt += trips.advance()
             yield

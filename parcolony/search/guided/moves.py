@@ -1,10 +1,13 @@
 """The options that the bandits choose from."""
 
+import math
 from enum import Enum, auto
 from typing import Any
 
 from parcolony.model.arrays import Floats, Indices
 from parcolony.search.guided.bandit import new_tallies
+
+ALL_AGENTS = 10**9
 
 
 class Origin(Enum):
@@ -19,24 +22,26 @@ class Origin(Enum):
 
 Options = dict[str, tuple[Any, ...]]
 
-# Sharpness is in natural logarithms for the excess over the bound that falls to one agent.
-START: Options = {
+# The aspects are those of `Move`, but that sharpness counts in `Habitat.unit`. Each first option is a safe one.
+SHARPNESS = (2.5, 0.8, 1.5, 4.0, 7.0)
+DOUBT = (1.5, 4.0, math.inf)
+
+# Noise and pheromone hold for a whole trip, which earns only by a find that is new. Were they chosen step by step,
+# they would earn by leading each ant back to the same known plan.
+TRIP: Options = {
     "origin": tuple(Origin),
-    "sharpness": (2.5, 0.5, 1.0, 1.6, 4.0, 6.5, 12.0),
-    "doubt": (1.5, 4.0, 1e9),
-    "noise": (0.4, 0.1, 1.2),
+    "sharpness": SHARPNESS,
+    "doubt": DOUBT,
     "loyalty": (0.7, 1.5, 3.0),
-    "short_term": (0.0, 0.7, 1.5),
-    "long_term": (0.0, 0.7),
+    "noise": (0.15, 0.03, 0.5, 1.2),
+    "short_term": (0.0, 0.8, 2.0),
+    "long_term": (0.0, 0.8),
 }
 STEP: Options = {
-    "agent_share": (1.0, 0.5, 0.25, 0.08),
-    "sharpness": (2.5, 0.5, 1.0, 1.6, 4.0, 6.5, 12.0),
-    "doubt": (1.5, 4.0, 1e9),
-    "noise": (0.4, 0.1, 1.2),
+    "agents": (ALL_AGENTS, 24, 12, 6),
+    "sharpness": SHARPNESS,
+    "doubt": DOUBT,
     "loyalty": (0.0, 0.7, 1.5),
-    "short_term": (0.0, 0.7, 1.5),
-    "long_term": (0.0, 0.7),
 }
 
 

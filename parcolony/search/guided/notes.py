@@ -13,19 +13,21 @@ from parcolony.model.arrays import Floats, Indices
 class Notes:
     scores: Floats  # the population's
     penalty: Floats  # resource × agent
-    start_tallies: Floats  # the bandit for how trips start
-    step_tallies: Floats  # the bandit for their further steps
+    trip_tallies: Floats  # the two bandits
+    step_tallies: Floats
     debt: float  # work done beyond the iterations so far
     trips: int  # since the last diversification
     barren_trips: int  # since the population's best last improved
+    spacing: float  # in how many tasks a plan built from nothing differs from the nearest other
+    sheltered: bool  # the colony has started afresh, and ignores what the others have found
 
     # The trip under way.
-    start_picks: Indices
+    trip_picks: Indices
     position: Indices  # the ant's plan
     find: Indices  # the best plan of the trip
     find_overload: float
     find_cost: float
-    steps_left: int  # none between two trips
+    patience: float  # used up by steps that gain nothing; none is left between two trips
     trip_work: float
 
     @classmethod

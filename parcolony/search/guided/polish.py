@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices
 from parcolony.search.guided.terrain import NO_TASK, Draft, Terrain, add_load, fine, fine_after, waste
 
@@ -13,8 +13,9 @@ FAR_AGENTS = 16
 MOST_PASSES = 20
 LEAST_GAIN = 1e-7
 
-WORK_PER_TASK = 25.0
-WORK_PER_SWAP = 6.0
+WORK_PER_ENTRY = 6.0
+WORK_PER_TASK = 60.0
+WORK_PER_SWAP = 12.0
 
 
 class Roster(NamedTuple):
@@ -40,7 +41,7 @@ def _enlist(roster: Roster, task: int, agent: int) -> None:
 
 @hot_kernel
 def _transfer(terrain: Terrain, draft: Draft, roster: Roster, task: int, to: int) -> None:
-    source, before, after = np.int64(draft.agents[task]), roster.before[task], roster.after[task]
+    source, before, after = as_int(draft.agents[task]), roster.before[task], roster.after[task]
     if before == NO_TASK:
         roster.head[source] = after
     else:
@@ -55,34 +56,36 @@ def _transfer(terrain: Terrain, draft: Draft, roster: Roster, task: int, to: int
 
 
 @inline_kernel
-def _best_trade(terrain: Terrain, draft: Draft, roster: Roster, task: int, to: int) -> tuple[float, int, int]:
+def _best_trade(
+    terrain: Terrain, draft: Draft, roster: Roster, task: int, to: int, horizon: float
+) -> tuple[float, int, int]:
     """The best way to move a task to an agent: the change in value, the task taken in return, and the swaps tried."""
-    source, nobody = np.int64(draft.agents[task]), np.int64(NO_TASK)
+    source, nobody = as_int(draft.agents[task]), as_int(NO_TASK)
     base = terrain.cost[task, to] - terrain.cost[task, source] - fine(terrain, draft, source) - fine(terrain, draft, to)
     best = base + fine_after(terrain, draft, source, task, nobody) + fine_after(terrain, draft, to, nobody, task)
-    partner, tried, other = nobody, 0, np.int64(roster.head[to])
+    partner, tried, other = nobody, 0, as_int(roster.head[to])
     while other != NO_TASK:
         change = base + terrain.cost[other, source] - terrain.cost[other, to]
-        if change < best:
+        if change < best and terrain.reduced[other, source] - terrain.reduced[other, to] < horizon:
             change += fine_after(terrain, draft, source, task, other) + fine_after(terrain, draft, to, other, task)
             if change < best:
                 best, partner = change, other
-        tried, other = tried + 1, np.int64(roster.after[other])
+        tried, other = tried + 1, as_int(roster.after[other])
     return best, partner, tried
 
 
 @inline_kernel
-def _improve(terrain: Terrain, draft: Draft, roster: Roster, task: int, unsettled: Flags) -> float:
+def _improve(terrain: Terrain, draft: Draft, roster: Roster, task: int, unsettled: Flags, horizon: float) -> float:
     """Make the first trade of this task that gains, and unsettle both agents. Returns the work."""
-    source, work = np.int64(draft.agents[task]), WORK_PER_TASK
+    source, work = as_int(draft.agents[task]), WORK_PER_TASK
     overloaded = fine(terrain, draft, source) > 0
     for rank in range(min(terrain.choices[task], FAR_AGENTS if overloaded else NEAR_AGENTS)):
-        to = np.int64(terrain.order[task, rank])
+        to = as_int(terrain.order[task, rank])
         # A swap gains no more than the two agents waste, so one of its two tasks loses less than half of that.
-        reach = (roster.waste[source] + roster.waste[to]) * (1 if overloaded else 0.5)
+        reach = min((roster.waste[source] + roster.waste[to]) * (1 if overloaded else 0.5), horizon)
         if to == source or terrain.reduced[task, to] - terrain.reduced[task, source] >= reach:
             continue
-        change, partner, tried = _best_trade(terrain, draft, roster, task, to)
+        change, partner, tried = _best_trade(terrain, draft, roster, task, to, horizon)
         work += WORK_PER_TASK + WORK_PER_SWAP * tried
         if change < -LEAST_GAIN:
             _transfer(terrain, draft, roster, task, to)
@@ -94,19 +97,19 @@ def _improve(terrain: Terrain, draft: Draft, roster: Roster, task: int, unsettle
 
 
 @hot_kernel
-def polish(terrain: Terrain, draft: Draft, roster: Roster, unsettled: Flags, most_work: float) -> float:
+def polish(terrain: Terrain, draft: Draft, roster: Roster, unsettled: Flags, horizon: float, most_work: float) -> float:
     """Improve the draft around the unsettled agents until none is left, or the work is used up. Returns the work."""
     tasks, agents = terrain.cost.shape
     for agent in range(agents):
         roster.head[agent], roster.waste[agent] = NO_TASK, waste(terrain, draft, agent)
     for task in range(tasks):
-        _enlist(roster, task, np.int64(draft.agents[task]))
-    work = 3.0 * tasks
+        _enlist(roster, task, as_int(draft.agents[task]))
+    work = WORK_PER_ENTRY * tasks
     for _ in range(MOST_PASSES):
         for agent in range(agents):
-            following = np.int64(roster.head[agent] if unsettled[agent] else NO_TASK)
+            following = as_int(roster.head[agent] if unsettled[agent] else NO_TASK)
             unsettled[agent] = False
             while following != NO_TASK and work < most_work:
-                task, following = following, np.int64(roster.after[following])
-                work += _improve(terrain, draft, roster, task, unsettled)
+                task, following = following, as_int(roster.after[following])
+                work += _improve(terrain, draft, roster, task, unsettled, horizon)
     return work

@@ -1,13 +1,11 @@
-"""A colony's plans: good ones, kept apart from each other and from the plan that all colonies share."""
+"""A colony's plans: good ones, kept apart from each other."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices
+from parcolony.model.arrays import Floats, Indices, Longs
 from parcolony.model.instance import Plan
-
-NEAR = 0.3  # plans nearer than this share of the usual distance are variants of one, and only the better stays
 
 
 class Population(NamedTuple):
@@ -29,20 +27,21 @@ class Population(NamedTuple):
     def clear(self) -> None:
         self.scores[:] = np.inf
 
-    def admit(self, plan: Plan, shared: Plan | None) -> float:
-        """Let the plan replace the worst, or a variant of itself, if it is as good.
+    def distances(self, agents: Indices) -> Longs:
+        """In how many tasks each member differs from a plan."""
+        return (self.plans[: self.members()] != agents).sum(axis=1)
 
-        Returns its merit: the share of the ants that it beats, or 0 if it brought nothing new.
+    def admit(self, plan: Plan, near: float) -> float:
+        """Let the plan replace the worst, or else the nearest of the variants within `near`, if it is as good.
+
+        Returns its merit: the share of the ants that it beats, or 0 if it brought nothing better.
         """
-        members = self.members()
-        distance = (self.plans[:members] != plan.agents).sum(axis=1)
-        near = NEAR * distance.mean() if members > 1 else 0
-        if shared is not None and not plan.beats(shared) and (shared.agents != plan.agents).sum() <= near:
+        distances = self.distances(plan.agents)
+        variants = np.flatnonzero(distances <= near)
+        rival = int(distances.argmin()) if len(variants) else self.worst()
+        if any(self.plan(ant).beats(plan) for ant in (rival, *variants)):
             return 0.0
-        variant = members > 0 and distance.min() <= near
-        rival = int(distance.argmin()) if variant else self.worst()
-        beaten = sum(plan.beats(self.plan(ant)) for ant in range(members))
-        better = plan.beats(self.plan(rival))
-        if not self.plan(rival).beats(plan):
-            self.plans[rival], self.scores[rival] = plan.agents, plan[:2]
-        return (beaten + 0.5) / (members + 0.5) if better else 0.0
+        beaten = sum(plan.beats(self.plan(ant)) for ant in range(len(distances)))
+        merit = (beaten + 0.5) / (len(distances) + 0.5) if plan.beats(self.plan(rival)) else 0.0
+        self.plans[rival], self.scores[rival] = plan.agents, (plan.overload, plan.cost)
+        return merit

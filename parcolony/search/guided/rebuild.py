@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.compiled.random import shuffle
 from parcolony.model.arrays import Stream
 from parcolony.search.guided.knapsack import MOST_OFFERS, SURE, Appetite, Knapsack, exact_messages
@@ -17,13 +17,15 @@ PUSH = 0.04  # how fast they harden; slower builds better plans, and fewer
 HOPELESS_BELIEF = 1e-3  # an edge is dropped when its belief and its field are both this far behind the leader's
 HOPELESS_FIELD = 1e-2
 
+WORK_PER_TURN = 5.0
+
 _ONE = 0x3F800000  # the bits of 1.0 in single precision
 
 
 @inline_kernel
 def _advise(web: Web, sack: Knapsack, resource: int, agent: int, appetite: Appetite) -> float:
     """Renew an agent's messages about one resource. Returns the work."""
-    count = np.int64(web.offer_count[agent])
+    count = as_int(web.offer_count[agent])
     offers = web.offers[web.first_offer[agent] : web.first_offer[agent] + count]
     if web.smooth[resource, agent]:
         variance = 0.0
@@ -56,13 +58,13 @@ def _advise(web: Web, sack: Knapsack, resource: int, agent: int, appetite: Appet
 def _rough_power(share: float, exponent: float) -> float:
     """share ** exponent within a few percent, for a share up to 1: a float's bits are nearly its logarithm."""
     bits = np.float32(max(share, SURE)).view(np.int32)
-    return np.float64(np.int32(_ONE + np.int32(exponent * (bits - _ONE))).view(np.float32))
+    return float(np.int32(_ONE + np.int32(exponent * (bits - _ONE))).view(np.float32))
 
 
 @inline_kernel
 def _harden(web: Web, task: int, push: float) -> int:
     """Move the task's fields toward its beliefs and drop its hopeless edges. Returns its leading agent."""
-    first = lead = np.int64(web.first[task])
+    first = lead = as_int(web.first[task])
     for edge in range(first + 1, web.end[task]):
         if web.belief[edge] > web.belief[lead]:
             lead = edge
@@ -82,7 +84,7 @@ def _harden(web: Web, task: int, push: float) -> int:
                 web.weight[resource, kept] = web.weight[resource, edge]
         kept += 1
     web.end[task], web.total[task] = kept, total
-    return np.int64(leader)
+    return as_int(leader)
 
 
 @hot_kernel
@@ -92,15 +94,15 @@ def _reinforce(terrain: Terrain, draft: Draft, web: Web, free: int, sweep: int) 
         web.offer_count[agent] = 0
     push, left = PUSH * (sweep - WARM_SWEEPS) ** 0.25, 0
     for place in range(free):
-        task = np.int64(web.free[place])
+        task = as_int(web.free[place])
         leader = _harden(web, task, push)
         if web.end[task] == web.first[task] + 1 or sweep == MOST_SWEEPS:
             draft.agents[task] = leader
-            add_load(terrain, draft, task, leader, np.int64(1))
+            add_load(terrain, draft, task, leader, as_int(1))
         else:
             web.free[left] = task
             left += 1
-            for edge in range(np.int64(web.first[task]), np.int64(web.end[task])):
+            for edge in range(as_int(web.first[task]), as_int(web.end[task])):
                 offer_edge(web, edge)
     return left
 
@@ -120,8 +122,8 @@ def rebuild(
                 price, penalty = terrain.price[resource, agent], draft.penalty[resource, agent]
                 rates = min(sharpness * price, 1e4), min(sharpness * (penalty - price), 1e4)
                 appetite = Appetite(float(draft.slack[resource, agent]), rates[0], rates[1])
-                work += _advise(web, sack, resource, np.int64(agent), appetite)
-        work += 5 * len(web.turn)
+                work += _advise(web, sack, resource, as_int(agent), appetite)
+        work += WORK_PER_TURN * len(web.turn)
         if sweep > WARM_SWEEPS:
             free = _reinforce(terrain, draft, web, free, sweep)
     return work

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Floats, Indices, Longs, Singles
 from parcolony.model.instance import Instance
 
 NO_TASK = -1
 GRAINS = 50  # any overload counts as at least a typical weight over this, however fine the unit of weight
+PENALTY = 4  # the usual fine, in prices; lower lets ants cross overload more freely, and end in it more often
+LEAST_PRICE = 8  # in regrets for a typical task: the price on which an agent with spare capacity is fined
 NEVER = 3000  # a cost this many times the small ones means "never", and sets no scale
 
 
@@ -44,12 +46,7 @@ class Scales(NamedTuple):
 
 
 def survey(instance: Instance, prices: Floats) -> tuple[Terrain, Scales]:
-    reduced = instance.cost.copy()
-    for weight, price in zip(instance.weight, prices, strict=True):
-        reduced += weight * price
-    least = reduced.min(axis=1, keepdims=True)
-    reduced -= np.where(np.isfinite(least), least, 0)
-    reduced = np.where(np.isfinite(reduced), np.minimum(reduced, 1e30), np.inf).astype(np.float32)
+    reduced = _reduced_costs(instance, prices)
     regret, spread = _typical_losses(instance.cost, reduced)
 
     # Near ties are ordered at random, or every task would name the same few of many like agents.
@@ -59,11 +56,21 @@ def survey(instance: Instance, prices: Floats) -> tuple[Terrain, Scales]:
 
     typical_weight = np.maximum(instance.weight.sum(axis=1) / np.maximum((instance.weight > 0).sum(axis=1), 1), 1)
     task_price = prices * typical_weight
-    least_task_price = max(0.5 * float(np.median(task_price)), 2 * regret)
-    penalty = 4 * np.maximum(task_price, least_task_price) / typical_weight
+    least_task_price = max(0.5 * float(np.median(task_price)), LEAST_PRICE * regret)
+    penalty = PENALTY * np.maximum(task_price, least_task_price) / typical_weight
     grain = np.maximum(typical_weight / GRAINS - 1, 0)
     terrain = Terrain(instance.cost, instance.weight, instance.capacity, prices, grain, reduced, order, choices)
     return terrain, Scales(regret, spread, penalty)
+
+
+def _reduced_costs(instance: Instance, prices: Floats) -> Singles:
+    priced = instance.cost.copy()
+    for weight, price in zip(instance.weight, prices, strict=True):
+        priced += weight * price
+    least = priced.min(axis=1, keepdims=True)
+    priced -= np.where(np.isfinite(least), least, 0)
+    np.minimum(priced, 1e30, out=priced, where=np.isfinite(priced))  # allowed pairs stay finite in single precision
+    return priced.astype(np.float32)
 
 
 def _typical_losses(cost: Floats, reduced: Singles) -> tuple[float, float]:
@@ -94,7 +101,7 @@ def fine_after(terrain: Terrain, draft: Draft, agent: int, leaves: int, comes: i
 
 @inline_kernel
 def fine(terrain: Terrain, draft: Draft, agent: int) -> float:
-    return fine_after(terrain, draft, agent, np.int64(NO_TASK), np.int64(NO_TASK))
+    return fine_after(terrain, draft, agent, as_int(NO_TASK), as_int(NO_TASK))
 
 
 @inline_kernel
@@ -122,7 +129,7 @@ def measure(terrain: Terrain, draft: Draft) -> tuple[float, float, float]:
             draft.slack[resource, agent] = terrain.capacity[resource, agent]
     for task in range(len(draft.agents)):
         cost += terrain.cost[task, draft.agents[task]]
-        add_load(terrain, draft, task, np.int64(draft.agents[task]), np.int64(1))
+        add_load(terrain, draft, task, as_int(draft.agents[task]), as_int(1))
     for agent in range(agents):
         fines += fine(terrain, draft, agent)
         for resource in range(resources):

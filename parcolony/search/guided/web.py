@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.compiled.random import below, shuffle, uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Singles, Stream
 from parcolony.search.guided.terrain import Draft, Terrain, add_load, waste
@@ -15,8 +15,8 @@ MOST_EDGES = 12  # agents that one task may choose between, besides its present 
 JOLT = 3.0  # the spread of the first messages; it breaks symmetry and, unlike noise in the fields, fades
 JUMP = 0.3  # how readily the open agents take in a wasteful stranger rather than a neighbour
 
-WORK_PER_TASK = 6.0
-WORK_PER_EDGE = 45.0
+WORK_PER_TASK = 12.0
+WORK_PER_EDGE = 90.0
 
 
 class Move(NamedTuple):
@@ -29,6 +29,8 @@ class Move(NamedTuple):
     loyalty: float  # the pull to where the plan and its mate have a task, likewise
     short_term: float  # the pull of a full trail of each pheromone, likewise
     long_term: float
+    horizon: float  # the polish moves no task to an agent where it loses more reduced cost than this
+    allowance: float  # about how much a group of agents may lose and still be kept
 
 
 class Guides(NamedTuple):
@@ -57,6 +59,7 @@ class Web(NamedTuple):
     offers: Indices  # the edges again, agent by agent
     # For each agent.
     open: Flags
+    excess: Floats  # its share of the plan's value above the price bound
     doubt_left: Floats
     turn: Indices
     first_offer: Indices
@@ -84,6 +87,7 @@ def new_web(resources: int, tasks: int, agents: int) -> Web:
         weight=np.zeros((resources, edges)),
         offers=indices(edges),
         open=np.zeros(agents, bool),
+        excess=np.zeros(agents),
         doubt_left=np.zeros(agents),
         turn=indices(agents),
         first_offer=indices(agents),
@@ -94,20 +98,23 @@ def new_web(resources: int, tasks: int, agents: int) -> Web:
 
 
 @hot_kernel
-def open_agents(terrain: Terrain, draft: Draft, is_open: Flags, count: int, stream: Stream) -> None:
+def open_agents(terrain: Terrain, draft: Draft, web: Web, count: int, stream: Stream) -> None:
     """Open up to `count` agents: a wasteful one, then mostly agents that its tasks could go to, and so on."""
     tasks, agents = terrain.cost.shape
+    is_open, excess = web.open, web.excess
     for agent in range(agents):
-        is_open[agent] = count >= agents
+        is_open[agent], excess[agent] = count >= agents, waste(terrain, draft, agent)
+    for task in range(tasks):
+        excess[draft.agents[task]] += terrain.reduced[task, draft.agents[task]]
     opened = agents if count >= agents else 0
     for _ in range(50 * agents):
         if opened >= count:
             break
         if opened == 0 or uniform(stream) * agents < JUMP * opened:
             agent = below(stream, agents)
-            for _ in range(2 if opened else agents // 2):
+            for _ in range(2 if opened else 1 + below(stream, agents // 2)):
                 rival = below(stream, agents)
-                if not is_open[rival] and waste(terrain, draft, rival) > waste(terrain, draft, agent):
+                if not is_open[rival] and excess[rival] > excess[agent]:
                     agent = rival
         else:
             task = below(stream, tasks)
@@ -196,8 +203,8 @@ def weave(terrain: Terrain, draft: Draft, web: Web, move: Move, guides: Guides, 
 
     free = edges = 0
     for place in range(held):
-        task = np.int64(web.free[place])
-        present = np.int64(draft.agents[task])
+        task = as_int(web.free[place])
+        present = as_int(draft.agents[task])
         misplaced = move.sharpness * terrain.reduced[task, present] > 1 + 4 * uniform(stream)
         if web.doubt_left[present] <= 0 and guides.mate[task] == present and not misplaced:
             continue
@@ -206,6 +213,6 @@ def weave(terrain: Terrain, draft: Draft, web: Web, move: Move, guides: Guides, 
             web.first[task], web.end[task], web.free[free] = edges, end, task
             free, edges = free + 1, end
             web.doubt_left[present] -= 0.02 + _start_beliefs(terrain, web, task, present, move, guides, stream)
-            add_load(terrain, draft, task, present, np.int64(-1))
+            add_load(terrain, draft, task, present, as_int(-1))
     _start_agents(web, edges)
     return free, WORK_PER_TASK * (len(draft.agents) + 3 * held) + WORK_PER_EDGE * edges
