@@ -5,7 +5,7 @@ One unit is roughly a nanosecond of one core of a current server.
 
 from parcolony.model.instance import Instance
 
-WORK_PER_TASK = 30_000  # more keeps ranks from waiting on one long ant; less shares finds and heeds signals sooner
+WORK_PER_TASK = 75_000  # more keeps ranks from waiting on one long ant; less shares finds and heeds signals sooner
 LEAST_WORK = 1_000_000
 MOST_WORK = 250_000_000
 

@@ -11,8 +11,8 @@ from parcolony.search.guided.rebuild import rebuild
 from parcolony.search.guided.terrain import Draft, Terrain, measure
 from parcolony.search.guided.web import Guides, Move, new_web, open_agents, weave
 
-WORK_PER_STEP = 70_000.0  # the interpreter's share
-WORK_PER_TASK = 12.0
+WORK_PER_STEP = 90_000.0  # the interpreter's share
+WORK_PER_TASK = 16.0
 LEAST_POLISH = 20_000_000.0  # a polish may take this much work, or as much as the rebuild before it
 REPAIR_FINES = (10.0, 1000.0)  # a repair raises the fines by stages, so that cheap cures are tried first
 

@@ -23,9 +23,9 @@ WIDEST_ROW = 2048
 FIRST_ROW = 6 * WIDEST_ROW  # before it lie the two rows of values, with room on each side for shifted reads
 HEADROOM = 1e16  # masses and values start here, to use the whole range of single precision
 
-WORK_PER_CELL = 0.4
-WORK_PER_OFFER = 50.0
-WORK_PER_AGENT = 300.0
+WORK_PER_CELL = 0.55
+WORK_PER_OFFER = 35.0
+WORK_PER_AGENT = 220.0
 
 
 class Appetite(NamedTuple):
