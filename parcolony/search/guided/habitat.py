@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from parcolony.model.instance import Instance, Plan
 from parcolony.search.guided.ant import Ant
-from parcolony.search.guided.terrain import Draft, Scales, Terrain
+from parcolony.search.guided.terrain import NEVER, Draft, Scales, Terrain
 
 PENALTY_RISE = 1.08  # for each step that leaves an agent overloaded; higher gets feasible sooner, and stiffer
 URGENT_RISE = 1.4  # the same, while no feasible plan is known
@@ -21,11 +21,14 @@ class Habitat(NamedTuple):
     short_term: bool  # which pheromones are in use
     long_term: bool
 
-    def unit(self, best: Plan) -> float:
+    def unit(self, best: Plan, trip: int) -> float:
         """The cost that sets the temperature: a good plan's excess over the bound, for each agent."""
         instance, scales = self.instance, self.scales
         most = max(2 * scales.regret, 4 * scales.spread * instance.agents / instance.tasks)
-        return min(max((best.cost - self.bound) / instance.agents, 0.05 * scales.regret), most)
+        excess = (best.cost - self.bound) / instance.agents
+        if excess > NEVER * most and trip % 2:  # "never" costs are in use: trips see to them and to the rest in turn
+            return excess
+        return min(max(excess, 0.05 * scales.regret), most)
 
     def adapt_penalty(self, draft: Draft, feasible: bool, urgent: bool) -> None:
         """Raise the fines of the draft's overloaded agents, or ease all toward the usual if there are none."""

@@ -139,7 +139,7 @@ class Trips:
 
     def _unit(self) -> float:
         if (best := self._best()).feasible:
-            return self._habitat.unit(best)
+            return self._habitat.unit(best, self._notes.trips)
         # The longer nothing fits, the less cost may count.
         return self._habitat.scales.regret * min(1 + self._notes.trips, 1000) ** (2 * uniform(self._colony.random))
 
