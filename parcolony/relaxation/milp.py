@@ -21,7 +21,7 @@ LARGEST_COST = 100_000
 
 # The work between two callbacks, for each nonzero. The first ones come between rounds of cuts, the rest between nodes.
 CUTTING_CALLBACKS = 60
-CUTTING_WORK = 8_000
+CUTTING_WORK = 4_500
 NODE_WORK = 600
 
 OPTIONS: dict[str, Any] = {
