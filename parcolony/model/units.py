@@ -54,7 +54,7 @@ def _decimal(weights: Floats, limit: Fraction) -> WholeKnapsack | None:
 
 
 def _near_multiples(weights: Floats, limit: Fraction) -> WholeKnapsack | None:
-    """For weights such as 1/3 or 37 * 0.001, which miss a multiple of some measure only in their last digits.
+    """For weights such as 1/3 or 9 * 0.001, which miss a multiple of some measure only in their last digits.
 
     Those digits matter only to loads of exactly the capacity's multiple, so the gap above them can be closed up.
     """
