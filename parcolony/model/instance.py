@@ -44,6 +44,7 @@ class Instance:
     whole_costs: bool  # the costs are exact whole numbers, so a bound may be rounded up
     exact: Flags  # resource × agent; where false, weights were rounded up, by at most two
     weight_unit: Floats  # resource × agent: the user's weight of one unit
+    weight_step: Floats  # resource × agent: every weight is very nearly a multiple of this
     cost_unit: Fraction  # the user's cost of one unit; negative when maximising
     base_cost: Floats  # for each task, the user's cost of its best agent; zero if it fits nowhere
     total_base_cost: Fraction
@@ -91,11 +92,13 @@ def standardise(problem: Problem) -> Instance:
 
     shape = (problem.num_resources, len(user_cost))
     weight = np.zeros((problem.num_resources, *cost.shape), np.int64)
-    capacity, weight_unit, exact = np.zeros(shape, np.int64), np.ones(shape), np.ones(shape, bool)
+    capacity, exact = np.zeros(shape, np.int64), np.ones(shape, bool)
+    weight_unit, weight_step = np.ones(shape), np.ones(shape)
     for resource, agent in np.ndindex(user_capacity.shape):
         row = np.where(usable[agent], user_weight[resource, agent], 0)
-        weight[resource, :, agent], capacity[resource, agent], weight_unit[resource, agent], exact[resource, agent] = (
-            whole_knapsack(row, float(user_capacity[resource, agent]))
+        at = resource, agent
+        weight[resource, :, agent], capacity[at], weight_unit[at], exact[at], weight_step[at] = whole_knapsack(
+            row, float(user_capacity[at])
         )
     return Instance(
         cost=cost,
@@ -105,6 +108,7 @@ def standardise(problem: Problem) -> Instance:
         whole_costs=whole_costs,
         exact=exact,
         weight_unit=weight_unit,
+        weight_step=weight_step,
         cost_unit=cost_unit,
         base_cost=base_cost,
         total_base_cost=sum(map(as_typed, base_cost.tolist()), Fraction(0)),

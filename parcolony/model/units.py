@@ -23,6 +23,7 @@ class WholeKnapsack(NamedTuple):
     capacity: int
     unit: Fraction
     exact: bool  # the same sets fit as before; otherwise weights were rounded, and none up by more than two units
+    step: int = 1  # every weight is very nearly a multiple of this
 
 
 def whole_multiples(numbers: Floats) -> tuple[Longs, Fraction] | None:
@@ -40,10 +41,11 @@ def whole_multiples(numbers: Floats) -> tuple[Longs, Fraction] | None:
 def whole_knapsack(weights: Floats, capacity: float) -> WholeKnapsack:
     """A knapsack of whole numbers in which nothing fits that did not fit before. No weight may exceed the capacity."""
     limit = as_typed(capacity)
-    whole, room, unit, exact = _decimal(weights, limit) or _near_multiples(weights, limit) or _rounded(weights, limit)
-    if exact and (divisor := int(np.gcd.reduce(whole))) > 1:
+    found = _decimal(weights, limit) or _near_multiples(weights, limit) or _rounded(weights, limit)
+    whole, room, unit, exact, step = found
+    if exact and step == 1 and (divisor := int(np.gcd.reduce(whole))) > 1:
         whole, room, unit = whole // divisor, room // divisor, unit * divisor
-    return WholeKnapsack(whole, min(room, int(whole.sum())), unit, exact)
+    return WholeKnapsack(whole, min(room, int(whole.sum())), unit, exact, step)
 
 
 def _decimal(weights: Floats, limit: Fraction) -> WholeKnapsack | None:
@@ -69,17 +71,17 @@ def _near_multiples(weights: Floats, limit: Fraction) -> WholeKnapsack | None:
     if over - under >= measure / 4:
         return None
     room = round(limit / measure)
-    spare = limit - room * measure
+    spare, stretch = limit - room * measure, 1
     if under <= spare < over:  # the last digits decide
         per_digit = math.lcm(*(miss.denominator for miss in misses))
-        stretch = int((over - under) * per_digit) + 1
+        stretch = 4 * int((over - under) * per_digit) + 1
         multiples = [whole * stretch + int(miss * per_digit) for whole, miss in zip(multiples, misses, strict=True)]
         room, measure = room * stretch + math.floor(spare * per_digit), measure / stretch
     elif spare < under:
         room -= 1
     if max(multiples) * len(weights) >= LARGEST_TOTAL:
         return None
-    return WholeKnapsack(np.array(multiples, np.int64)[which], room, measure, True)
+    return WholeKnapsack(np.array(multiples, np.int64)[which], room, measure, True, stretch)
 
 
 def _common_measure(rising: Floats) -> Fraction | None:

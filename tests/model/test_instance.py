@@ -50,7 +50,7 @@ def test_decimals_are_judged_as_typed(weights, capacity, fits):
 def test_weights_with_too_many_digits_are_rounded_up_by_at_most_two_units(seed):
     rng = np.random.default_rng(seed)
     weights = rng.random(50) * 10.0 ** rng.integers(-20, 20, 50)
-    whole, _, unit, exact = whole_knapsack(weights, 2 * weights.max())
+    whole, _, unit, exact, _ = whole_knapsack(weights, 2 * weights.max())
     assert not exact
     for rounded, weight in zip(whole.tolist(), weights.tolist(), strict=True):
         assert rounded - 2 <= Fraction(repr(weight)) / unit <= rounded

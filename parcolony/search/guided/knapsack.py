@@ -34,6 +34,7 @@ class Appetite(NamedTuple):
     room: float
     slack_rate: float  # the loss, in natural logarithms, for each unit left empty
     overload_rate: float
+    step: float = 1.0  # every weight is very nearly a multiple of this
 
 
 class Knapsack(NamedTuple):
@@ -112,11 +113,12 @@ def _value_loads(row: Singles, low: int, appetite: Appetite) -> None:
 def exact_messages(sack: Knapsack, count: int, appetite: Appetite) -> float:
     """Fill in the messages to the first `count` offers, at most MOST_OFFERS. Returns the work."""
     heaviest = heaviest_offer(sack, count)
-    cell = np.ceil(heaviest / CELLS)
-    per_cell = 1 / cell
+    cell = np.ceil(heaviest / appetite.step / CELLS) * appetite.step
+    per_cell, room = 1 / cell, appetite.room
     for offer in range(count):
         sack.size[offer] = int(sack.weight[offer] * per_cell + 0.5)
-    appetite = Appetite(np.floor(appetite.room / cell), appetite.slack_rate * cell, appetite.overload_rate * cell)
+        room -= sack.chance[offer] * (sack.weight[offer] - sack.size[offer] * cell)  # what the grid is likely to miss
+    appetite = Appetite(np.floor((room + 0.5) / cell), appetite.slack_rate * cell, appetite.overload_rate * cell, 1.0)
     _lay_rows(sack, count, appetite, heaviest * per_cell)
 
     table, start, low = sack.table, sack.start, sack.low

@@ -16,10 +16,19 @@ MOST_SWEEPS = 150
 PUSH = 0.04  # how fast they harden; slower builds better plans, and fewer
 HOPELESS_BELIEF = 1e-3  # an edge is dropped when its belief and its field are both this far behind the leader's
 HOPELESS_FIELD = 1e-2
+STEEPEST = 1e4  # a steeper appetite would only overflow
 
 WORK_PER_TURN = 5.0
 
 _ONE = 0x3F800000  # the bits of 1.0 in single precision
+
+
+@inline_kernel
+def _appetite(terrain: Terrain, draft: Draft, resource: int, agent: int, sharpness: float) -> Appetite:
+    at = resource, agent
+    slack_rate = sharpness * terrain.price[at] + terrain.squeeze[at]
+    overload_rate = sharpness * (draft.penalty[at] - terrain.price[at]) + terrain.squeeze[at]
+    return Appetite(float(draft.slack[at]), min(slack_rate, STEEPEST), min(overload_rate, STEEPEST), terrain.step[at])
 
 
 @inline_kernel
@@ -119,9 +128,7 @@ def rebuild(
         shuffle(stream, web.turn)
         for agent in web.turn:
             for resource in range(len(draft.slack) if web.offer_count[agent] else 0):
-                price, penalty = terrain.price[resource, agent], draft.penalty[resource, agent]
-                rates = min(sharpness * price, 1e4), min(sharpness * (penalty - price), 1e4)
-                appetite = Appetite(float(draft.slack[resource, agent]), rates[0], rates[1])
+                appetite = _appetite(terrain, draft, resource, as_int(agent), sharpness)
                 work += _advise(web, sack, resource, as_int(agent), appetite)
         work += WORK_PER_TURN * len(web.turn)
         if sweep > WARM_SWEEPS:

@@ -15,6 +15,7 @@ NO_TASK = -1
 GRAINS = 50  # any overload counts as at least a typical weight over this, however fine the unit of weight
 PENALTY = 4  # the usual fine, in prices; lower lets ants cross overload more freely, and end in it more often
 LEAST_PRICE = 8  # in regrets for a typical task: the price on which an agent with spare capacity is fined
+SQUEEZE = 1.0  # the loss, in natural logarithms, for holding one agent's share of a fixed total slack
 NEVER = 3000  # a cost this many times the small ones means "never", and sets no scale
 
 
@@ -23,6 +24,8 @@ class Terrain(NamedTuple):
     weight: Longs  # resource × task × agent
     capacity: Longs  # resource × agent
     price: Floats  # resource × agent
+    squeeze: Floats  # resource × agent: a loss for each unit of slack that holds at any temperature
+    step: Floats  # resource × agent: every weight is very nearly a multiple of this
     grain: Floats  # resource × agent: what is added to any overload before it is fined
     reduced: Singles  # task × agent: cost plus priced weight, above the task's least
     order: Indices  # task × rank: the agents by rising reduced cost
@@ -59,7 +62,18 @@ def survey(instance: Instance, prices: Floats) -> tuple[Terrain, Scales]:
     least_task_price = max(0.5 * float(np.median(task_price)), LEAST_PRICE * regret)
     penalty = PENALTY * np.maximum(task_price, least_task_price) / typical_weight
     grain = np.maximum(typical_weight / GRAINS - 1, 0)
-    terrain = Terrain(instance.cost, instance.weight, instance.capacity, prices, grain, reduced, order, choices)
+    terrain = Terrain(
+        cost=instance.cost,
+        weight=instance.weight,
+        capacity=instance.capacity,
+        price=prices,
+        squeeze=_squeeze(instance),
+        step=instance.weight_step,
+        grain=grain,
+        reduced=reduced,
+        order=order,
+        choices=choices,
+    )
     return terrain, Scales(regret, spread, penalty)
 
 
@@ -71,6 +85,21 @@ def _reduced_costs(instance: Instance, prices: Floats) -> Singles:
     priced -= np.where(np.isfinite(least), least, 0)
     np.minimum(priced, 1e30, out=priced, where=np.isfinite(priced))  # allowed pairs stay finite in single precision
     return priced.astype(np.float32)
+
+
+def _squeeze(instance: Instance) -> Floats:
+    """Where each task weighs the same everywhere, the total slack is fixed and prices say nothing of it.
+
+    Slack at one agent is then overload at another, so each must be held to its share.
+    """
+    squeeze, allowed = np.zeros(instance.capacity.shape), np.isfinite(instance.cost)
+    for resource, unit in enumerate(instance.weight_unit):
+        weight = instance.weight[resource] * unit
+        heaviest = weight.max(axis=1, keepdims=True)
+        if np.all(weight >= heaviest * (1 - 1e-9), where=allowed):
+            share = max(instance.capacity[resource] @ unit - heaviest.sum(), 0) / instance.agents
+            squeeze[resource] = SQUEEZE * unit / (share + unit * instance.weight_step[resource] / 2)
+    return squeeze
 
 
 def _typical_losses(cost: Floats, reduced: Singles) -> tuple[float, float]:

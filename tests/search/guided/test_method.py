@@ -108,3 +108,16 @@ def test_each_memory_setting_gives_another_search():
         search.run(30)
         streams.add(search.colony.population.tobytes())
     assert len(streams) == 4
+
+
+def test_like_weights_with_no_slack_to_spare_are_placed_cheaply():
+    rng = np.random.default_rng(0)
+    weight, cost = rng.integers(20, 100, 120), rng.integers(1, 50, (12, 120))
+    search = Search(Problem(cost, weight, weight.reshape(12, 10).sum(axis=1)))
+    assert search.run(30) < 1.2 * search.instance.to_objective(price_bound(search.instance, search.prices))
+
+
+def test_weights_with_float_noise_still_fill_most_agents_exactly():
+    problem = generate("D", 20, 200, seed=1)
+    noisy = Search(Problem(problem.cost, problem.weight * 0.001, problem.capacity * 0.001)).run(30)
+    assert noisy < Search(Problem(problem.cost, problem.weight, problem.capacity - 1)).run(30)
