@@ -5,6 +5,7 @@ import pytest
 
 import parcolony
 from parcolony.cluster.checkpoint.reader import read_colonies, read_state
+from parcolony.model.generator import generate
 from parcolony.run.loop import Loop
 from tests.runs import METHODS, after, essence, open_problem
 
@@ -47,19 +48,21 @@ def test_all_ranks_hold_the_same_long_term_matrix_but_their_own_ants(method, com
 
 @pytest.mark.parametrize("method", METHODS)
 def test_one_ranks_find_changes_what_anothers_ants_do(method, comm, loops, monkeypatch):
-    find = comm.bcast(parcolony.solve(open_problem(), iterations=150, seed=9).assignment if comm.rank == 0 else None)
-    loops.clear()
+    problem = generate("D", 30, 300, seed=1)  # too hard for the colonies to match the find at once by themselves
+    find = comm.bcast(parcolony.solve(problem, iterations=60, seed=9) if comm.rank == 0 else None)
     options = {"iterations": 20, "method": method, "comm": comm}
-    parcolony.solve(open_problem(), **options)
-    parcolony.solve(open_problem(), **options)
+    assert find.objective < parcolony.solve(problem, **options | {"iterations": 2}).objective
+    loops.clear()
+    parcolony.solve(problem, **options)
+    parcolony.solve(problem, **options)
     iterate = Loop._iterate
 
     def lucky(loop):
         news = iterate(loop)
-        return news._replace(plan=loop.instance.score(np.array(find))) if comm.rank == 0 else news
+        return news._replace(plan=loop.instance.score(np.array(find.assignment))) if comm.rank == 0 else news
 
     monkeypatch.setattr(Loop, "_iterate", lucky)
-    parcolony.solve(open_problem(), **options)
+    parcolony.solve(problem, **options)
     usual, again, told = (loop.colony.population for loop in loops)
     assert np.array_equal(usual, again)
     assert not np.array_equal(usual, told)
