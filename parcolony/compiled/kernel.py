@@ -26,13 +26,8 @@ def _compile(function: Function, **options: Any) -> Function:
         config.CACHE_DIR = callers_folder
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function on first use, with strict floating point."""
-    return _compile(function)
-
-
 def hot_kernel(function: Function) -> Function:
-    """Compile a function that allocates no array.
+    """Compile a function that allocates no array, on first use and with strict floating point.
 
     Without reference counting, handing a named tuple of arrays to another kernel costs nothing. Callees that are first
     compiled from here inherit that, so they must not allocate either.
