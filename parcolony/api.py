@@ -35,6 +35,7 @@ def solve(
     iterations: int | None = None,
     target: float | None = None,
     gap: float | None = None,
+    prove: bool | None = None,
     seed: int | None = None,
     method: str | None = None,
     initial: Sequence[Any] | Result | None = None,
@@ -63,6 +64,9 @@ def solve(
         Stop sooner, on a feasible objective at least this good.
     gap
         Stop sooner, once `Result.gap` is at most this share, such as 0.001.
+    prove
+        Put the proof first: it gets most of every rank's work. With neither `time_limit` nor `iterations`, run until it
+        is done. A resumed run keeps its choice unless this is given.
     seed
         The same problem, seed, number of ranks and `iterations` give the same assignment. The default is 0.
     method
@@ -112,6 +116,7 @@ def solve(
             iterations=iterations,
             target=target,
             gap=gap,
+            prove=prove,
             checkpoint=None if checkpoint is None else Path(checkpoint),
             checkpoint_every=checkpoint_every,
         )

@@ -17,6 +17,7 @@ import numpy as np
 import parcolony
 from parcolony import Problem
 from parcolony.model.problem import rules_of
+from parcolony.model.proof import Proof
 from parcolony.model.standard import standardise
 from parcolony.relaxation.prices import capacity_prices
 from parcolony.relaxation.prover import Prover
@@ -45,12 +46,12 @@ def by_prover(problem: Problem, priced: bool = True) -> Claim:
     if not np.diff(instance.pairs.start).all():
         return Claim("infeasible", None, [])
     prices = capacity_prices(instance) if priced else np.zeros(instance.capacity.shape)
-    prover, plan, bounds = Prover(instance, prices, {}, may_solve=True), None, []
+    prover, plan, bounds = Prover(instance, prices, Proof()), None, []
     for _ in range(PROVER_STEPS):
-        bound, found, _ = prover.step(plan)
+        bound, found, *_ = prover.step(plan)
         plan = found or plan
         bounds.append(user_bound(instance, bound, plan))
-        if prover.is_done:
+        if prover.is_idle:
             break
     if plan is None:
         return Claim("infeasible" if bound == math.inf else "unknown", None, bounds)

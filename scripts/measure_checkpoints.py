@@ -79,7 +79,7 @@ def measure_save(args: argparse.Namespace, checkpoint: Path) -> None:
 
 def resave(path: Path) -> None:
     with open_world() as world, Checkpoint(path, world) as checkpoint:
-        state, colony = checkpoint.load(None), checkpoint.load_colony()
+        state, (colony, proof) = checkpoint.load(None), checkpoint.load_own()
         if state is None or colony is None:
             raise RuntimeError(f"{path} has no colony for rank {world.rank}")
         Path("/proc/self/clear_refs").write_text("5")  # resets the peak
@@ -87,7 +87,7 @@ def resave(path: Path) -> None:
         for _ in range(REPEATS):
             world.largest(0)
             start = time.monotonic()
-            if not checkpoint.save(state, colony):
+            if not checkpoint.save(state, colony, proof):
                 raise RuntimeError("a save failed")
             seconds.append(time.monotonic() - start)
         if world.is_root:

@@ -9,6 +9,7 @@ from parcolony.cluster.world import World
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Plan
 from parcolony.model.problem import Problem, pairs_of
+from parcolony.model.proof import Proof, Reports
 from parcolony.model.result import Progress
 from parcolony.model.settings import make_settings
 from parcolony.model.state import Limits, News, RunState
@@ -40,7 +41,7 @@ def made_up_state(iterations=1, **changes):
         seconds=0.1,
         stop_reason="signal",
         early=News(Plan(0.0, 88.0, np.int32([1, 1, 2])), 0.0),
-        prover={"none": np.empty((0, 3), np.int8), "flag": np.array(True), "core/kept": np.array([True, False])},
+        reports=Reports(np.array([[np.inf, -np.inf, 0.5]]), np.ones((4, 2))),
         history=[
             Progress(seconds=0.0, iterations=0, objective=None, bound=1.0),
             Progress(seconds=0.1, iterations=1, objective=7.3, bound=None),
@@ -62,12 +63,22 @@ def made_up_colony(rank=0, pheromone=6):
     )
 
 
+def made_up_proof(rank=0):
+    """Rank 0 has more than ten trees, whose names do not sort as their numbers do."""
+    notes = {"none": np.empty((0, 3), np.int8), "flag": np.array(True), "core/kept": np.array([True, False])}
+    return Proof(90.0 - rank, [{"live": np.int32([rank, tree])} for tree in range(rank % 3 if rank else 11)], notes)
+
+
+def made_up_rank(rank=0):
+    return made_up_colony(rank), made_up_proof(rank)
+
+
 def save_iterations(path, *iterations):
     """Save one made-up run again and again, with these iteration counts."""
     with Checkpoint(path, World()) as checkpoint:
         checkpoint.load(None)
         for count in iterations:
-            assert checkpoint.save(made_up_state(count), made_up_colony())
+            assert checkpoint.save(made_up_state(count), made_up_colony(), made_up_proof())
 
 
 def contents(value):

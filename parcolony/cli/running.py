@@ -24,6 +24,11 @@ def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
     add("--iterations", type=int, metavar="N", help="colony iterations, which make a run repeatable")
     add("--target", type=float, metavar="VALUE", help="stop on a feasible objective at least this good")
     add("--gap", type=float, metavar="SHARE", help="stop once the gap is at most this, such as 0.001")
+    add(
+        "--prove",
+        action=argparse.BooleanOptionalAction,
+        help="put the proof first; with no limit given, run until it is done",
+    )
 
     add = parser.add_argument_group("running").add_argument
     add("--ranks", type=int, metavar="N", help="start N MPI ranks on this machine, without typing mpirun")
@@ -58,7 +63,7 @@ def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
 
 def shared_arguments(args: argparse.Namespace) -> dict[str, Any]:
     """The part of a `Request` that both commands fill alike."""
-    keys = ("time_limit", "iterations", "target", "gap", "checkpoint", "checkpoint_every")
+    keys = ("time_limit", "iterations", "target", "gap", "prove", "checkpoint", "checkpoint_every")
     return {key: getattr(args, key) for key in keys}
 
 

@@ -1,4 +1,4 @@
-"""The one message between colonies: a non-blocking allreduce of each rank's best plan, its bound and its votes."""
+"""What all ranks tell each other: a non-blocking allreduce of their best plans, floors, reports and votes."""
 
 import math
 import time
@@ -10,7 +10,9 @@ from parcolony.cluster.launcher import load_mpi
 from parcolony.cluster.world import World
 from parcolony.model.colony import Division
 from parcolony.model.instance import Instance, Plan, best_of
+from parcolony.model.proof import Reports
 from parcolony.model.state import News
+from parcolony.relaxation.sharing import idle_report
 
 
 class Votes(NamedTuple):
@@ -23,6 +25,14 @@ class Votes(NamedTuple):
         return Votes(max(self.stop, other.stop), self.save or other.save)
 
 
+class Share(NamedTuple):
+    """What one rank brings to an exchange."""
+
+    plan: Plan | None
+    floor: float  # the least of all ranks' floors is a bound
+    report: Reports
+
+
 class Exchange:
     """A context in which one allreduce at a time is in flight. `seconds` adds up the time in MPI and in waiting.
 
@@ -33,9 +43,10 @@ class Exchange:
     def __init__(self, world: World, instance: Instance, *, divided: bool = False) -> None:
         standing = ("standing", np.float64, (world.size if divided else 1, 2))
         agents = ("agents", np.min_scalar_type(instance.agents - 1), (instance.tasks,))
-        self._layout = np.dtype(
-            [standing, ("bound", np.float64), *((name, np.uint8) for name in Votes._fields), agents]
-        )
+        report = idle_report(instance.tasks)
+        ranks = ("ranks", np.float64, (world.size, report.ranks.size))
+        proof = ("floor", np.float64), ranks, ("pseudo_costs", np.float64, report.pseudo_costs.shape)
+        self._layout = np.dtype([standing, *proof, *((name, np.uint8) for name in Votes._fields), agents])
         self._mine, self._all = np.zeros(1, self._layout), np.zeros(1, self._layout)
         self._world, self._instance = world, instance
         self._division: Division | None = None
@@ -57,17 +68,18 @@ class Exchange:
             self._operation.Free()
             self._datatype.Free()
 
-    def post(self, news: News, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
+    def post(self, own: Share, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
         """Start an exchange. The previous one must be complete. A plan for no one part overrides all parts."""
         start, mine = time.perf_counter(), self._mine[0]
-        self._division, mine["standing"], mine["bound"] = division, math.inf, news.bound
+        self._division, mine["standing"], mine["floor"] = division, math.inf, own.floor
+        mine["ranks"][self._world.rank], mine["pseudo_costs"] = own.report  # the other ranks' rows stay zero
         mine["stop"], mine["save"] = votes
-        if news.plan is not None:
-            mine["agents"] = news.plan.agents
+        if own.plan is not None:
+            mine["agents"] = own.plan.agents
             if division is not None and part is None:
                 mine["standing"] = -math.inf
             else:
-                mine["standing"][part or 0] = news.plan.overload, news.plan.cost
+                mine["standing"][part or 0] = own.plan.overload, own.plan.cost
         self.in_flight = True
         if self._world.size == 1:
             self._all[:] = self._mine
@@ -86,20 +98,22 @@ class Exchange:
         self.seconds += time.perf_counter() - start
         return self._news() if self._request is None else None
 
-    def complete(self) -> tuple[News, Votes]:
+    def complete(self) -> tuple[News, Reports, Votes]:
         """Wait for the exchange in flight. Its outcome is the same on every rank."""
         start = time.perf_counter()
         if self._request is not None:
             self._world.wait(self._request)
         self._request, self.in_flight = None, False
         self.seconds += time.perf_counter() - start
-        return self._news(), Votes(int(self._all["stop"][0]), bool(self._all["save"][0]))
+        record = self._all[0]
+        reports = Reports(*(record[field].copy() for field in Reports._fields))
+        return self._news(), reports, Votes(int(record["stop"]), bool(record["save"]))
 
     def _news(self) -> News:
         record = self._all[0]
         (overload, cost), agents = record["standing"][0].tolist(), record["agents"].astype(np.int32)
         plan = Plan(overload, cost, agents) if self._division is None else self._instance.score(agents)
-        return News(best_of(plan), float(record["bound"]))
+        return News(best_of(plan), float(record["floor"]))
 
     def _reduce(self, incoming: Any, kept: Any, datatype: Any) -> None:
         """Keep the better plans. The order is total, so the ranks' order and the shape of MPI's tree do not matter."""
@@ -111,5 +125,8 @@ class Exchange:
                     tasks = slice(None) if self._division is None else np.flatnonzero(self._division.of_task == part)
                     if theirs < ours or other["agents"][tasks].tobytes() < own["agents"][tasks].tobytes():
                         own["standing"][part], own["agents"][tasks] = theirs, other["agents"][tasks]
-            for field in ("bound", *Votes._fields):
+            own["floor"] = min(own["floor"], other["floor"])
+            for field in Reports._fields:
+                own[field] += other[field]
+            for field in Votes._fields:
                 own[field] = max(own[field], other[field])

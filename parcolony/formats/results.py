@@ -5,7 +5,7 @@ import math
 import os
 import typing
 from collections.abc import Sequence
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, Field, fields
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, get_type_hints
@@ -18,7 +18,7 @@ from parcolony.formats.xlsx import SHEET_ROWS
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.problem import Problem, rules_of
-from parcolony.model.result import Progress, Result
+from parcolony.model.result import PASSING, Progress, Result
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 SIMPLE = {int, float, str, NoneType}
@@ -93,11 +93,11 @@ def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
             return origin(value)
         return origin(result_value(path, f"{key}[{index}]", item, parts[0]) for index, item in enumerate(value))
     if kind in (Result, Progress) and isinstance(value, dict):
-        for field in fields(kind):
+        for field in _stored(kind):
             if field.name not in value and field.name not in OPTIONAL:
                 raise InputError(f'{path} is not a parcolony result: {key or "it"} has no "{field.name}"')
         types = TYPES if kind is Result else {field.name: field.type for field in fields(kind)}
-        names = [field.name for field in fields(kind) if field.name in value]
+        names = [field.name for field in _stored(kind) if field.name in value]
         return kind(**{name: result_value(path, name, value[name], types[name]) for name in names})
     if kind is int and isinstance(value, float) and value.is_integer():
         return int(value)
@@ -107,6 +107,10 @@ def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
     elif type(value) is kind or (origin is Literal and value in parts):
         return value
     raise InputError(f"{path}: {key} cannot be {json.dumps(value)[:40]}")
+
+
+def _stored(kind: Any) -> list[Field[Any]]:
+    return [field for field in fields(kind) if field.metadata != PASSING]
 
 
 def _check_sizes(path: Path, result: Result) -> None:
@@ -146,5 +150,5 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(value) if _as_they_are(value, SIMPLE) else [_plain(item) for item in value]
     if isinstance(value, Result | Progress):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: _plain(getattr(value, field.name)) for field in _stored(type(value))}
     return None if isinstance(value, float) and not math.isfinite(value) else value

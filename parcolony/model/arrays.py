@@ -1,6 +1,6 @@
 """Names for the array types in use."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,3 +11,4 @@ Longs: TypeAlias = NDArray[np.int64]
 Indices: TypeAlias = NDArray[np.int32]
 Flags: TypeAlias = NDArray[np.bool_]
 Stream: TypeAlias = NDArray[np.uint64]
+State: TypeAlias = dict[str, NDArray[Any]]  # arrays by name, as a checkpoint holds them

@@ -26,6 +26,11 @@ def load_costs(rules: LoadRules, load: Longs, count: Longs) -> Floats:
     return costs
 
 
+def may_idle(rules: LoadRules) -> Flags:
+    """For each agent, whether being idle is allowed and spares it a cost or a least load."""
+    return np.asarray(((rules.fixed > 0) | rules.least_if_used.any(axis=0)) & ~rules.least.any(axis=0))
+
+
 def shortfall(rules: LoadRules, load: Longs, count: Longs) -> float:
     """What the loads lack of their least, each as a share of it, summed."""
     least = np.where(count > 0, rules.least_if_used, rules.least)

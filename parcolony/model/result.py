@@ -7,6 +7,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal[
     "optimal", "infeasible", "target", "gap", "iterations", "time_limit", "signal", "callback", "stalled", "running"
 ]
+PASSING = {"passing": True}  # marks a field that no file holds
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -35,12 +36,17 @@ class Progress:
         The best feasible objective so far, or None.
     bound
         The best bound so far, or None.
+    next_bound, searched
+        The bound that the search under way would prove, and a rough share of that search that is done. Both are None
+        between searches and in a history. So is the first where the search would prove that nothing fits.
     """
 
     seconds: float
     iterations: int
     objective: float | None
     bound: float | None
+    next_bound: float | None = field(default=None, metadata=PASSING)
+    searched: float | None = field(default=None, metadata=PASSING)
 
     @property
     def gap(self) -> float | None:

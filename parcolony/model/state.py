@@ -1,14 +1,13 @@
 """A run's whole state between two iterations: what a checkpoint holds."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from parcolony.model.arrays import Floats
 from parcolony.model.colony import Shared
 from parcolony.model.instance import Plan, best_of
 from parcolony.model.problem import Problem
+from parcolony.model.proof import Reports
 from parcolony.model.result import Progress, StopReason
 from parcolony.model.settings import Settings
 
@@ -21,6 +20,7 @@ class Limits:
     iterations: int | None = None
     target: float | None = None  # in the user's units and sense
     gap: float | None = None  # a share, as in the result
+    prove: bool = False  # the proof comes first
 
 
 class News(NamedTuple):
@@ -35,7 +35,7 @@ class News(NamedTuple):
 
 @dataclass(kw_only=True)
 class RunState:
-    """All of a run but its colonies. Ranks hold the same, except for the fields that only rank 0 keeps."""
+    """All of a run but its colonies and proofs. Ranks hold the same, except for the fields that only rank 0 keeps."""
 
     problem: Problem
     settings: Settings
@@ -46,13 +46,13 @@ class RunState:
     shared: Shared
     bound: float  # as of the last exchange absorbed
     pending: News | None = None  # the last iteration's exchange, which the colonies absorb after the next
+    reports: Reports | None = None  # what that exchange said of the proof
     iterations: int = 0
     seconds: float = 0.0
     stop_reason: StopReason = "running"
 
     # Rank 0 only.
     early: News | None = None  # found apart from the search, which never hears of it
-    prover: dict[str, NDArray[Any]] = field(default_factory=dict)
     history: list[Progress] = field(default_factory=list)
     resumes: list[float] = field(default_factory=list)
     explanation: tuple[str, ...] = ()

@@ -1,8 +1,10 @@
-"""How much of rank 0's work goes to bounds. Whatever they take, the ants lose."""
+"""How much of a rank's work goes to the proof. Whatever it takes, the ants lose."""
 
 from typing import NamedTuple
 
-from parcolony.relaxation.state import State, named_numbers, record
+from parcolony.model.arrays import State
+from parcolony.model.instance import Plan
+from parcolony.relaxation.state import named_numbers, record
 
 
 class Eagerness(NamedTuple):
@@ -10,42 +12,54 @@ class Eagerness(NamedTuple):
 
     share: float  # of each iteration
     pairs: int  # with more live pairs, no proof is near
-    work: float  # how long it lasts ...
-    near_work: float  # ... and how long while little separates bound and incumbent
+    work: float  # how long it lasts
 
 
-USUAL = Eagerness(0.5, 20_000, 0.15e9, 1.5e9)
-CHOOSING_AGENTS = Eagerness(0.75, 50_000, 6e9, 12e9)  # branching settles who is in use better than moves of tasks do
-AT_LEAST_PEAK = Eagerness(0.5, 50_000, 4e9, 4e9)  # with hardly any room to spare, branching fits plans that ants miss
-IDLE_SHARE = 0.04  # afterwards
-FRUITLESS_WORK = 20e9  # after this much work without a better bound, the prover gives up
+USUAL = Eagerness(0.5, 20_000, 0.15e9)
+CHOOSING_AGENTS = Eagerness(0.75, 50_000, 6e9)  # branching settles who is in use better than moves of tasks do
+AT_LEAST_PEAK = Eagerness(0.5, 50_000, 4e9)  # with hardly any room to spare, branching fits plans that ants miss
+LEAST_SHARE, MOST_SHARE = 0.04, 0.9
+SLICE = 0.25  # of an iteration; each slice has overheads, so a lesser share is saved up
 
-ACCOUNT = named_numbers("credit", "spent", "fruitless")
+ACCOUNT = named_numbers("credit", "spent", "iterations", "last_gain", "overload", "cost")
 
 
 class Budget:
-    """An account of work. An overdraft is paid back by the next iterations."""
+    """An account of work. An overdraft is paid back by the next iterations.
 
-    def __init__(self, state: State, iteration_work: int, eagerness: Eagerness) -> None:
-        self._eagerness = eagerness
-        self._account, self._iteration_work = record(state, "budget", ACCOUNT), iteration_work
+    The share is the greater the longer the ants have gone without a gain, and the greater the proof's `reach`: 1 if it
+    is likely to end soon, and nearly 0 if it would take far longer than the run has taken so far.
+    """
+
+    def __init__(self, notes: State, iteration_work: int, eagerness: Eagerness, *, prove: bool) -> None:
+        self._account, self._iteration_work = record(notes, "budget", ACCOUNT), iteration_work
+        self._eagerness, self._prove = eagerness, prove
 
     @property
     def credit(self) -> float:
         return float(self._account["credit"])
 
     @property
-    def is_used_up(self) -> bool:
-        return bool(self._account["fruitless"] >= FRUITLESS_WORK)
+    def run_work(self) -> float:
+        """All that this rank has done so far."""
+        return float(self._account["iterations"]) * self._iteration_work
 
-    def earn(self, pairs: int, near: bool) -> bool:
-        """Add this iteration's share, and say whether to spend now. Each slice has overheads, so it pays to save."""
-        share, most_pairs, work, near_work = self._eagerness
-        eager = pairs <= most_pairs and self._account["spent"] < (near_work if near else work)
-        self._account["credit"] += (share if eager else IDLE_SHARE) * self._iteration_work
-        return eager or self.credit >= share * self._iteration_work
+    def count_iteration(self, incumbent: Plan | None) -> None:
+        account = self._account
+        account["iterations"] += 1
+        if incumbent is not None and incumbent[:2] != (account["overload"], account["cost"]):
+            account["last_gain"], account["overload"], account["cost"] = account["iterations"], *incumbent[:2]
 
-    def spend(self, work: float, fruitful: bool) -> None:
+    def earn(self, pairs: int, reach: float) -> bool:
+        """Add this iteration's share, and say whether to spend now."""
+        account, eagerness = self._account, self._eagerness
+        stale = 1 - account["last_gain"] / account["iterations"]
+        share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * (1 if self._prove else stale * reach)
+        if pairs <= eagerness.pairs and account["spent"] < eagerness.work:
+            share = max(share, eagerness.share)
+        account["credit"] = min(self.credit, SLICE * self._iteration_work) + share * self._iteration_work
+        return share >= SLICE or self.credit >= SLICE * self._iteration_work
+
+    def spend(self, work: float) -> None:
         self._account["credit"] -= work
         self._account["spent"] += work
-        self._account["fruitless"] = 0 if fruitful else self._account["fruitless"] + work

@@ -4,15 +4,25 @@ At the break ratio of the greedy packing, an item's `edge` is its profit less th
 goes against an item's edge loses at least that much, so only items with a small edge, the core, enter the table.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from parcolony.compiled.kernel import hot_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Longs
-
-CORE = 96  # the most items in the table; with more, the bound falls back toward that of the linear relaxation
-WIDTH = 2048  # the most loads in the table; greater weights are rounded down to fit, which only relaxes
+from parcolony.relaxation.knapsack_table import (
+    CORE,
+    FINEST,
+    FIRST_ROW,
+    WIDTH,
+    Table,
+    fill,
+    new_table,
+    set_member,
+    trace,
+    weigh,
+)
 
 
 class Knapsack(NamedTuple):
@@ -24,17 +34,23 @@ class Knapsack(NamedTuple):
     with_item: Floats  # no packing that holds the item earns more
     without_item: Floats  # no packing that lacks it earns more
     ratio: Floats
-    pool: Longs
-    core: Longs
-    size: Longs  # of each core item, in the table's units
-    table: Floats  # row k, at k * (width + 1): the most that the first k core items earn within each load
-    behind: Floats  # the same for the items after the k-th
+    pool: NDArray[np.uint32]  # unsigned indices spare the test for a negative one
+    core: NDArray[np.uint32]
+    table: Table
 
 
 class Packing(NamedTuple):
     profit: float  # no packing earns more
     shortfall: float  # of that profit, below the linear relaxation's
     work: int
+
+
+class _Core(NamedTuple):
+    """Profits of the core's items alone, at their rounded weights."""
+
+    linear: float  # from which the table's losses count
+    best: float
+    hidden: float  # no packing that the table leaves out earns more
 
 
 def new_knapsack(items: int) -> Knapsack:
@@ -45,11 +61,9 @@ def new_knapsack(items: int) -> Knapsack:
         with_item=np.zeros(items),
         without_item=np.zeros(items),
         ratio=np.zeros(items),
-        pool=np.zeros(items, np.int64),
-        core=np.zeros(CORE, np.int64),
-        size=np.zeros(CORE, np.int64),
-        table=np.zeros((CORE + 1) * WIDTH),
-        behind=np.zeros(2 * WIDTH),
+        pool=np.zeros(items, np.uint32),
+        core=np.zeros(CORE + 1, np.uint32),
+        table=new_table(),
     )
 
 
@@ -73,38 +87,38 @@ def pack(sack: Knapsack, count: int, room: int, guess: float, depth: float) -> P
         members, left, settled, beyond = _choose_core(sack, count, room, rate, reach)
         work += 3 * count
         if members > CORE and reach > 1e-9 * (1 + linear):
-            reach, crowded = reach / 2, True
+            reach, crowded = (reach + guess) / 2 if reach > 1.1 * guess else 0.8 * reach, True  # depth goes first
             continue
         members = members if members < CORE else CORE
-        width = _fill_table(sack, members, left)
-        work += members * (30 + width // 3)
-        inside = settled + sack.table[members * (width + 1) + width]
-        needed = linear - inside + depth
-        if needed <= beyond or crowded or members == CORE:
+        last = crowded or members == CORE
+        outside = linear - beyond  # the most that a packing earns if it goes against an item outside the core
+        core = _solve_core(sack, members, left, rate, -np.inf if last else outside - settled, depth)
+        work += 20 * members + (sack.table.start[members + 1] - FIRST_ROW) // 7
+        needed = linear - (settled + core.best) + depth
+        if needed <= beyond or last:
             break
         reach = needed if needed < 4 * beyond else 4 * beyond
 
-    outside = linear - beyond  # the most that a packing earns if it goes against an item outside the core
-    profit = inside if inside > outside else outside
+    rest = outside if outside > settled + core.hidden else settled + core.hidden
+    profit = settled + core.best if settled + core.best > rest else rest
     profit = profit if profit < linear else linear
     if depth > 0:
-        for item in range(count):
-            against = linear - abs(sack.profit[item] - rate * sack.weight[item])
-            sack.with_item[item] = profit if sack.packed[item] else against
-            sack.without_item[item] = against if sack.packed[item] else profit
-        _weigh_core(sack, members, width, settled, outside)
-        work += 3 * count + 2 * members * width
-    _trace_packing(sack, members, width)
+        _weigh_items(sack, count, members, rate, linear, profit, settled + core.linear, rest)
+        work += 3 * count + 30 * members + (sack.table.start[members + 1] - FIRST_ROW) // 5
+    trace(sack.table, members)
+    for member in range(members):
+        sack.packed[sack.core[member]] = sack.table.taken[member]
     return Packing(profit, linear - profit, work)
 
 
-@hot_kernel
+@inline_kernel
 def _break_ratio(sack: Knapsack, count: int, room: int) -> float:
     """The least ratio of profit to weight such that all better items fit together, by quickselect."""
     pooled = 0
     for item in range(count):
-        sack.ratio[item] = sack.profit[item] / sack.weight[item] if sack.profit[item] > 0 else 0.0
-        sack.pool[pooled] = item
+        ratio = sack.profit[item] / sack.weight[item]
+        sack.ratio[item] = ratio if ratio > 0 else 0.0
+        sack.pool[np.uint64(pooled)] = item
         pooled += (sack.profit[item] > 0) & (sack.weight[item] > 0)
     rate = 0.0
     while pooled:
@@ -121,86 +135,62 @@ def _break_ratio(sack: Knapsack, count: int, room: int) -> float:
         kept = 0
         for place in range(pooled):
             item = sack.pool[place]
-            sack.pool[kept] = item
+            sack.pool[np.uint64(kept)] = item
             kept += sack.ratio[item] < pivot if fits else sack.ratio[item] > pivot
         pooled = kept
     return rate
 
 
-@hot_kernel
+@inline_kernel
 def _choose_core(sack: Knapsack, count: int, room: int, rate: float, reach: float) -> tuple[int, int, float, float]:
     """How many items have an edge within reach; the room left by the others, their profit, and their least edge."""
     members, settled, beyond = 0, 0.0, np.inf
     for item in range(count):
         edge = abs(sack.profit[item] - rate * sack.weight[item])
-        if edge <= reach:
-            members += 1
-            if members <= CORE:
-                sack.core[members - 1] = item
-                continue
-        beyond = edge if edge < beyond else beyond
-        room -= sack.weight[item] * sack.packed[item]
-        settled += sack.profit[item] * sack.packed[item]
+        sack.core[np.uint64(members if members < CORE else CORE)] = item
+        outside = (edge > reach) | (members >= CORE)  # all without a jump, which would be hard to predict
+        members += edge <= reach
+        beyond = edge if outside & (edge < beyond) else beyond
+        room -= sack.weight[item] * (sack.packed[item] & outside)
+        settled += sack.profit[item] * (sack.packed[item] & outside)
     return members, room, settled, beyond
 
 
-@hot_kernel
-def _fill_table(sack: Knapsack, members: int, room: int) -> int:
-    """Fill the table and return its greatest load."""
-    total = 0
-    for member in range(members):
-        total += sack.weight[sack.core[member]]
+@inline_kernel
+def _solve_core(sack: Knapsack, members: int, room: int, rate: float, enough: float, depth: float) -> _Core:
+    """Fill the table. It may lack packings that earn less than is `enough`, or `depth` less than the greedy one."""
+    total, heaviest, greedy = 0, 0, 0.0
+    for item in sack.core[:members]:
+        total, heaviest = total + sack.weight[item], max(heaviest, sack.weight[item])
+        greedy += sack.profit[item] * sack.packed[item]
     room = room if room < total else total
-    grain = room // WIDTH + 1
-    width = room // grain
-    for load in range(width + 1):
-        sack.table[load] = 0.0
+    grain = min(room // WIDTH, heaviest // FINEST) + 1
+    if grain > 1:
+        room, rate = room // grain, rate * grain
+    linear = rate * room
     for member in range(members):
-        item, row = sack.core[member], member * (width + 1)
-        sack.size[member] = sack.weight[item] // grain
-        _add_item(sack.table, row, row + width + 1, width + 1, sack.size[member], sack.profit[item])
-    return width
+        item = sack.core[member]
+        size = sack.weight[item] if grain == 1 else sack.weight[item] // grain
+        edge = sack.profit[item] - rate * size
+        set_member(sack.table, member, size if size <= room else room + 1, edge)
+        linear += edge if edge > 0 else 0.0
+    spare = linear - (enough if enough > greedy - depth else greedy - depth)
+    most_left = room if spare >= rate * room else int(spare / rate) + 1 if spare > 0 else 0
+    best = linear - fill(sack.table, members, room, rate, most_left)
+    return _Core(linear, best, linear - rate * (most_left + 1) if most_left < room else -np.inf)
 
 
 @hot_kernel
-def _add_item(rows: Floats, old: int, new: int, loads: int, size: int, profit: float) -> None:
-    size = size if size < loads else loads
-    # Unsigned indices spare the test for a negative one, without which the loops do not vectorise.
-    source, target, shift = np.uint64(old), np.uint64(new), np.uint64(size)
-    for load in range(shift):
-        rows[target + load] = rows[source + load]
-    for load in range(np.uint64(loads - size)):
-        kept, added = rows[source + shift + load], rows[source + load] + profit
-        rows[target + shift + load] = added if added > kept else kept
-
-
-@hot_kernel
-def _trace_packing(sack: Knapsack, members: int, width: int) -> None:
-    load = width
-    for back in range(members):
-        member = members - 1 - back
-        cell = member * (width + 1) + load
-        taken = sack.table[cell + width + 1] > sack.table[cell]
-        sack.packed[sack.core[member]] = taken
-        load -= sack.size[member] * taken
-
-
-@hot_kernel
-def _weigh_core(sack: Knapsack, members: int, width: int, settled: float, outside: float) -> None:
-    """Join the table's rows with those of a backward pass, to get the best profit with and without each member."""
-    here: Any = np.int64(0)  # a plain 0 would compile `_add_item` again, for that literal
-    for load in range(width + 1):
-        sack.behind[load] = settled
-    for back in range(members):
-        member = members - 1 - back
-        item, size, row = sack.core[member], sack.size[member], member * (width + 1)
-        holding = lacking = outside
-        for load in range(width + 1):
-            profit = sack.table[row + load] + sack.behind[here + width - load]
-            lacking = profit if profit > lacking else lacking
-        for load in range(width + 1 - size):
-            profit = sack.table[row + load] + sack.behind[here + width - size - load] + sack.profit[item]
-            holding = profit if profit > holding else holding
-        sack.with_item[item], sack.without_item[item] = holding, lacking
-        _add_item(sack.behind, here, WIDTH - here, width + 1, size, sack.profit[item])
-        here = WIDTH - here
+def _weigh_items(
+    sack: Knapsack, count: int, members: int, rate: float, linear: float, profit: float, top: float, rest: float
+) -> None:
+    """Bound the profit with and without each item. The table's losses count from `top`; all else earns up to `rest`."""
+    for item in range(count):
+        against = linear - abs(sack.profit[item] - rate * sack.weight[item])
+        sack.with_item[item] = profit if sack.packed[item] else against
+        sack.without_item[item] = against if sack.packed[item] else profit
+    weigh(sack.table, members)
+    for member in range(members):
+        item, holding, lacking = sack.core[member], top - sack.table.holding[member], top - sack.table.lacking[member]
+        sack.with_item[item] = holding if holding > rest else rest
+        sack.without_item[item] = lacking if lacking > rest else rest

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.model.arrays import Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
 from parcolony.relaxation.knapsack import Knapsack, pack
@@ -125,10 +125,11 @@ def lagrangian_bound(
     for agent in range(agents):
         first, count, scarcest = node.start[agent], node.start[agent + 1] - node.start[agent], sub.scarcest[agent]
         for item in range(count):
-            pair = node.open[first + item]
-            sack.profit[item] = multipliers[sub.task[pair]] - sub.cost[pair]
+            pair = np.uint32(node.open[np.uint64(first + item)])
+            reward = multipliers[np.uint32(sub.task[pair])]
+            sack.profit[item] = profit = reward - sub.cost[pair]
             sack.weight[item] = sub.weight[scarcest, pair]
-            size += multipliers[sub.task[pair]] * (sack.profit[item] > 0)
+            size += reward * (profit > 0)
         for resource in range(resources):
             if resource != scarcest:
                 price = multipliers[tasks + resource * agents + agent] / sub.unit[resource, agent]
@@ -150,18 +151,17 @@ def lagrangian_bound(
     return value - error * size, work
 
 
-@hot_kernel
+@inline_kernel
 def _record(sub: Subproblem, node: Node, sack: Knapsack, agent: int, profit: float, penalties: bool) -> None:
     """Copy an agent's packing into the node."""
     resources, agents = sub.capacity.shape
     first, count = node.start[agent], node.start[agent + 1] - node.start[agent]
     for item in range(count):
-        pair = node.open[first + item]
-        task = sub.task[pair]
-        node.taken[first + item] = sack.packed[item]
-        if sack.packed[item]:
-            node.slope[task] -= 1
-            node.plan[task] = pair
+        pair, packed = node.open[np.uint64(first + item)], sack.packed[item]
+        task = np.uint32(sub.task[np.uint32(pair)])
+        node.taken[np.uint64(first + item)] = packed
+        node.slope[task] -= packed
+        node.plan[task] += (pair - node.plan[task]) * packed  # without a jump, which would be hard to predict
         if penalties:  # giving the task to this agent takes it from all the others
             taking, leaving = profit - sack.with_item[item], profit - sack.without_item[item]
             taking, leaving = taking if taking > 0 else 0.0, leaving if leaving > 0 else 0.0

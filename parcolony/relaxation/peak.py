@@ -10,11 +10,13 @@ from parcolony.model.arrays import Floats
 from parcolony.model.by_weight import within_peak
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.pairs import by_task
+from parcolony.model.proof import Proof
 from parcolony.relaxation.budget import AT_LEAST_PEAK, USUAL
 from parcolony.relaxation.newton import SmoothDual, Supply
 from parcolony.relaxation.prices import COOLING, Stage, dual_value, price_stages
 from parcolony.relaxation.prover import Finding, Prover
-from parcolony.relaxation.state import State, named_numbers, record
+from parcolony.relaxation.sharing import idle_report
+from parcolony.relaxation.state import named_numbers, record
 
 STAGES = 8  # each gains about a quarter of what the last did
 FINEST_RISE = 1e-4  # of the bound: a proof of less is not worth a try
@@ -69,11 +71,12 @@ def _weighted_bound(instance: Instance, shares: Floats) -> int:
 class PeakProver:
     """Sets a `Prover` on one limit after another. Each attempt either raises the bound past it or finds a plan."""
 
-    def __init__(self, instance: Instance, shares: Floats, state: State) -> None:
-        self._instance, self._state = instance, state
+    def __init__(self, instance: Instance, shares: Floats, proof: Proof, *, prove: bool = False) -> None:
+        self._instance, self._proof, self._prove, state = instance, proof, prove, proof.notes
         self._ledger = record(state, "peak", LEDGER)
         self._ledger["bound"] = max(self._ledger["bound"], peak_bound(instance, shares))
-        self._attempt = {key.removeprefix(ATTEMPT): state[key] for key in state if key.startswith(ATTEMPT)}
+        notes = {key.removeprefix(ATTEMPT): state[key] for key in state if key.startswith(ATTEMPT)}
+        self._attempt = Proof(proof.least, proof.trees, notes)
         self._prover: Prover | None = None
         if "prices" in state:
             self._prover = self._prover_of(self._within_limit())
@@ -82,14 +85,14 @@ class PeakProver:
         """Do this iteration's share of the work. The same state and incumbent always give the same finding."""
         ledger, highest, work = self._ledger, self._highest_limit(incumbent), 0
         if highest < ledger["bound"]:
-            return Finding(float(ledger["bound"]), None, 0)
+            return Finding(float(ledger["bound"]), None, 0, idle_report(self._instance.tasks))
         if self._prover is None or ledger["limit"] > highest:
             work += self._begin(highest, incumbent is not None and incumbent.feasible)
         assert self._prover is not None
         finding = self._prover.step(None)
         ledger["work"] += finding.work
         plan = None if finding.plan is None else self._instance.score(finding.plan.agents)
-        if finding.bound == math.inf:
+        if finding.floor == math.inf:
             ledger["bound"], ledger["rise"] = self._instance.scale.round_up(ledger["limit"] + 1), 2 * ledger["rise"]
             self._prover = None
         elif plan is not None:
@@ -99,7 +102,7 @@ class PeakProver:
             self._prover = None
         self._store()
         news = plan if best_of(incumbent, plan) is plan else None
-        return Finding(float(ledger["bound"]), news, work + finding.work)
+        return Finding(float(ledger["bound"]), news, work + finding.work, idle_report(self._instance.tasks))
 
     def _highest_limit(self, incumbent: Plan | None) -> float:
         """That nothing fits within it would end the run."""
@@ -118,13 +121,13 @@ class PeakProver:
         within = self._within_limit()
         steps = list(price_stages(within))
         *_, last = filter(None, steps)
-        self._state["prices"], self._attempt = last.prices, {}
+        self._proof.notes["prices"], self._attempt = last.prices, Proof()
         self._prover = self._prover_of(within)
         return len(steps) * (PRICE_STEP_WORK + PRICE_PAIR_WORK * len(within.pairs.cost))
 
     def _prover_of(self, within: Instance) -> Prover:
         eagerness = AT_LEAST_PEAK if self._limit_rise() == 1 else USUAL
-        return Prover(within, self._state["prices"], self._attempt, may_solve=True, eagerness=eagerness)
+        return Prover(within, self._proof.notes["prices"], self._attempt, prove=self._prove, eagerness=eagerness)
 
     def _within_limit(self) -> Instance:
         return within_peak(self._instance, int(self._ledger["limit"]))
@@ -138,13 +141,12 @@ class PeakProver:
 
     def _is_too_hard(self, prover: Prover) -> bool:
         """Whether to give way to a lower limit, if there is one."""
-        stuck = prover.is_done or self._ledger["work"] > ATTEMPT_WORK * 2 ** self._ledger["failures"]
+        stuck = prover.is_idle or self._ledger["work"] > ATTEMPT_WORK * 2 ** self._ledger["failures"]
         return bool(stuck and self._ledger["rise"] and self._limit_rise() > self._finest_rise())
 
     def _store(self) -> None:
-        for key in [key for key in self._state if key.startswith(ATTEMPT)]:
-            del self._state[key]
-        if self._prover is None:
-            del self._state["prices"]
-        else:
-            self._state.update((ATTEMPT + key, array) for key, array in self._attempt.items())
+        proof, attempt = self._proof, Proof() if self._prover is None else self._attempt
+        proof.least, proof.trees = attempt.least, attempt.trees
+        kept = ("peak",) if self._prover is None else ("peak", "prices")
+        proof.notes = {key: proof.notes[key] for key in kept}
+        proof.notes |= {ATTEMPT + key: array for key, array in attempt.notes.items()}

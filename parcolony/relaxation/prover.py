@@ -1,200 +1,189 @@
-"""Raises the bound a step at a time, until it meets the incumbent or there is no more to gain.
+"""One rank's part in raising the bound, until it meets the incumbent or there is no more to gain.
 
-First the Lagrangian bound is ascended at the root, which gives each pair a reduced-cost bound: the least cost of a plan
-that uses it. Then branch and bound searches within a cutoff just above the bound, among the few pairs whose own bound
-allows that. A search that finds no plan raises the bound.
+A rank searches the trees that it holds, the lowest cutoff first. When rank 0 has none, it goes on at the root. A rank's
+floor is the least cost of a plan that it has still to look for, so the least of all ranks' floors is a bound.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices
+from parcolony.model.arrays import Floats, State
 from parcolony.model.instance import Instance, Plan
+from parcolony.model.load_rules import may_idle
+from parcolony.model.proof import Proof, Reports
 from parcolony.model.work import iteration_work
-from parcolony.relaxation.branching import ASCENDED, EXHAUSTED, FOUND
 from parcolony.relaxation.budget import CHOOSING_AGENTS, USUAL, Budget, Eagerness
-from parcolony.relaxation.prices import typical_cost
-from parcolony.relaxation.state import State, named_numbers, record
-from parcolony.relaxation.tree import Relaxation, Tree
+from parcolony.relaxation.depth_first import FOUND
+from parcolony.relaxation.relaxed import Relaxation
+from parcolony.relaxation.root import Root
+from parcolony.relaxation.sharing import OFFERS, by_name, idle_report, searching
+from parcolony.relaxation.state import named_numbers, record
+from parcolony.relaxation.tree import Tree
 
-ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those left out caps the bound
-SEARCH_PAIRS = 50_000  # the most pairs in a search within a cutoff
-SHRINKAGE = 0.7  # the ascent drops the pairs that the incumbent excludes once only this share is left
-NEAR = 3  # a proof is near when this many rises lead from the bound to the incumbent
-CALL_WORK = 40_000  # the interpreter's part in a call of a kernel
-PLANT_WORK = 100_000  # setting up a tree
-PAIR_WORK = 40  # what each pair adds to that
-
-NEW, ASCENDING, BRANCHING, DONE = range(4)
-LEDGER = named_numbers(
-    "stage",
-    "bound",
-    "least",  # the cost of the best plan known, which may fit only the relaxed weights
-    "horizon",  # the stored pairs hold every plan that costs no more than this
-    "grain",  # the least difference in bound that matters
-    "rise",  # what the current search would add to the bound
-    "search_work",
-    "last_search_work",
-)
+HEARD = named_numbers("bound", "reach")
 
 
 class Finding(NamedTuple):
-    bound: float  # infinite once no plan can be feasible
+    floor: float  # infinite if no plan is left for this rank to find; on a single rank it is the bound
     plan: Plan | None  # feasible, and better than the incumbent; it is given only once
     work: int
+    report: Reports
 
 
 class Prover:
-    """Keeps all that it knows in `state`, which is empty at first. Without `may_solve` it only ascends the root."""
+    """Keeps all that it knows in `proof`. Without `may_solve` it only ascends the root."""
 
     def __init__(
-        self, instance: Instance, prices: Floats, state: State, *, may_solve: bool, eagerness: Eagerness = USUAL
+        self,
+        instance: Instance,
+        prices: Floats,
+        proof: Proof,
+        *,
+        is_root: bool = True,
+        may_solve: bool = True,
+        prove: bool = False,
+        eagerness: Eagerness | None = None,
     ) -> None:
-        self._instance, self._state, self._may_solve = instance, state, may_solve
-        self._scale, self._relaxation = instance.scale, Relaxation(instance, prices)
-        self._linear = self._relaxation.linear_bound
-        self._ledger = record(state, "ledger", LEDGER)
-        if self._ledger["stage"] == NEW:
-            self._ledger["bound"] = self._scale.round_up(self._linear)
-            self._ledger["least"], self._ledger["horizon"] = math.inf, self._scale.ceiling
-            if 2 * instance.tasks > ROOT_PAIRS:
-                self._ledger["stage"] = DONE
-        rules = self._relaxation.rules
-        chooses = rules is not None and rules.may_idle[: instance.real_agents].any()
-        self._budget = Budget(state, iteration_work(instance), CHOOSING_AGENTS if chooses else eagerness)
-        self._tree = Tree(self._relaxation, state) if self._ledger["stage"] in (ASCENDING, BRANCHING) else None
+        self._instance, self._prices, self._proof, self._may_solve = instance, prices, proof, may_solve
+        self._scale, self._heard = instance.scale, record(proof.notes, "heard", HEARD)
+        self._root = Root(self._relaxation, proof.notes, may_solve=may_solve) if is_root else None
+        self._trees = [Tree(self._relaxation, state) for state in proof.trees]
+        self._budget = Budget(proof.notes, iteration_work(instance), eagerness or _eagerness(instance), prove=prove)
+        self._pseudo_costs = proof.notes.setdefault("pseudo_costs", idle_report(instance.tasks).pseudo_costs)
+        self._learnt = proof.notes.setdefault("learnt", np.zeros_like(self._pseudo_costs))  # this rank's part of them
         self._found: Plan | None = None
 
     @property
-    def is_done(self) -> bool:
-        """Whether the bound will rise no further."""
-        return bool(self._ledger["stage"] == DONE or self._ledger["bound"] > self._cutoff() or self._budget.is_used_up)
+    def is_idle(self) -> bool:
+        """Whether it has nothing to do, unless it is given a tree."""
+        return not self._trees and (self._root is None or self._root.is_done(self._wanted()))
 
     def step(self, incumbent: Plan | None) -> Finding:
         """Do this iteration's share of the work. The same state and incumbent always give the same finding."""
-        ledger, self._found, work = self._ledger, None, 0.0
+        proof, budget, self._found, work = self._proof, self._budget, None, 0
+        budget.count_iteration(incumbent)
         if incumbent is not None and incumbent.feasible:
-            ledger["least"] = min(ledger["least"], incumbent.cost)
-        pairs = len(self._instance.pairs.cost) if self._tree is None else len(self._tree.live)
-        near = ledger["bound"] + NEAR * max(ledger["rise"], ledger["grain"]) >= ledger["least"]
-        spending = not self.is_done and self._budget.earn(pairs, near)
-        while spending and self._budget.credit > 0 and not self.is_done:
-            before, spent = ledger["bound"], self._advance()
-            self._budget.spend(spent, fruitful=ledger["bound"] > before)
+            proof.least = min(proof.least, incumbent.cost)
+        self._keep(self._trees)
+        self._learnt -= self._pseudo_costs
+        spending = not self.is_idle and budget.earn(self._pairs_at_hand(), self._heard["reach"])
+        while spending and budget.credit > 0 and not self.is_idle:
+            spent = self._search(self._trees[0]) if self._trees else self._go_on_at_root()
+            budget.spend(spent)
             work += spent
-        if self.is_done:
-            self._forget()
+        self._learnt += self._pseudo_costs
         is_news = self._may_solve and self._found is not None and self._found.beats(incumbent)
-        return Finding(float(ledger["bound"]), self._found if is_news else None, int(work))
+        return Finding(self._floor(), self._found if is_news else None, work, self._report(work))
 
-    def _cutoff(self) -> float:
-        """No plan that is still of interest, and that the stored pairs can speak for, costs more."""
-        least, horizon = self._ledger["least"], self._ledger["horizon"]
-        return float(horizon if least == math.inf else min(horizon, self._scale.below(least)))
+    def hear(self, bound: float, reports: Reports) -> None:
+        """Take in an exchange."""
+        ranks, root = by_name(reports), self._root
+        self._heard["bound"] = max(self._heard["bound"], bound)
+        self._pseudo_costs[:] = reports.pseudo_costs
+        if root is None:
+            self._heard["reach"] = ranks["reach"][0]
+            return
+        root.note_work(ranks["work"][1:].sum())
+        root.note_bound(bound)
+        done = 0.0 if (search := searching(reports)) is None else search.done
+        self._heard["reach"] = root.reach(self._proof.least, done, len(ranks) * self._budget.run_work)
 
-    def _live_within(self, cutoff: float) -> Indices:
-        return self._state["live"][self._state["pair_bounds"] <= cutoff]
+    def give(self) -> State | None:
+        """Part with the largest subtree that can be spared. From now on, its floor is the taker's to report."""
+        if not (offers := self._offers()):
+            return None
+        _, tree = offers[0]
+        given = tree.split() if tree.place["depth"] else tree
+        self._keep([other for other in self._trees if other is not given])
+        return given.state
 
-    def _advance(self) -> float:
-        """Take the next action, and return its work."""
-        if self._tree is None:
-            return self._choose_pairs()
-        if self._ledger["stage"] == ASCENDING:
-            return self._ascend(self._tree)
-        return self._branch(self._tree)
+    def take(self, tree: State) -> None:
+        self._keep([*self._trees, Tree(self._relaxation, tree)])
 
-    def _choose_pairs(self) -> float:
-        """Give each pair the bound that the prices imply, and start the ascent."""
-        ledger = self._ledger
-        multipliers, pair_bounds = self._relaxation.start()
-        if (pair_bounds <= self._cutoff()).sum() > ROOT_PAIRS:
-            stride = (len(pair_bounds) // ROOT_PAIRS // 2) | 1  # any horizon is valid, and a sample spares a copy
-            horizon = np.partition(pair_bounds[::stride], ROOT_PAIRS // stride)[ROOT_PAIRS // stride]
-            ledger["horizon"] = min(ledger["horizon"], math.nextafter(horizon, -math.inf))
-        live = np.flatnonzero(pair_bounds <= self._cutoff()).astype(np.int32)
-        live = live[np.argsort(self._instance.pairs.agent[live], kind="stable")]
-        self._state.update(live=live, pair_bounds=pair_bounds[live])
-        typical = typical_cost(self._instance.pairs.cost)
-        ledger["stage"], ledger["grain"] = ASCENDING, self._scale.grain(typical / 100)
-        rules = self._instance.rules
-        ordinary = typical * self._instance.tasks + (0.0 if rules is None else rules.load.fixed.sum())  # no penalty
-        aim = max(typical / 4, self._relaxation.pace.root_aim * min(self._linear, ordinary))
-        return PAIR_WORK * len(pair_bounds) + self._plant_root(multipliers, aim)
+    @functools.cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self._instance, self._prices)
 
-    def _plant_root(self, multipliers: Floats, aim: float) -> float:
-        state, kept = self._state, self._state["pair_bounds"] <= self._cutoff()
-        state.update(live=state["live"][kept], pair_bounds=state["pair_bounds"][kept])
-        return self._plant(state["live"], multipliers, cutoff=self._cutoff(), aim=aim, branches=0)
+    def _wanted(self) -> float:
+        """No plan that is still of interest costs more."""
+        least = self._proof.least
+        return self._scale.ceiling if least == math.inf else self._scale.below(least)
 
-    def _ascend(self, tree: Tree) -> float:
-        if len(self._live_within(self._cutoff())) < SHRINKAGE * len(tree.live):
-            return self._plant_root(tree.multipliers, tree.place["aim"])
-        reason, work = self._explore(tree)
-        self._raise_bound(min(tree.place["value"], tree.place["cutoff"]))
-        if reason != ASCENDED:
+    def _floor(self) -> float:
+        """No bound may pass `least`, even if that plan overloads the instance's own weights."""
+        floors = [tree.place["floor"] for tree in self._trees] + ([] if self._root is None else [self._root.floor])
+        unwanted = min(self._scale.round_up(math.nextafter(self._wanted(), math.inf)), self._proof.least)
+        return float(max(min([*floors, unwanted]), self._heard["bound"]))
+
+    def _keep(self, trees: list[Tree]) -> None:
+        """Hold those of the trees that may have a plan of interest, the lowest first."""
+        wanted = self._wanted()
+        kept = (tree for tree in trees if tree.place["floor"] <= wanted and not tree.is_exhausted)
+        self._trees = sorted(kept, key=lambda tree: tree.place["floor"])
+        self._proof.trees = [tree.state for tree in self._trees]
+
+    def _pairs_at_hand(self) -> int:
+        tree = self._trees[0] if self._trees else self._root and self._root.ascent
+        return len(tree.live) if tree else len(self._instance.pairs.cost)
+
+    def _go_on_at_root(self) -> int:
+        root = self._root
+        assert root is not None
+        if root.is_branching:
+            self._keep([tree := root.next_search(self._wanted(), self._heard["bound"])])
+            return tree.planting_work
+        if work := root.prepare(self._wanted()):
             return work
-        self._state.update(pair_bounds=tree.pair_bounds(), multipliers=tree.multipliers)
-        ledger = self._ledger
-        gap = 0.0 if self.is_done else min(ledger["least"] - ledger["bound"], ledger["bound"] - self._linear)
-        ledger["rise"] = self._scale.grain(max(ledger["grain"], self._relaxation.pace.first_rise * gap))
-        ledger["stage"] = BRANCHING if self._may_solve else DONE
-        return work + self._plant_search()
+        assert root.ascent is not None
+        reason, work = self._explore(root.ascent)
+        root.note_ascent(reason, self._proof.least)
+        return work
 
-    def _branch(self, tree: Tree) -> float:
-        ledger = self._ledger
-        reason, work = self._explore(tree)
-        ledger["search_work"] += work
-        if reason != EXHAUSTED:
-            return work
-        # Each search should cost a few times as much as the last: then the last one costs about as much as all.
-        growth = ledger["search_work"] / max(ledger["last_search_work"], self._relaxation.pace.quick_search)
-        rise = ledger["rise"] * (2 if growth < 2 else 1 if growth < 8 else 0.5)
-        ledger["rise"] = max(rise, float(self._scale.whole))
-        ledger["last_search_work"], ledger["search_work"] = ledger["search_work"], 0
-        return work + self._plant_search()
+    def _search(self, tree: Tree) -> int:
+        _, work = self._explore(tree)
+        self._keep(self._trees)
+        if self._root is not None:
+            self._root.note_work(work)
+            if tree.is_exhausted:
+                self._root.note_searched(tree)
+        return work
 
-    def _plant_search(self) -> float:
-        if self.is_done:
-            return 0
-        bound = self._ledger["bound"]
-        cutoff = min(max(self._scale.below(bound + self._ledger["rise"]), bound), self._cutoff())
-        if len(live := self._live_within(cutoff)) > SEARCH_PAIRS:
-            self._ledger["stage"] = DONE
-            return 0
-        return self._plant(live, self._state["multipliers"], cutoff=cutoff, branches=1)
-
-    def _plant(self, live: Indices, multipliers: Floats, **place: float) -> float:
-        self._tree = Tree.plant(self._relaxation, self._state, live, multipliers, grain=self._ledger["grain"], **place)
-        return PLANT_WORK + PAIR_WORK * len(live)
-
-    def _explore(self, tree: Tree) -> tuple[int, float]:
-        tree.place["cutoff"] = min(tree.place["cutoff"], self._cutoff())
-        reason, work = tree.explore(self._cutoff(), math.ceil(self._budget.credit))
+    def _explore(self, tree: Tree) -> tuple[int, int]:
+        reason, work = tree.explore(self._pseudo_costs, self._wanted(), math.ceil(self._budget.credit))
         if reason == FOUND:
-            self._take(self._instance.score_pairs(tree.plan()))
-        elif reason == EXHAUSTED:
-            self._note_searched(tree.place["cutoff"])
-        return reason, work + CALL_WORK
+            plan = self._instance.score_pairs(tree.plan())
+            self._proof.least = min(self._proof.least, plan.cost)
+            if plan.feasible and plan.beats(self._found):
+                self._found = plan
+        return reason, work
 
-    def _take(self, plan: Plan) -> None:
-        """Note a plan that fits the relaxed weights. No bound may pass it, even if it overloads the instance's own."""
-        self._ledger["least"] = min(self._ledger["least"], plan.cost)
-        if plan.feasible and plan.beats(self._found):
-            self._found = plan
+    def _lowest(self) -> list[Tree]:
+        return [tree for tree in self._trees if tree.place["floor"] == self._trees[0].place["floor"]]
 
-    def _note_searched(self, cutoff: float) -> None:
-        """Up to this cost, no plan is better than the best one known."""
-        self._raise_bound(math.nextafter(min(cutoff, self._cutoff()), math.inf))
-        if cutoff >= self._cutoff():
-            self._ledger["stage"] = DONE
+    def _offers(self) -> list[tuple[float, Tree]]:
+        """The gap of each open branch of the lowest search, but for the one at hand, the widest first."""
+        offers = []
+        for number, tree in enumerate(self._lowest()):
+            gaps = tree.gaps()[: None if number else -1][:OFFERS]
+            offers += [(gap, tree) for gap in np.minimum.accumulate(gaps).tolist()]
+        return sorted(offers, key=lambda offer: -offer[0])[:OFFERS]
 
-    def _raise_bound(self, bound: float) -> None:
-        self._ledger["bound"] = max(self._ledger["bound"], min(self._scale.round_up(bound), self._ledger["least"]))
+    def _report(self, work: int) -> Reports:
+        report = idle_report(self._instance.tasks)
+        report.pseudo_costs[:], fields = self._learnt, by_name(report)[0]
+        fields["work"], fields["reach"] = work, self._heard["reach"]
+        if lowest := self._lowest():
+            fields["floor"], fields["cutoff"] = lowest[0].place["floor"], lowest[0].place["cutoff"]
+            fields["open"] = sum(tree.open_share for tree in lowest)
+            fields["gap"] = max(tree.gaps()[0] for tree in lowest)
+            offers = [gap for gap, _ in self._offers()]
+            fields["offers"][: len(offers)] = offers
+        return report
 
-    def _forget(self) -> None:
-        """Free the memory, and keep checkpoints small."""
-        self._ledger["stage"], self._tree = DONE, None
-        for key in self._state.keys() - {"ledger", "budget"}:
-            del self._state[key]
+
+def _eagerness(instance: Instance) -> Eagerness:
+    rules = instance.rules
+    return CHOOSING_AGENTS if rules is not None and may_idle(rules.load)[: instance.real_agents].any() else USUAL

@@ -12,7 +12,7 @@ from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
 from parcolony.model.instance import Instance, InstanceRules
-from parcolony.model.load_rules import LoadRules
+from parcolony.model.load_rules import LoadRules, may_idle
 from parcolony.model.task_rules import UNPINNED, Apart
 from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem, settle
 
@@ -52,7 +52,7 @@ def new_ruled(instance: Instance, rules: InstanceRules) -> Ruled:
     covered = int((total / np.maximum(instance.capacity.sum(axis=1, dtype=float), 1)).argmax())
     return Ruled(
         load=LoadRules._make(np.array(numbers, order="C") for numbers in load),
-        may_idle=~load.least.any(axis=0) & ((load.fixed > 0) | load.least_if_used.any(axis=0)),
+        may_idle=may_idle(load),
         real_agents=instance.real_agents,
         apart=apart,
         priced_lists=min(int(mixed.max(initial=-1)) + 1, APART_PRICES // instance.agents),

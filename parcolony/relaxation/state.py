@@ -1,11 +1,10 @@
-"""The prover's memory: plain arrays by name, which a checkpoint can hold."""
+"""Numbers by name, kept in plain arrays that a checkpoint can hold."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-State: TypeAlias = dict[str, NDArray[Any]]
+from parcolony.model.arrays import State
 
 
 def named_numbers(*names: str) -> np.dtype[Any]:

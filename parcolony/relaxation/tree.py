@@ -1,106 +1,98 @@
 """A branch and bound over some of an instance's pairs, with all its memory in a dictionary of plain arrays."""
 
+import functools
+
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices
-from parcolony.model.instance import Instance
-from parcolony.model.pairs import add_by_task
-from parcolony.relaxation.branching import PLACE, Search, explore
-from parcolony.relaxation.knapsack import new_knapsack
-from parcolony.relaxation.lagrangian import ALIVE, Subproblem, new_node
-from parcolony.relaxation.newton import heaviest
-from parcolony.relaxation.pace import PLAIN, RULED
-from parcolony.relaxation.prices import apart_prices, linear_bound, priced_costs, pricing_error, surcharged
-from parcolony.relaxation.ruled_bound import FILLERS
-from parcolony.relaxation.ruled_node import Ruled, new_ruled
-from parcolony.relaxation.state import State
+from parcolony.model.arrays import Flags, Floats, Indices, State
+from parcolony.relaxation.branching import backtrack
+from parcolony.relaxation.depth_first import explore
+from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem, new_node
+from parcolony.relaxation.relaxed import Relaxation
+from parcolony.relaxation.search import PLACE, Search
 
 SAVED_DEPTHS = 48  # more restores better multipliers deep in the tree, and makes checkpoints larger
-KEYS = tuple(f"tree_{name}" for name in ("live", *Search._fields))
-
-
-class Relaxation:
-    """What all trees of an instance share."""
-
-    def __init__(self, instance: Instance, prices: Floats) -> None:
-        self.instance, self.prices, self.pairs = instance, prices, instance.relaxed_pairs
-        self.unit = heaviest(self.pairs, instance.agents)
-        demand = np.array([np.bincount(self.pairs.agent, weight, instance.agents) for weight in self.pairs.weight])
-        scarcity = demand / np.maximum(instance.capacity, 1), prices * instance.capacity
-        self.scarcest = np.lexsort(scarcity, axis=0)[-1].astype(np.int64)
-        self.rules = None if instance.rules is None else new_ruled(instance, instance.rules)
-        self._apart = apart_prices(instance, prices)
-        self.linear_bound = linear_bound(instance, prices, self._apart)
-        self.pace = PLAIN if instance.rules is None else RULED
-        self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
-
-    def start(self) -> tuple[Floats, Floats]:
-        """The multipliers that match the prices, and the least cost of a plan with each pair."""
-        pairs, bound, error = surcharged(self.pairs, self._apart), self.linear_bound, pricing_error(self.instance)
-        priced, reward = priced_costs(pairs, self.prices)
-        if self.rules is not None:
-            size, _ = priced_costs(pairs, np.abs(self.prices))
-            doubt = error * (np.abs(priced) + size + abs(bound))
-            least = np.minimum.reduceat(priced + doubt, pairs.start[:-1])
-            pair_bounds = bound + (priced - doubt - least[pairs.task])
-            signed, apart = (self.prices * self.unit).ravel(), self._apart_multipliers(self.rules)
-            return np.concatenate([reward, np.maximum(signed, 0), np.maximum(-signed, 0), apart]), pair_bounds
-        priced *= 1 - error
-        add_by_task(pairs, priced, bound - error * abs(bound) - reward * (1 + error))
-        return np.concatenate([reward, (self.prices * self.unit).ravel()]), priced
-
-    def _apart_multipliers(self, rules: Ruled) -> Floats:
-        multipliers = np.zeros((self.instance.agents, rules.priced_lists))
-        if self._apart is not None:
-            lists = np.repeat(np.arange(rules.priced_lists), np.diff(rules.apart.start[: rules.priced_lists + 1]))
-            np.add.at(multipliers, (self._apart.agent[: len(lists)], lists), self._apart.price[: len(lists)])
-        return multipliers.ravel()
-
-    def subproblem(self, live: Indices) -> Subproblem:
-        """Of the instance's pairs with these numbers, which go agent by agent."""
-        _, agent, task, cost, weight = self.pairs
-        capacity = self.instance.capacity
-        return Subproblem(
-            task[live], agent[live], cost[live], weight.take(live, axis=1), capacity, self.unit, self.scarcest
-        )
+MOST_SAVED = 1_000_000  # multipliers in all
+CALL_WORK = 40_000  # the interpreter's part in a call of a kernel
+PLANT_WORK = 100_000  # setting up a tree
+PAIR_WORK = 40  # what each pair adds to that
 
 
 class Tree:
-    """The search that the state holds."""
+    """The search that a state holds. Its open branches are the node at hand, and one at each lesser depth."""
 
     def __init__(self, relaxation: Relaxation, state: State) -> None:
-        self.live, place, *arrays = (state[key] for key in KEYS)
-        self._sub = relaxation.subproblem(self.live)
-        self._search = Search(place.view(PLACE), *arrays)
-        self._node = new_node(self._sub, relaxation.instance.tasks, len(self._search.struck), len(self.multipliers))
-        self._sack, self._rules, self._pace = relaxation.sack, relaxation.rules, relaxation.pace
+        self.state, self.live, self._relaxation = state, state["live"], relaxation
+        self._search = Search(state["place"].view(PLACE), *(state[name] for name in Search._fields[1:]))
         self.place = self._search.place[0]
 
     @classmethod
-    def plant(cls, relaxation: Relaxation, state: State, live: Indices, multipliers: Floats, **place: float) -> "Tree":
-        """Put a new search into the state, in place of any other. `place` sets fields of PLACE."""
+    def plant(
+        cls, relaxation: Relaxation, live: Indices, multipliers: Floats, reached: float = 0.0, **place: float
+    ) -> "Tree":
+        """A new search, from multipliers that have reached some bound. `place` sets fields of PLACE."""
         instance = relaxation.instance
         deciding = 0 if relaxation.rules is None else instance.agents
+        depths = 1 + (instance.tasks + deciding if place["branches"] else 0)
         search = Search(
             place=np.array([{"value": -np.inf, **place}.get(name, 0.0) for name in PLACE.names or ()], float),
             struck=np.full(len(live) + 2 * deciding, ALIVE, np.int32),
-            path=np.zeros(instance.tasks + deciding, np.int32),
+            path=np.zeros(depths, np.int32),
+            chance=np.zeros(depths),
+            reached=np.full(depths, reached),
+            share=np.ones(depths),
+            saved=np.zeros((min(SAVED_DEPTHS, depths, 1 + MOST_SAVED // len(multipliers)), len(multipliers))),
             multipliers=multipliers.copy(),
             best=multipliers.copy(),
-            saved=np.zeros((min(SAVED_DEPTHS, instance.tasks) if place["branches"] else 1, len(multipliers))),
             direction=np.zeros_like(multipliers),
             usage=np.zeros(len(live) + 2 * deciding),
             shortfall=np.zeros(instance.agents + (deciding > 0)),
         )
-        state.update(zip(KEYS, (live.astype(np.int32), *search), strict=True))
-        return cls(relaxation, state)
+        return cls(relaxation, {"live": live.astype(np.int32), **search._asdict()})
 
-    def explore(self, wanted: float, allowance: int) -> tuple[int, int]:
-        return explore(self._sub, self._node, self._rules, self._sack, self._search, self._pace, wanted, allowance)
+    @property
+    def planting_work(self) -> int:
+        return PLANT_WORK + PAIR_WORK * len(self.live)
+
+    def explore(self, pseudo_costs: Floats, wanted: float, allowance: int) -> tuple[int, int]:
+        rules, sack = self._relaxation.rules, self._relaxation.sack
+        pace = self._relaxation.pace.node if self.place["branches"] else self._relaxation.pace.root
+        self.place["cutoff"] = min(self.place["cutoff"], wanted)
+        reason, work = explore(self._sub, self._node, rules, sack, self._search, pseudo_costs, pace, wanted, allowance)
+        return reason, work + CALL_WORK
 
     @property
     def multipliers(self) -> Floats:
         return self._search.best
+
+    @property
+    def is_exhausted(self) -> bool:
+        return bool(self.place["depth"] < 0)
+
+    @property
+    def open_share(self) -> float:
+        """Of the whole search within its cutoff."""
+        return float(self._search.share[: int(self.place["depth"]) + 1].sum())
+
+    def gaps(self) -> Floats:
+        """How far each open branch's bound lies below the cutoff, from the top down. The further, the more work."""
+        return np.maximum(self.place["cutoff"] - self._search.reached[: int(self.place["depth"]) + 1], 0)
+
+    def split(self) -> "Tree":
+        """Part with the topmost open branch, which becomes a tree of its own. There must be another."""
+        search, self.place["whole"] = self._search, 0
+        other = search._replace(
+            place=search.place.copy(), struck=search.struck.copy(), multipliers=search.multipliers.copy()
+        )
+        other.place["depth"] = 1
+        backtrack(self._sub, self._relaxation.rules, other)
+        tree = self._sprout(other, other.struck == ALIVE)
+
+        search.struck[(search.struck > 0) & (search.struck != ALIVE)] -= 1
+        for by_depth in (search.path, search.chance, search.reached, search.share, search.saved):
+            by_depth[:-1] = by_depth[1:]
+        self.place["depth"] -= 1
+        return tree
 
     def plan(self) -> Indices:
         """The pairs of the plan just found."""
@@ -112,3 +104,19 @@ class Tree:
         opened = self._node.start[-1]
         pair_bounds[self._node.open[:opened]] += self._node.penalty[:opened]
         return pair_bounds
+
+    def _sprout(self, top: Search, alive: Flags) -> "Tree":
+        """A tree of the top node of a search, without the pairs that are struck out there."""
+        pairs, place = len(self.live), dict(zip(PLACE.names or (), top.place.item(), strict=True))
+        tree = Tree.plant(self._relaxation, self.live[alive[:pairs]], top.multipliers, top.reached[0], **place)
+        tree._search.struck[len(tree.live) :] = top.struck[pairs:]
+        tree._search.share[0], tree._search.shortfall[:] = top.share[0], top.shortfall
+        return tree
+
+    @functools.cached_property
+    def _sub(self) -> Subproblem:
+        return self._relaxation.subproblem(self.live)
+
+    @functools.cached_property
+    def _node(self) -> Node:
+        return new_node(self._sub, self._relaxation.instance.tasks, len(self._search.struck), len(self.multipliers))

@@ -16,7 +16,7 @@ from rich.text import Text
 
 from parcolony.model.result import Progress
 from parcolony.model.state import Limits
-from parcolony.report.wording import duration, number, percent
+from parcolony.report.wording import duration, number, percent, proof_progress
 
 REDRAW_PAUSE = 0.2  # seconds; drawing more often takes time from rank 0, for which the other ranks wait
 BAR_WIDTH = 12
@@ -78,6 +78,7 @@ def _status(progress: Progress, limits: Limits) -> Table:
         (number(progress.objective), "bold"),
         f"  bound {number(progress.bound)}  gap ",
         (percent(progress.gap), "bold"),
+        f"  {proof_progress(progress)}".rstrip(),
         no_wrap=True,
         overflow="ellipsis",
     )

@@ -9,7 +9,7 @@ from parcolony.model.result import Progress
 from parcolony.model.settings import Settings
 from parcolony.model.state import Limits
 from parcolony.report.terminal import open_terminal
-from parcolony.report.wording import duration, number, percent
+from parcolony.report.wording import duration, number, percent, proof_progress
 
 if TYPE_CHECKING:
     from parcolony.report.live import StatusLine
@@ -52,8 +52,8 @@ class Display:
             self._row(progress, "bound")
         elif silence >= heartbeat and not self._status_line:
             limit = self._limits.time_limit
-            left = "" if limit is None else f", {duration(max(limit - progress.seconds, 0))} left"
-            self._row(progress, f"searching{left}")
+            left = "" if limit is None else f"{duration(max(limit - progress.seconds, 0))} left"
+            self._row(progress, ", ".join(filter(None, (proof_progress(progress) or "searching", left))))
         if self._status_line:
             self._status_line.show(progress, self._limits)
 
@@ -88,6 +88,7 @@ def open_display() -> "Observer":
 
 def _until(limits: Limits) -> str:
     ends = [
+        *(["the proof is done"] if limits.prove else []),
         *([] if limits.time_limit is None else [duration(limits.time_limit)]),
         *([] if limits.iterations is None else [counted(limits.iterations, "iteration")]),
         *([] if limits.target is None else [f"an objective of {number(limits.target)}"]),

@@ -1,12 +1,13 @@
 """How numbers, times and names read, wherever people see them."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.names import counted
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.result import Result
+from parcolony.model.result import Progress, Result
 
 MISSING = "-"
 UNASSIGNED = "(unassigned)"
@@ -111,3 +112,11 @@ def facts(result: Result) -> list[tuple[str, str]]:
     rows.append(("Run", f"{effort}, {STOP_REASONS[result.stop_reason]}"))
     rows.append(("Search", f"{result.method} ants on {counted(result.ranks, 'rank')}, seed {result.seed}"))
     return rows
+
+
+def proof_progress(progress: Progress) -> str:
+    """Empty between two searches."""
+    if progress.searched is None:
+        return ""
+    goal = "that nothing fits" if progress.next_bound is None else number(progress.next_bound)
+    return f"proving {goal}: {min(math.floor(1000 * progress.searched), 999) / 10:g}%"

@@ -1,11 +1,13 @@
 """Rank 0's record of the best objective and bound, which it shows as soon as it hears of them."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from parcolony.model.instance import Instance
 from parcolony.model.result import Progress
 from parcolony.model.state import News, RunState
+from parcolony.relaxation.sharing import Searching
 from parcolony.run.observer import Observer
 from parcolony.run.outcome import user_bound, user_objective
 from parcolony.run.stopping import Clock
@@ -27,6 +29,7 @@ class History:
     def __init__(self, state: RunState, instance: Instance, clock: Clock, observer: Observer) -> None:
         self._state, self._instance, self._clock, self._observer = state, instance, clock, observer
         self.best = News(None, -math.inf)
+        self.searching: Searching | None = None
         self._objective: float | None = None
         self._bound: float | None = None
         if state.history:
@@ -40,7 +43,15 @@ class History:
         """Hear of a plan and a bound. The observer is told if either is an improvement, or `always`."""
         improved = news is not None and self._note(news)
         if improved or always:
-            self._observer.progressed(self.now(), improved)
+            self._observer.progressed(self._with_proof(self.now()), improved)
+
+    def _with_proof(self, progress: Progress) -> Progress:
+        if self.searching is None or self.searching.cutoff < self.best.bound:
+            return progress
+        bound = self._instance.scale.round_up(math.nextafter(self.searching.cutoff, math.inf))
+        if (plan := self.best.plan) is not None and plan.feasible:
+            bound = min(bound, plan.cost)
+        return replace(progress, next_bound=user_bound(self._instance, bound, plan), searched=self.searching.done)
 
     def _note(self, news: News) -> bool:
         before, self.best = self.best, self.best | news

@@ -2,23 +2,24 @@
 
 An exchange is posted after one iteration and absorbed after the next, so a slow rank has an iteration of slack. To
 save or stop, the exchange in flight is completed into `state.pending` but not absorbed. The search therefore takes the
-same path wherever saves and stops fall. Where the ranks divide the incumbent, each exchange is absorbed at once.
+same path wherever saves and stops fall. Where the ranks divide the incumbent, or put the proof first, each
+exchange is absorbed at once.
 """
 
 import math
 from dataclasses import dataclass, field
 
 from parcolony.cluster.checkpoint.store import Checkpoint
-from parcolony.cluster.exchange import Exchange, Votes
+from parcolony.cluster.exchange import Exchange, Share, Votes
 from parcolony.cluster.world import World
-from parcolony.model.by_weight import is_peak
 from parcolony.model.colony import Colony, Division
 from parcolony.model.instance import Instance, best_of
+from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.peak import PeakProver
-from parcolony.relaxation.prover import Prover
+from parcolony.relaxation.sharing import searching
 from parcolony.run.history import History, append_bounded
+from parcolony.run.proving import Proving
 from parcolony.run.remarks import log
 from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
 from parcolony.search.protocol import Method
@@ -28,25 +29,26 @@ FIRST_SAVE_SECONDS = 1.0  # soon, so that `status` has something to show and a b
 
 @dataclass
 class Loop:
-    """One rank's part in a search. It changes `state` and `colony` in place."""
+    """One rank's part in a search. It changes `state`, `colony` and `proof` in place."""
 
     world: World
     instance: Instance
     state: RunState
     method: Method
     colony: Colony
+    proof: Proof
     checkpoint: Checkpoint | None
     clock: Clock
     history: History | None  # rank 0 only
     asked: Asked
     _exchange: Exchange = field(init=False)
-    _prover: Prover | PeakProver | None = field(init=False, default=None)  # rank 0 only
+    _proving: Proving = field(init=False)
     _save_due: float = field(init=False, default=math.inf)
 
     def run(self) -> StopReason:
         """Search until all ranks agree to stop. No exchange is in flight afterwards."""
-        goal, votes, at_once = Goal(self.state, self.instance), Votes(), self.method.divides
-        with Exchange(self.world, self.instance, divided=at_once) as self._exchange:
+        goal, votes, at_once = Goal(self.state, self.instance), Votes(), self._is_lockstep()
+        with Exchange(self.world, self.instance, divided=self.method.divides) as self._exchange:
             self._open()
             while not (reason := goal.reached() or VOTES[votes.stop]):
                 if votes.save:
@@ -64,23 +66,19 @@ class Loop:
         return reason
 
     def _open(self) -> None:
-        state = self.state
-        assert state.prices is not None
-        if self.method.divides:
+        self._proving = Proving(self.world, self.instance, self.state, self.proof)
+        if self._is_lockstep():
             self._absorb()
-        if self.world.is_root:
-            known, may_solve = (self.instance, state.prices, state.prover), state.settings.method != "classic"
-            self._prover = PeakProver(*known) if is_peak(self.instance) else Prover(*known, may_solve=may_solve)
-            if self.checkpoint is not None:
-                self._save_due = self.clock.seconds + min(FIRST_SAVE_SECONDS, state.checkpoint_every)
+        if self.world.is_root and self.checkpoint is not None:
+            self._save_due = self.clock.seconds + min(FIRST_SAVE_SECONDS, self.state.checkpoint_every)
 
-    def _iterate(self) -> tuple[News, Division | None, int | None]:
-        """Bounds on rank 0, then the ants. Returns this rank's news, and the part that it is about (None for all)."""
+    def _is_lockstep(self) -> bool:
+        return self.method.divides or self.state.limits.prove
+
+    def _iterate(self) -> tuple[Share, Division | None, int | None]:
+        """The proof, then the ants. Returns this rank's news, and the part that it is about (None for all)."""
         state, colony = self.state, self.colony
-        bound, proved_plan, spent = state.bound, None, 0
-        if self._prover is not None:
-            finding = self._prover.step(best_of(state.shared.incumbent, colony.incumbent))
-            bound, proved_plan, spent = max(bound, finding.bound), finding.plan, finding.work
+        floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, colony.incumbent))
         division = self.method.divide(state.shared, self.world.size)
         part = 0 if division is None else self.world.rank % division.parts
         for _ in self.method.iterate(
@@ -88,9 +86,9 @@ class Loop:
         ):
             self._show(self._exchange.poll())
         plan = best_of(colony.incumbent, proved_plan)
-        return News(plan, bound), division, None if plan is proved_plan else part
+        return Share(plan, max(floor, state.bound), report), division, None if plan is proved_plan else part
 
-    def _trade(self, own: News, division: Division | None, part: int | None) -> Votes:
+    def _trade(self, own: Share, division: Division | None, part: int | None) -> Votes:
         """Complete the previous exchange, post this iteration's, and absorb the previous. Returns its votes."""
         votes = self._settle()
         self._count(own)
@@ -102,7 +100,7 @@ class Loop:
         """Complete the exchange in flight, if there is one, into `state.pending`."""
         if not self._exchange.in_flight:
             return Votes()
-        self.state.pending, votes = self._exchange.complete()
+        self.state.pending, self.state.reports, votes = self._exchange.complete()
         self._show(self.state.pending)
         return votes
 
@@ -112,13 +110,18 @@ class Loop:
             if state.pending.plan is not None:
                 self.method.absorb(state.shared, state.pending.plan)
             state.bound, state.pending = max(state.bound, state.pending.bound), None
+        if state.reports is not None:
+            self._proving.share_out(state.reports)
+            if self.history is not None:
+                self.history.searching = searching(state.reports)
+            state.reports = None
 
-    def _count(self, own: News) -> None:
+    def _count(self, own: Share) -> None:
         self.state.iterations += 1
         best, history = self.colony.incumbent, self.colony.history
         if best is not None and best.feasible and (not history or best.cost < history[-1][1]):
             append_bounded(history, (self.state.iterations, best.cost))
-        self._show(own, always=True)
+        self._show(News(own.plan, own.floor if self.world.size == 1 else self.state.bound), always=True)
 
     def _show(self, news: News | None, *, always: bool = False) -> None:
         if self.history is not None:
@@ -136,6 +139,6 @@ class Loop:
     def _save(self) -> None:
         assert self.checkpoint is not None
         self.state.seconds = self.clock.seconds
-        self.checkpoint.save(self.state, self.colony)
+        self.checkpoint.save(self.state, self.colony, self.proof)
         if self.world.is_root:
             self._save_due = self.clock.seconds + self.state.checkpoint_every

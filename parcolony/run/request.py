@@ -22,6 +22,7 @@ class Request:
     iterations: int | None = None
     target: float | None = None
     gap: float | None = None
+    prove: bool | None = None
     initial: Sequence[int | None] | None = None  # as `starting_assignment` gives it: checked, and perhaps with OPEN
     checkpoint: Path | None = None
     checkpoint_every: float | None = None
@@ -42,6 +43,8 @@ class Request:
             raise InputError(f"the target must be a finite number, not {self.target!r}")
         if self.gap is not None and not (_is_number(self.gap) and 0 <= self.gap < 1):
             raise InputError(f"the gap must be a share from 0 to below 1, such as 0.01 for 1%, not {self.gap!r}")
+        if self.prove not in (None, False, True):
+            raise InputError(f"prove must be True or False, not {self.prove!r}")
         if (every := self.checkpoint_every) is not None:
             if not (_is_number(every) and 0 <= every < math.inf):
                 raise InputError(f"the checkpoint interval must be a number of seconds, 0 or more, not {every!r}")

@@ -10,6 +10,7 @@ from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.colony import Colony
 from parcolony.model.instance import best_of
+from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News
 from parcolony.run.history import History
@@ -36,6 +37,7 @@ class Run:
             self.state, self.instance = begin(request, stored, world)
         self._history = History(self.state, self.instance, self._clock, observer) if world.is_root else None
         self._colony: Colony | None = None
+        self._proof = Proof()
 
     def is_finished(self) -> bool:
         """Whether a stored run has nothing left to do."""
@@ -56,10 +58,11 @@ class Run:
             warm_up(self._world, self.state.settings, self.instance, give_up=lambda: self._asked() is not None)
             self.state.stop_reason = VOTES[self._world.largest(VOTES.index(self._asked()))] or "running"
         if self._resumed:
-            self.state.ranks = self._world.size
+            if self.state.ranks != self._world.size:
+                self.state.ranks, self.state.reports = self._world.size, None
             self.state.resumes.append(self.state.seconds)
             assert self._checkpoint is not None
-            self._colony = self._checkpoint.load_colony()
+            self._colony, self._proof = self._checkpoint.load_own()
 
     @contextlib.contextmanager
     def showing_progress(self) -> Iterator[None]:
@@ -112,13 +115,13 @@ class Run:
         if self._colony is None or self._colony.adaptive.keys() != colony.adaptive.keys():
             self._colony = replace(colony, history=self._colony.history if self._colony else [])
         del fresh, colony
-        parts = world, self.instance, state, method, self._colony, self._checkpoint, self._clock, self._history
-        state.stop_reason = Loop(*parts, self._asked).run()
+        search = world, self.instance, state, method, self._colony, self._proof
+        state.stop_reason = Loop(*search, self._checkpoint, self._clock, self._history, self._asked).run()
 
     def save(self) -> bool:
         """Whether the run is saved, or need not be."""
         self.state.seconds = self._clock.seconds
-        return self._checkpoint is None or self._checkpoint.save(self.state, self._colony or _no_colony())
+        return self._checkpoint is None or self._checkpoint.save(self.state, self._colony or _no_colony(), self._proof)
 
     def give_up(self) -> None:
         """End without the other ranks, with the best that was heard of."""

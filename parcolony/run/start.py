@@ -33,13 +33,15 @@ def begin(request: Request, stored: RunState | None, world: World) -> tuple[RunS
     if not isinstance(problem, Problem):
         raise InputError(f"{request.checkpoint}: the checkpoint was removed as the run started")
     check_supported(problem, settings)
+    if request.prove and settings.method == "classic":
+        raise InputError("the classic method does not branch, so it cannot put the proof first: use the guided method")
     instance = standardise(problem)
 
     state = replace(stored, problem=problem) if stored else _new_state(problem, settings, world)
     state.limits = _limits(request, state.limits)
     if request.checkpoint_every is not None:
         state.checkpoint_every = float(request.checkpoint_every)
-    if world.is_root and request.time_limit is None and request.iterations is None and not stored:
+    if world.is_root and request.time_limit is None and request.iterations is None and not (stored or request.prove):
         log.info("The run stops after %g s. Ask for more with --time-limit SECONDS.", state.limits.time_limit)
     return state, instance
 
@@ -56,13 +58,19 @@ def _settings(request: Request, stored: RunState | None) -> Settings:
 
 
 def _limits(request: Request, usual: Limits) -> Limits:
-    """New limits replace all the usual ones. A target or gap alone only joins them, since it may never be reached."""
+    """New limits replace all the usual ones. A target or gap alone only joins them, since it may never be reached.
+
+    To ask for a proof, and for no limit, is to run until it is done.
+    """
     goals = {name: float(goal) for name in ("target", "gap") if (goal := getattr(request, name)) is not None}
+    prove = usual.prove if request.prove is None else bool(request.prove)
     if request.time_limit is None and request.iterations is None:
-        return replace(usual, target=goals.get("target", usual.target), gap=goals.get("gap", usual.gap))
+        kept = replace(usual, time_limit=None, iterations=None) if request.prove else usual
+        return replace(kept, target=goals.get("target", usual.target), gap=goals.get("gap", usual.gap), prove=prove)
     return Limits(
         time_limit=None if request.time_limit is None or request.time_limit == math.inf else float(request.time_limit),
         iterations=None if request.iterations is None else int(request.iterations),
+        prove=prove,
         **goals,
     )
 

@@ -18,8 +18,10 @@ from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
 from parcolony.relaxation.prices import capacity_prices
-from parcolony.relaxation.prover import Prover
+from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.ruled_flow import is_flow
+from parcolony.relaxation.sharing import idle_report
+from parcolony.relaxation.tree import Tree
 from parcolony.run.remarks import log
 from parcolony.run.set_up import places
 from parcolony.search.guided.first_plan import FirstPlan
@@ -58,13 +60,12 @@ def _exercise(settings: Settings, is_root: bool, by_flow: bool, ruled: bool) -> 
         Problem(tiny.cost, tiny.weight, tiny.capacity, fixed_cost=1, apart=[[0, 1]]) if ruled else tiny
     )
     prices = capacity_prices(instance) if is_root or settings.method == "guided" else np.zeros(instance.capacity.shape)
-    if is_root:
-        Prover(instance, prices, {}, may_solve=False).step(None)
     if by_flow:
         from parcolony.relaxation.flow import min_cost_flow
 
         deque(min_cost_flow(instance.pairs, np.full(instance.agents, 4)), maxlen=0)
     if is_root or settings.method == "guided":
+        _branch_and_split(Relaxation(instance, prices))
         crowded = FirstPlan(instance, prices, 0)
         crowded.follow(np.zeros(instance.tasks, np.int32))
         deque(crowded.repair(), maxlen=0)
@@ -76,3 +77,11 @@ def _exercise(settings: Settings, is_root: bool, by_flow: bool, ruled: bool) -> 
         deque(method.iterate(colony, shared, 0), maxlen=0)
         if colony.incumbent is not None:
             method.absorb(shared, colony.incumbent)
+
+
+def _branch_and_split(relaxation: Relaxation) -> None:
+    instance = relaxation.instance
+    live = np.argsort(instance.pairs.agent, kind="stable").astype(np.int32)
+    tree = Tree.plant(relaxation, live, relaxation.start()[0], branches=1)
+    tree.explore(idle_report(instance.tasks).pseudo_costs, 0.0, 0)
+    tree.split()

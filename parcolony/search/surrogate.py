@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Floats, Indices, Stream
+from parcolony.model.arrays import Flags, Floats, Indices, State, Stream
 from parcolony.model.colony import Colony, Division, Shared
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.settings import Settings
-from parcolony.relaxation.state import State
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.method import GuidedAnts
 from parcolony.search.guided.pheromone import LONG_TERM_EVAPORATION, lay_trail, new_trails

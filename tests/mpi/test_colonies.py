@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -10,18 +8,6 @@ from parcolony.run.loop import Loop
 from tests.runs import METHODS, after, essence, machines, open_problem
 
 pytestmark = pytest.mark.mpi(min_size=2)
-
-
-@pytest.fixture
-def comm():
-    from mpi4py import MPI
-
-    return MPI.COMM_WORLD
-
-
-@pytest.fixture
-def path(comm, tmp_path):
-    return Path(comm.bcast(str(tmp_path / "run.h5")))
 
 
 @pytest.fixture

@@ -5,11 +5,11 @@ import pytest
 
 import parcolony
 from parcolony.cluster.checkpoint.reader import read_state
-from parcolony.cluster.exchange import Exchange, Votes
+from parcolony.cluster.exchange import Exchange, Share, Votes
 from parcolony.cluster.world import open_world
 from parcolony.model.colony import Division
 from parcolony.model.standard import standardise
-from parcolony.model.state import News
+from parcolony.relaxation.sharing import idle_report
 from parcolony.run.loop import Loop
 from tests.runs import RING_RULES, after, essence, ring_problem
 
@@ -57,8 +57,8 @@ def test_a_plan_for_no_one_part_overrides_all_parts():
     division = Division(2, np.int32([0, 1, 1]), np.int32([0, 1]))
     with open_world() as world, Exchange(world, instance, divided=True) as exchange:
         agents, part = ([1, 2], None) if world.is_root else ([0, 0], world.rank % 2)
-        exchange.post(News(instance.score(np.int32(agents)), 0.0), Votes(), division, part)
-        news, _ = exchange.complete()
+        exchange.post(Share(instance.score(np.int32(agents)), 0.0, idle_report(2)), Votes(), division, part)
+        news, *_ = exchange.complete()
     assert news.plan.agents.tolist() == [1, 2]
 
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from parcolony import InputError
-from parcolony.cluster.exchange import Exchange, Votes
+from parcolony.cluster.exchange import Exchange, Share, Votes
 from parcolony.cluster.world import open_world
 from parcolony.model.instance import Plan
-from parcolony.model.state import News
+from parcolony.relaxation.sharing import idle_report
 
 pytestmark = pytest.mark.mpi(min_size=2)
 
@@ -19,11 +19,11 @@ def world():
         yield world
 
 
-def trade(world, plan, bound=0.0, votes=(), agents=5):
+def trade(world, plan, floor=0.0, votes=(), agents=5):
     sizes = SimpleNamespace(agents=agents, tasks=len(plan.agents) if plan else 1)
     with Exchange(world, sizes) as exchange:
-        exchange.post(News(plan, bound), Votes(*votes))
-        return exchange.complete()
+        exchange.post(Share(plan, floor, idle_report(sizes.tasks)), Votes(*votes))
+        return exchange.complete()[::2]
 
 
 def plan(overload, cost, *agents):
@@ -47,10 +47,11 @@ def test_a_tie_has_the_same_winner_whoever_holds_it(world):
         assert news.plan.agents.tolist() == [2, 0]
 
 
-def test_the_bound_and_the_votes_need_not_come_from_the_winner(world):
-    last = world.size - 1
-    news, votes = trade(world, plan(0, world.rank, 1), bound=world.rank, votes=(2 * (world.rank == 1), world.is_root))
-    assert (news.plan.cost, news.bound, votes) == (0, last, (2, True))
+def test_the_least_floor_and_the_votes_need_not_come_from_the_winner(world):
+    news, votes = trade(
+        world, plan(0, world.rank, 1), floor=99 - world.rank, votes=(2 * (world.rank == 1), world.is_root)
+    )
+    assert (news.plan.cost, news.bound, votes) == (0, 100 - world.size, (2, True))
 
 
 @pytest.mark.parametrize("agents", [256, 257, 70_000])

@@ -1,3 +1,4 @@
+import copy
 import csv
 import math
 from fractions import Fraction
@@ -8,10 +9,12 @@ import pytest
 from parcolony.formats.read import read
 from parcolony.model.evaluation import evaluate
 from parcolony.model.generator import generate
+from parcolony.model.instance import Plan
 from parcolony.model.problem import Problem
+from parcolony.model.proof import Proof
 from parcolony.model.standard import standardise
 from parcolony.model.work import iteration_work
-from parcolony.relaxation import budget, prover
+from parcolony.relaxation import root
 from parcolony.relaxation.prices import capacity_prices, price_bound
 from parcolony.relaxation.prover import Prover
 from parcolony.run.outcome import user_bound
@@ -25,15 +28,15 @@ def prove(instance, incumbent=None, *, steps=20_000, may_solve=True):
     """The last bound and the best plan, once the prover is idle."""
     if not np.diff(instance.pairs.start).all():  # the set-up ends such a run
         return math.inf, None
-    state = {}
+    state = Proof()
     running = Prover(instance, capacity_prices(instance), state, may_solve=may_solve)
     bound = 0
     for _ in range(steps):
         finding = running.step(incumbent)
-        assert finding.bound >= bound
+        assert finding.floor >= bound
         assert finding.plan is None or (finding.plan.feasible and finding.plan.beats(incumbent))
-        bound, incumbent = finding.bound, finding.plan or incumbent
-        if running.is_done:
+        bound, incumbent = finding.floor, finding.plan or incumbent
+        if running.is_idle:
             break
     return bound, incumbent
 
@@ -120,11 +123,11 @@ def test_huge_weights_that_nearly_tie_leave_the_optimum_as_it_is():
 
 
 def test_a_bound_that_stops_short_for_want_of_pairs_is_still_valid(monkeypatch):
-    monkeypatch.setattr(prover, "ROOT_PAIRS", 22)
+    monkeypatch.setattr(root, "ROOT_PAIRS", 22)
     for seed in range(0, 100, 5):
         instance = standardise(medium_problem(seed))
         with monkeypatch.context() as unlimited:
-            unlimited.setattr(prover, "ROOT_PAIRS", 1000)
+            unlimited.setattr(root, "ROOT_PAIRS", 1000)
             optimum, _ = prove(instance)
         assert prove(instance)[0] <= optimum
 
@@ -135,15 +138,15 @@ def test_a_prover_resumed_at_any_step_finds_the_same(problem):
     prices = capacity_prices(instance)
 
     def findings(resume_every):
-        state, incumbent, seen = {}, None, []
-        running = Prover(instance, prices, state, may_solve=True)
-        while not running.is_done:
-            bound, plan, work = running.step(incumbent)
+        state, incumbent, seen = Proof(), None, []
+        running = Prover(instance, prices, state)
+        while not running.is_idle:
+            bound, plan, work, _ = running.step(incumbent)
             incumbent = plan or incumbent
             seen.append((bound, plan and plan.agents.tolist(), work))
             if len(seen) % resume_every == 0:
-                state = {key: array.copy() for key, array in state.items()}
-                running = Prover(instance, prices, state, may_solve=True)
+                state = copy.deepcopy(state)
+                running = Prover(instance, prices, state)
         return seen
 
     unbroken = findings(10**9)
@@ -158,15 +161,29 @@ def test_without_leave_to_solve_the_bound_rises_but_no_plan_is_given():
     assert price_bound(instance, capacity_prices(instance)) < bound <= prove(instance)[0]
 
 
-def test_a_hard_problem_soon_gets_a_small_share_and_at_last_none(monkeypatch):
-    monkeypatch.setattr(budget, "FRUITLESS_WORK", 0.3e9)
+def shares(instance, costs, **options):
+    """The share of each iteration that a lone prover takes, while the best plan costs so much above the prices."""
+    running, taken = Prover(instance, capacity_prices(instance), Proof(), **options), []
+    bound = math.ceil(price_bound(instance, capacity_prices(instance)))
+    for cost in costs:
+        finding = running.step(Plan(0.0, float(bound + cost), None))
+        running.hear(finding.floor, finding.report)
+        taken.append(finding.work / iteration_work(instance))
+    assert not running.is_idle
+    return np.array(taken)
+
+
+def test_the_share_grows_once_the_ants_stop_gaining_and_the_proof_is_in_reach():
     instance = standardise(generate("D", 20, 200, seed=1))
-    running = Prover(instance, capacity_prices(instance), {}, may_solve=True)
-    work = np.array([running.step(None).work for _ in range(8000)]) / iteration_work(instance)
-    assert work.max() < 1
-    assert 0 < work[200:600].mean() < 0.05
-    assert running.is_done
-    assert not work[-100:].any()
+    gaining = shares(instance, range(300, 200, -1))
+    far, near = (shares(instance, [cost] * 100) for cost in (200, 15))
+    assert 0.03 < gaining[40:].mean() < 0.06
+    assert 0.03 < far[40:].mean() < 0.06
+    assert 0.5 < near[40:].mean() < 1
+
+
+def test_a_proof_that_comes_first_gets_most_of_the_work_however_far_off():
+    assert 0.85 < shares(standardise(generate("D", 20, 200, seed=1)), range(230, 200, -1), prove=True).mean() < 1
 
 
 def test_the_small_public_problems_are_proved_in_both_senses(outside_data):

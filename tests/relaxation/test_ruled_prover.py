@@ -1,3 +1,4 @@
+import copy
 import csv
 import math
 
@@ -6,6 +7,7 @@ import pytest
 
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import Problem, rules_of
+from parcolony.model.proof import Proof
 from parcolony.model.rules import Rules
 from parcolony.model.standard import standardise
 from parcolony.relaxation import ruled_node
@@ -85,15 +87,15 @@ def test_a_prover_resumed_at_any_step_finds_the_same():
     def findings(seed, resume):
         instance = standardise(generated("all", 6, 30, seed=seed))
         prices = capacity_prices(instance)
-        state, incumbent, seen = {}, None, []
-        running = Prover(instance, prices, state, may_solve=True)
-        while not running.is_done and len(seen) < 150:
-            bound, plan, work = running.step(incumbent)
+        state, incumbent, seen = Proof(), None, []
+        running = Prover(instance, prices, state)
+        while not running.is_idle and len(seen) < 150:
+            bound, plan, work, _ = running.step(incumbent)
             incumbent = plan or incumbent
             seen.append((bound, plan and plan.agents.tolist(), work))
             if resume:
-                state = {key: array.copy() for key, array in state.items()}
-                running = Prover(instance, prices, state, may_solve=True)
+                state = copy.deepcopy(state)
+                running = Prover(instance, prices, state)
         return seen
 
     unbroken = [findings(seed, False) for seed in range(4)]

@@ -17,7 +17,7 @@ from parcolony.report.charts.axes import RED
 from parcolony.report.charts.pheromone import draw_pheromone
 from parcolony.report.page import report_page
 from tests.report.results import AWKWARD_NAMES, feasible, overloaded, without_plan
-from tests.stored_runs import made_up_colony, made_up_state
+from tests.stored_runs import made_up_colony, made_up_proof, made_up_state
 
 
 def drawn_texts(page):
@@ -30,7 +30,7 @@ def drawn_texts(page):
 def live_checkpoint(tmp_path):
     with Checkpoint(tmp_path / "run.h5", open_world()) as checkpoint:
         checkpoint.load(None)
-        checkpoint.save(made_up_state(5, bound=0.0), made_up_colony())
+        checkpoint.save(made_up_state(5, bound=0.0), made_up_colony(), made_up_proof())
         yield tmp_path / "run.h5"
 
 

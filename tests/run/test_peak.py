@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 import parcolony
-from parcolony.cluster.checkpoint.reader import read_colonies, read_state
+from parcolony.cluster.checkpoint.reader import open_checkpoint, read_colonies
 from parcolony.model.problem import Problem
 from parcolony.model.rules import Rules
 from parcolony.model.standard import standardise
@@ -84,5 +84,6 @@ def test_a_run_stopped_again_and_again_is_exactly_an_unbroken_one(tmp_path):
     assert expected.stop_reason == "iterations"
     assert len({moment.objective for moment in expected.history}) > 2
     assert len({moment.bound for moment in expected.history}) > 1
-    np.testing.assert_equal(read_state(path).prover, read_state(unbroken).prover)
+    with open_checkpoint(path) as resumed, open_checkpoint(unbroken) as whole:
+        np.testing.assert_equal(vars(resumed.proof(0)), vars(whole.proof(0)))
     np.testing.assert_equal(next(read_colonies(path)).adaptive, next(read_colonies(unbroken)).adaptive)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from parcolony.cluster.checkpoint.datasets import get_array, get_json
+from parcolony.cluster.checkpoint.datasets import get_array, get_arrays, get_json
 from parcolony.cluster.checkpoint.layout import Contents
 from parcolony.model.arrays import Singles
 from parcolony.model.colony import Colony
@@ -39,7 +39,7 @@ class Format1(Contents):
 
     def state(self) -> RunState:
         stored, scale = self._stored, self._instance.scale
-        state = replace(stored, prices=None, prover={}, bound=self._bound(stored.bound))
+        state = replace(stored, prices=None, bound=self._bound(stored.bound))
         incumbent, long_term = self._plan(stored.shared.incumbent), self._by_pair(stored.shared.long_term)
         state.shared = replace(stored.shared, incumbent=incumbent, long_term=long_term)
         if stored.pending is not None:
@@ -98,7 +98,7 @@ class Format1(Contents):
         return replace(past, bound=None) if passes else past
 
     def _ended_by_highs(self) -> bool:
-        prover = self._stored.prover
+        prover = get_arrays(self._file, "prover")
         return "milp" in prover and prover["ledger"][STAGE] == DONE and prover["milp"][ATTEMPTED_PAIRS] > 0
 
     def _plan(self, plan: Plan | None) -> Plan | None:

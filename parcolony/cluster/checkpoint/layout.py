@@ -14,6 +14,7 @@ from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, as_typed, evaluate
 from parcolony.model.instance import Plan
 from parcolony.model.problem import Problem, as_ranked, capacities_of, pairs_of, rank_costs_of, rules_of
+from parcolony.model.proof import Proof, Reports
 from parcolony.model.result import Progress
 from parcolony.model.settings import make_settings, settings_values
 from parcolony.model.state import Limits, News, RunState
@@ -47,7 +48,6 @@ def put_state(file: Group, state: RunState) -> None:
     run = {name: getattr(state, name) for name in RUN_FIELDS}
     put_json(file, "run", run | {"limits": asdict(state.limits), "explanation": state.explanation})
     put_array(file, "history", np.array([_row(moment, state.problem) for moment in state.history], HISTORY_ROW))
-    put_arrays(file, "prover", state.prover)
 
     shared = file.create_group("shared")
     put_array(shared, "long_term", state.shared.long_term)
@@ -57,6 +57,8 @@ def put_state(file: Group, state: RunState) -> None:
     put_arrays(shared, "adaptive", state.shared.adaptive)
     _put_plan(shared, "incumbent", state.shared.incumbent)
     _put_news(shared, "pending", state.pending)
+    if state.reports is not None:
+        put_arrays(shared, "reports", state.reports._asdict())
     _put_news(file, "early", state.early)
 
 
@@ -68,6 +70,15 @@ def put_colony(file: Group, rank: int, colony: Colony) -> None:
     put_array(group, "history", np.array(colony.history, COLONY_ROW))
     put_arrays(group, "adaptive", colony.adaptive)
     _put_plan(group, "incumbent", colony.incumbent)
+
+
+def put_proof(file: Group, rank: int, proof: Proof) -> None:
+    group = file.create_group(f"proofs/{rank}")
+    put_array(group, "least", proof.least)
+    put_arrays(group, "notes", proof.notes)
+    trees = group.create_group("trees")
+    for number, tree in enumerate(proof.trees):
+        put_arrays(trees, str(number), tree)
 
 
 class Contents:
@@ -89,8 +100,8 @@ class Contents:
             ),
             bound=float(get_array(shared, "bound")),
             pending=_get_news(shared, "pending"),
+            reports=Reports(**get_arrays(shared, "reports")) if "reports" in shared else None,
             early=_get_news(file, "early"),
-            prover=get_arrays(file, "prover"),
             history=[
                 Progress(seconds=seconds, iterations=iterations, objective=_known(objective), bound=_known(bound))
                 for seconds, iterations, objective, bound in get_array(file, "history").tolist()
@@ -109,6 +120,12 @@ class Contents:
             adaptive=get_arrays(group, "adaptive"),
             history=self.colony_history(rank),
         )
+
+    def proof(self, rank: int) -> Proof:
+        if (group := self._file.get(f"proofs/{rank}")) is None:
+            return Proof()
+        trees = [get_arrays(group, f"trees/{number}") for number in range(len(group["trees"]))]
+        return Proof(float(get_array(group, "least")), trees, get_arrays(group, "notes"))
 
     def colony_history(self, rank: int) -> list[tuple[int, float]]:
         return list(get_array(self._file, f"colonies/{rank}/history").tolist())

@@ -22,6 +22,7 @@ from parcolony.formats.output import atomic_write, check_writable
 from parcolony.model.colony import Colony
 from parcolony.model.errors import InputError, cause_of
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.proof import Proof, merged
 from parcolony.model.state import RunState
 
 if TYPE_CHECKING:
@@ -39,9 +40,7 @@ class Checkpoint:
         self._world = world
         self._claim = Claim(beside(self._path, "lock"))
         self._reading = contextlib.ExitStack()
-        self._contents: layout.Contents | None = (
-            None  # open from `load` to `load_colony`, so that both read the same save
-        )
+        self._contents: layout.Contents | None = None  # open from `load` to `load_own`, so that both read the same save
         self._last_header: bytes | None = None
 
     def __enter__(self) -> Self:
@@ -59,36 +58,36 @@ class Checkpoint:
         def read() -> RunState | None:
             nonlocal stored
             stored = self._read(problem)
-            return stored and replace(stored, early=None, prover={}, history=[], resumes=[], explanation=())
+            return stored and replace(stored, early=None, history=[], resumes=[], explanation=())
 
         common = self._world.on_root(read)
         return stored or common
 
-    def load_colony(self) -> Colony | None:
-        """After `load`, this rank's colony, or None if the stored run had no such rank."""
+    def load_own(self) -> tuple[Colony | None, Proof]:
+        """After `load`, this rank's colony, or None if the stored run had no such rank, and its part in the proof."""
         if not self._world.is_root:
-            colony: Colony | None = self._world.receive(0)
-            return colony
+            own: tuple[Colony | None, Proof] = self._world.receive(0)
+            return own
         for rank in range(1, self._world.size):
-            self._world.send(self._read_colony(rank), rank)
-        colony, self._contents = self._read_colony(0), None
+            self._world.send(self._read_own(rank), rank)
+        own, self._contents = self._read_own(0), None
         self._reading.close()
-        return colony
+        return own
 
-    def save(self, state: RunState, colony: Colony) -> bool:
+    def save(self, state: RunState, colony: Colony, proof: Proof) -> bool:
         """Whether the run was saved. A failure warns, and leaves the last good file as it was."""
         saved = False
         if self._world.is_root:
-            colonies = self._gather(colony)
+            ranks = self._gather((colony, proof))
             try:
-                self._write(state, colonies)
+                self._write(state, ranks)
                 saved = True
             except (OSError, InputError) as error:
                 cause = cause_of(error)
                 log.warning("could not save the checkpoint %s: %s; %s", self._name, cause, self._what_is_left())
-            deque(colonies, maxlen=0)  # ranks that are still waiting to send must not wait for ever
+            deque(ranks, maxlen=0)  # ranks that are still waiting to send must not wait for ever
         else:
-            self._world.send(colony, 0)
+            self._world.send((colony, proof), 0)
         return bool(self._world.broadcast(saved))
 
     def _what_is_left(self) -> str:
@@ -123,19 +122,21 @@ class Checkpoint:
         self._last_header = intact_header(self._path)
         return state
 
-    def _read_colony(self, rank: int) -> Colony | None:
-        if self._contents is None or rank >= self._contents.colonies:
-            return None
-        return self._contents.colony(rank)
+    def _read_own(self, rank: int) -> tuple[Colony | None, Proof]:
+        """The subtrees of ranks that are gone are dealt out to those that remain."""
+        contents = self._contents
+        if contents is None or rank >= contents.colonies:
+            return None, Proof()
+        return contents.colony(rank), merged(map(contents.proof, range(rank, contents.colonies, self._world.size)))
 
-    def _gather(self, own: Colony) -> Iterator[Colony]:
+    def _gather(self, own: tuple[Colony, Proof]) -> Iterator[tuple[Colony, Proof]]:
         yield own
         for rank in range(1, self._world.size):
             yield self._world.receive(rank)
 
-    def _write(self, state: RunState, colonies: Iterator[Colony]) -> None:
+    def _write(self, state: RunState, ranks: Iterator[tuple[Colony, Proof]]) -> None:
         with atomic_write(self._path) as temporary:
-            header = write_checkpoint(temporary, state, colonies)
+            header = write_checkpoint(temporary, state, ranks)
             self._make_way()
         self._last_header = header
 

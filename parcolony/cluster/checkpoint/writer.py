@@ -8,10 +8,11 @@ from typing import Any
 
 from parcolony.cluster.checkpoint import layout, seal
 from parcolony.model.colony import Colony
+from parcolony.model.proof import Proof
 from parcolony.model.state import RunState
 
 
-def write_checkpoint(path: Path, state: RunState, colonies: Iterable[Colony]) -> bytes:
+def write_checkpoint(path: Path, state: RunState, ranks: Iterable[tuple[Colony, Proof]]) -> bytes:
     """Write the file through to the disk and return its header, or raise OSError."""
     import h5py
 
@@ -19,11 +20,12 @@ def write_checkpoint(path: Path, state: RunState, colonies: Iterable[Colony]) ->
         with h5py.File(sink, "w", userblock_size=seal.HEADER_BYTES) as file:
             layout.put_state(file, state)
             rank = 0  # not enumerate, which keeps hold of a colony while it fetches the next
-            for colony in colonies:
+            for colony, proof in ranks:
                 sink.raise_failure()
                 layout.put_colony(file, rank, colony)
+                layout.put_proof(file, rank, proof)
                 rank += 1  # noqa: SIM113
-                del colony
+                del colony, proof
         sink.raise_failure()
     with path.open("r+b") as handle:
         header = seal.seal(handle)

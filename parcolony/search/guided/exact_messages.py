@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.simd import LANES, blend, blend_and_weigh
 from parcolony.model.arrays import Floats, Longs, Singles
 from parcolony.search.guided.load_cost import LoadValue
-from parcolony.search.guided.simd import LANES, blend, blend_and_weigh
 
 SURE = 1e-12  # no chance or message is nearer to impossible; much more, and agents count on tasks that never come
 CELLS = 200  # grid cells for the heaviest offer; finer fills real weights better, and costs in proportion

@@ -7,7 +7,7 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.instance import Instance
-from parcolony.model.load_rules import LoadRules
+from parcolony.model.load_rules import may_idle
 from parcolony.relaxation.apart import ApartPrices
 from parcolony.relaxation.prices import surcharged
 
@@ -34,12 +34,7 @@ class Columns(NamedTuple):
 
 
 def has_choice(instance: Instance) -> bool:
-    return instance.rules is not None and bool(_better_unused(instance.rules.load).any())
-
-
-def _better_unused(rules: LoadRules) -> Flags:
-    """The agents that are spared a fixed cost or a least load if they have no task."""
-    return np.asarray(((rules.fixed > 0) | rules.least_if_used.any(axis=0)) & ~rules.least.any(axis=0))
+    return instance.rules is not None and bool(may_idle(instance.rules.load).any())
 
 
 def columns_of(instance: Instance, apart: ApartPrices | None = None) -> Columns:
@@ -52,7 +47,7 @@ def columns_of(instance: Instance, apart: ApartPrices | None = None) -> Columns:
     if apart is not None:
         fixed -= np.bincount(apart.agent, apart.price, instance.agents)
     unusable = (rules.least_if_used > np.minimum(capacity, totals)).any(axis=0) | (counts == 0)
-    choice = _better_unused(rules) & ~instance.needed
+    choice = may_idle(rules) & ~instance.needed
     return Columns(
         start=np.append(0, np.cumsum(counts)),
         task=pairs.task[order],

@@ -11,7 +11,7 @@ from parcolony.cluster.checkpoint.reader import beside, read_state
 from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.errors import InputError
-from tests.stored_runs import files_in, made_up_colony, made_up_state, save_iterations
+from tests.stored_runs import files_in, made_up_colony, made_up_proof, made_up_state, save_iterations
 
 OWNER = """
 import pathlib, sys
@@ -39,7 +39,7 @@ def test_a_second_live_run_is_refused_until_the_first_ends(path, monkeypatch):
     with Checkpoint(path, World()) as first:
         with pytest.raises(InputError, match=f"another run is using it .process {os.getpid()} on"):
             save_iterations(path, 9)
-        assert first.save(made_up_state(1), made_up_colony())
+        assert first.save(made_up_state(1), made_up_colony(), made_up_proof())
         assert read_state(path).iterations == 1
     save_iterations(path, 2)
 
@@ -72,19 +72,19 @@ def test_a_suspended_run_on_this_machine_keeps_its_claim(path):
 @pytest.mark.usefixtures("_silent_owners")
 def test_a_silent_node_loses_its_claim_despite_its_flock_and_never_saves_again(path, monkeypatch, caplog):
     with Checkpoint(path, World()) as silent:
-        assert silent.save(made_up_state(1), made_up_colony())
+        assert silent.save(made_up_state(1), made_up_colony(), made_up_proof())
         monkeypatch.setattr(claim, "_machine", lambda: "another node")
         with Checkpoint(path, World()) as successor:
-            assert not silent.save(made_up_state(2), made_up_colony())
-            assert successor.save(made_up_state(9), made_up_colony())
-        assert not silent.save(made_up_state(3), made_up_colony())
+            assert not silent.save(made_up_state(2), made_up_colony(), made_up_proof())
+            assert successor.save(made_up_state(9), made_up_colony(), made_up_proof())
+        assert not silent.save(made_up_state(3), made_up_colony(), made_up_proof())
     assert "another run has taken it over" in caplog.text
     assert read_state(path).iterations == 9
 
 
 def test_a_deleted_claim_is_made_again(path):
     with Checkpoint(path, World()) as checkpoint:
-        assert checkpoint.save(made_up_state(1), made_up_colony())
+        assert checkpoint.save(made_up_state(1), made_up_colony(), made_up_proof())
         beside(path, "lock").unlink()
-        assert checkpoint.save(made_up_state(2), made_up_colony())
+        assert checkpoint.save(made_up_state(2), made_up_colony(), made_up_proof())
         assert beside(path, "lock").exists()

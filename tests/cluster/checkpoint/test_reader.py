@@ -12,7 +12,13 @@ from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.checkpoint.writer import write_checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.errors import InputError
-from tests.stored_runs import files_in, made_up_colony, made_up_problem, made_up_state, save_iterations
+from tests.stored_runs import (
+    files_in,
+    made_up_problem,
+    made_up_rank,
+    made_up_state,
+    save_iterations,
+)
 
 
 def flipped(data, place):
@@ -64,7 +70,7 @@ def newer(path, monkeypatch):
     save_iterations(path, 1, 2)
     with monkeypatch.context() as patch:
         patch.setattr(layout, "FORMAT_VERSION", layout.FORMAT_VERSION + 1)
-        write_checkpoint(path, made_up_state(), [made_up_colony()])
+        write_checkpoint(path, made_up_state(), [made_up_rank()])
 
 
 def foreign(path, monkeypatch):
@@ -102,7 +108,7 @@ def test_a_missing_file_or_a_folder_is_named(path):
 
 
 def test_a_reader_keeps_its_file_through_later_saves(path):
-    write_checkpoint(path, made_up_state(), [made_up_colony(0), made_up_colony(1)])
+    write_checkpoint(path, made_up_state(), [made_up_rank(0), made_up_rank(1)])
     colonies = read_colonies(path)
     next(colonies)
     save_iterations(path, 2, 3)

@@ -8,14 +8,14 @@ from parcolony.cluster.checkpoint.writer import write_checkpoint
 from parcolony.model.colony import Shared
 from parcolony.model.problem import rules_of
 from tests.oracles import tiny_ruled_problem
-from tests.stored_runs import made_up_colony, made_up_state
+from tests.stored_runs import made_up_rank, made_up_state
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_rules_come_back(path, seed):
     problem, no_plan = tiny_ruled_problem(seed), Shared(np.ones(1, np.float32), None, {})
     write_checkpoint(
-        path, made_up_state(0, problem=problem, shared=no_plan, pending=None, early=None), [made_up_colony()]
+        path, made_up_state(0, problem=problem, shared=no_plan, pending=None, early=None), [made_up_rank()]
     )
     stored = read_state(path).problem
     np.testing.assert_equal(tuple(rules_of(stored)), tuple(rules_of(problem)))

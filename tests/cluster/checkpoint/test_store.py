@@ -11,7 +11,15 @@ from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.errors import InputError
-from tests.stored_runs import contents, files_in, made_up_colony, made_up_problem, made_up_state, save_iterations
+from tests.stored_runs import (
+    contents,
+    files_in,
+    made_up_colony,
+    made_up_problem,
+    made_up_proof,
+    made_up_state,
+    save_iterations,
+)
 
 
 @pytest.fixture(params=["links", "no links"])
@@ -30,11 +38,11 @@ def stored_iterations(path):
 def test_a_new_run_finds_nothing_and_the_next_finds_it(path):
     with Checkpoint(path, World()) as checkpoint:
         assert checkpoint.load(made_up_problem()) is None
-        assert checkpoint.load_colony() is None
-        assert checkpoint.save(made_up_state(), made_up_colony())
+        assert checkpoint.load_own()[0] is None
+        assert checkpoint.save(made_up_state(), made_up_colony(), made_up_proof())
     with Checkpoint(path, World()) as checkpoint:
         assert contents(checkpoint.load(made_up_problem())) == contents(made_up_state())
-        assert contents(checkpoint.load_colony()) == contents(made_up_colony())
+        assert contents(checkpoint.load_own()[0]) == contents(made_up_colony())
     assert list(files_in(path.parent)) == [path.name]
 
 
@@ -98,7 +106,7 @@ def test_a_damaged_file_is_set_aside_and_never_becomes_the_previous_one(path, du
     with Checkpoint(path, World()) as checkpoint:
         assert checkpoint.load(None).iterations == (2 if during_the_run else 1)
         path.write_bytes(damaged)
-        assert checkpoint.save(made_up_state(3), made_up_colony())
+        assert checkpoint.save(made_up_state(3), made_up_colony(), made_up_proof())
     assert stored_iterations(path) == (3, 1)
     assert beside(path, "damaged").read_bytes() == damaged
 
@@ -108,7 +116,7 @@ def test_removing_the_file_starts_afresh_and_drops_the_old_runs_previous_one(pat
     path.unlink()
     with Checkpoint(path, World()) as checkpoint:
         assert checkpoint.load(made_up_problem()) is None
-        checkpoint.save(made_up_state(), made_up_colony())
+        checkpoint.save(made_up_state(), made_up_colony(), made_up_proof())
     assert "starts afresh" in caplog.text
     assert not previous_path(path).exists()
 
@@ -143,13 +151,13 @@ def test_a_write_that_fails_at_any_point_warns_and_keeps_the_last_good_files(pat
             caplog.clear()
             resource.setrlimit(resource.RLIMIT_FSIZE, (limit, usual[1]))
             try:
-                saved = checkpoint.save(made_up_state(3), made_up_colony())
+                saved = checkpoint.save(made_up_state(3), made_up_colony(), made_up_proof())
             finally:
                 resource.setrlimit(resource.RLIMIT_FSIZE, usual)
             assert not saved
             assert "File too large" in caplog.text
             assert files_in(path.parent) == before
-        assert checkpoint.save(made_up_state(4), made_up_colony())
+        assert checkpoint.save(made_up_state(4), made_up_colony(), made_up_proof())
     assert stored_iterations(path) == (4, 2)
 
 
@@ -165,7 +173,7 @@ with Checkpoint(path, World()) as checkpoint:
     for room in (0, 50_000, 500_000):
         with filler.open("r+b") as file:
             file.truncate(filler.stat().st_size - room)
-        print(checkpoint.save(made_up_state(2), made_up_colony()), read_state(path).iterations)
+        print(checkpoint.save(made_up_state(2), made_up_colony(), made_up_proof()), read_state(path).iterations)
 """
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numba import njit
 
+from parcolony.compiled.simd import blend, blend_and_weigh
 from parcolony.search.guided.exact_messages import CELLS, KNEE, MOST_OFFERS, WIDEST_ROW, exact_messages, new_offers
 from parcolony.search.guided.gaussian_messages import gaussian_messages
 from parcolony.search.guided.load_cost import LoadValue
-from parcolony.search.guided.simd import blend, blend_and_weigh
 
 
 def value(load, load_value):

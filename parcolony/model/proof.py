@@ -1,0 +1,33 @@
+"""One rank's part in a proof, as plain arrays that a checkpoint can hold."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from parcolony.model.arrays import Floats, State
+
+
+class Reports(NamedTuple):
+    """What one rank says of the proof in an exchange, or what all do. `relaxation/sharing.py` has the details."""
+
+    ranks: Floats  # a row for each rank
+    pseudo_costs: Floats  # summed over them
+
+
+@dataclass
+class Proof:
+    """Each plan below all ranks' `least` lies in some rank's tree, or is rank 0's to search for yet."""
+
+    least: float = math.inf  # the cost of the best plan that the rank knows, which may fit only the relaxed weights
+    trees: list[State] = field(default_factory=list)
+    notes: State = field(default_factory=dict)  # its budget, what it has learnt and, on rank 0, the root
+
+
+def merged(proofs: Iterable[Proof]) -> Proof:
+    """The part of a rank that stands in for all of these. It keeps the notes of the first."""
+    first, *others = proofs
+    for other in others:
+        first.least = min(first.least, other.least)
+        first.trees += other.trees
+    return first

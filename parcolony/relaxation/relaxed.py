@@ -1,0 +1,58 @@
+"""What all trees of an instance share."""
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, Indices
+from parcolony.model.instance import Instance
+from parcolony.model.pairs import add_by_task
+from parcolony.relaxation.knapsack import new_knapsack
+from parcolony.relaxation.lagrangian import Subproblem
+from parcolony.relaxation.newton import heaviest
+from parcolony.relaxation.pace import PLAIN, RULED
+from parcolony.relaxation.prices import apart_prices, linear_bound, priced_costs, pricing_error, surcharged
+from parcolony.relaxation.ruled_bound import FILLERS
+from parcolony.relaxation.ruled_node import Ruled, new_ruled
+
+
+class Relaxation:
+    def __init__(self, instance: Instance, prices: Floats) -> None:
+        self.instance, self.prices, self.pairs = instance, prices, instance.relaxed_pairs
+        self.unit = heaviest(self.pairs, instance.agents)
+        demand = np.array([np.bincount(self.pairs.agent, weight, instance.agents) for weight in self.pairs.weight])
+        scarcity = demand / np.maximum(instance.capacity, 1), prices * instance.capacity
+        self.scarcest = np.lexsort(scarcity, axis=0)[-1].astype(np.int64)
+        self.rules = None if instance.rules is None else new_ruled(instance, instance.rules)
+        self._apart = apart_prices(instance, prices)
+        self.linear_bound = linear_bound(instance, prices, self._apart)
+        self.pace = PLAIN if instance.rules is None else RULED
+        self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
+
+    def start(self) -> tuple[Floats, Floats]:
+        """The multipliers that match the prices, and the least cost of a plan with each pair."""
+        pairs, bound, error = surcharged(self.pairs, self._apart), self.linear_bound, pricing_error(self.instance)
+        priced, reward = priced_costs(pairs, self.prices)
+        if self.rules is not None:
+            size, _ = priced_costs(pairs, np.abs(self.prices))
+            doubt = error * (np.abs(priced) + size + abs(bound))
+            least = np.minimum.reduceat(priced + doubt, pairs.start[:-1])
+            pair_bounds = bound + (priced - doubt - least[pairs.task])
+            signed, apart = (self.prices * self.unit).ravel(), self._apart_multipliers(self.rules)
+            return np.concatenate([reward, np.maximum(signed, 0), np.maximum(-signed, 0), apart]), pair_bounds
+        priced *= 1 - error
+        add_by_task(pairs, priced, bound - error * abs(bound) - reward * (1 + error))
+        return np.concatenate([reward, (self.prices * self.unit).ravel()]), priced
+
+    def _apart_multipliers(self, rules: Ruled) -> Floats:
+        multipliers = np.zeros((self.instance.agents, rules.priced_lists))
+        if self._apart is not None:
+            lists = np.repeat(np.arange(rules.priced_lists), np.diff(rules.apart.start[: rules.priced_lists + 1]))
+            np.add.at(multipliers, (self._apart.agent[: len(lists)], lists), self._apart.price[: len(lists)])
+        return multipliers.ravel()
+
+    def subproblem(self, live: Indices) -> Subproblem:
+        """Of the instance's pairs with these numbers, which go agent by agent."""
+        _, agent, task, cost, weight = self.pairs
+        capacity = self.instance.capacity
+        return Subproblem(
+            task[live], agent[live], cost[live], weight.take(live, axis=1), capacity, self.unit, self.scarcest
+        )

@@ -1,0 +1,39 @@
+"""All that one depth-first search remembers, and what a rank learns from all of its searches."""
+
+from typing import Any, NamedTuple
+
+from parcolony.model.arrays import Floats, Indices
+from parcolony.relaxation.state import named_numbers
+
+PLACE = named_numbers(
+    "floor",  # cheaper plans are another search's concern
+    "cutoff",  # only plans that cost no more are sought
+    "grain",  # the least difference in bound that matters
+    "branches",  # 0 for a search that only ascends at the root
+    "whole",  # 1 until a subtree is handed to another rank
+    "depth",
+    "evaluations",  # at this node
+    "value",  # the best bound at this node
+    "aim",  # each step tries to gain this much on that bound
+    "stalls",  # evaluations since the last gain
+    "branch",  # the entry of the pseudo-costs that this node's bound is to teach, or 0
+    "distance",  # the square root of how far that branch moved its pair's usage
+)
+GAIN, COUNT = range(2)
+
+
+class Search(NamedTuple):
+    place: Any  # one record of type PLACE
+    struck: Indices  # for each pair and, under rules, each agent's options: the depth of its striking out, or ALIVE
+    # For each depth.
+    path: Indices  # the pair or option that was chosen there; the branch without it is still open
+    chance: Floats  # its usage at the time
+    reached: Floats  # the best bound so far of the node there
+    share: Floats  # of the whole search within this cutoff, were each branch half of its node
+    saved: Floats  # `best`; the last row serves all greater depths
+    # The ascent.
+    multipliers: Floats
+    best: Floats  # the multipliers of this node's best bound
+    direction: Floats
+    usage: Floats  # for each open pair, how often it was packed of late
+    shortfall: Floats  # for each agent; see `lagrangian_bound`

@@ -1,0 +1,46 @@
+"""A rank's prover within a run: its step in each iteration, and the subtrees that change hands after each exchange."""
+
+import math
+
+from parcolony.cluster.world import World
+from parcolony.model.by_weight import is_peak
+from parcolony.model.instance import Instance, Plan
+from parcolony.model.proof import Proof, Reports
+from parcolony.model.state import RunState
+from parcolony.relaxation.peak import PeakProver
+from parcolony.relaxation.prover import Finding, Prover
+from parcolony.relaxation.sharing import hand_overs, idle_report
+
+
+class Proving:
+    """The proofs of a least peak load are rank 0's alone."""
+
+    def __init__(self, world: World, instance: Instance, state: RunState, proof: Proof) -> None:
+        assert state.prices is not None
+        self._world, self._state, self._tasks = world, state, instance.tasks
+        known, prove = (instance, state.prices, proof), state.limits.prove
+        may_solve = state.settings.method != "classic"
+        self._prover: Prover | PeakProver | None = None
+        if not is_peak(instance):
+            self._prover = Prover(*known, is_root=world.is_root, may_solve=may_solve, prove=prove)
+        elif world.is_root:
+            self._prover = PeakProver(*known, prove=prove)
+
+    def step(self, incumbent: Plan | None) -> Finding:
+        return (
+            Finding(math.inf, None, 0, idle_report(self._tasks))
+            if self._prover is None
+            else self._prover.step(incumbent)
+        )
+
+    def share_out(self, reports: Reports) -> None:
+        """Every rank calls this between the same two iterations, so each exchange counts each subtree exactly once."""
+        world, prover = self._world, self._prover
+        if not isinstance(prover, Prover):
+            return
+        prover.hear(self._state.bound, reports)
+        for giver, taker in hand_overs(reports):
+            if world.rank == giver:
+                world.send(prover.give(), taker)
+            elif world.rank == taker and (tree := world.receive(giver)) is not None:
+                prover.take(tree)
