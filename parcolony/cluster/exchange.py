@@ -8,11 +8,14 @@ import numpy as np
 
 from parcolony.cluster.launcher import load_mpi
 from parcolony.cluster.world import World
+from parcolony.model.arrays import Longs
 from parcolony.model.colony import Division
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Reports
 from parcolony.model.state import News
 from parcolony.relaxation.sharing import idle_report
+
+WHOLE = 1.0  # taken from the overload of a feasible plan for no one part, so that it wins every part
 
 
 class Votes(NamedTuple):
@@ -25,7 +28,7 @@ class Votes(NamedTuple):
         return Votes(max(self.stop, other.stop), self.save or other.save)
 
 
-class Share(NamedTuple):
+class Post(NamedTuple):
     """What one rank brings to an exchange."""
 
     plan: Plan | None
@@ -68,7 +71,7 @@ class Exchange:
             self._operation.Free()
             self._datatype.Free()
 
-    def post(self, own: Share, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
+    def post(self, own: Post, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
         """Start an exchange. The previous one must be complete. A plan for no one part overrides all parts."""
         start, mine = time.perf_counter(), self._mine[0]
         self._division, mine["standing"], mine["floor"] = division, math.inf, own.floor
@@ -77,7 +80,7 @@ class Exchange:
         if own.plan is not None:
             mine["agents"] = own.plan.agents
             if division is not None and part is None:
-                mine["standing"] = -math.inf
+                mine["standing"] = own.plan.overload - WHOLE, own.plan.cost
             else:
                 mine["standing"][part or 0] = own.plan.overload, own.plan.cost
         self.in_flight = True
@@ -115,6 +118,9 @@ class Exchange:
         plan = Plan(overload, cost, agents) if self._division is None else self._instance.score(agents)
         return News(best_of(plan), float(record["floor"]))
 
+    def _tasks_of(self, part: int, *, whole: bool) -> slice | Longs:
+        return slice(None) if whole or self._division is None else np.flatnonzero(self._division.of_task == part)
+
     def _reduce(self, incoming: Any, kept: Any, datatype: Any) -> None:
         """Keep the better plans. The order is total, so the ranks' order and the shape of MPI's tree do not matter."""
         for other, own in zip(np.frombuffer(incoming, self._layout), np.frombuffer(kept, self._layout), strict=True):
@@ -122,7 +128,7 @@ class Exchange:
                 zip(other["standing"].tolist(), own["standing"].tolist(), strict=True)
             ):
                 if theirs[0] < math.inf and theirs <= ours:
-                    tasks = slice(None) if self._division is None else np.flatnonzero(self._division.of_task == part)
+                    tasks = self._tasks_of(part, whole=theirs[0] < 0)
                     if theirs < ours or other["agents"][tasks].tobytes() < own["agents"][tasks].tobytes():
                         own["standing"][part], own["agents"][tasks] = theirs, other["agents"][tasks]
             own["floor"] = min(own["floor"], other["floor"])

@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 16
-FLOOR = 1e-18  # added to every chance, since subnormal numbers are slow on many processors
+LEAST_CHANCE = 1e-18  # added to every chance, since subnormal numbers are slow on many processors
 
 _SINGLE, _INT = ir.FloatType(), ir.IntType(32)
 _SINGLES, _INTS = ir.VectorType(_SINGLE, LANES), ir.VectorType(_INT, LANES)
@@ -98,7 +98,7 @@ class _SumProduct(_Loop):
 
     def join(self, left: Any, right: Any, rest: Any | None) -> Any:
         product = self.builder.fmul(left, right, flags=_FAST)
-        return self.builder.fadd(product, _SINGLES([FLOOR] * LANES) if rest is None else rest, flags=_FAST)
+        return self.builder.fadd(product, _SINGLES([LEAST_CHANCE] * LANES) if rest is None else rest, flags=_FAST)
 
     def total(self, vector: Any) -> Any:
         return self.reduce("fadd", _SINGLE(0), vector)

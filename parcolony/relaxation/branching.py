@@ -15,7 +15,7 @@ from parcolony.relaxation.ruled_node import Ruled, idle_option, is_undecided, st
 from parcolony.relaxation.search import COUNT, GAIN, Search
 from parcolony.relaxation.sharing import LEARNT_TASKS
 
-WITH, WITHOUT = np.arange(2)
+WITH, WITHOUT = as_int(0), as_int(1)
 LEAST_DISTANCE = 0.05  # a branch counts as moving the usage at least this far
 STEPS, MOST_GAIN = 4096, 1e4  # gains are counted in so many steps a grain, up to so many grains
 REDO = 4  # a node is ascended again if one in this many of its pairs was struck out
@@ -68,7 +68,7 @@ def branch(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pse
         option = _contested_option(sub, node, search)
         choice = option if option >= 0 else choice
 
-    row = depth if depth < len(search.saved) else len(search.saved) - 1
+    row = min(depth, len(search.saved) - 1)
     for index in range(len(search.best)):
         search.saved[row, index] = search.multipliers[index] = search.best[index]
     search.reached[depth] = place.value
@@ -141,6 +141,6 @@ def backtrack(sub: Subproblem, rules: Ruled | None, search: Search) -> None:
     if rules is not None and choice < len(sub.task):
         strike_twins(sub, rules, search.struck, choice, depth)
     _enter(sub, search, choice, WITHOUT, search.chance[depth])
-    row = depth if depth < len(search.saved) else len(search.saved) - 1
+    row = min(depth, len(search.saved) - 1)
     for index in range(len(search.best)):
         search.multipliers[index] = search.saved[row, index]

@@ -50,13 +50,13 @@ def explore(
         finished = False
         while not (closed or finished):
             finished = has_ascended(search, pace)
-            depth = place.cutoff - place.value + place.grain if finished else 0.0
+            gap = place.cutoff - place.value + place.grain if finished else 0.0
             multipliers = search.best if finished else search.multipliers
             if rules is None:
-                value, spent = lagrangian_bound(sub, node, sack, multipliers, search.shortfall, settled, depth)
+                value, spent = lagrangian_bound(sub, node, sack, multipliers, search.shortfall, settled, gap)
             else:
                 struck, shortfall = search.struck, search.shortfall
-                value, spent = ruled_bound(sub, node, rules, sack, struck, multipliers, shortfall, settled, depth)
+                value, spent = ruled_bound(sub, node, rules, sack, struck, multipliers, shortfall, settled, gap)
             work += spent + 5 * len(multipliers)
             closed = value > place.cutoff or place.value > place.cutoff
             if finished or closed:

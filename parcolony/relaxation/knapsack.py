@@ -82,12 +82,12 @@ def pack(sack: Knapsack, count: int, room: int, guess: float, depth: float) -> P
     if rate == 0 and depth == 0:
         return Packing(linear, 0.0, 60 + 6 * count)
 
-    reach, work, crowded = guess + depth, 100 + 12 * count, False
+    radius, work, crowded = guess + depth, 100 + 12 * count, False
     while True:
-        members, left, settled, beyond = _choose_core(sack, count, room, rate, reach)
+        members, left, settled, beyond = _choose_core(sack, count, room, rate, radius)
         work += 3 * count
-        if members > CORE and reach > 1e-9 * (1 + linear):
-            reach, crowded = (reach + guess) / 2 if reach > 1.1 * guess else 0.8 * reach, True  # depth goes first
+        if members > CORE and radius > 1e-9 * (1 + linear):
+            radius, crowded = (radius + guess) / 2 if radius > 1.1 * guess else 0.8 * radius, True  # depth goes first
             continue
         members = members if members < CORE else CORE
         last = crowded or members == CORE
@@ -97,7 +97,7 @@ def pack(sack: Knapsack, count: int, room: int, guess: float, depth: float) -> P
         needed = linear - (settled + core.best) + depth
         if needed <= beyond or last:
             break
-        reach = needed if needed < 4 * beyond else 4 * beyond
+        radius = needed if needed < 4 * beyond else 4 * beyond
 
     rest = outside if outside > settled + core.hidden else settled + core.hidden
     profit = settled + core.best if settled + core.best > rest else rest
@@ -142,14 +142,14 @@ def _break_ratio(sack: Knapsack, count: int, room: int) -> float:
 
 
 @inline_kernel
-def _choose_core(sack: Knapsack, count: int, room: int, rate: float, reach: float) -> tuple[int, int, float, float]:
-    """How many items have an edge within reach; the room left by the others, their profit, and their least edge."""
+def _choose_core(sack: Knapsack, count: int, room: int, rate: float, radius: float) -> tuple[int, int, float, float]:
+    """How many items have an edge within the radius; the room that the others leave, their profit and least edge."""
     members, settled, beyond = 0, 0.0, np.inf
     for item in range(count):
         edge = abs(sack.profit[item] - rate * sack.weight[item])
         sack.core[np.uint64(members if members < CORE else CORE)] = item
-        outside = (edge > reach) | (members >= CORE)  # all without a jump, which would be hard to predict
-        members += edge <= reach
+        outside = (edge > radius) | (members >= CORE)  # all without a jump, which would be hard to predict
+        members += edge <= radius
         beyond = edge if outside & (edge < beyond) else beyond
         room -= sack.weight[item] * (sack.packed[item] & outside)
         settled += sack.profit[item] * (sack.packed[item] & outside)
@@ -164,18 +164,20 @@ def _solve_core(sack: Knapsack, members: int, room: int, rate: float, enough: fl
         total, heaviest = total + sack.weight[item], max(heaviest, sack.weight[item])
         greedy += sack.profit[item] * sack.packed[item]
     room = room if room < total else total
-    grain = min(room // WIDTH, heaviest // FINEST) + 1
-    if grain > 1:
-        room, rate = room // grain, rate * grain
+    cell = min(room // WIDTH, heaviest // FINEST) + 1
+    if cell > 1:
+        room, rate = room // cell, rate * cell
     linear = rate * room
     for member in range(members):
         item = sack.core[member]
-        size = sack.weight[item] if grain == 1 else sack.weight[item] // grain
+        size = sack.weight[item] if cell == 1 else sack.weight[item] // cell
         edge = sack.profit[item] - rate * size
         set_member(sack.table, member, size if size <= room else room + 1, edge)
         linear += edge if edge > 0 else 0.0
     spare = linear - (enough if enough > greedy - depth else greedy - depth)
-    most_left = room if spare >= rate * room else int(spare / rate) + 1 if spare > 0 else 0
+    most_left = room
+    if rate > 0 and spare < rate * room:
+        most_left = int(max(spare, 0.0) / rate) + 1
     best = linear - fill(sack.table, members, room, rate, most_left)
     return _Core(linear, best, linear - rate * (most_left + 1) if most_left < room else -np.inf)
 

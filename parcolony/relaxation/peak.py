@@ -15,7 +15,7 @@ from parcolony.relaxation.budget import AT_LEAST_PEAK, USUAL
 from parcolony.relaxation.newton import SmoothDual, Supply
 from parcolony.relaxation.prices import COOLING, Stage, dual_value, price_stages
 from parcolony.relaxation.prover import Finding, Prover
-from parcolony.relaxation.sharing import idle_report
+from parcolony.relaxation.sharing import by_name, idle_report
 from parcolony.relaxation.state import named_numbers, record
 
 STAGES = 8  # each gains about a quarter of what the last did
@@ -89,7 +89,8 @@ class PeakProver:
         if self._prover is None or ledger["limit"] > highest:
             work += self._begin(highest, incumbent is not None and incumbent.feasible)
         assert self._prover is not None
-        finding = self._prover.step(None)
+        finding = self._prover.step(None, incumbent)
+        self._prover.hear(finding.floor, finding.report)
         ledger["work"] += finding.work
         plan = None if finding.plan is None else self._instance.score(finding.plan.agents)
         if finding.floor == math.inf:
@@ -101,8 +102,10 @@ class PeakProver:
             ledger["rise"], ledger["failures"] = self._limit_rise() / SHRINKAGE, ledger["failures"] + 1
             self._prover = None
         self._store()
+        report = idle_report(self._instance.tasks)
+        by_name(report)["busy"] = self._prover is None or not self._prover.is_idle
         news = plan if best_of(incumbent, plan) is plan else None
-        return Finding(float(ledger["bound"]), news, work + finding.work, idle_report(self._instance.tasks))
+        return Finding(float(ledger["bound"]), news, work + finding.work, report)
 
     def _highest_limit(self, incumbent: Plan | None) -> float:
         """That nothing fits within it would end the run."""

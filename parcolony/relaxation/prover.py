@@ -45,13 +45,14 @@ class Prover:
         is_root: bool = True,
         may_solve: bool = True,
         prove: bool = False,
-        eagerness: Eagerness | None = None,
+        eagerness: Eagerness = USUAL,
     ) -> None:
         self._instance, self._prices, self._proof, self._may_solve = instance, prices, proof, may_solve
         self._scale, self._heard = instance.scale, record(proof.notes, "heard", HEARD)
         self._root = Root(self._relaxation, proof.notes, may_solve=may_solve) if is_root else None
         self._trees = [Tree(self._relaxation, state) for state in proof.trees]
-        self._budget = Budget(proof.notes, iteration_work(instance), eagerness or _eagerness(instance), prove=prove)
+        eagerness = CHOOSING_AGENTS if _chooses_agents(instance) else eagerness
+        self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
         self._pseudo_costs = proof.notes.setdefault("pseudo_costs", idle_report(instance.tasks).pseudo_costs)
         self._learnt = proof.notes.setdefault("learnt", np.zeros_like(self._pseudo_costs))  # this rank's part of them
         self._found: Plan | None = None
@@ -61,20 +62,25 @@ class Prover:
         """Whether it has nothing to do, unless it is given a tree."""
         return not self._trees and (self._root is None or self._root.is_done(self._wanted()))
 
-    def step(self, incumbent: Plan | None) -> Finding:
-        """Do this iteration's share of the work. The same state and incumbent always give the same finding."""
+    def step(self, incumbent: Plan | None, elsewhere: Plan | None = None) -> Finding:
+        """Do this iteration's share of the work. The same state and incumbent always give the same finding.
+
+        Where the ants search another instance, their best plan `elsewhere` shows whether they still gain.
+        """
         proof, budget, self._found, work = self._proof, self._budget, None, 0
-        budget.count_iteration(incumbent)
+        budget.count_iteration(incumbent or elsewhere)
         if incumbent is not None and incumbent.feasible:
             proof.least = min(proof.least, incumbent.cost)
         self._keep(self._trees)
-        self._learnt -= self._pseudo_costs
+        known = self._pseudo_costs.copy()
         spending = not self.is_idle and budget.earn(self._pairs_at_hand(), self._heard["reach"])
         while spending and budget.credit > 0 and not self.is_idle:
             spent = self._search(self._trees[0]) if self._trees else self._go_on_at_root()
             budget.spend(spent)
             work += spent
-        self._learnt += self._pseudo_costs
+        self._learnt += self._pseudo_costs - known
+        if self._root is not None and self._root.is_done(self._wanted()):
+            self._root.forget()
         is_news = self._may_solve and self._found is not None and self._found.beats(incumbent)
         return Finding(self._floor(), self._found if is_news else None, work, self._report(work))
 
@@ -166,15 +172,15 @@ class Prover:
     def _offers(self) -> list[tuple[float, Tree]]:
         """The gap of each open branch of the lowest search, but for the one at hand, the widest first."""
         offers = []
-        for number, tree in enumerate(self._lowest()):
-            gaps = tree.gaps()[: None if number else -1][:OFFERS]
-            offers += [(gap, tree) for gap in np.minimum.accumulate(gaps).tolist()]
+        for tree in self._lowest():
+            gaps = tree.gaps()[:-1] if tree is self._trees[0] else tree.gaps()
+            offers += [(gap, tree) for gap in np.minimum.accumulate(gaps[:OFFERS]).tolist()]
         return sorted(offers, key=lambda offer: -offer[0])[:OFFERS]
 
     def _report(self, work: int) -> Reports:
         report = idle_report(self._instance.tasks)
         report.pseudo_costs[:], fields = self._learnt, by_name(report)[0]
-        fields["work"], fields["reach"] = work, self._heard["reach"]
+        fields["busy"], fields["work"], fields["reach"] = not self.is_idle, work, self._heard["reach"]
         if lowest := self._lowest():
             fields["floor"], fields["cutoff"] = lowest[0].place["floor"], lowest[0].place["cutoff"]
             fields["open"] = sum(tree.open_share for tree in lowest)
@@ -184,6 +190,5 @@ class Prover:
         return report
 
 
-def _eagerness(instance: Instance) -> Eagerness:
-    rules = instance.rules
-    return CHOOSING_AGENTS if rules is not None and may_idle(rules.load)[: instance.real_agents].any() else USUAL
+def _chooses_agents(instance: Instance) -> bool:
+    return instance.rules is not None and bool(may_idle(instance.rules.load)[: instance.real_agents].any())

@@ -19,6 +19,7 @@ ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those l
 SHRINKAGE = 0.7  # the ascent drops the pairs that the incumbent excludes once only this share is left
 USUAL_GROWTH = 8.0  # of the work from one search to the next, until it has been measured ...
 LEAST_GROWTH, MOST_GROWTH = 3.0, 30.0  # ... and the range in which a measure is believed
+LEAST_DONE, MOST_RISES = 1e-3, 50  # they keep the estimate of the work that is left finite
 PATIENCE = 20  # a proof is within reach if it should take no more than this many times the run so far
 UNKNOWN_REACH = 0.25  # during the ascent, and while no plan is feasible
 
@@ -60,14 +61,15 @@ class Root:
         return bool(self._ledger["stage"] == BRANCHING)
 
     def is_done(self, wanted: float) -> bool:
-        """Whether it has nothing more to add. It then frees its memory, which also keeps checkpoints small."""
-        if self.floor > min(wanted, self._ledger["horizon"]):
-            self._ledger["stage"] = DONE
-        if done := bool(self._ledger["stage"] == DONE):
-            self._set_ascent(None)
-            for key in ("live", "pair_bounds", "multipliers"):
-                self._notes.pop(key, None)
-        return done
+        """Whether it has nothing more to add."""
+        return bool(self._ledger["stage"] == DONE or self.floor > min(wanted, self._ledger["horizon"]))
+
+    def forget(self) -> None:
+        """Once it is done: free the memory, and keep checkpoints small."""
+        self._ledger["stage"] = DONE
+        self._set_ascent(None)
+        for key in ("live", "pair_bounds", "multipliers"):
+            self._notes.pop(key, None)
 
     def prepare(self, wanted: float) -> int:
         """Start the ascent, or start it anew if the incumbent excludes many pairs. Returns the work, if any."""
@@ -123,8 +125,8 @@ class Root:
         if not ledger["rise"] or least == math.inf:
             return UNKNOWN_REACH
         growth = min(max(ledger["growth"], LEAST_GROWTH), MOST_GROWTH)
-        this_search = max(growth * ledger["last_work"], ledger["work"] / max(done, 1e-3), 1.0)
-        further = min(max((least - ledger["bound"]) / ledger["rise"] - 1, 0), 50)
+        this_search = max(growth * ledger["last_work"], ledger["work"] / max(done, LEAST_DONE), 1.0)
+        further = min(max((least - ledger["bound"]) / ledger["rise"] - 1, 0), MOST_RISES)
         return min(math.sqrt(PATIENCE * run_work / (this_search * growth**further)), 1.0)
 
     def _choose_pairs(self, cutoff: float) -> int:

@@ -20,6 +20,7 @@ REPORT = np.dtype(
         ("floor", np.float64),  # of the lowest search that the rank has a part of; infinite if it has none
         ("cutoff", np.float64),  # of that search
         ("open", np.float64),  # the share of that search which is still open on this rank
+        ("busy", np.float64),  # 1 unless the rank has no tree, and none to plant
         ("work", np.float64),  # in this iteration
         ("reach", np.float64),  # on rank 0: see `Budget`
         ("gap", np.float64),  # the widest of its open branches in that search

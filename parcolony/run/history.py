@@ -46,11 +46,13 @@ class History:
             self._observer.progressed(self._with_proof(self.now()), improved)
 
     def _with_proof(self, progress: Progress) -> Progress:
-        if self.searching is None or self.searching.cutoff < self.best.bound:
+        if self.searching is None:
             return progress
         bound = self._instance.scale.round_up(math.nextafter(self.searching.cutoff, math.inf))
         if (plan := self.best.plan) is not None and plan.feasible:
             bound = min(bound, plan.cost)
+        if bound <= self.best.bound:  # it is over, and no exchange has said so yet
+            return progress
         return replace(progress, next_bound=user_bound(self._instance, bound, plan), searched=self.searching.done)
 
     def _note(self, news: News) -> bool:

@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, field
 
 from parcolony.cluster.checkpoint.store import Checkpoint
-from parcolony.cluster.exchange import Exchange, Share, Votes
+from parcolony.cluster.exchange import Exchange, Post, Votes
 from parcolony.cluster.world import World
 from parcolony.model.colony import Colony, Division
 from parcolony.model.instance import Instance, best_of
@@ -75,10 +75,12 @@ class Loop:
     def _is_lockstep(self) -> bool:
         return self.method.divides or self.state.limits.prove
 
-    def _iterate(self) -> tuple[Share, Division | None, int | None]:
+    def _iterate(self) -> tuple[Post, Division | None, int | None]:
         """The proof, then the ants. Returns this rank's news, and the part that it is about (None for all)."""
         state, colony = self.state, self.colony
-        floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, colony.incumbent))
+        # A rebuilt part may have been overridden, and no bound may rest on a plan that is lost.
+        own = None if self.method.divides else colony.incumbent
+        floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, own))
         division = self.method.divide(state.shared, self.world.size)
         part = 0 if division is None else self.world.rank % division.parts
         for _ in self.method.iterate(
@@ -86,9 +88,9 @@ class Loop:
         ):
             self._show(self._exchange.poll())
         plan = best_of(colony.incumbent, proved_plan)
-        return Share(plan, max(floor, state.bound), report), division, None if plan is proved_plan else part
+        return Post(plan, max(floor, state.bound), report), division, None if plan is proved_plan else part
 
-    def _trade(self, own: Share, division: Division | None, part: int | None) -> Votes:
+    def _trade(self, own: Post, division: Division | None, part: int | None) -> Votes:
         """Complete the previous exchange, post this iteration's, and absorb the previous. Returns its votes."""
         votes = self._settle()
         self._count(own)
@@ -116,7 +118,7 @@ class Loop:
                 self.history.searching = searching(state.reports)
             state.reports = None
 
-    def _count(self, own: Share) -> None:
+    def _count(self, own: Post) -> None:
         self.state.iterations += 1
         best, history = self.colony.incumbent, self.colony.history
         if best is not None and best.feasible and (not history or best.cost < history[-1][1]):

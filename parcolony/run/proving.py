@@ -9,7 +9,10 @@ from parcolony.model.proof import Proof, Reports
 from parcolony.model.state import RunState
 from parcolony.relaxation.peak import PeakProver
 from parcolony.relaxation.prover import Finding, Prover
-from parcolony.relaxation.sharing import hand_overs, idle_report
+from parcolony.relaxation.sharing import by_name, hand_overs, idle_report
+from parcolony.run.remarks import log
+
+SURELY_IDLE = 3  # exchanges, by which time a proof that succeeded has ended the run
 
 
 class Proving:
@@ -20,6 +23,7 @@ class Proving:
         self._world, self._state, self._tasks = world, state, instance.tasks
         known, prove = (instance, state.prices, proof), state.limits.prove
         may_solve = state.settings.method != "classic"
+        self._idle_exchanges = 0
         self._prover: Prover | PeakProver | None = None
         if not is_peak(instance):
             self._prover = Prover(*known, is_root=world.is_root, may_solve=may_solve, prove=prove)
@@ -36,6 +40,7 @@ class Proving:
     def share_out(self, reports: Reports) -> None:
         """Every rank calls this between the same two iterations, so each exchange counts each subtree exactly once."""
         world, prover = self._world, self._prover
+        self._warn_if_over(reports)
         if not isinstance(prover, Prover):
             return
         prover.hear(self._state.bound, reports)
@@ -44,3 +49,12 @@ class Proving:
                 world.send(prover.give(), taker)
             elif world.rank == taker and (tree := world.receive(giver)) is not None:
                 prover.take(tree)
+
+    def _warn_if_over(self, reports: Reports) -> None:
+        state = self._state
+        self._idle_exchanges = 0 if by_name(reports)["busy"].any() else self._idle_exchanges + 1
+        if self._idle_exchanges == SURELY_IDLE and state.limits.prove and self._world.is_root:
+            log.warning(
+                "the bound can rise no further, since the problem is too large or its numbers too fine for a proof. "
+                "The run goes on until a plan meets the bound, a limit is reached, or it is stopped"
+            )

@@ -84,4 +84,5 @@ def _branch_and_split(relaxation: Relaxation) -> None:
     live = np.argsort(instance.pairs.agent, kind="stable").astype(np.int32)
     tree = Tree.plant(relaxation, live, relaxation.start()[0], branches=1)
     tree.explore(idle_report(instance.tasks).pseudo_costs, 0.0, 0)
+    tree.place["depth"] = 1
     tree.split()

@@ -5,7 +5,8 @@ import signal
 
 import pytest
 
-from tests.launching import finish, launcher, parcolony, python, run, started, wait_until
+from parcolony.cluster.checkpoint.reader import open_checkpoint, read_state
+from tests.launching import finish, launcher, parcolony, python, ranks_of, run, started, wait_until
 
 FAULT_ON_RANK_1 = """if True:
     import sys
@@ -50,6 +51,22 @@ def test_a_signal_to_the_launcher_saves_and_exits_75(tmp_path):
         done = finish(job)
     assert done.returncode == 75
     assert json.loads(done.stdout) == json.loads(run(parcolony("status", path, "--json")).stdout)
+
+
+def test_a_proof_survives_kills_and_resumes_on_other_numbers_of_ranks(tmp_path):
+    problem, path = tmp_path / "problem.txt", tmp_path / "run.h5"
+    run(parcolony("generate", "D", 10, 100, "--seed", 1, "--output", problem))
+    expected = json.loads(run(parcolony("solve", problem, "--prove", "--json")).stdout)
+    words = ("solve", problem, "--prove", "--checkpoint", path, "--checkpoint-every", 0, "--json")
+    for ranks, iterations in ((3, 8), (2, 16)):
+        with started(parcolony(*words, ranks=ranks)) as job:
+            wait_until(lambda least=iterations: path.exists() and read_state(path).iterations >= least, job)
+            ranks_of(job.pid)[-1].kill()
+            assert finish(job).returncode != 0
+    with open_checkpoint(path) as stored:
+        assert stored.proof(1).trees
+    result = json.loads(run(parcolony(*words, ranks=4)).stdout)
+    assert (result["status"], result["objective"], len(result["resumes"])) == ("optimal", expected["objective"], 2)
 
 
 def test_ranks_that_cannot_find_each_other_are_refused(tmp_path):

@@ -1,11 +1,9 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import parcolony
 from parcolony.cluster.checkpoint.reader import read_state
-from parcolony.cluster.exchange import Exchange, Share, Votes
+from parcolony.cluster.exchange import Exchange, Post, Votes
 from parcolony.cluster.world import open_world
 from parcolony.model.colony import Division
 from parcolony.model.standard import standardise
@@ -14,18 +12,6 @@ from parcolony.run.loop import Loop
 from tests.runs import RING_RULES, after, essence, ring_problem
 
 pytestmark = [pytest.mark.mpi(min_size=2), pytest.mark.usefixtures("small_is_large")]
-
-
-@pytest.fixture
-def comm():
-    from mpi4py import MPI
-
-    return MPI.COMM_WORLD
-
-
-@pytest.fixture
-def path(comm, tmp_path):
-    return Path(comm.bcast(str(tmp_path / "run.h5")))
 
 
 @pytest.mark.parametrize("agents", [78, 90, 130], ids=["one part", "two parts", "three parts"])
@@ -57,9 +43,20 @@ def test_a_plan_for_no_one_part_overrides_all_parts():
     division = Division(2, np.int32([0, 1, 1]), np.int32([0, 1]))
     with open_world() as world, Exchange(world, instance, divided=True) as exchange:
         agents, part = ([1, 2], None) if world.is_root else ([0, 0], world.rank % 2)
-        exchange.post(Share(instance.score(np.int32(agents)), 0.0, idle_report(2)), Votes(), division, part)
+        exchange.post(Post(instance.score(np.int32(agents)), 0.0, idle_report(2)), Votes(), division, part)
         news, *_ = exchange.complete()
     assert news.plan.agents.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("cost", [1, 2], ids=["tied", "dearer"])
+def test_two_plans_for_no_one_part_are_not_spliced(cost):
+    instance = standardise(parcolony.Problem([[1, 1], [1, cost]], None, [1, 1]))
+    division = Division(2, np.int32([0, 1]), np.int32([0, 1]))
+    with open_world() as world, Exchange(world, instance, divided=True) as exchange:
+        plan = instance.score(np.int32([0, 1] if world.is_root else [1, 0]))
+        exchange.post(Post(plan, 0.0, idle_report(2)), Votes(), division, None)
+        news, *_ = exchange.complete()
+    assert news.plan.agents.tolist() == ([0, 1] if cost == 1 else [1, 0])
 
 
 @pytest.mark.parametrize("rules", RING_RULES)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from parcolony import InputError
-from parcolony.cluster.exchange import Exchange, Share, Votes
+from parcolony.cluster.exchange import Exchange, Post, Votes
 from parcolony.cluster.world import open_world
 from parcolony.model.instance import Plan
 from parcolony.relaxation.sharing import idle_report
@@ -22,7 +22,7 @@ def world():
 def trade(world, plan, floor=0.0, votes=(), agents=5):
     sizes = SimpleNamespace(agents=agents, tasks=len(plan.agents) if plan else 1)
     with Exchange(world, sizes) as exchange:
-        exchange.post(Share(plan, floor, idle_report(sizes.tasks)), Votes(*votes))
+        exchange.post(Post(plan, floor, idle_report(sizes.tasks)), Votes(*votes))
         return exchange.complete()[::2]
 
 

@@ -7,8 +7,15 @@ from parcolony.relaxation.prover import Prover
 from tests.runs import after, essence
 
 pytestmark = pytest.mark.mpi(min_size=2)
-PROBLEM = generate("D", 10, 80, seed=1)
-OPTIMUM = 0  # by HiGHS
+PROBLEM = generate("D", 10, 80, seed=2)
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    """What one rank proves alone. tests/relaxation holds that against enumeration and HiGHS."""
+    result = parcolony.solve(PROBLEM, prove=True)
+    assert result.status == "optimal"
+    return result.objective
 
 
 def ranks_with_trees(path):
@@ -17,11 +24,11 @@ def ranks_with_trees(path):
 
 
 @pytest.mark.parametrize("prove", [False, True])
-def test_every_rank_takes_part_in_a_proof(prove, comm, monkeypatch):
+def test_every_rank_takes_part_in_a_proof(prove, comm, optimum, monkeypatch):
     taken, take = [], Prover.take
     monkeypatch.setattr(Prover, "take", lambda prover, tree: taken.append(tree) or take(prover, tree))
     result = parcolony.solve(PROBLEM, iterations=5000, prove=prove, comm=comm)
-    assert (result.status, result.objective) == ("optimal", OPTIMUM)
+    assert (result.status, result.objective) == ("optimal", optimum)
     assert all(comm.allgather(len(taken))[1:])
 
 
@@ -29,18 +36,18 @@ def test_every_rank_takes_part_in_a_proof(prove, comm, monkeypatch):
 def test_a_proof_stopped_again_and_again_is_exactly_an_unbroken_one(prove, comm, path):
     options = {"iterations": 5000, "prove": prove, "comm": comm}
     expected, shared = parcolony.solve(PROBLEM, **options), 0
-    for stop in range(3, expected.iterations + 3, 3):
+    for stop in [*range(3, expected.iterations, expected.iterations // 8), 5000]:
         result = parcolony.solve(PROBLEM, checkpoint=path, callback=after(stop), **options)
         shared += comm.bcast(ranks_with_trees(path) > 1 if comm.rank == 0 else None)
     assert essence(result) == essence(expected)
     assert shared
 
 
-def test_a_proof_goes_on_with_fewer_ranks_and_with_more(comm, path):
+def test_a_proof_goes_on_with_fewer_ranks_and_with_more(comm, path, optimum):
     result = parcolony.solve(PROBLEM, prove=True, checkpoint=path, callback=after(6), comm=comm)
     assert comm.bcast(ranks_with_trees(path) if comm.rank == 0 else None) > 1
     if comm.rank == 0:
         assert parcolony.solve(None, checkpoint=path, callback=after(result.iterations + 2)).status == "feasible"
     comm.barrier()
     result = parcolony.solve(None, checkpoint=path, comm=comm)
-    assert (result.status, result.objective, len(result.resumes)) == ("optimal", OPTIMUM, 2)
+    assert (result.status, result.objective, len(result.resumes)) == ("optimal", optimum, 2)

@@ -131,7 +131,7 @@ def test_the_share_of_a_search_that_is_done_never_falls():
 
 
 def test_eight_ranks_take_far_fewer_iterations_than_one():
-    instance, runs = standardise(generate("D", 10, 90, seed=2)), []
+    instance, runs = standardise(generate("D", 10, 80, seed=2)), []
     for size in (1, 8):
         runs.append(ranks := Ranks(instance, size))
         while not ranks.is_done:

@@ -59,7 +59,7 @@ def test_datasets_are_plain_checksummed_and_documented(path):
         for dataset in datasets:
             assert dataset.fletcher32 or dataset.size == 0
             assert not dataset.dtype.hasobject
-            if not re.search("/(adaptive|prover)/", dataset.name):
+            if not re.search("/(adaptive|notes|trees)/", dataset.name):
                 assert re.search(rf"[`/]{dataset.name.rpartition('/')[2]}`", manual), dataset.name
 
 
