@@ -10,6 +10,7 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Indices, State
 from parcolony.relaxation.depth_first import ASCENDED, EXHAUSTED
+from parcolony.relaxation.pool import pooled
 from parcolony.relaxation.prices import typical_cost
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.state import named_numbers, record
@@ -46,7 +47,8 @@ class Root:
         self._relaxation, self._notes, self._may_solve = relaxation, notes, may_solve
         self._scale, self._ledger = relaxation.instance.scale, record(notes, "ledger", LEDGER)
         if self._ledger["stage"] == NEW:
-            self._raise_floor(relaxation.linear_bound)
+            pool = pooled(relaxation.instance)
+            self._raise_floor(max(relaxation.linear_bound, 0.0 if pool is None else pool.bound))
             self._ledger["horizon"], self._ledger["growth"] = self._scale.ceiling, USUAL_GROWTH
             self._ledger["stage"] = NEW if 2 * relaxation.instance.tasks <= ROOT_PAIRS else DONE
         stored = {key.removeprefix(ASCENT): array for key, array in notes.items() if key.startswith(ASCENT)}
@@ -88,7 +90,7 @@ class Root:
         if reason == ASCENDED:
             self._notes.update(pair_bounds=self.ascent.pair_bounds(), multipliers=self.ascent.multipliers)
             ledger["ascended"] = place["value"]
-            gap = min(least, 2 * self.floor - self._relaxation.linear_bound) - self.floor
+            gap = min(least - self.floor, place["value"] - self._relaxation.linear_bound)
             ledger["rise"] = self._scale.grain(max(ledger["grain"], self._relaxation.pace.first_rise * gap))
             ledger["stage"], ledger["bound"] = BRANCHING if self._may_solve else DONE, self.floor
             self._set_ascent(None)

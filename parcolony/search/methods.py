@@ -5,6 +5,7 @@ from parcolony.model.by_weight import is_peak
 from parcolony.model.instance import Instance
 from parcolony.model.settings import Settings
 from parcolony.model.work import is_large
+from parcolony.relaxation.pool import pooled
 from parcolony.search.protocol import Method
 
 
@@ -20,6 +21,7 @@ def make_method(instance: Instance, settings: Settings, prices: Floats) -> Metho
     from parcolony.search.guided.method import GuidedAnts
     from parcolony.search.guided.regional import RegionalAnts
     from parcolony.search.peak import PeakAnts
+    from parcolony.search.pooled import PooledAnts
 
     if is_peak(instance):
         return PeakAnts(instance, settings, prices)
@@ -31,4 +33,6 @@ def make_method(instance: Instance, settings: Settings, prices: Floats) -> Metho
         return divided
     if context.priced.capacity.shape != instance.capacity.shape:
         context = SearchContext(instance, prices, settings.memory)
+    if (pool := pooled(instance)) is not None:
+        return PooledAnts(context, settings, pool)
     return GuidedAnts(context, settings)

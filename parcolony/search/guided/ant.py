@@ -33,7 +33,8 @@ class Ant:
     def __init__(self, priced: PricedInstance, rules: SearchRules | None = None) -> None:
         tasks, agents = len(priced.pairs.start) - 1, priced.capacity.shape[1]
         self.plan, self.work = new_working_plan(priced, rules), 0.0
-        self._priced, self._part = priced, np.arange(agents, dtype=np.int32)
+        self._order, self._part = priced.order, np.arange(agents, dtype=np.int32)
+        self._priced = priced._replace(order=priced.order.copy()) if priced.tie else priced  # steps shuffle its ties
         self._hood, self._graph = new_neighbourhood(tasks, agents), new_factor_graph(priced)
         self._offers, self._agenda = new_offers(tasks), new_agenda(agents)
         self._chains, self._groups = new_chains(agents), new_groups(agents)
@@ -44,6 +45,8 @@ class Ant:
     def take(self, chosen: Indices | Longs, penalty: Floats, part: Flags | None = None) -> None:
         """Start from these pairs, under these penalty rates (not a copy), and change only the agents of the part."""
         self.plan = self.plan._replace(loads=self.plan.loads._replace(rate=penalty))
+        if self._priced.tie:
+            self._priced.order[:] = self._order
         self.plan.own[:] = True if part is None else part
         self._part = np.flatnonzero(self.plan.own).astype(np.int32)
         self._hood.is_open[:], self._hood.counts[:] = False, 0

@@ -22,7 +22,7 @@ from parcolony.search.opening.columns import has_choice
 from parcolony.search.opening.sets import AgentSet, AgentSets
 
 PENALTY_RISE = 1.08  # for each step that leaves an agent overloaded; higher gets feasible sooner, and stiffer
-URGENT_RISE = 1.4  # the same, while no feasible plan is known
+URGENT_RISE = 1.4  # the same, while the trip has found no feasible plan
 PENALTY_EASE = 0.003  # the share of the rise so far that each feasible step takes back
 MOST_RISE = 1e15
 HORIZON = 4.0  # of the local search, in temperatures or regrets; wider mends more failed rebuilds, and takes longer

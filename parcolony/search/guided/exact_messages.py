@@ -14,13 +14,16 @@ from parcolony.model.arrays import Floats, Longs, Singles
 from parcolony.search.guided.load_cost import LoadValue
 
 SURE = 1e-12  # no chance or message is nearer to impossible; much more, and agents count on tasks that never come
-CELLS = 200  # grid cells for the heaviest offer; finer fills real weights better, and costs in proportion
+CELLS = 200  # grid cells for the heaviest offer, shared among the resources; finer costs more, and converges worse ...
+LEAST_CELLS = 40
+FINE_CELLS = 1024  # ... but is needed where leaving one cell empty ...
+STEEP = 4.0  # ... loses this many natural logarithms
 DEVIATIONS = 2.0  # a row spans this many deviations of the load each way ...
 MARGIN = 1.4  # ... plus this many heaviest offers; less is faster, but hides the exchanges that mend a bad fill
 KNEE = 6.0  # the loss past which a load's value falls as a power, so that an agent far off still feels a pull
 
 MOST_OFFERS = 600
-WIDEST_ROW = 2048
+WIDEST_ROW = 8192
 FIRST_ROW = 6 * WIDEST_ROW  # before it lie the two rows of values, with room on each side for shifted reads
 HEADROOM = 1e16  # masses and values start here, to use the whole range of single precision
 
@@ -104,10 +107,12 @@ def _value_loads(row: Singles, low: int, value: LoadValue) -> None:
 
 
 @hot_kernel
-def exact_messages(offers: Offers, count: int, value: LoadValue) -> float:
+def exact_messages(offers: Offers, count: int, value: LoadValue, resources: int) -> float:
     """Fill in the messages to the first `count` offers, at most MOST_OFFERS. Returns the work."""
     heaviest = heaviest_offer(offers, count)
-    cell = np.ceil(heaviest / value.step / CELLS) * value.step
+    cell = np.ceil(heaviest / value.step / max(CELLS // resources, LEAST_CELLS)) * value.step
+    if cell * value.slack_rate > STEEP:
+        cell = np.ceil(heaviest / value.step / FINE_CELLS) * value.step
     per_cell, room = 1 / cell, value.room
     for offer in range(count):
         offers.size[offer] = int(offers.weight[offer] * per_cell + 0.5)

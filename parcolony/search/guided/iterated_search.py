@@ -13,6 +13,7 @@ from parcolony.model.instance import Plan, best_of
 from parcolony.search.guided.ant import WORK_PER_STEP
 from parcolony.search.guided.bandit import choose, credit
 from parcolony.search.guided.context import SearchContext
+from parcolony.search.guided.crossover import FEASIBILITY_FIRST
 from parcolony.search.guided.factor_graph import Guides
 from parcolony.search.guided.narrowed import narrowing_work
 from parcolony.search.guided.neighbourhood import WASTEFUL
@@ -72,10 +73,20 @@ class IteratedSearch:
         self._keep_if_good(*self._ant.totals()[:2])
         if urgent := not self._best().feasible:
             self._try_repair()
-        self._context.adapt_penalty(slice(None), urgent)
+        self._context.adapt_penalty(slice(None), urgent or not self._find().feasible)
         state.trip_work += self._ant.work - before
         if state.patience <= 0:
+            self._harvest()
             self._come_home()
+
+    def _harvest(self) -> None:
+        """A find that is worse than the best plan, or overloaded, may still be better at some of the agents."""
+        context, ant, best = self._context, self._ant, self._best()
+        ant.take(context.pairs_of(best.agents), self._state.penalty)
+        ant.move_to(context.pairs_of(self._state.find))
+        if ant.keep(FEASIBILITY_FIRST, self._colony.random) > 0:
+            self._record()
+        ant.work += WORK_PER_STEP
 
     def _try_repair(self) -> None:
         """Record what a repair makes of the ant's plan, and go on from the plan as it was."""

@@ -48,7 +48,7 @@ def _update_messages(graph: FactorGraph, offers: Offers, resource: int, agent: i
             elsewhere = max(graph.total[graph.task[edge]] - graph.belief[edge], 0.0) * graph.message[resource, edge]
             chance = graph.belief[edge] / (graph.belief[edge] + elsewhere)
             offers.weight[k], offers.chance[k] = graph.weight[resource, edge], min(max(chance, SURE), 1 - SURE)
-        work = exact_messages(offers, count, value)
+        work = exact_messages(offers, count, value, len(graph.room))
 
     for k in range(count):
         edge = edges[k]

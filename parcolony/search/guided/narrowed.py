@@ -76,6 +76,7 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
         least_waste=np.where(used, waste + (prices * instance.capacity).sum(axis=0), 0.0),
         reduced=reduced,
         order=order,
+        tie=priced.tie,
     )
     own_scales = own_scales._replace(weight=scales.weight, penalty=widened(scales.penalty, own_scales.penalty))
     return Narrowed(narrowed, own_scales, rules, bound)

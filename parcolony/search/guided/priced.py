@@ -13,13 +13,16 @@ from parcolony.model.arrays import Floats, Indices, Longs, Singles
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.pairs import BLOCK, NO_PAIR, Pairs, add_by_task, frozen
+from parcolony.model.work import is_large
 from parcolony.relaxation.apart import ApartPrices
 from parcolony.relaxation.prices import priced_costs, surcharged
 from parcolony.search.guided.scales import Scales, measure_scales, squeeze
 
-GRAINS = 50  # any overload counts as at least a typical weight over this, however fine the unit of weight
+GRAINS = 10  # any overload counts as at least a typical weight over this, however fine the unit of weight
 MOST_EDGES = 12  # agents that a free task may choose between, besides its present one
 JITTER = 0.02  # in regrets; without it, every task would name the same few of many like agents
+TIE = 0.1  # in regrets: reduced costs this near count as equal, and are ranked anew for each step
+NO_SPARE = -1
 SPARE_TASKS = 100  # the optional tasks that share one spare agent, where that agent is split
 
 
@@ -33,6 +36,8 @@ class PricedInstance(NamedTuple):
     least_waste: Floats  # for each agent, the least that its load's cost and the price of its slack can add up to
     reduced: Singles  # for each pair: cost plus priced weight and slots, above the task's least
     order: Indices  # each task's pairs by rising reduced cost, in their own places
+    tie: float  # zero for a large problem, which is not worth a second copy of the order
+    spare: int  # the one agent that holds all tasks which are left out, or NO_SPARE
 
 
 def price_instance(
@@ -59,6 +64,8 @@ def price_instance(
         least_waste=_least_waste(instance, prices).take(source),
         reduced=reduced,
         order=order,
+        tie=0.0 if is_large(instance) else TIE * scales.regret,
+        spare=instance.real_agents if len(source) == instance.real_agents + 1 else NO_SPARE,
     )
     return priced, scales._replace(penalty=scales.penalty.take(source, axis=1))
 

@@ -1,5 +1,6 @@
 """An instance's own measures of cost and weight, which make the search independent of units."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from parcolony.model.instance import Instance
 
 PENALTY = 4  # the usual penalty, in prices; lower lets ants cross overload more freely, and end in it more often
 LEAST_PRICE = 8  # in regrets for a typical task: the price on which an agent with spare capacity is penalised
+SLACK_PENALTY = 2  # in regrets: the least penalty for an overload of as much as `squeeze` takes for one logarithm
+TIGHT, TIGHT_SQUEEZE = 0.1, 3.0  # a share of slack below that part of a task is held this many times as firmly
 NEVER = 3000  # a cost this many times the small ones means "never", and sets no scale
 IN_DOUBT = 4  # tasks an agent, for the margin
 SAMPLE = 2000  # tasks that are looked at
@@ -30,13 +33,15 @@ def measure_scales(instance: Instance, prices: Floats, reduced: Singles) -> Scal
     weight = np.maximum(totals / np.maximum(counts, 1), 1)
     task_price = np.abs(prices) * weight
     least_task_price = max(0.5 * float(np.median(task_price)), LEAST_PRICE * regret)
-    return Scales(regret, spread, margin, weight, PENALTY * np.maximum(task_price, least_task_price) / weight)
+    penalty = PENALTY * np.maximum(task_price, least_task_price) / weight
+    return Scales(regret, spread, margin, weight, np.maximum(penalty, SLACK_PENALTY * regret * squeeze(instance)))
 
 
 def squeeze(instance: Instance) -> Floats:
     """Where each task weighs the same everywhere, the total slack is fixed and prices say nothing of it.
 
-    Slack at one agent is then overload at another, so each loses one natural logarithm for holding its share.
+    Slack at one agent is then overload at another, so each loses one natural logarithm for holding its share, or
+    more where that is too little for any task.
     """
     pairs, rates = instance.pairs, np.zeros(instance.capacity.shape)
     for resource, unit in enumerate(instance.weight_unit):
@@ -45,7 +50,8 @@ def squeeze(instance: Instance) -> Floats:
         lightest, heaviest = (extreme.reduceat(weight, pairs.start[:-1]) for extreme in (np.minimum, np.maximum))
         if np.all(lightest >= heaviest * (1 - 1e-9)):
             share = max((instance.capacity[resource] * unit).sum() - heaviest.sum(), 0) / instance.agents
-            rates[resource] = unit / (share + unit * instance.weight_step[resource] / 2)
+            firmness = 1 + (TIGHT_SQUEEZE - 1) * math.exp(-share / max(TIGHT * heaviest.mean(), 1e-300))
+            rates[resource] = firmness * unit / (share + unit * instance.weight_step[resource] / 2)
     return rates
 
 

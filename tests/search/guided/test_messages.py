@@ -36,7 +36,7 @@ def filled(weights, chances):
 
 def messages(weights, chances, load_value):
     offers = filled(weights, chances)
-    exact_messages(offers, len(weights), load_value)
+    exact_messages(offers, len(weights), load_value, 1)
     return offers.message
 
 
@@ -70,7 +70,7 @@ def test_heavy_weights_give_the_messages_of_light_ones():
 def test_the_most_offers_stay_within_the_table(room):
     count = MOST_OFFERS
     offers = filled(np.full(count, CELLS), np.full(count, 0.5))
-    exact_messages(offers, count, LoadValue(room, 1e-4, 1e4))
+    exact_messages(offers, count, LoadValue(room, 1e-4, 1e4), 1)
     assert offers.start[count + 1] + 2 * WIDEST_ROW <= len(offers.table)
     assert np.isfinite(offers.message).all()
     assert offers.message.min() > 0
