@@ -1,6 +1,7 @@
 """Kill a checkpointed run again and again with SIGKILL, and check that it never loses what it had saved.
 
 Each round resumes what the last kill left, so dead claims and half-written files are put to the test too.
+The runs take turns: a usual search, a proof that the ranks share, and a problem that they divide.
 """
 
 import argparse
@@ -8,8 +9,6 @@ import contextlib
 import math
 import os
 import random
-import subprocess
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -22,9 +21,15 @@ import psutil
 from parcolony.cluster.checkpoint.reader import read_colonies, read_state
 from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.run.outcome import result_of
+from scripts.benchmark.case import write_neutral
+from scripts.benchmark.catalogue import Catalogue
 from scripts.ranks import Job, end_jobs_on_termination, required_launcher
 
-PROBLEM = ["D", "20", "300"]  # quick to iterate on, yet too hard for a proof to end the run
+RUNS = {  # each is quick to iterate on, yet too hard for a proof to end it
+    "search": ("D-20x300-1", []),
+    "proof": ("D-20x300-1", ["--prove"]),
+    "divided": ("shape/nearby_1000x20000", []),
+}
 MOMENTS = {"save": 0.6, "search": 0.25, "start": 0.15}  # what a kill aims at, and how often
 LONGEST_DELAY = {"save": 0.012, "search": 0.3, "start": 1.0}  # seconds: about the length of each
 SAVE_EVERY = 0.05
@@ -34,18 +39,27 @@ ROUNDS_A_RUN = 10  # a young run still improves, so a lost save would show in it
 class Kill(NamedTuple):
     victims: str
     during_write: bool
-    iterations: int
-    objective: float
+    saved: "Saved"
 
 
-def saved(path: Path, ranks: int) -> tuple[int, float]:
-    """The iterations and the re-evaluated objective of this very file, with no falling back."""
+class Saved(NamedTuple):
+    iterations: int = 0
+    objective: float = math.inf
+    bound: float = -math.inf
+
+    def is_behind(self, other: "Saved") -> bool:
+        return self.iterations < other.iterations or self.objective > other.objective or self.bound < other.bound
+
+
+def saved(path: Path, ranks: int) -> Saved:
+    """With the re-evaluated objective of this very file, with no falling back."""
     if not path.exists():
-        return 0, math.inf
+        return Saved()
     if intact_header(path) is None or sum(1 for _ in read_colonies(path)) != ranks:
         raise RuntimeError(f"{path} is damaged")
     result = result_of(read_state(path))
-    return result.iterations, math.inf if result.objective is None else result.objective
+    assert result.bound is not None
+    return Saved(result.iterations, math.inf if result.objective is None else result.objective, result.bound)
 
 
 def kill_once(job: Job, checkpoint: Path, moment: str, victim: int | None, rng: random.Random) -> Kill:
@@ -80,25 +94,25 @@ def kill_once(job: Job, checkpoint: Path, moment: str, victim: int | None, rng: 
         raise RuntimeError("the launcher reported success after a kill")
 
     before, after = saved(witness, len(ranks)), saved(checkpoint, len(ranks))
-    if after[0] < before[0] or after[1] > before[1] or (old_header and not checkpoint.exists()):
-        raise RuntimeError(f"the kill lost work: iterations and objective went from {before} to {after}")
-    return Kill("all ranks" if victim is None else f"rank {victim}", bool(writing), *after)
+    if after.is_behind(before) or (old_header and not checkpoint.exists()):
+        raise RuntimeError(f"the kill lost work: it went from {before} to {after}")
+    return Kill("all ranks" if victim is None else f"rank {victim}", bool(writing), after)
 
 
 def kill_rounds(launcher: str, folder: Path, rounds: int, *, seed: int, ranks: int, method: str) -> Iterator[Kill]:
     """Raises RuntimeError at the first kill after which the job hangs or work is lost."""
-    rng, last, instance = random.Random(seed), None, folder / "problem.json"
-    generate = [sys.executable, "-m", "parcolony", "generate", *PROBLEM, "--output", str(instance)]
-    subprocess.run(generate, check=True, capture_output=True)
+    rng, last, kinds = random.Random(seed), None, list(RUNS) if method == "guided" else ["search"]
     for number in range(rounds):
         run, resumes = divmod(number, ROUNDS_A_RUN)
-        checkpoint = folder / f"run{run}.h5"
+        checkpoint, (problem, flags) = folder / f"run{run}.h5", RUNS[kinds[run % len(kinds)]]
+        if not resumes:
+            instance = write_neutral(Catalogue(folder).load(problem), folder)
         (moment,) = rng.choices(list(MOMENTS), list(MOMENTS.values()))
-        options = ["--method", method, "--seed", run, "--time-limit", 3600]
+        options = ["--method", method, "--seed", run, "--time-limit", 3600, *flags]
         saving = ["--checkpoint", checkpoint, "--checkpoint-every", SAVE_EVERY]
         with Job(launcher, ranks, "-m", "parcolony", "solve", instance, *options, *saving) as job:
             kill = kill_once(job, checkpoint, moment, rng.randrange(ranks) if number % 2 else None, rng)
-        if resumes and last and (kill.iterations < last.iterations or kill.objective > last.objective):
+        if resumes and last and kill.saved.is_behind(last.saved):
             raise RuntimeError(f"the resumed run lost work: it went from {last} to {kill}")
         yield (last := kill)
 

@@ -130,7 +130,7 @@ def tables(args: argparse.Namespace, objectives: Mapping[Trial, Figure]) -> str:
         "# Cooperation",
         "Cost above the best known (the cost itself for a generated problem) at equal iterations a rank: the mean, "
         f"then seeds {cell(args.seeds)}. Independent colonies are runs of one rank with seeds s, s + {SEED_STRIDE} and "
-        "so on. Each of those works on bounds too, as only one of the cooperating ranks does.",
+        "so on.",
     ]
     for part in settings(args).values():
         texts.append(table(header, ([title, *itertools.starmap(figures, row.items())] for title, row in part.items())))

@@ -35,9 +35,7 @@ class Pool:
     def choice(self, load: int) -> Flags:
         """The tasks to pack. Among equals the heavy ones are left out, since light ones fill agents more easily."""
         chosen = self._always.copy()
-        for task, size, taken in reversed(
-            list(zip(self._tasks.tolist(), self._size.tolist(), self._taken, strict=True))
-        ):
+        for task, size, taken in zip(self._tasks[::-1], self._size[::-1].tolist(), self._taken[::-1], strict=True):
             if load >= size and taken[(load - size) // 8] >> (load - size) % 8 & 1:
                 chosen[task], load = True, load - size
         return chosen

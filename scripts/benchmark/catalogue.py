@@ -28,7 +28,7 @@ FACTORS = tuple(map(Fraction, ("0.001", "0.025", "0.3", "7", "12.5", "1000", "60
 
 @dataclass(frozen=True)
 class Catalogue:
-    data: Path  # holds single/, orlib/, facilities/, makespan/ and reviewers/
+    data: Path  # holds single/, orlib/, facilities/, makespan/, knapsacks/ and reviewers/
     depots: Path | None = None
 
     def file(self, name: str) -> Path | None:
@@ -55,6 +55,8 @@ class Catalogue:
                 return ruled.facilities(self.data / family / name)
             case "makespan":
                 return ruled.makespan(self.data / family / name)
+            case "knapsacks":
+                return ruled.knapsacks(self.data / family / name)
             case "reviewers":
                 return ruled.reviewers(self.data / family / "midl-scores.csv", int(name))
             case "mix":

@@ -37,12 +37,12 @@ def best_known() -> dict[str, Known]:
 
 
 def ruled_known(data: Path) -> dict[str, Known]:
-    """The public sets with rules, from the known.csv that lies with each: instance, value, proved."""
+    """The other public sets, from the known.csv that lies with each: instance, value, proved."""
     return {
         f"{table.parent.name}/{row['instance']}": Known(
             float(row["value"]) if int(row["proved"]) else -math.inf, float(row["value"])
         )
-        for table in (data / "facilities" / "known.csv", data / "makespan" / "known.csv")
+        for table in (data / family / "known.csv" for family in ("facilities", "makespan", "knapsacks"))
         if table.exists()
         for row in read_rows(table)
     }

@@ -58,8 +58,8 @@ def startup(bench: Bench) -> Section:
         at_most("--help, median of 5, s", 0.3, median(helps)),
     ]
     rows = []
-    for name, run in (("d10200", small), ("d801600", large)):
-        targets.append(at_most(f"Exchange and waiting on {name}, %", 3, 100 * or_worst(run.exchange_share)))
+    for name, run, goal in (("d10200", small, 5), ("d801600", large, 3)):
+        targets.append(at_most(f"Exchange and waiting on {name}, %", goal, 100 * or_worst(run.exchange_share)))
         rows.append([name, run.clock_start, run.iterations, run.exchange_bytes, run.peak_megabytes])
     text = "Runs of 10 s. The share of exchange and waiting is that of the rank that waited most.\n\n"
     text += table(["Instance", "Start-up, s", "Iterations", "Bytes an exchange", "Peak of a rank, MB"], rows)

@@ -4,6 +4,7 @@ import functools
 import json
 import re
 import signal
+import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from parcolony.model.standard import standardise
 from parcolony.relaxation.prices import capacity_prices
 from parcolony.version import __version__
 from scripts.benchmark.case import Subject, WrongAnswer, checked_objective, exact, in_own_order, write_neutral
-from scripts.benchmark.runs import COLD, Job, Run
+from scripts.benchmark.runs import COLD, CORES, PROOF, Job, Run
 from scripts.benchmark.watch import watched
 
 RESULT_FILE = "result.json"
@@ -36,10 +37,16 @@ def run_ours(
 ) -> Run:
     """Solve, sending the signal to stop once the progress shows `optimum`. The result file stays in `folder`."""
     ranks, iterations = job.work
+    solve = [sys.executable, "-m", "parcolony", "solve", write_neutral(case, folder)]
     command: list[object] = [sys.executable, "-IS", Path(__file__).with_name("metered.py"), launcher(), "-n", ranks]
-    command += [sys.executable, "-m", "parcolony", "solve", write_neutral(case, folder), "--debug"]
+    command += [*solve, "--debug"]
     command += ["--time-limit", job.seconds, "--seed", job.seed, "--output", folder / RESULT_FILE]
     command += [] if iterations is None else ["--iterations", iterations]
+    if job.variant.startswith(PROOF):
+        start_file = folder / "start.json"
+        first = [launcher(), "-n", CORES, *solve, "--prove", "--quiet", "--output", start_file]
+        subprocess.run(list(map(str, first)), check=True, capture_output=True, env=local_environment(), timeout=GRACE)
+        command += ["--prove", "--initial", start_file]
     environment = local_environment() | {"TERM": "dumb"}
     if job.variant == COLD:
         environment["NUMBA_CACHE_DIR"] = str(folder / "cache")

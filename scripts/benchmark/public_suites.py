@@ -61,8 +61,8 @@ def peers(bench: Bench) -> Section:
 
 
 def public(bench: Bench) -> Section:
-    """All 57 public instances for 60 s, seed 1."""
-    runs = {name: bench.run(name, 60) for name in bench.chosen(best_known())}
+    """All 57 public instances, until proved or for 60 s, seed 1."""
+    runs = {name: bench.run(name, 60, variant=TO_THE_END) for name in bench.chosen(best_known())}
     excess = {name: or_worst(bench.excess(run, name, 60)) for name, run in runs.items()}
     share = {name: 100 * excess[name] / bench.known[name].best for name in runs}
     header = ["Instance", "Best known", "Above", "Above, %", "First feasible, s", "Best found, s", "Bound", "Proved"]
@@ -70,14 +70,13 @@ def public(bench: Bench) -> Section:
     for name, run in runs.items():
         times = run.first_feasible, run.history[-1][0] if run.history else None
         rows.append([name, bench.known[name].best, excess[name], share[name], *times, run.bound, run.proved])
-    proved = sum(run.proved for run in runs.values())
-    text = f"Seed 1. {proved} ended proved; a run stopped at the known optimum had no further time for a proof."
     targets = [
-        at_least("Instances at the best known", 50, sum(above <= 0 for above in excess.values())),
+        at_least("Instances proved", 50, sum(run.proved for run in runs.values())),
+        at_least("Instances at the best known", 57, sum(above <= 0 for above in excess.values())),
         at_most("Worst excess, %", 0.015, worst(share.values())),
         at_most("Slowest first feasible answer, s", 5, worst(run.first_feasible for run in runs.values())),
     ]
-    return Section("All public instances", f"{text}\n\n{table(header, rows)}", targets)
+    return Section("All public instances", table(header, rows), targets)
 
 
 def floor(bench: Bench) -> Section:

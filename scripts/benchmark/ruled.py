@@ -1,4 +1,4 @@
-"""Problems with rules: readers for three public sets, and a generator for each rule and for all at once."""
+"""Problems with rules: readers for four public sets, and a generator for each rule and for all at once."""
 
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,14 @@ def makespan(path: Path) -> Problem:
     jobs, machines = numbers[:2]
     machine, time = numbers[4:].reshape(-1, 2).T
     return Problem.from_pairs(machine, np.repeat(np.arange(jobs), machines), weight=time, minimize_peak_load=True)
+
+
+def knapsacks(path: Path) -> Problem:
+    """Multiple knapsacks: `m n`, capacities, then `weight profit` for each item."""
+    numbers = np.array(path.read_bytes().split(), float)
+    _, capacity, items = np.split(numbers, [2, 2 + int(numbers[0])])
+    profit = np.tile(items[1::2], (len(capacity), 1))
+    return Problem(profit, items[::2], capacity, maximize=True, unassigned_cost=0)
 
 
 def reviewers(path: Path, least_papers: int = 0) -> Problem:

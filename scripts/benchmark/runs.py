@@ -12,6 +12,7 @@ PLAIN = "plain"
 RESCALED = "rescaled"
 TO_THE_END = "to-the-end"
 COLD = "cold"  # with an empty compile cache
+PROOF = "proof-"  # see `given_optimum`
 HELP = "help"
 SET_UP_EXACT = "set-up-exact"  # only the set-up, with weights in thousandths
 SET_UP_NOISY = "set-up-noisy"  # the same, with the noise of a product of floats
@@ -20,6 +21,11 @@ SET_UP_NOISY = "set-up-noisy"  # the same, with the noise of a product of floats
 def equal_work(ranks: int, iterations: int) -> str:
     """The variant that runs so many iterations on so many ranks."""
     return f"{ranks}x{iterations}"
+
+
+def given_optimum(ranks: int) -> str:
+    """The variant that puts the proof first on so many ranks, and starts from the plan of an earlier proof."""
+    return f"{PROOF}{ranks}"
 
 
 class Job(NamedTuple):
@@ -32,6 +38,8 @@ class Job(NamedTuple):
     @property
     def work(self) -> tuple[int, int | None]:
         """The ranks, and the iterations if they are fixed."""
+        if self.variant.startswith(PROOF):
+            return int(self.variant.removeprefix(PROOF)), None
         fixed = re.fullmatch(r"(\d+)x(\d+)", self.variant)
         return (int(fixed[1]), int(fixed[2])) if fixed else (CORES, None)
 

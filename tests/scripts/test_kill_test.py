@@ -8,7 +8,7 @@ from tests.stored_runs import save_iterations
 def test_killed_jobs_end_and_lose_nothing_that_they_saved(tmp_path):
     kills = list(kill_rounds(launcher(), tmp_path, 4, seed=1, ranks=2, method="classic"))
     assert [kill.victims == "all ranks" for kill in kills] == [True, False] * 2
-    assert kills[-1].iterations > 0
+    assert kills[-1].saved.iterations > 0
 
 
 def test_a_good_previous_file_does_not_hide_a_damaged_one(tmp_path):
