@@ -36,12 +36,6 @@ SAVE_EVERY = 0.05
 ROUNDS_A_RUN = 10  # a young run still improves, so a lost save would show in its incumbent
 
 
-class Kill(NamedTuple):
-    victims: str
-    during_write: bool
-    saved: "Saved"
-
-
 class Saved(NamedTuple):
     iterations: int = 0
     objective: float = math.inf
@@ -49,6 +43,12 @@ class Saved(NamedTuple):
 
     def is_behind(self, other: "Saved") -> bool:
         return self.iterations < other.iterations or self.objective > other.objective or self.bound < other.bound
+
+
+class Kill(NamedTuple):
+    victims: str
+    during_write: bool
+    saved: Saved
 
 
 def saved(path: Path, ranks: int) -> Saved:

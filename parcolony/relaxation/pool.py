@@ -11,26 +11,29 @@ from numpy.typing import NDArray
 
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.instance import Instance
+from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.work import is_large
 
-MOST_CELLS = 200_000_000  # tasks × loads, at a bit and a nanosecond or two each; weights are rounded up to fit
-MOST_LOADS = 2_000_000
+MOST_CELLS = 100_000_000  # tasks × loads, at a bit and a nanosecond or two each; weights are rounded up to fit
+MOST_LOADS = 1_000_000
+MOST_PAIRS = 1_000_000
+LEAST_ALLOWED = 0.5  # of the pairs that fit; with more forbidden, a choice that ignores them is hardly ever packed
 
 
 @dataclass(frozen=True)
 class Pool:
     """Loads count in the table's cells, beyond those of the tasks that cannot be left out."""
 
-    cost: Floats  # for each load, the least cost of a choice that weighs no more
-    bound: float  # the last of those where nothing was rounded, else zero
+    loads: Longs  # of the choices that are cheaper than any lighter one, the cheapest first
+    costs: Floats
+    bound: float  # the first of those where nothing was rounded, else zero
     _always: Flags  # the tasks that are in every choice
     _tasks: Longs  # those that are in some, the lightest first ...
     _size: Longs  # ... and their weights
     _taken: list[NDArray[np.uint8]]  # for each of those, a bit for each load from its weight up
 
     def loads_below(self, cost: float) -> Longs:
-        """The load of each choice that is cheaper than this and than any lighter one, the cheapest first."""
-        return np.flatnonzero((self.cost < cost) & (np.diff(self.cost, prepend=np.inf) < 0))[::-1]
+        return self.loads[: np.searchsorted(self.costs, cost)]
 
     def choice(self, load: int) -> Flags:
         """The tasks to pack. Among equals the heavy ones are left out, since light ones fill agents more easily."""
@@ -43,17 +46,17 @@ class Pool:
 
 def pooled(instance: Instance) -> Pool | None:
     """None unless tasks are optional and the agents alike, with one resource and no rules, in no large problem."""
-    if is_large(instance):
-        return None
     if instance.rules is not None or instance.resources > 1 or not 1 < instance.real_agents < instance.agents:
         return None
+    if is_large(instance) or len(instance.pairs.cost) > MOST_PAIRS or (common := _in_one_unit(instance)) is None:
+        return None
     pairs, first, last = instance.pairs, instance.pairs.start[:-1], instance.pairs.start[1:] - 1
-    real = pairs.agent < instance.real_agents
-    cost, weight = pairs.cost[first], pairs.weight[0, first]  # the spare agent's pair is a task's last
-    alike = (pairs.cost == cost[pairs.task]) & (pairs.weight[0] == weight[pairs.task])
-    always = real[last]
-    room = sum(instance.capacity[0, : instance.real_agents].tolist()) - sum(weight[always].tolist())
-    if not (alike | ~real).all() or room < 0:
+    (weights, capacity), real = common, pairs.agent < instance.real_agents
+    cost, weight, always = pairs.cost[first], weights[first], real[last]  # the spare agent's pair is a task's last
+    alike = pairs.cost == cost[pairs.task]
+    fitting = np.searchsorted(np.sort(-capacity), -weight[real[first]], side="right").sum()
+    room = sum(capacity.tolist()) - sum(weight[always].tolist())
+    if not alike[real].all() or real.sum() < LEAST_ALLOWED * fitting or room < 0:
         return None
 
     saving = pairs.cost[last] - cost
@@ -61,13 +64,36 @@ def pooled(instance: Instance) -> Pool | None:
     tasks = tasks[np.argsort(weight[tasks], kind="stable")]
     room = min(room, sum(weight[tasks].tolist()))
     cell = room // min(MOST_CELLS // (len(tasks) + 1), MOST_LOADS) + 1
-    size, saved, taken = -(-weight[tasks] // cell), np.zeros(room // cell + 1), []
-    for cells, gain in zip(size.tolist(), saving[tasks].tolist(), strict=True):
-        with_task = saved[: max(len(saved) - cells, 0)] + gain
-        taken.append(np.packbits(with_task > saved[cells:], bitorder="little"))
-        np.maximum(saved[cells:], with_task, out=saved[cells:])
-
-    scale = instance.scale
-    least = float(pairs.cost[last].sum()) - saved
+    size = -(-weight[tasks] // cell)
+    saved, taken = _knapsack(size, saving[tasks], room // cell)
+    loads = np.flatnonzero(np.diff(saved, prepend=-np.inf) > 0)[::-1]
+    costs, scale = float(pairs.cost[last].sum()) - saved[loads], instance.scale
     is_exact = cell == 1 and instance.exact.all() and scale.whole and scale.ceiling < scale.exact_below
-    return Pool(least, float(least[-1]) if is_exact else 0.0, always, tasks, size, taken)
+    return Pool(loads, costs, float(costs[0]) if is_exact else 0.0, always, tasks, size, taken)
+
+
+def _in_one_unit(instance: Instance) -> tuple[Longs, Longs] | None:
+    """The pairs' weights and the real agents' capacities, if a task weighs the same at all its agents.
+
+    Each agent has a unit of its own, which may differ by a whole factor. Any such factors keep the relaxation valid.
+    """
+    unit, pairs = instance.weight_unit[0, : instance.real_agents], instance.pairs
+    in_use = np.bincount(pairs.agent, pairs.weight[0], instance.agents)[: len(unit)] > 0
+    if not in_use.any():
+        return None
+    for factor in (1.0 * in_use, np.rint(unit / unit[in_use].min()) * in_use):
+        if (factor * instance.capacity[0, : len(unit)]).max() < LAST_EXACT:
+            weights = np.append(factor, 0).astype(np.int64)[pairs.agent] * pairs.weight[0]
+            if ((weights == weights[pairs.start[:-1]][pairs.task]) | (pairs.agent == len(unit))).all():
+                return weights, factor.astype(np.int64) * instance.capacity[0, : len(unit)]
+    return None
+
+
+def _knapsack(size: Longs, gain: Floats, room: int) -> tuple[Floats, list[NDArray[np.uint8]]]:
+    """The most that can be gained within each load, and the bits from which to trace a choice."""
+    best, taken = np.zeros(room + 1), []
+    for cells, saving in zip(size.tolist(), gain.tolist(), strict=True):
+        with_task = best[: max(len(best) - cells, 0)] + saving
+        taken.append(np.packbits(with_task > best[cells:], bitorder="little"))
+        np.maximum(best[cells:], with_task, out=best[cells:])
+    return best, taken

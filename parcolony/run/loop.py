@@ -87,7 +87,7 @@ class Loop:
             colony, state.shared, spent, None if division is None else division.of_agent == part
         ):
             self._show(self._exchange.poll())
-        plan = best_of(colony.incumbent, proved_plan)
+        plan = proved_plan if division and proved_plan else best_of(colony.incumbent, proved_plan)
         return Post(plan, max(floor, state.bound), report), division, None if plan is proved_plan else part
 
     def _trade(self, own: Post, division: Division | None, part: int | None) -> Votes:

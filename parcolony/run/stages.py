@@ -112,8 +112,9 @@ class Run:
         state.shared = replace(fresh, incumbent=stored.incumbent)
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
         colony = method.new_colony(new_stream(state.settings.seed, world.rank, state.iterations))
-        if self._colony is None or self._colony.adaptive.keys() != colony.adaptive.keys():
+        if self._colony is None or not _is_same_kind(self._colony, colony):
             self._colony = replace(colony, history=self._colony.history if self._colony else [])
+        self._colony.adaptive = colony.adaptive | self._colony.adaptive
         del fresh, colony
         search = world, self.instance, state, method, self._colony, self._proof
         state.stop_reason = Loop(*search, self._checkpoint, self._clock, self._history, self._asked).run()
@@ -153,6 +154,12 @@ class Run:
             if self._history is not None and state.stop_reason == "running":
                 self._history.show(state.pending)
         return plan is not None
+
+
+def _is_same_kind(stored: Colony, fresh: Colony) -> bool:
+    """Whether the method can go on with it. An earlier release may have kept fewer arrays."""
+    shapes = {name: array.shape for name, array in fresh.adaptive.items()}
+    return bool(stored.adaptive) and all(shapes.get(name) == array.shape for name, array in stored.adaptive.items())
 
 
 def _no_colony() -> Colony:

@@ -70,17 +70,12 @@ class _Packing:
     def __init__(self, instance: Instance, chosen: Flags, settings: Settings) -> None:
         pairs = instance.pairs
         kept = select(pairs, (pairs.agent < instance.real_agents) == chosen[pairs.task])
-        capacity = instance.capacity.copy()
-        capacity[:, instance.real_agents :] = 0  # or the spare agent's room would count as slack
         self._original = instance
-        self._instance = replace(
-            instance, pairs=frozen(kept._replace(cost=np.zeros_like(kept.cost))), capacity=capacity
-        )
-        self._ants = GuidedAnts(SearchContext(self._instance, np.zeros(capacity.shape), "none"), settings)
+        self._instance = replace(instance, pairs=frozen(kept._replace(cost=np.zeros_like(kept.cost))))
+        self._ants = GuidedAnts(SearchContext(self._instance, np.zeros(instance.capacity.shape), "none"), settings)
 
     def begin(self, colony: Colony) -> None:
-        packer = self._ants.new_colony(colony.random)
-        self._store(colony, packer)
+        self._store(colony, self._ants.new_colony(colony.random))
 
     def iterate(self, colony: Colony, spent: int) -> Iterator[None]:
         arrays = {key.removeprefix(PACKER): array for key, array in colony.adaptive.items() if key.startswith(PACKER)}

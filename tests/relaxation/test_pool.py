@@ -40,12 +40,12 @@ def test_each_choice_fits_and_costs_what_is_said(cells, monkeypatch):
         found, pairs = pooled(instance), instance.pairs
         weight, left_out = pairs.weight[0, pairs.start[:-1]], pairs.cost[pairs.start[1:] - 1]
         room, loads = instance.capacity[0, :2].sum(), found.loads_below(np.inf)
-        for load in loads:
+        for load, cost in zip(loads, found.costs, strict=True):
             assert weight @ found.choice(load) <= room
-            assert left_out @ ~found.choice(load) == found.cost[load]
+            assert left_out @ ~found.choice(load) == cost
         choices = np.array(list(itertools.product([False, True], repeat=10)))
         least = (~choices[choices @ weight <= room] @ left_out).min()
-        assert found.cost[loads[0]] >= least
+        assert found.costs[0] >= least
         assert found.bound == (least if cells > 300 else 0)
 
 
@@ -55,9 +55,13 @@ def test_costs_that_do_not_add_up_exactly_give_no_bound():
 
 def test_agents_that_differ_or_must_take_all_are_not_pooled():
     plain, alike = generate("D", 3, 9), multiple_knapsack(0, 3, 9)
-    for cost, weight, left_out in (
-        (plain.cost, alike.weight, 0),
-        (alike.cost, plain.weight, 0),
-        (*[alike.cost] * 2, None),
-    ):
-        assert pooled(standardise(Problem(cost, weight, [500] * 3, unassigned_cost=left_out))) is None
+    cases = (plain.cost, alike.weight, 0), (alike.cost, plain.weight, 0), (alike.cost, alike.weight, None)
+    for cost, weight, left_out in cases:
+        assert pooled(standardise(Problem(cost, weight, [500] * 3, maximize=True, unassigned_cost=left_out))) is None
+
+
+def test_an_agent_that_counts_in_another_unit_is_pooled_all_the_same():
+    problem = Problem(np.tile([5, 30, 41, 33], (3, 1)), [7, 20, 31, 23], [10, 40, 35], maximize=True, unassigned_cost=0)
+    instance = standardise(problem)
+    assert len(set(instance.weight_unit[0, :3])) > 1
+    assert brute_force(problem) <= instance.scale.to_objective(pooled(instance).bound) <= 109

@@ -7,6 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from parcolony.cluster.checkpoint.datasets import get_array, get_arrays, get_json
 from parcolony.cluster.checkpoint.layout import Contents
 from parcolony.model.arrays import Singles
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 STAGE, DONE = 0, 3  # in the prover's ledger
 ATTEMPTED_PAIRS = 2  # in its record of HiGHS
+UNTRIED_STEADINESS = [[[0, 0, 0, 0, 0]], [[0, 0, math.inf, math.inf, math.inf]]]  # the trips' bandit lacked this aspect
 
 
 class Format1(Contents):
@@ -65,6 +68,8 @@ class Format1(Contents):
             colony.adaptive["scores"][:, 1] *= self._factor
             colony.adaptive["find_cost"] *= self._factor
             colony.adaptive["penalty"] *= self._factor
+            colony.adaptive["trip_tallies"] = np.hstack([colony.adaptive["trip_tallies"], UNTRIED_STEADINESS])
+            colony.adaptive["trip_picks"] = np.pad(colony.adaptive["trip_picks"], (0, 1))
         return colony
 
     def colony_history(self, rank: int) -> list[tuple[int, float]]:

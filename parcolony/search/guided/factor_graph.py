@@ -112,7 +112,7 @@ def _list_pairs(
     unlisted = may_offer(plan.loads.rules, task, as_int(plan.agent[task]))
     for pair in priced.order[pairs.start[task] : pairs.start[task + 1]]:
         looks += 1
-        if end > first and sharpness * (priced.reduced[pair] - priced.reduced[graph.pair[first]]) > CUTOFF:
+        if end > first and sharpness * (priced.reduced[pair] - priced.reduced[graph.pair[first]] - priced.tie) > CUTOFF:
             break
         if is_open[pairs.agent[pair]] and may_offer(plan.loads.rules, task, as_int(pairs.agent[pair])):
             graph.pair[end], unlisted, end = pair, unlisted and pair != present, end + 1

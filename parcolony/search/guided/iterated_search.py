@@ -17,7 +17,7 @@ from parcolony.search.guided.crossover import FEASIBILITY_FIRST
 from parcolony.search.guided.factor_graph import Guides
 from parcolony.search.guided.narrowed import narrowing_work
 from parcolony.search.guided.neighbourhood import WASTEFUL
-from parcolony.search.guided.options import ALL_AGENTS, STEP, TRIP, Origin, picked
+from parcolony.search.guided.options import ALL_AGENTS, STEADY, STEP, TRIP, Origin, picked
 from parcolony.search.guided.pheromone import FAINTEST, SHORT_TERM_EVAPORATION, lay_trail
 from parcolony.search.guided.population import Population
 from parcolony.search.guided.priced import cheapest_pairs
@@ -84,7 +84,7 @@ class IteratedSearch:
         context, ant, best = self._context, self._ant, self._best()
         ant.take(context.pairs_of(best.agents), self._state.penalty)
         ant.move_to(context.pairs_of(self._state.find))
-        if ant.keep(FEASIBILITY_FIRST, self._colony.random) > 0:
+        if ant.keep(FEASIBILITY_FIRST, self._colony.random) > 0 or not best.feasible:
             self._record()
         ant.work += WORK_PER_STEP
 
@@ -154,10 +154,13 @@ class IteratedSearch:
 
     def _go_on(self) -> Iterator[None]:
         ant, state, temperature, before = self._ant, self._state, self._temperature(), self._ant.work
+        steady = picked(TRIP, state.trip_picks)["steady"]
         choose(state.step_tallies, self._step_picks, self._colony.random)
         ant.totals()  # the penalty rates have changed since the last step
-        yield from self._rebuild(picked(STEP, self._step_picks), ant.plan.pair, temperature)
+        yield from self._rebuild(STEADY if steady else picked(STEP, self._step_picks), ant.plan.pair, temperature)
         gain = ant.keep(temperature, self._colony.random)
+        if steady:
+            return
         _, cost, penalties = ant.totals()
         # Gains far from the best come easily, and say little about what will gain near it.
         behind = max(cost + penalties - self._best().cost, 0) / (temperature * self._context.agents_in_use)

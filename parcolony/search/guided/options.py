@@ -36,7 +36,10 @@ TRIP: Options = {
     "noise": (0.15, 0.03, 0.5, 1.2),
     "short_term": (0.0, 0.8, 2.0),
     "long_term": (0.0, 0.8),
+    "steady": (False, True),
 }
+# Every step of a steady trip. With hundreds of agents any step gains somewhere, so the steps' own bandit learns little.
+STEADY = {"agents": ALL_AGENTS, "sharpness": 2.5, "doubt": 4.0, "loyalty": 1.5}
 STEP: Options = {
     "agents": (ALL_AGENTS, 24, 12, 6),
     "sharpness": SHARPNESS,

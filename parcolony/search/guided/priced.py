@@ -23,6 +23,7 @@ MOST_EDGES = 12  # agents that a free task may choose between, besides its prese
 JITTER = 0.02  # in regrets; without it, every task would name the same few of many like agents
 TIE = 0.1  # in regrets: reduced costs this near count as equal, and are ranked anew for each step
 NO_SPARE = -1
+SMALL_PAIRS = 1_000_000
 SPARE_TASKS = 100  # the optional tasks that share one spare agent, where that agent is split
 
 
@@ -37,7 +38,7 @@ class PricedInstance(NamedTuple):
     reduced: Singles  # for each pair: cost plus priced weight and slots, above the task's least
     order: Indices  # each task's pairs by rising reduced cost, in their own places
     tie: float  # zero for a large problem, which is not worth a second copy of the order
-    spare: int  # the one agent that holds all tasks which are left out, or NO_SPARE
+    spare: int  # the one agent that holds all tasks which are left out; NO_SPARE in a large problem
 
 
 def price_instance(
@@ -54,6 +55,7 @@ def price_instance(
     if split_spare and instance.rules is None and instance.agents > instance.real_agents:
         pairs = _with_many_spares(pairs, order, instance.real_agents)
         source = np.minimum(np.arange(pairs.agent.max() + 1), instance.real_agents)
+    is_small = not is_large(instance) and len(order) <= SMALL_PAIRS
     priced = PricedInstance(
         pairs=pairs,
         capacity=instance.capacity.take(source, axis=1),
@@ -64,8 +66,8 @@ def price_instance(
         least_waste=_least_waste(instance, prices).take(source),
         reduced=reduced,
         order=order,
-        tie=0.0 if is_large(instance) else TIE * scales.regret,
-        spare=instance.real_agents if len(source) == instance.real_agents + 1 else NO_SPARE,
+        tie=TIE * scales.regret if is_small else 0.0,
+        spare=instance.real_agents if is_small and len(source) == instance.real_agents + 1 else NO_SPARE,
     )
     return priced, scales._replace(penalty=scales.penalty.take(source, axis=1))
 

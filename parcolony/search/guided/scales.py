@@ -50,7 +50,7 @@ def squeeze(instance: Instance) -> Floats:
         lightest, heaviest = (extreme.reduceat(weight, pairs.start[:-1]) for extreme in (np.minimum, np.maximum))
         if np.all(lightest >= heaviest * (1 - 1e-9)):
             share = max((instance.capacity[resource] * unit).sum() - heaviest.sum(), 0) / instance.agents
-            firmness = 1 + (TIGHT_SQUEEZE - 1) * math.exp(-share / max(TIGHT * heaviest.mean(), 1e-300))
+            firmness = 1 + (TIGHT_SQUEEZE - 1) * math.exp(-share / (TIGHT * heaviest.mean() or math.inf))
             rates[resource] = firmness * unit / (share + unit * instance.weight_step[resource] / 2)
     return rates
 

@@ -92,3 +92,14 @@ def test_ants_follow_each_pheromone(memory):
         shares.append((ant.plan.agent == trail).mean())
     assert shares[0] < 0.35
     assert shares[1] > 0.9
+
+
+def test_like_agents_all_get_their_turn_and_a_new_start_forgets_the_order():
+    _, priced, ant = ant_on(Problem(np.zeros((30, 1)), [1], [1] * 30))
+    start, rates, runs = ant.plan.pair.copy(), ant.plan.loads.rate, []
+    for _ in range(2):
+        ant.take(start, rates)
+        stream = new_stream(1)
+        runs.append([int(ant.open(int(ant.plan.agent[0]), 2, 0.0, stream)[1]) for _ in range(300)])
+    assert len(set(runs[0])) == 29
+    assert runs[0] == runs[1]

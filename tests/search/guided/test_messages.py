@@ -5,7 +5,15 @@ import pytest
 from numba import njit
 
 from parcolony.compiled.simd import blend, blend_and_weigh
-from parcolony.search.guided.exact_messages import CELLS, KNEE, MOST_OFFERS, WIDEST_ROW, exact_messages, new_offers
+from parcolony.search.guided.exact_messages import (
+    CELLS,
+    FINE_CELLS,
+    KNEE,
+    MOST_OFFERS,
+    WIDEST_ROW,
+    exact_messages,
+    new_offers,
+)
 from parcolony.search.guided.gaussian_messages import gaussian_messages
 from parcolony.search.guided.load_cost import LoadValue
 
@@ -66,11 +74,17 @@ def test_heavy_weights_give_the_messages_of_light_ones():
     assert messages(weights * 1e6, chances, LoadValue(243e6, 0.5e-6, 1.5e-6)) == pytest.approx(light, rel=1e-4)
 
 
+def test_a_steep_loss_tells_loads_apart_that_differ_by_one_unit_in_a_thousand():
+    found = messages([1000, 999, 500], [0.5] * 3, LoadValue(1500.0, 2.0, 20.0))
+    assert found[0] > 5 * found[1]
+
+
+@pytest.mark.parametrize("slack_rate", [1e-4, 1.0], ids=["coarse", "fine"])
 @pytest.mark.parametrize("room", [-1e15, 0.0, 6e4, 1e15])
-def test_the_most_offers_stay_within_the_table(room):
+def test_the_most_offers_stay_within_the_table(room, slack_rate):
     count = MOST_OFFERS
-    offers = filled(np.full(count, CELLS), np.full(count, 0.5))
-    exact_messages(offers, count, LoadValue(room, 1e-4, 1e4), 1)
+    offers = filled(np.full(count, FINE_CELLS), np.full(count, 0.5))
+    exact_messages(offers, count, LoadValue(room, slack_rate, 1e4), 1)
     assert offers.start[count + 1] + 2 * WIDEST_ROW <= len(offers.table)
     assert np.isfinite(offers.message).all()
     assert offers.message.min() > 0
