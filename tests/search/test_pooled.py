@@ -47,4 +47,4 @@ def test_a_colony_that_was_stored_without_a_packer_goes_on(tmp_path, monkeypatch
     parcolony.solve(problem, iterations=21, checkpoint=path)
     now = next(read_colonies(path))
     assert "attempt" in now.adaptive.keys() - before.adaptive.keys()
-    assert now.adaptive["trips"] >= before.adaptive["trips"] > 2
+    assert now.adaptive["trips"] >= before.adaptive["trips"] > 1

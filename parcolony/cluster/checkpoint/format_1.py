@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 STAGE, DONE = 0, 3  # in the prover's ledger
 ATTEMPTED_PAIRS = 2  # in its record of HiGHS
-UNTRIED_STEADINESS = [[[0, 0, 0, 0, 0]], [[0, 0, math.inf, math.inf, math.inf]]]  # the trips' bandit lacked this aspect
+# The tallies of an aspect that the trips' bandit lacked, with two options.
+UNTRIED_STEADINESS = np.array([[[0, 0, 0, 0, 0]], [[0, 0, math.inf, math.inf, math.inf]]], float)
 
 
 class Format1(Contents):

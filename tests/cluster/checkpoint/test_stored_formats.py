@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import parcolony
-from parcolony.cluster.checkpoint.reader import read_colonies, read_colony_progress, read_state
+from parcolony.cluster.checkpoint.reader import open_checkpoint, read_colonies, read_colony_progress, read_state
 from parcolony.model.evaluation import evaluate
 
 DATA = Path(__file__).parents[2] / "data"
@@ -78,3 +78,14 @@ def test_a_proof_on_the_word_of_highs_is_withdrawn():
     assert (result.status, result.objective) == ("feasible", 1537269)
     assert result.stop_reason != "optimal"
     assert max(step.bound or 0 for step in (*result.history, result)) <= 1537268
+
+
+def test_a_stored_proof_of_two_ranks_goes_on_to_its_end(tmp_path):
+    old = Path(shutil.copy(DATA / "checkpoint-2-proof.h5", tmp_path))
+    with open_checkpoint(old) as stored:
+        assert all(stored.proof(rank).trees for rank in range(2))
+    result = parcolony.solve(None, prove=True, checkpoint=old)
+    assert (result.status, result.objective) == (
+        "optimal",
+        parcolony.solve(read_state(old).problem, prove=True).objective,
+    )

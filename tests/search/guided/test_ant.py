@@ -95,7 +95,7 @@ def test_ants_follow_each_pheromone(memory):
 
 
 def test_like_agents_all_get_their_turn_and_a_new_start_forgets_the_order():
-    _, priced, ant = ant_on(Problem(np.zeros((30, 1)), [1], [1] * 30))
+    *_, ant = ant_on(Problem(np.zeros((30, 1)), [1], [1] * 30))
     start, rates, runs = ant.plan.pair.copy(), ant.plan.loads.rate, []
     for _ in range(2):
         ant.take(start, rates)
