@@ -86,7 +86,7 @@ def read_orlib(path: Path, problem: int | None = None, maximize: bool = False) -
 def write_neutral(case: Subject, folder: Path) -> Path:
     """Write the bare numbers, under a name that says nothing: as OR-Library text if they need no more, else JSON."""
     if isinstance(case, Problem):
-        if not rules_of(case).stated():
+        if not (rules_of(case).stated() or case.maximize):
             return _write_long_table(case, folder / "problem.csv")
         (folder / "problem.json").write_text(json_text(case))
         return folder / "problem.json"
