@@ -150,3 +150,8 @@ def test_the_study_takes_the_best_of_independent_colonies_and_goes_on_where_it_w
     assert len(entries) == len(found) == 3
     best = min(found[1, 1], found[1, 1001])
     assert f"| best of 2 independent | {best:g} ({best:g}) |" in (tmp_path / "cooperation.md").read_text()
+
+
+def test_a_maximised_problem_keeps_its_sense(tmp_path):
+    problem = parcolony.Problem([[3, 4], [3, 4]], [1, 1], [1, 0], maximize=True, unassigned_cost=0)
+    assert optimum(problem, tmp_path) == 4
