@@ -28,7 +28,8 @@ SlurmdParameters=config_overrides
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 PreemptType=preempt/partition_prio
 PreemptMode=REQUEUE
-MinJobAge=0
+# Ended jobs must stay known. The manual says that 0 keeps them for ever, but SLURM raises it to 2 seconds.
+MinJobAge=86400
 StateSaveLocation={folder}
 SlurmdSpoolDir={folder}
 SlurmctldPidFile={folder}/slurmctld.pid
