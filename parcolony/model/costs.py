@@ -53,6 +53,10 @@ class CostScale(NamedTuple):
         """A cost that no plan exceeds if it is better than one of the given cost."""
         return cost - max(1.0 if self.whole else self.tolerance / 4, math.ulp(cost))
 
+    def above(self, cutoff: float) -> float:
+        """The bound that holds if no plan costs as little as the cutoff."""
+        return self.round_up(math.nextafter(cutoff, math.inf))
+
     def grain(self, size: float) -> float:
         """At least that size and, for whole costs, a power of two, so that doubling or halving it keeps it whole."""
         return 2.0 ** max(math.ceil(math.log2(size)), 0) if self.whole else size

@@ -16,7 +16,7 @@ from parcolony.relaxation.newton import SmoothDual, Supply
 from parcolony.relaxation.prices import COOLING, Stage, dual_value, price_stages
 from parcolony.relaxation.prover import Finding, Prover
 from parcolony.relaxation.sharing import by_name, idle_report
-from parcolony.relaxation.state import named_numbers, record
+from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
 STAGES = 8  # each gains about a quarter of what the last did
 FINEST_RISE = 1e-4  # of the bound: a proof of less is not worth a try
@@ -75,8 +75,7 @@ class PeakProver:
         self._instance, self._proof, self._prove, state = instance, proof, prove, proof.notes
         self._ledger = record(state, "peak", LEDGER)
         self._ledger["bound"] = max(self._ledger["bound"], peak_bound(instance, shares))
-        notes = {key.removeprefix(ATTEMPT): state[key] for key in state if key.startswith(ATTEMPT)}
-        self._attempt = Proof(proof.least, proof.trees, notes)
+        self._attempt = Proof(proof.least, proof.trees, unprefixed(ATTEMPT, state))
         self._prover: Prover | None = None
         if "prices" in state:
             self._prover = self._prover_of(self._within_limit())
@@ -151,5 +150,4 @@ class PeakProver:
         proof, attempt = self._proof, Proof() if self._prover is None else self._attempt
         proof.least, proof.trees = attempt.least, attempt.trees
         kept = ("peak",) if self._prover is None else ("peak", "prices")
-        proof.notes = {key: proof.notes[key] for key in kept}
-        proof.notes |= {ATTEMPT + key: array for key, array in attempt.notes.items()}
+        proof.notes = {key: proof.notes[key] for key in kept} | prefixed(ATTEMPT, attempt.notes)

@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.work import is_large
+from parcolony.model.work import is_small
 
 MOST_CELLS = 100_000_000  # tasks × loads, at a bit and a nanosecond or two each; weights are rounded up to fit
 MOST_LOADS = 1_000_000
-MOST_PAIRS = 1_000_000
 LEAST_ALLOWED = 0.5  # of the pairs that fit; with more forbidden, a choice that ignores them is hardly ever packed
 
 
@@ -45,10 +44,10 @@ class Pool:
 
 
 def pooled(instance: Instance) -> Pool | None:
-    """None unless tasks are optional and the agents alike, with one resource and no rules, in no large problem."""
+    """None unless tasks are optional and the agents alike, with one resource and no rules, in a small problem."""
     if instance.rules is not None or instance.resources > 1 or not 1 < instance.real_agents < instance.agents:
         return None
-    if is_large(instance) or len(instance.pairs.cost) > MOST_PAIRS or (common := _in_one_unit(instance)) is None:
+    if not is_small(instance) or (common := _in_one_unit(instance)) is None:
         return None
     pairs, first, last = instance.pairs, instance.pairs.start[:-1], instance.pairs.start[1:] - 1
     (weights, capacity), real = common, pairs.agent < instance.real_agents

@@ -19,11 +19,13 @@ from parcolony.relaxation.budget import CHOOSING_AGENTS, USUAL, Budget, Eagernes
 from parcolony.relaxation.depth_first import FOUND
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.root import Root
-from parcolony.relaxation.sharing import OFFERS, by_name, idle_report, searching
+from parcolony.relaxation.sharing import OFFERS, by_name, idle_report, pseudo_costs_shape, searching
 from parcolony.relaxation.state import named_numbers, record
 from parcolony.relaxation.tree import Tree
 
-HEARD = named_numbers("bound", "reach")
+FAN_WORK = 1_000_000  # between two splits, while a rank fans out its search
+
+HEARD = named_numbers("bound", "reach", "idle")  # `idle` counts ranks
 
 
 class Finding(NamedTuple):
@@ -53,7 +55,7 @@ class Prover:
         self._trees = [Tree(self._relaxation, state) for state in proof.trees]
         eagerness = CHOOSING_AGENTS if _chooses_agents(instance) else eagerness
         self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
-        self._pseudo_costs = proof.notes.setdefault("pseudo_costs", idle_report(instance.tasks).pseudo_costs)
+        self._pseudo_costs = proof.notes.setdefault("pseudo_costs", np.zeros(pseudo_costs_shape(instance.tasks)))
         self._learnt = proof.notes.setdefault("learnt", np.zeros_like(self._pseudo_costs))  # this rank's part of them
         self._found: Plan | None = None
 
@@ -88,6 +90,7 @@ class Prover:
         """Take in an exchange."""
         ranks, root = by_name(reports), self._root
         self._heard["bound"] = max(self._heard["bound"], bound)
+        self._heard["idle"] = np.count_nonzero(ranks["busy"] == 0)
         self._pseudo_costs[:] = reports.pseudo_costs
         if root is None:
             self._heard["reach"] = ranks["reach"][0]
@@ -121,7 +124,7 @@ class Prover:
     def _floor(self) -> float:
         """No bound may pass `least`, even if that plan overloads the instance's own weights."""
         floors = [tree.place["floor"] for tree in self._trees] + ([] if self._root is None else [self._root.floor])
-        unwanted = min(self._scale.round_up(math.nextafter(self._wanted(), math.inf)), self._proof.least)
+        unwanted = min(self._scale.above(self._wanted()), self._proof.least)
         return float(max(min([*floors, unwanted]), self._heard["bound"]))
 
     def _keep(self, trees: list[Tree]) -> None:
@@ -149,16 +152,23 @@ class Prover:
         return work
 
     def _search(self, tree: Tree) -> int:
-        _, work = self._explore(tree)
-        self._keep(self._trees)
+        """While other ranks are idle it fans out, widest branch first. Going deep would leave them only crumbs."""
+        fanning = self._heard["idle"] > 0 and len(self._lowest()) < OFFERS
+        _, work = self._explore(tree, FAN_WORK if fanning else math.inf)
+        trees = self._trees
+        if fanning and tree.place["depth"] > 0:
+            other = tree.split()
+            trees, work = sorted([*trees, other], key=lambda each: -each.gaps()[0]), work + other.planting_work
+        self._keep(trees)
         if self._root is not None:
             self._root.note_work(work)
             if tree.is_exhausted:
                 self._root.note_searched(tree)
         return work
 
-    def _explore(self, tree: Tree) -> tuple[int, int]:
-        reason, work = tree.explore(self._pseudo_costs, self._wanted(), math.ceil(self._budget.credit))
+    def _explore(self, tree: Tree, most_work: float = math.inf) -> tuple[int, int]:
+        allowance = math.ceil(min(self._budget.credit, most_work))
+        reason, work = tree.explore(self._pseudo_costs, self._wanted(), allowance)
         if reason == FOUND:
             plan = self._instance.score_pairs(tree.plan())
             self._proof.least = min(self._proof.least, plan.cost)

@@ -13,7 +13,7 @@ from parcolony.relaxation.depth_first import ASCENDED, EXHAUSTED
 from parcolony.relaxation.pool import pooled
 from parcolony.relaxation.prices import typical_cost
 from parcolony.relaxation.relaxed import Relaxation
-from parcolony.relaxation.state import named_numbers, record
+from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 from parcolony.relaxation.tree import PAIR_WORK, Tree
 
 ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those left out caps the bound
@@ -51,7 +51,7 @@ class Root:
             self._raise_floor(max(relaxation.linear_bound, 0.0 if pool is None else pool.bound))
             self._ledger["horizon"], self._ledger["growth"] = self._scale.ceiling, USUAL_GROWTH
             self._ledger["stage"] = NEW if 2 * relaxation.instance.tasks <= ROOT_PAIRS else DONE
-        stored = {key.removeprefix(ASCENT): array for key, array in notes.items() if key.startswith(ASCENT)}
+        stored = unprefixed(ASCENT, notes)
         self.ascent = Tree(relaxation, stored) if stored else None
 
     @property
@@ -86,7 +86,8 @@ class Root:
         """Take in what `explore` has made of the ascent. `least` is the cost of the best plan known."""
         assert self.ascent is not None
         ledger, place = self._ledger, self.ascent.place
-        self._raise_floor(_above(place["cutoff"]) if reason == EXHAUSTED else min(place["value"], place["cutoff"]))
+        cutoff = place["cutoff"]
+        self._raise_floor(self._scale.above(cutoff) if reason == EXHAUSTED else min(place["value"], cutoff))
         if reason == ASCENDED:
             self._notes.update(pair_bounds=self.ascent.pair_bounds(), multipliers=self.ascent.multipliers)
             ledger["ascended"] = place["value"]
@@ -100,7 +101,7 @@ class Root:
         ledger, multipliers = self._ledger, self._notes["multipliers"]
         floor = max(self.floor, bound)
         cutoff = min(max(self._scale.below(floor + ledger["rise"]), floor), wanted, ledger["horizon"])
-        self._raise_floor(_above(cutoff))
+        self._raise_floor(self._scale.above(cutoff))
         place = {"floor": floor, "cutoff": cutoff, "grain": ledger["grain"], "branches": 1, "whole": 1}
         return Tree.plant(self._relaxation, self._live_within(cutoff), multipliers, ledger["ascended"], **place)
 
@@ -110,7 +111,7 @@ class Root:
     def note_searched(self, tree: Tree) -> None:
         """A search that no other rank had a part of needs no exchange to raise the bound."""
         if tree.place["whole"] and tree.place["floor"] <= self._ledger["bound"]:
-            self.note_bound(self._scale.round_up(_above(tree.place["cutoff"])))
+            self.note_bound(self._scale.above(tree.place["cutoff"]))
 
     def note_bound(self, bound: float) -> None:
         """Each search should cost a few times as much as the last: then the last one costs about as much as all."""
@@ -161,14 +162,10 @@ class Root:
         for key in self.ascent.state if self.ascent else ():
             del self._notes[ASCENT + key]
         self.ascent = tree
-        self._notes.update({ASCENT + key: array for key, array in tree.state.items()} if tree else {})
+        self._notes.update(prefixed(ASCENT, tree.state) if tree else {})
 
     def _live_within(self, cutoff: float) -> Indices:
         return self._notes["live"][self._notes["pair_bounds"] <= cutoff]
 
     def _raise_floor(self, floor: float) -> None:
         self._ledger["floor"] = max(self.floor, self._scale.round_up(floor))
-
-
-def _above(cost: float) -> float:
-    return math.nextafter(cost, math.inf)

@@ -47,9 +47,13 @@ def by_name(reports: Reports) -> Any:
     return reports.ranks.view(REPORT)[:, 0]
 
 
+def pseudo_costs_shape(tasks: int) -> tuple[int, int]:
+    return 2 + 2 * min(tasks, LEARNT_TASKS), 2
+
+
 def idle_report(tasks: int) -> Reports:
     """Of one rank that has no tree and has learnt nothing."""
-    report = Reports(np.zeros((1, REPORT_LENGTH)), np.zeros((2 + 2 * min(tasks, LEARNT_TASKS), 2)))
+    report = Reports(np.zeros((1, REPORT_LENGTH)), np.zeros(pseudo_costs_shape(tasks)))
     fields = by_name(report)
     fields["floor"], fields["gap"], fields["offers"] = math.inf, -math.inf, -math.inf
     return report

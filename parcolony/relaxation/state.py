@@ -1,4 +1,4 @@
-"""Numbers by name, kept in plain arrays that a checkpoint can hold."""
+"""Numbers by name and states within states, kept in plain arrays that a checkpoint can hold."""
 
 from typing import Any
 
@@ -15,3 +15,12 @@ def named_numbers(*names: str) -> np.dtype[Any]:
 def record(state: State, key: str, fields: np.dtype[Any]) -> Any:
     """The numbers under that key, by name. They are zero at first, and writing to them changes the state."""
     return state.setdefault(key, np.zeros(len(fields.names or ()))).view(fields)[0]
+
+
+def prefixed(prefix: str, arrays: State) -> State:
+    """So that they can lie within another state."""
+    return {prefix + key: array for key, array in arrays.items()}
+
+
+def unprefixed(prefix: str, state: State) -> State:
+    return {key.removeprefix(prefix): array for key, array in state.items() if key.startswith(prefix)}

@@ -48,7 +48,7 @@ class History:
     def _with_proof(self, progress: Progress) -> Progress:
         if self.searching is None:
             return progress
-        bound = self._instance.scale.round_up(math.nextafter(self.searching.cutoff, math.inf))
+        bound = self._instance.scale.above(self.searching.cutoff)
         if (plan := self.best.plan) is not None and plan.feasible:
             bound = min(bound, plan.cost)
         if bound <= self.best.bound:  # it is over, and no exchange has said so yet

@@ -20,7 +20,7 @@ from parcolony.model.standard import standardise
 from parcolony.relaxation.prices import capacity_prices
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.ruled_flow import is_flow
-from parcolony.relaxation.sharing import idle_report
+from parcolony.relaxation.sharing import pseudo_costs_shape
 from parcolony.relaxation.tree import Tree
 from parcolony.run.remarks import log
 from parcolony.run.set_up import places
@@ -83,6 +83,6 @@ def _branch_and_split(relaxation: Relaxation) -> None:
     instance = relaxation.instance
     live = np.argsort(instance.pairs.agent, kind="stable").astype(np.int32)
     tree = Tree.plant(relaxation, live, relaxation.start()[0], branches=1)
-    tree.explore(idle_report(instance.tasks).pseudo_costs, 0.0, 0)
+    tree.explore(np.zeros(pseudo_costs_shape(instance.tasks)), 0.0, 0)
     tree.place["depth"] = 1
     tree.split()

@@ -16,7 +16,7 @@ from parcolony.model.instance import Instance, best_of
 from parcolony.model.pairs import frozen, select
 from parcolony.model.settings import Settings
 from parcolony.relaxation.pool import Pool
-from parcolony.relaxation.state import named_numbers, record
+from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.method import GuidedAnts
 
@@ -78,7 +78,7 @@ class _Packing:
         self._store(colony, self._ants.new_colony(colony.random))
 
     def iterate(self, colony: Colony, spent: int) -> Iterator[None]:
-        arrays = {key.removeprefix(PACKER): array for key, array in colony.adaptive.items() if key.startswith(PACKER)}
+        arrays = unprefixed(PACKER, colony.adaptive)
         population, nearest, shared = arrays.pop("population"), arrays.pop("nearest"), self._ants.new_shared()
         packer = Colony(population, shared.long_term[None].copy(), self._instance.score(nearest), colony.random, arrays)
         yield from self._ants.iterate(packer, shared, spent)
@@ -87,5 +87,4 @@ class _Packing:
 
     def _store(self, colony: Colony, packer: Colony) -> None:
         nearest = packer.population[0].copy() if packer.incumbent is None else packer.incumbent.agents
-        arrays = packer.adaptive | {"population": packer.population, "nearest": nearest}
-        colony.adaptive |= {PACKER + key: array for key, array in arrays.items()}
+        colony.adaptive |= prefixed(PACKER, packer.adaptive | {"population": packer.population, "nearest": nearest})

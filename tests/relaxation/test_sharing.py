@@ -131,13 +131,25 @@ def test_the_share_of_a_search_that_is_done_never_falls():
 
 
 def test_eight_ranks_take_far_fewer_iterations_than_one():
-    instance, runs = standardise(generate("D", 10, 80, seed=2)), []
-    for size in (1, 8):
-        runs.append(ranks := Ranks(instance, size))
+    iterations, bounds = {1: 0, 8: 0}, {}
+    for seed, size in itertools.product((2, 4, 5), iterations):  # one tree's size depends much on luck
+        ranks = Ranks(standardise(generate("D", 10, 80, seed=seed)), size)
         while not ranks.is_done:
             ranks.iterate()
-    assert runs[0].bound == runs[1].bound
-    assert runs[0].iterations > 4 * runs[1].iterations
+        assert bounds.setdefault(seed, ranks.bound) == ranks.bound
+        iterations[size] += ranks.iterations
+    assert iterations[1] > 4 * iterations[8]
+
+
+def test_a_rank_fans_out_only_while_others_are_idle():
+    instance, trees = standardise(generate("D", 10, 80, seed=6)), {}
+    for size in (1, 8):
+        ranks, trees[size] = Ranks(instance, size), 0
+        for _ in range(6):
+            ranks.iterate()
+            trees[size] = max(trees[size], sum(len(proof.trees) for proof in ranks.proofs))
+    assert trees[1] == 1
+    assert trees[8] > 16
 
 
 def reports_of(*ranks):

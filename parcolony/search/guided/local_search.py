@@ -47,10 +47,8 @@ def _best_trade(
     best = base + value_after(priced, loads, source, task, none) + value_after(priced, loads, to, nobody, new)
     partner, work, other = none, WORK_PER_TASK, as_int(plan.head[to])
     while other != NO_TASK:
-        left, work = (
-            budget - (waste_after(priced, loads, to, other, new) - plan.reduced[other]),
-            work + WORK_PER_PARTNER,
-        )
+        left = budget - (waste_after(priced, loads, to, other, new) - plan.reduced[other])
+        work += WORK_PER_PARTNER
         if left > 0:
             back, work = find_pair(pairs, other, source), work + WORK_PER_SWAP
             if back != NO_PAIR and priced.reduced[back] < min(left, horizon + plan.reduced[other]):

@@ -13,7 +13,7 @@ from parcolony.model.arrays import Floats, Indices, Longs, Singles
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.pairs import BLOCK, NO_PAIR, Pairs, add_by_task, frozen
-from parcolony.model.work import is_large
+from parcolony.model.work import is_small
 from parcolony.relaxation.apart import ApartPrices
 from parcolony.relaxation.prices import priced_costs, surcharged
 from parcolony.search.guided.scales import Scales, measure_scales, squeeze
@@ -23,7 +23,6 @@ MOST_EDGES = 12  # agents that a free task may choose between, besides its prese
 JITTER = 0.02  # in regrets; without it, every task would name the same few of many like agents
 TIE = 0.1  # in regrets: reduced costs this near count as equal, and are ranked anew for each step
 NO_SPARE = -1
-SMALL_PAIRS = 1_000_000
 SPARE_TASKS = 100  # the optional tasks that share one spare agent, where that agent is split
 
 
@@ -46,8 +45,8 @@ def price_instance(
 ) -> tuple[PricedInstance, Scales]:
     """With `split_spare`, tasks are left out at many small agents rather than at one that touches everything."""
     pairs = instance.pairs
-    reduced = _reduced_costs(pairs, prices)
-    scales = measure_scales(instance, prices, reduced)
+    reduced, slack_loss = _reduced_costs(pairs, prices), squeeze(instance)
+    scales = measure_scales(instance, prices, reduced, slack_loss)
     if apart is not None:  # only now, since its prices make ties, which say nothing of the scale
         reduced = _reduced_costs(surcharged(pairs, apart), prices)
     order = _ranked(pairs, reduced, JITTER * scales.regret)
@@ -55,19 +54,18 @@ def price_instance(
     if split_spare and instance.rules is None and instance.agents > instance.real_agents:
         pairs = _with_many_spares(pairs, order, instance.real_agents)
         source = np.minimum(np.arange(pairs.agent.max() + 1), instance.real_agents)
-    is_small = not is_large(instance) and len(order) <= SMALL_PAIRS
     priced = PricedInstance(
         pairs=pairs,
         capacity=instance.capacity.take(source, axis=1),
         price=prices.take(source, axis=1),
-        squeeze=squeeze(instance).take(source, axis=1),
+        squeeze=slack_loss.take(source, axis=1),
         step=instance.weight_step.take(source, axis=1),
         grain=np.maximum(scales.weight / GRAINS - 1, 0).take(source, axis=1),
         least_waste=_least_waste(instance, prices).take(source),
         reduced=reduced,
         order=order,
-        tie=TIE * scales.regret if is_small else 0.0,
-        spare=instance.real_agents if is_small and len(source) == instance.real_agents + 1 else NO_SPARE,
+        tie=TIE * scales.regret if is_small(instance) else 0.0,
+        spare=instance.real_agents if is_small(instance) and len(source) == instance.real_agents + 1 else NO_SPARE,
     )
     return priced, scales._replace(penalty=scales.penalty.take(source, axis=1))
 

@@ -25,7 +25,7 @@ class Scales(NamedTuple):
     penalty: Floats  # resource × agent: for a unit of overload, where none has been a problem yet
 
 
-def measure_scales(instance: Instance, prices: Floats, reduced: Singles) -> Scales:
+def measure_scales(instance: Instance, prices: Floats, reduced: Singles, slack_loss: Floats) -> Scales:
     pairs = instance.pairs
     regret, spread, margin = _typical_losses(instance, reduced)
     totals = np.array([np.bincount(pairs.agent, weight, instance.agents) for weight in pairs.weight])
@@ -34,7 +34,7 @@ def measure_scales(instance: Instance, prices: Floats, reduced: Singles) -> Scal
     task_price = np.abs(prices) * weight
     least_task_price = max(0.5 * float(np.median(task_price)), LEAST_PRICE * regret)
     penalty = PENALTY * np.maximum(task_price, least_task_price) / weight
-    return Scales(regret, spread, margin, weight, np.maximum(penalty, SLACK_PENALTY * regret * squeeze(instance)))
+    return Scales(regret, spread, margin, weight, np.maximum(penalty, SLACK_PENALTY * regret * slack_loss))
 
 
 def squeeze(instance: Instance) -> Floats:
