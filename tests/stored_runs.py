@@ -42,6 +42,7 @@ def made_up_state(iterations=1, **changes):
         stop_reason="signal",
         early=News(Plan(0.0, 88.0, np.int32([1, 1, 2])), 0.0),
         reports=Reports(np.array([[np.inf, -np.inf, 0.5]]), np.ones((4, 2))),
+        finds=[np.int32([0, 1, 1]), np.int32([1, 0, 2])],
         history=[
             Progress(seconds=0.0, iterations=0, objective=None, bound=1.0),
             Progress(seconds=0.1, iterations=1, objective=7.3, bound=None),

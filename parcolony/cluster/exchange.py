@@ -1,4 +1,4 @@
-"""What all ranks tell each other: a non-blocking allreduce of their best plans, floors, reports and votes."""
+"""What all ranks tell each other: a non-blocking allreduce of their best plans, finds, floors, reports and votes."""
 
 import math
 import time
@@ -8,14 +8,15 @@ import numpy as np
 
 from parcolony.cluster.launcher import load_mpi
 from parcolony.cluster.world import World
-from parcolony.model.arrays import Longs
+from parcolony.model.arrays import Indices, Longs
 from parcolony.model.colony import Division
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Reports
 from parcolony.model.state import News
-from parcolony.relaxation.sharing import idle_report
+from parcolony.relaxation.sharing import REPORT_LENGTH, pseudo_costs_shape
 
-WHOLE = 1.0  # taken from the overload of a feasible plan for no one part, so that it wins every part
+WHOLE, PART = range(2)  # what a plan stands for; the lower wins
+FINDS = 8  # the most in one exchange; more ranks than that take turns
 
 
 class Votes(NamedTuple):
@@ -34,6 +35,21 @@ class Post(NamedTuple):
     plan: Plan | None
     floor: float  # the least of all ranks' floors is a bound
     report: Reports
+    find: Indices | None = None
+
+
+def _layout(ranks: int, instance: Instance, divided: bool) -> np.dtype[Any]:
+    fields = [
+        ("standing", np.float64, (ranks if divided else 1, 3)),  # for each part: WHOLE or PART, overload and cost
+        ("floor", np.float64),
+        ("ranks", np.float64, (ranks, REPORT_LENGTH)),
+        ("pseudo_costs", np.float64, pseudo_costs_shape(instance.tasks)),
+        *((name, np.uint8) for name in Votes._fields),
+        ("agents", np.min_scalar_type(instance.agents - 1), (instance.tasks,)),
+        # These agents count from 1, so that a row of zeros is no find.
+        ("finds", np.min_scalar_type(instance.agents), (0 if divided else min(ranks, FINDS), instance.tasks)),
+    ]
+    return np.dtype(fields)
 
 
 class Exchange:
@@ -44,12 +60,7 @@ class Exchange:
     """
 
     def __init__(self, world: World, instance: Instance, *, divided: bool = False) -> None:
-        standing = ("standing", np.float64, (world.size if divided else 1, 2))
-        agents = ("agents", np.min_scalar_type(instance.agents - 1), (instance.tasks,))
-        report = idle_report(instance.tasks)
-        ranks = ("ranks", np.float64, (world.size, report.ranks.size))
-        proof = ("floor", np.float64), ranks, ("pseudo_costs", np.float64, report.pseudo_costs.shape)
-        self._layout = np.dtype([standing, *proof, *((name, np.uint8) for name in Votes._fields), agents])
+        self._layout = _layout(world.size, instance, divided)
         self._mine, self._all = np.zeros(1, self._layout), np.zeros(1, self._layout)
         self._world, self._instance = world, instance
         self._division: Division | None = None
@@ -71,18 +82,26 @@ class Exchange:
             self._operation.Free()
             self._datatype.Free()
 
+    def takes_find(self, iteration: int) -> bool:
+        """Whether it is this rank's turn to post one."""
+        return self._world.rank // FINDS == iteration % math.ceil(self._world.size / FINDS)
+
     def post(self, own: Post, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
         """Start an exchange. The previous one must be complete. A plan for no one part overrides all parts."""
         start, mine = time.perf_counter(), self._mine[0]
         self._division, mine["standing"], mine["floor"] = division, math.inf, own.floor
         mine["ranks"][self._world.rank], mine["pseudo_costs"] = own.report  # the other ranks' rows stay zero
-        mine["stop"], mine["save"] = votes
+        mine["stop"], mine["save"], mine["finds"] = *votes, 0
+        if own.find is not None:
+            mine["finds"][self._world.rank % FINDS] = own.find + 1
         if own.plan is not None:
             mine["agents"] = own.plan.agents
-            if division is not None and part is None:
-                mine["standing"] = own.plan.overload - WHOLE, own.plan.cost
+            if division is None:
+                mine["standing"][0] = WHOLE, own.plan.overload, own.plan.cost
+            elif part is None:
+                mine["standing"] = WHOLE, own.plan.overload, own.plan.cost
             else:
-                mine["standing"][part or 0] = own.plan.overload, own.plan.cost
+                mine["standing"][part] = PART, own.plan.overload, own.plan.cost
         self.in_flight = True
         if self._world.size == 1:
             self._all[:] = self._mine
@@ -101,7 +120,7 @@ class Exchange:
         self.seconds += time.perf_counter() - start
         return self._news() if self._request is None else None
 
-    def complete(self) -> tuple[News, Reports, Votes]:
+    def complete(self) -> tuple[News, Reports, list[Indices], Votes]:
         """Wait for the exchange in flight. Its outcome is the same on every rank."""
         start = time.perf_counter()
         if self._request is not None:
@@ -110,11 +129,12 @@ class Exchange:
         self.seconds += time.perf_counter() - start
         record = self._all[0]
         reports = Reports(*(record[field].copy() for field in Reports._fields))
-        return self._news(), reports, Votes(int(record["stop"]), bool(record["save"]))
+        finds = [row.astype(np.int32) - 1 for row in record["finds"] if row.any()]
+        return self._news(), reports, finds, Votes(int(record["stop"]), bool(record["save"]))
 
     def _news(self) -> News:
         record = self._all[0]
-        (overload, cost), agents = record["standing"][0].tolist(), record["agents"].astype(np.int32)
+        (_, overload, cost), agents = record["standing"][0].tolist(), record["agents"].astype(np.int32)
         plan = Plan(overload, cost, agents) if self._division is None else self._instance.score(agents)
         return News(best_of(plan), float(record["floor"]))
 
@@ -128,11 +148,11 @@ class Exchange:
                 zip(other["standing"].tolist(), own["standing"].tolist(), strict=True)
             ):
                 if theirs[0] < math.inf and theirs <= ours:
-                    tasks = self._tasks_of(part, whole=theirs[0] < 0)
+                    tasks = self._tasks_of(part, whole=theirs[0] == WHOLE)
                     if theirs < ours or other["agents"][tasks].tobytes() < own["agents"][tasks].tobytes():
                         own["standing"][part], own["agents"][tasks] = theirs, other["agents"][tasks]
             own["floor"] = min(own["floor"], other["floor"])
-            for field in Reports._fields:
+            for field in (*Reports._fields, "finds"):
                 own[field] += other[field]
             for field in Votes._fields:
                 own[field] = max(own[field], other[field])

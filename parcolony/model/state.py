@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from parcolony.model.arrays import Floats
+from parcolony.model.arrays import Floats, Indices
 from parcolony.model.colony import Shared
 from parcolony.model.instance import Plan, best_of
 from parcolony.model.problem import Problem
@@ -47,6 +47,7 @@ class RunState:
     bound: float  # as of the last exchange absorbed
     pending: News | None = None  # the last iteration's exchange, which the colonies absorb after the next
     reports: Reports | None = None  # what that exchange said of the proof
+    finds: list[Indices] = field(default_factory=list)  # the colonies' recent plans that it brought
     iterations: int = 0
     seconds: float = 0.0
     stop_reason: StopReason = "running"

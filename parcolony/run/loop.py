@@ -88,7 +88,9 @@ class Loop:
         ):
             self._show(self._exchange.poll())
         plan = proved_plan if division and proved_plan else best_of(colony.incumbent, proved_plan)
-        return Post(plan, max(floor, state.bound), report), division, None if plan is proved_plan else part
+        find = self.method.find(colony) if self._exchange.takes_find(state.iterations) else None
+        post = Post(plan, max(floor, state.bound), report, find)
+        return post, division, None if plan is proved_plan else part
 
     def _trade(self, own: Post, division: Division | None, part: int | None) -> Votes:
         """Complete the previous exchange, post this iteration's, and absorb the previous. Returns its votes."""
@@ -102,16 +104,17 @@ class Loop:
         """Complete the exchange in flight, if there is one, into `state.pending`."""
         if not self._exchange.in_flight:
             return Votes()
-        self.state.pending, self.state.reports, votes = self._exchange.complete()
-        self._show(self.state.pending)
+        state = self.state
+        state.pending, state.reports, state.finds, votes = self._exchange.complete()
+        self._show(state.pending)
         return votes
 
     def _absorb(self) -> None:
         state = self.state
         if state.pending is not None:
             if state.pending.plan is not None:
-                self.method.absorb(state.shared, state.pending.plan)
-            state.bound, state.pending = max(state.bound, state.pending.bound), None
+                self.method.absorb(state.shared, state.pending.plan, state.finds)
+            state.bound, state.pending, state.finds = max(state.bound, state.pending.bound), None, []
         if state.reports is not None:
             self._proving.share_out(state.reports)
             if self.history is not None:

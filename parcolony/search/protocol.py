@@ -1,9 +1,9 @@
 """What a kind of ant must do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from parcolony.model.arrays import Flags, Stream
+from parcolony.model.arrays import Flags, Indices, Stream
 from parcolony.model.colony import Colony, Division, Shared
 from parcolony.model.instance import Plan
 
@@ -29,5 +29,8 @@ class Method(Protocol):
         does that much less, so that the other ranks need not wait. Only the agents of `part` may trade tasks.
         """
 
-    def absorb(self, shared: Shared, best: Plan) -> None:
-        """Take in the winner of an exchange: update the shared incumbent and the long-term pheromone."""
+    def find(self, colony: Colony) -> Indices | None:
+        """The agents of a recent good plan, if the long-term pheromone is to learn from more than the incumbent."""
+
+    def absorb(self, shared: Shared, best: Plan, finds: Iterable[Indices] = ()) -> None:
+        """Take in an exchange's winner and finds: update the shared incumbent and the long-term pheromone."""

@@ -1,7 +1,7 @@
 """Guided ants that search a derived instance in place of the one on which their plans are judged."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.settings import Settings
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.method import GuidedAnts
-from parcolony.search.guided.pheromone import LONG_TERM_EVAPORATION, lay_trail, new_trails
+from parcolony.search.guided.pheromone import lay_long_term, new_trails
 from parcolony.search.guided.population import Population
 from parcolony.search.guided.priced import cheapest_pairs
 from parcolony.search.guided.state import SearchState
@@ -85,9 +85,12 @@ class SurrogateAnts(ABC):
         colony.short_term[:, surrogate.kept] = inner.short_term
         colony.incumbent = best_of(colony.incumbent, self._instance.score(inner.incumbent.agents))
 
-    def absorb(self, shared: Shared, best: Plan) -> None:
+    def find(self, colony: Colony) -> Indices | None:
+        return colony.adaptive["find"]
+
+    def absorb(self, shared: Shared, best: Plan, finds: Iterable[Indices] = ()) -> None:
         shared.incumbent = best_of(shared.incumbent, best) or best
-        lay_trail(shared.long_term, locate(self._instance.pairs, shared.incumbent.agents), LONG_TERM_EVAPORATION)
+        lay_long_term(shared.long_term, self._instance.pairs, [shared.incumbent.agents, *finds])
 
     def _surrogate(self, aim: int) -> Surrogate:
         if aim not in self._latest:

@@ -1,4 +1,5 @@
 import itertools
+import math
 from types import SimpleNamespace
 
 import numpy as np
@@ -23,7 +24,8 @@ def trade(world, plan, floor=0.0, votes=(), agents=5):
     sizes = SimpleNamespace(agents=agents, tasks=len(plan.agents) if plan else 1)
     with Exchange(world, sizes) as exchange:
         exchange.post(Post(plan, floor, idle_report(sizes.tasks)), Votes(*votes))
-        return exchange.complete()[::2]
+        news, *_, votes = exchange.complete()
+        return news, votes
 
 
 def plan(overload, cost, *agents):
@@ -61,6 +63,17 @@ def test_a_long_plan_arrives_whole(world, agents):
 
     news, _ = trade(world, plan_of(world.rank), agents=agents)
     assert np.array_equal(news.plan.agents, plan_of(world.size - 1).agents)
+
+
+@pytest.mark.parametrize("slots", [1, 2, 8])
+def test_each_ranks_find_reaches_all_in_its_turn(world, slots, monkeypatch):
+    monkeypatch.setattr("parcolony.cluster.exchange.FINDS", slots)
+    heard, own = [], np.int32([0, 255, world.rank])
+    with Exchange(world, SimpleNamespace(agents=256, tasks=3)) as exchange:
+        for iteration in range(math.ceil(world.size / slots)):
+            exchange.post(Post(None, 0.0, idle_report(3), own if exchange.takes_find(iteration) else None), Votes())
+            heard += [find.tolist() for find in exchange.complete()[2]]
+    assert heard == [[0, 255, rank] for rank in range(world.size)]
 
 
 def test_more_exchanges_can_be_opened_than_mpi4py_has_operations(world):

@@ -59,6 +59,8 @@ def put_state(file: Group, state: RunState) -> None:
     _put_news(shared, "pending", state.pending)
     if state.reports is not None:
         put_arrays(shared, "reports", state.reports._asdict())
+    if state.finds:
+        put_array(shared, "finds", np.array(state.finds))
     _put_news(file, "early", state.early)
 
 
@@ -101,6 +103,7 @@ class Contents:
             bound=float(get_array(shared, "bound")),
             pending=_get_news(shared, "pending"),
             reports=Reports(**get_arrays(shared, "reports")) if "reports" in shared else None,
+            finds=list(get_array(shared, "finds")) if "finds" in shared else [],
             early=_get_news(file, "early"),
             history=[
                 Progress(seconds=seconds, iterations=iterations, objective=_known(objective), bound=_known(bound))

@@ -1,7 +1,7 @@
 """The colony of Toro, Tabares and Granada: population, intensification, the two memories and diversification."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -91,7 +91,10 @@ class ClassicAnts:
         if end == len(colony.population):
             own["intensifying"][0], own["improving"][0] = own["intensifying"][0] and own["improving"][0], False
 
-    def absorb(self, shared: Shared, best: Plan) -> None:
+    def find(self, colony: Colony) -> Indices | None:
+        return None
+
+    def absorb(self, shared: Shared, best: Plan, finds: Iterable[Indices] = ()) -> None:
         counts = shared.adaptive
         counts["stale"] += 1
         if shared.incumbent is None or best.beats(shared.incumbent):

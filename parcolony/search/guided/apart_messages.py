@@ -5,7 +5,7 @@ import math
 from parcolony.compiled.kernel import as_int, inline_kernel
 from parcolony.model.pairs import Pairs
 from parcolony.search.guided.exact_messages import SURE
-from parcolony.search.guided.factor_graph import SWEEPS, FactorGraph
+from parcolony.search.guided.factor_graph import SWEEPS, FactorGraph, scale_belief
 from parcolony.search.guided.rules import SearchRules
 
 TAKEN = 1e-6  # what is left, in each sweep, of an edge to a slot that a rival holds for good
@@ -31,7 +31,7 @@ def apart_messages(pairs: Pairs, graph: FactorGraph, rules: SearchRules | None, 
         work += spent
         if taken:
             graph.field[edge] *= TAKEN
-            _weigh(graph, as_int(edge), TAKEN)
+            scale_belief(graph, as_int(edge), TAKEN)
 
     for replying in (False, True):
         for edge in edges:
@@ -47,7 +47,7 @@ def apart_messages(pairs: Pairs, graph: FactorGraph, rules: SearchRules | None, 
                 else:
                     slots.odds[apart.lists[entry]] += own
             if replying:
-                _weigh(graph, as_int(edge), change)
+                scale_belief(graph, as_int(edge), change)
     return work
 
 
@@ -74,10 +74,3 @@ def _look_at_rivals(rules: SearchRules, task: int, agent: int) -> tuple[bool, fl
         for rival in rivals:
             taken |= rules.holder[rival] == agent and not rules.slots.undecided[rival]
     return taken, work
-
-
-@inline_kernel
-def _weigh(graph: FactorGraph, edge: int, factor: float) -> None:
-    belief, node = min(max(graph.belief[edge] * factor, 1e-150), 1e150), graph.task[edge]
-    graph.total[node] = max(graph.total[node] - graph.belief[edge], 0.0) + belief
-    graph.belief[edge] = belief

@@ -1,6 +1,6 @@
 """The guided method for large problems. Each colony rebuilds its own part of the incumbent, so all gains add up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from parcolony.search.guided.factor_graph import Guides
 from parcolony.search.guided.method import GuidedAnts
 from parcolony.search.guided.options import PART_STEP, picked, tallies_for
 from parcolony.search.guided.partition import agent_graph, partition
-from parcolony.search.guided.pheromone import SHORT_TERM_EVAPORATION, lay_trail, new_trails
+from parcolony.search.guided.pheromone import SHORT_TERM_EVAPORATION, lay_trails, new_trails
 from parcolony.search.guided.state import PartState
 from parcolony.search.guided.working_plan import OVERLOAD
 
@@ -74,11 +74,14 @@ class DividedAnts(GuidedAnts):
         while ant.work < work and ant.plan.own.any():
             yield from self._step(colony, shared, shared.incumbent, state, *next(seeds))
         colony.incumbent = context.instance.score_pairs(ant.plan.pair)
-        lay_trail(colony.short_term[0], ant.plan.pair, SHORT_TERM_EVAPORATION)
+        lay_trails(colony.short_term[0], [ant.plan.pair], SHORT_TERM_EVAPORATION)
         state.debt = max(ant.work - work, 0.0)
         colony.adaptive = state.pack()
 
-    def absorb(self, shared: Shared, best: Plan) -> None:
+    def find(self, colony: Colony) -> Indices | None:
+        return None
+
+    def absorb(self, shared: Shared, best: Plan, finds: Iterable[Indices] = ()) -> None:
         super().absorb(shared, best)
         shared.adaptive["rounds"] += 1
 

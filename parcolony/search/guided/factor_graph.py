@@ -9,6 +9,7 @@ from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.compiled.random import shuffle, uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, Singles, Stream
 from parcolony.search.guided.neighbourhood import AGENTS, TASKS, Neighbourhood
+from parcolony.search.guided.pheromone import FAINTEST, TRODDEN
 from parcolony.search.guided.priced import MOST_EDGES, PricedInstance
 from parcolony.search.guided.rules import may_offer, may_stay, note_undecided
 from parcolony.search.guided.working_plan import WorkingPlan
@@ -31,8 +32,21 @@ class Move(NamedTuple):
     doubt: float  # how much doubt is freed at each open agent; a task torn between two agents brings a half
     noise: float  # the spread of the fields, in natural logarithms
     loyalty: float  # the pull to where the plan and its mate have a task, likewise
-    short_term: float  # the pull of a full trail of each pheromone, likewise
-    long_term: float
+    short_term: float  # the pull of a full short-term trail, likewise
+    long_term: float  # the chance that a pair without a long-term trail is passed over
+
+
+class Pace(NamedTuple):
+    """Of the reinforcement. A slower one builds better plans, and fewer."""
+
+    warm_sweeps: int  # before it starts
+    push: float  # its rate
+    hopeless_field: float  # only an edge whose field is this far behind the leader's can be dropped
+
+
+# With several resources each sweep brings a task several messages from one agent. They cost more, and as they ignore
+# each other, further sweeps make them little better.
+ONE_RESOURCE, SEVERAL_RESOURCES = Pace(3, 0.04, 0.01), Pace(1, 0.08, 0.1)
 
 
 class Guides(NamedTuple):
@@ -46,6 +60,7 @@ class Guides(NamedTuple):
 class FactorGraph(NamedTuple):
     """An edge is a pair of a free task and an open agent. Free tasks count from 0, and their edges lie together."""
 
+    pace: Pace
     counts: Longs  # of the undecided tasks, and of the sweeps so far
     # For each free task.
     free: Indices  # the undecided ones come first
@@ -75,6 +90,7 @@ def new_factor_graph(priced: PricedInstance) -> FactorGraph:
     (resources, agents), options = priced.capacity.shape, np.diff(priced.pairs.start)
     tasks, edges = len(options), int(np.minimum(options, MOST_EDGES + 1).sum()) + 1
     return FactorGraph(
+        pace=ONE_RESOURCE if resources == 1 else SEVERAL_RESOURCES,
         counts=np.zeros(2, np.int64),
         free=np.zeros(tasks, np.int32),
         first=np.zeros(tasks, np.int32),
@@ -98,23 +114,37 @@ def new_factor_graph(priced: PricedInstance) -> FactorGraph:
 
 
 @inline_kernel
+def _is_passed_over(pair: int, task: int, move: Move, guides: Guides, stream: Stream) -> bool:
+    """By chance, and the more readily the fainter its long-term trail. The mate's pair never is."""
+    if move.long_term == 0 or pair == guides.mate[task]:
+        return False
+    chance = move.long_term - (guides.long_term[pair] - FAINTEST) / TRODDEN
+    return bool(chance > 0 and uniform(stream) < chance)
+
+
+@inline_kernel
 def _list_pairs(
     priced: PricedInstance,
     plan: WorkingPlan,
     graph: FactorGraph,
     is_open: Flags,
     task: int,
-    sharpness: float,
     first: int,
+    move: Move,
+    guides: Guides,
+    stream: Stream,
 ) -> tuple[int, int]:
     """Put a task's plausible open pairs on the edges from `first`, the best first. Returns their end, and the looks."""
     pairs, present, end, looks = priced.pairs, plan.pair[task], first, 0
     unlisted = may_offer(plan.loads.rules, task, as_int(plan.agent[task]))
     for pair in priced.order[pairs.start[task] : pairs.start[task + 1]]:
         looks += 1
-        if end > first and sharpness * (priced.reduced[pair] - priced.reduced[graph.pair[first]] - priced.tie) > CUTOFF:
+        behind = priced.reduced[pair] - priced.reduced[graph.pair[first]] - priced.tie if end > first else 0.0
+        if move.sharpness * behind > CUTOFF:
             break
-        if is_open[pairs.agent[pair]] and may_offer(plan.loads.rules, task, as_int(pairs.agent[pair])):
+        if not is_open[pairs.agent[pair]] or not may_offer(plan.loads.rules, task, as_int(pairs.agent[pair])):
+            continue
+        if pair == present or not _is_passed_over(as_int(pair), task, move, guides, stream):
             graph.pair[end], unlisted, end = pair, unlisted and pair != present, end + 1
             if end - first == MOST_EDGES:
                 break
@@ -132,8 +162,8 @@ def _start_beliefs(
     least, mate = priced.reduced[graph.pair[graph.first[node]]], guides.mate[priced.pairs.task[present]]
     for edge in range(graph.first[node], graph.end[node]):
         pair = graph.pair[edge]
-        pull = move.short_term * guides.short_term[pair] + move.long_term * guides.long_term[pair]
-        pull += move.loyalty * ((pair == present) + (pair == mate)) / 2 + move.noise * uniform(stream)
+        pull = move.short_term * guides.short_term[pair] + move.noise * uniform(stream)
+        pull += move.loyalty * ((pair == present) + (pair == mate)) / 2
         loss = min(max(move.sharpness * (priced.reduced[pair] - least), -CUTOFF), 1.5 * CUTOFF)
         jolt = 1 + JOLT * uniform(stream)
         graph.task[edge], graph.agent[edge], graph.field[edge] = node, priced.pairs.agent[pair], math.exp(pull - loss)
@@ -144,6 +174,13 @@ def _start_beliefs(
         total, leader = total + graph.belief[edge], max(leader, graph.belief[edge])
     graph.total[node] = total
     return 1 - leader / total
+
+
+@inline_kernel
+def scale_belief(graph: FactorGraph, edge: int, factor: float) -> None:
+    belief, node = min(max(graph.belief[edge] * factor, 1e-150), 1e150), graph.task[edge]
+    graph.total[node] = max(graph.total[node] - graph.belief[edge], 0.0) + belief
+    graph.belief[edge] = belief
 
 
 @inline_kernel
@@ -196,7 +233,7 @@ def free_tasks(
             and may_stay(rules, as_int(task), as_int(agent))
         ):
             continue
-        end, looked = _list_pairs(priced, plan, graph, hood.is_open, as_int(task), move.sharpness, edges)
+        end, looked = _list_pairs(priced, plan, graph, hood.is_open, as_int(task), edges, move, guides, stream)
         looks += looked
         if end > edges + 1 or (end > edges and graph.pair[edges] != present):
             note_undecided(rules, as_int(task), True)

@@ -17,8 +17,8 @@ from parcolony.search.guided.crossover import FEASIBILITY_FIRST
 from parcolony.search.guided.factor_graph import Guides
 from parcolony.search.guided.narrowed import narrowing_work
 from parcolony.search.guided.neighbourhood import WASTEFUL
-from parcolony.search.guided.options import ALL_AGENTS, STEADY, STEP, TRIP, Origin, picked
-from parcolony.search.guided.pheromone import FAINTEST, SHORT_TERM_EVAPORATION, lay_trail
+from parcolony.search.guided.options import BOLD, STEADY, STEP, TRIP, Origin, picked
+from parcolony.search.guided.pheromone import FAINTEST, SHORT_TERM_EVAPORATION, lay_trails
 from parcolony.search.guided.population import Population
 from parcolony.search.guided.priced import cheapest_pairs
 from parcolony.search.guided.state import SearchState
@@ -59,9 +59,7 @@ class IteratedSearch:
         """Join this colony's gains to those that others have made at other agents."""
         context, ant, own, shared = self._context, self._ant, self._colony.incumbent, self._shared.incumbent
         if own is not None and shared is not None:
-            ant.take(context.pairs_of(shared.agents), self._state.penalty)
-            ant.move_to(context.pairs_of(own.agents))
-            ant.keep(0.0, self._colony.random)
+            self._cross(shared.agents, own.agents, 0.0)
             plan = context.instance.score_pairs(ant.plan.pair)
             if plan.beats(own) and plan.beats(shared):
                 self._colony.incumbent = plan
@@ -81,12 +79,16 @@ class IteratedSearch:
 
     def _harvest(self) -> None:
         """A find that is worse than the best plan, or overloaded, may still be better at some of the agents."""
-        context, ant, best = self._context, self._ant, self._best()
-        ant.take(context.pairs_of(best.agents), self._state.penalty)
-        ant.move_to(context.pairs_of(self._state.find))
-        if ant.keep(FEASIBILITY_FIRST, self._colony.random) > 0 or not best.feasible:
+        best = self._best()
+        if self._cross(best.agents, self._state.find, FEASIBILITY_FIRST) > 0 or not best.feasible:
             self._record()
-        ant.work += WORK_PER_STEP
+        self._ant.work += WORK_PER_STEP
+
+    def _cross(self, first: Indices, second: Indices, allowance: float) -> float:
+        """Give the ant the first plan, but the second where that is better. Returns the gain."""
+        self._ant.take(self._context.pairs_of(first), self._state.penalty)
+        self._ant.move_to(self._context.pairs_of(second))
+        return self._ant.keep(allowance, self._colony.random)
 
     def _try_repair(self) -> None:
         """Record what a repair makes of the ant's plan, and go on from the plan as it was."""
@@ -117,7 +119,7 @@ class IteratedSearch:
             yield from self._go_on()
             return
         anew = {"doubt": math.inf, "loyalty": 0.0} if origin is Origin.NOTHING else {}
-        yield from self._rebuild({"agents": ALL_AGENTS} | anew, mate.astype(np.int32), self._temperature())
+        yield from self._rebuild(BOLD | anew, mate.astype(np.int32), self._temperature())
         self._ant.keep(math.inf, self._colony.random)
 
     def _choose_agents(self, chooser: Chooser, start: Indices | None) -> Generator[None, None, bool]:
@@ -133,12 +135,14 @@ class IteratedSearch:
         return chooser.keeps_agents(start)
 
     def _possible(self, wish: Origin) -> Origin:
-        state, members = self._state, self._population.members()
-        origin = _OWN_ORIGIN.get(wish, wish) if state.sheltered else wish
+        origin = _OWN_ORIGIN.get(wish, wish) if self._state.sheltered else wish
         if origin is Origin.INCUMBENT and self._shared.incumbent is not None:
             return origin
-        founding = members < min(FOUNDERS, len(self._colony.population)) and state.trips < 2 * FOUNDERS
-        return Origin.NOTHING if founding or not members else origin
+        return Origin.NOTHING if self._is_founding() or not self._population.members() else origin
+
+    def _is_founding(self) -> bool:
+        founders = min(FOUNDERS, len(self._colony.population))
+        return self._state.trips < 2 * FOUNDERS and self._population.members() < founders
 
     def _parents(self, origin: Origin) -> tuple[Indices | Longs, Indices | Longs]:
         """The pairs of the plan to start from, and of its mate."""
@@ -155,7 +159,8 @@ class IteratedSearch:
     def _go_on(self) -> Iterator[None]:
         ant, state, temperature, before = self._ant, self._state, self._temperature(), self._ant.work
         steady = picked(TRIP, state.trip_picks)["steady"]
-        choose(state.step_tallies, self._step_picks, self._colony.random)
+        if not steady:
+            choose(state.step_tallies, self._step_picks, self._colony.random)
         ant.totals()  # the penalty rates have changed since the last step
         yield from self._rebuild(STEADY if steady else picked(STEP, self._step_picks), ant.plan.pair, temperature)
         gain = ant.keep(temperature, self._colony.random)
@@ -169,7 +174,7 @@ class IteratedSearch:
     def _rebuild(self, own_choice: dict[str, Any], mate: Indices, temperature: float) -> Iterator[None]:
         """A rebuild with the trip's options, but for those chosen for this step alone."""
         context, state, stream = self._context, self._state, self._colony.random
-        choice = picked(TRIP, state.trip_picks) | own_choice | ({"long_term": 0.0} if state.sheltered else {})
+        choice = picked(TRIP, state.trip_picks) | own_choice | ({"long_term": 0.0} if self._is_founding() else {})
         share = min(choice["agents"] / context.agents_in_use, 1)
         agents = int(choice["agents"]) if share < 1 else context.instance.agents
         state.patience -= math.sqrt(share)
@@ -217,7 +222,7 @@ class IteratedSearch:
         merit = 0.0 if copied and origin in _OWN_ORIGIN else population.admit(find, near)
         credit(state.trip_tallies, state.trip_picks, merit, state.trip_work)
         if merit > 0:
-            lay_trail(self._colony.short_term[0], self._context.pairs_of(find.agents), SHORT_TERM_EVAPORATION)
+            lay_trails(self._colony.short_term[0], [self._context.pairs_of(find.agents)], SHORT_TERM_EVAPORATION)
         if self._chooser is not None:
             self._chooser.note_trip(find, state.trip_work)
         state.trips += 1

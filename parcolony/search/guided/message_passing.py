@@ -7,7 +7,7 @@ from parcolony.compiled.random import shuffle
 from parcolony.model.arrays import Indices, Stream
 from parcolony.search.guided.apart_messages import apart_messages
 from parcolony.search.guided.exact_messages import MOST_OFFERS, SURE, Offers, exact_messages
-from parcolony.search.guided.factor_graph import FREE, SWEEPS, FactorGraph, offer_edge
+from parcolony.search.guided.factor_graph import FREE, SWEEPS, FactorGraph, offer_edge, scale_belief
 from parcolony.search.guided.gaussian_messages import gaussian_messages, gaussian_work
 from parcolony.search.guided.load_cost import LoadValue, load_value
 from parcolony.search.guided.priced import PricedInstance
@@ -15,11 +15,8 @@ from parcolony.search.guided.rules import note_undecided
 from parcolony.search.guided.working_plan import WorkingPlan, move
 
 GAUSSIAN_ABOVE = 3.0  # the summed variance of an agent's offers down to which Gaussian messages serve
-WARM_SWEEPS = 3  # sweeps before reinforcement starts
 MOST_SWEEPS = 150
-PUSH = 0.04  # the rate of reinforcement; slower builds better plans, and fewer
-HOPELESS_BELIEF = 1e-3  # an edge is dropped when its belief and its field are both this far behind the leader's
-HOPELESS_FIELD = 1e-2
+HOPELESS_BELIEF = 1e-3  # only an edge whose belief is this far behind the leader's can be dropped
 
 WORK_PER_TURN = 10.0
 
@@ -51,10 +48,8 @@ def _update_messages(graph: FactorGraph, offers: Offers, resource: int, agent: i
         work = exact_messages(offers, count, value, len(graph.room))
 
     for k in range(count):
-        edge = edges[k]
-        belief = min(max(graph.belief[edge] / graph.message[resource, edge] * offers.message[k], 1e-150), 1e150)
-        graph.total[graph.task[edge]] = max(graph.total[graph.task[edge]] - graph.belief[edge], 0.0) + belief
-        graph.belief[edge], graph.message[resource, edge] = belief, offers.message[k]
+        scale_belief(graph, as_int(edges[k]), offers.message[k] / graph.message[resource, edges[k]])
+        graph.message[resource, edges[k]] = offers.message[k]
     return work
 
 
@@ -76,7 +71,7 @@ def _reinforce_task(graph: FactorGraph, node: int, push: float) -> int:
     kept, total = first, 0.0
     for edge in range(first, graph.end[node]):
         belief, field = graph.belief[edge] * per_belief, graph.field[edge] * per_field
-        if belief < HOPELESS_BELIEF and field < HOPELESS_FIELD:
+        if belief < HOPELESS_BELIEF and field < graph.pace.hopeless_field:
             continue
         factor = _rough_power(belief, push)
         graph.field[kept], graph.belief[kept] = field * factor, belief * factor
@@ -94,7 +89,7 @@ def _reinforce_task(graph: FactorGraph, node: int, push: float) -> int:
 @inline_kernel
 def _reinforce(priced: PricedInstance, plan: WorkingPlan, graph: FactorGraph, free: int, sweep: int) -> int:
     """Reinforce all free tasks, and settle those with one agent left. Returns how many stay free."""
-    push, left = PUSH * (sweep - WARM_SWEEPS) ** 0.25, 0
+    push, left = graph.pace.push * (sweep - graph.pace.warm_sweeps) ** 0.25, 0
     for place in range(free):
         node = as_int(graph.free[place])
         leader = _reinforce_task(graph, node, push)
@@ -135,7 +130,7 @@ def sweep_on(
                 value = load_value(priced, loads, loads.rules, resource, as_int(agent), room, sharpness)
                 work += _update_messages(graph, offers, resource, as_int(agent), value)
         work += WORK_PER_TURN * len(agents)
-        if counts[SWEEPS] > WARM_SWEEPS:
+        if counts[SWEEPS] > graph.pace.warm_sweeps:
             for agent in agents:
                 graph.offer_count[agent] = 0
             counts[FREE] = _reinforce(priced, plan, graph, counts[FREE], counts[SWEEPS])

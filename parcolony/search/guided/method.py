@@ -1,11 +1,11 @@
 """The guided method, as the colony loop sees it. Each colony searches the whole problem."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Stream
+from parcolony.model.arrays import Flags, Indices, Stream
 from parcolony.model.colony import Colony, Division, Shared
 from parcolony.model.instance import Plan, best_of
 from parcolony.model.settings import Settings
@@ -13,7 +13,7 @@ from parcolony.model.work import iteration_work
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.iterated_search import IteratedSearch
 from parcolony.search.guided.options import STEP, TRIP, tallies_for
-from parcolony.search.guided.pheromone import LONG_TERM_EVAPORATION, lay_trail, new_trails
+from parcolony.search.guided.pheromone import lay_long_term, new_trails
 from parcolony.search.guided.priced import cheapest_pairs
 from parcolony.search.guided.state import SearchState
 from parcolony.search.opening import chooser
@@ -61,6 +61,9 @@ class GuidedAnts:
         yield from IteratedSearch(self._context, colony, shared, state).run(iteration_work(self._context.instance))
         colony.adaptive = colony.adaptive | state.pack()
 
-    def absorb(self, shared: Shared, best: Plan) -> None:
+    def find(self, colony: Colony) -> Indices | None:
+        return colony.adaptive["find"]
+
+    def absorb(self, shared: Shared, best: Plan, finds: Iterable[Indices] = ()) -> None:
         shared.incumbent = best_of(shared.incumbent, best) or best
-        lay_trail(shared.long_term, self._context.pairs_of(shared.incumbent.agents), LONG_TERM_EVAPORATION)
+        lay_long_term(shared.long_term, self._context.instance.pairs, [shared.incumbent.agents, *finds])

@@ -35,9 +35,10 @@ TRIP: Options = {
     "loyalty": (0.7, 1.5, 3.0),
     "noise": (0.15, 0.03, 0.5, 1.2),
     "short_term": (0.0, 0.8, 2.0),
-    "long_term": (0.0, 0.8),
+    "long_term": (0.65, 0.85),
     "steady": (False, True),
 }
+BOLD = {"agents": ALL_AGENTS, "long_term": 0.0}  # the first step, which is to find pairs that are new
 # Every step of a steady trip. With hundreds of agents any step gains somewhere, so the steps' own bandit learns little.
 STEADY = {"agents": ALL_AGENTS, "sharpness": 2.5, "doubt": 4.0, "loyalty": 1.5}
 STEP: Options = {
@@ -50,10 +51,10 @@ PART_STEP: Options = {
     "agents": (48, 24, 200),
     "sharpness": (2.5, 1.5, 4.0),
     "doubt": (1.5, 4.0),
-    "loyalty": (0.0,),
+    "loyalty": (0.0, 0.4),
     "noise": (0.15, 0.8),
     "short_term": (0.0, 0.4),
-    "long_term": (0.0, 0.4),
+    "long_term": (0.0,),
 }
 
 

@@ -12,13 +12,14 @@ from parcolony.model.problem import Problem
 from parcolony.search.guided.factor_graph import Guides, Move
 from parcolony.search.guided.local_search import descend, new_agenda
 from parcolony.search.guided.neighbourhood import WASTEFUL
+from parcolony.search.guided.pheromone import lay_long_term, new_trails
 from tests.search.guided.plans import ant_on, placeable_problems, value
 
 MOVE = Move(sharpness=2.0, doubt=math.inf, noise=0.3, loyalty=0.0, short_term=0.0, long_term=0.0)
 
 
 def no_guides(priced, ant):
-    trails = np.zeros(len(priced.reduced), np.float32)
+    trails = new_trails(len(priced.reduced))
     return Guides(trails, trails.copy(), ant.plan.pair)
 
 
@@ -80,18 +81,31 @@ def test_a_repair_clears_the_overload_of_the_cheapest_plan():
     assert instance.score(ant.plan.agent).feasible
 
 
-@pytest.mark.parametrize("memory", ["short_term", "long_term"])
-def test_ants_follow_each_pheromone(memory):
+@pytest.mark.parametrize(("memory", "heed"), [("short_term", 2.0), ("long_term", 1.0)])
+def test_ants_follow_each_pheromone(memory, heed):
     _, priced, ant = ant_on(Problem(np.ones((5, 200)), None, [200] * 5))
     trail = np.random.default_rng(0).integers(5, size=200)
     guides = no_guides(priced, ant)
     getattr(guides, memory)[locate(priced.pairs, trail)] = 1
-    shares = []
-    for pull in (0.0, 2.0):
-        step(ant, MOVE._replace(**{memory: pull}), guides, new_stream(3))
-        shares.append((ant.plan.agent == trail).mean())
-    assert shares[0] < 0.35
-    assert shares[1] > 0.9
+    step(ant, MOVE, guides, new_stream(3))
+    before = ant.plan.agent.copy()
+    step(ant, MOVE._replace(**{memory: heed}), guides, new_stream(4))
+    moved = ant.plan.agent != before
+    assert (before == trail).mean() < 0.35
+    assert moved.sum() > 50
+    assert (ant.plan.agent == trail)[moved].mean() > 0.9
+
+
+def test_one_plan_makes_a_pair_worth_a_look_and_the_others_get_one_by_chance():
+    _, priced, ant = ant_on(Problem(np.ones((2, 400)), None, [400] * 2))
+    here, there = (np.full(400, agent, np.int32) for agent in range(2))
+    ant.take(locate(priced.pairs, here), ant.plan.loads.rate)
+    there[200:] = 0
+    guides = no_guides(priced, ant)
+    lay_long_term(guides.long_term, priced.pairs, [here, there])
+    step(ant, MOVE._replace(loyalty=-5.0, long_term=0.75), guides, new_stream(1))
+    assert ant.plan.agent[:200].all()
+    assert 0.15 < ant.plan.agent[200:].mean() < 0.35
 
 
 def test_like_agents_all_get_their_turn_and_a_new_start_forgets_the_order():

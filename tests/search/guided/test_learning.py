@@ -4,7 +4,7 @@ import pytest
 from parcolony.compiled.random import new_stream
 from parcolony.model.instance import Plan
 from parcolony.search.guided.bandit import choose, credit, new_tallies
-from parcolony.search.guided.pheromone import FAINTEST, lay_trail, new_trails
+from parcolony.search.guided.pheromone import FAINTEST, lay_trails, new_trails
 from parcolony.search.guided.population import Population
 
 
@@ -22,11 +22,17 @@ def test_the_bandit_prefers_reward_for_work_and_stays_within_each_aspect():
 
 def test_trails_follow_the_plan_and_stay_bounded():
     trails = new_trails(4)
-    lay_trail(trails, np.array([1, 2]), 0.5)
+    lay_trails(trails, [np.array([1, 2])], 0.5)
     assert trails[:2] == pytest.approx([FAINTEST, (1 + FAINTEST) / 2])
     for _ in range(200):
-        lay_trail(trails, np.array([0, 2]), 0.5)
+        lay_trails(trails, [np.array([0, 2])], 0.5)
     assert trails == pytest.approx([1, FAINTEST, 1, FAINTEST], rel=1e-5)
+
+
+def test_plans_that_are_laid_together_count_alike():
+    trails = new_trails(4)
+    lay_trails(trails, [np.array([0, 2]), np.array([1, 2])], 0.5)
+    assert trails == pytest.approx([0.375, 0.375, 0.75, 0], abs=1.1 * FAINTEST)
 
 
 def plan(cost, agents, overload=0.0):

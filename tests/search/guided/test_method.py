@@ -11,12 +11,16 @@ from parcolony.compiled.random import new_stream
 from parcolony.formats.read import read
 from parcolony.model.evaluation import evaluate
 from parcolony.model.generator import generate
+from parcolony.model.pairs import locate
 from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
 from parcolony.relaxation.prices import capacity_prices, price_bound
 from parcolony.search.guided.context import SearchContext
+from parcolony.search.guided.iterated_search import IteratedSearch
 from parcolony.search.guided.method import GuidedAnts
+from parcolony.search.guided.pheromone import FAINTEST, TRODDEN
+from parcolony.search.guided.state import SearchState
 from tests.oracles import brute_force, tiny_problem
 
 
@@ -32,7 +36,7 @@ class Search:
         """The exact objective of the incumbent, or None."""
         for _ in range(iterations):
             list(self.method.iterate(self.colony, self.shared, 0))
-            self.method.absorb(self.shared, self.colony.incumbent)
+            self.method.absorb(self.shared, self.colony.incumbent, [self.method.find(self.colony)])
             evaluation = evaluate(self.problem, self.instance.to_assignment(self.colony.incumbent.agents))
             assert evaluation.feasible == self.colony.incumbent.feasible
             if evaluation.feasible and evaluation.objective == until:
@@ -101,6 +105,24 @@ def test_a_barren_colony_starts_afresh_and_keeps_its_incumbent():
     assert not sheltered[0]
     assert False in sheltered[sheltered.index(True) :]
     assert objectives == sorted(objectives, reverse=True)
+
+
+def test_a_worse_find_is_harvested_where_it_is_better():
+    search = Search(Problem([[0, 4, 99, 99], [4, 0, 99, 99], [99, 99, 0, 9], [99, 99, 9, 0]], None, [1] * 4))
+    context, state = search.method._context, SearchState.unpack(search.colony.adaptive)
+    search.colony.incumbent, state.find[:] = search.instance.score(np.int32([1, 0, 2, 3])), [0, 1, 3, 2]
+    IteratedSearch(context, search.colony, search.shared, state)._harvest()
+    assert search.colony.incumbent.agents.tolist() == [0, 1, 2, 3]
+
+
+def test_the_long_term_pheromone_learns_from_finds_that_are_no_incumbents():
+    search, used = Search(generate("D", 10, 150, seed=1)), set()
+    for _ in range(30):
+        search.run(1)
+        used.update(locate(search.instance.pairs, search.colony.incumbent.agents).tolist())
+    trodden = set(np.flatnonzero(search.shared.long_term > FAINTEST + TRODDEN).tolist())
+    assert len(trodden - used) > 10
+    assert len(trodden) < 0.4 * len(search.shared.long_term)
 
 
 def test_each_memory_setting_gives_another_search():
