@@ -6,25 +6,40 @@ the same command goes on from there.
 
 import argparse
 import itertools
-import statistics
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from parcolony.cluster.launcher import local_environment
+from parcolony.model.arrays import Floats
 from scripts.benchmark.case import as_problem, checked_objective
 from scripts.benchmark.catalogue import Catalogue
+from scripts.benchmark.curves import Estimate, bootstrap, curve, difference, work_ratio
 from scripts.benchmark.journal import append_entry, commit, read_journal
-from scripts.benchmark.known import PUBLIC, ROOT, best_known
+from scripts.benchmark.known import PUBLIC, ROOT
 from scripts.benchmark.ours import launcher
 from scripts.benchmark.runs import CORES
-from scripts.benchmark.tables import Figure, cell, or_worst, table
+from scripts.benchmark.tables import cell, table
 from scripts.benchmark.watch import watched
 
 PARTS = ("ranks", "independent", "memory")
-MEMORIES = ("both", "long-term", "short-term", "none")
+MEMORIES = ("both", "long-term", "short-term")
+INSTANCES = {  # with the iterations that make 2 × 10⁹ units of work
+    "shape/depots_100x500": 54,
+    "shape/machines_40x800": 34,
+    "shape/crews_300x900": 30,
+    "shape/hosts_100x1000": 27,
+    "shape/resources_20x200x8": 134,
+    "shape/unrelated_10x200x5": 134,
+    "shape/knapsacks_50x200": 134,
+    "shape/trucks_40x240": 112,
+    "D-200x2000-1": 14,
+}
 SEED_STRIDE = 1000  # between the seeds of independent colonies, so that no two samples share a run
+JOURNAL = "curves.jsonl"
 LONGEST_LAUNCH = 7 * 24 * 3600
 
 
@@ -41,7 +56,7 @@ Setting = dict[str, list[Sample]]  # for each instance, a sample a seed
 
 
 def settings(args: argparse.Namespace) -> dict[str, dict[str, Setting]]:
-    """For each part of the study, the settings that it compares."""
+    """For each part of the study, the settings that it compares, the baseline first."""
 
     def setting(ranks: int, memory: str = "both", colonies: int = 1) -> Setting:
         return {
@@ -55,18 +70,21 @@ def settings(args: argparse.Namespace) -> dict[str, dict[str, Setting]]:
     parts = {
         "ranks": {f"{ranks} rank{'s' * (ranks > 1)}": setting(ranks) for ranks in args.ranks},
         "independent": {
-            f"{args.colonies} cooperating": setting(args.colonies),
             f"best of {args.colonies} independent": setting(1, colonies=args.colonies),
+            f"{args.colonies} cooperating": setting(args.colonies),
         },
         "memory": {
-            f"memory {memory}, {args.memory_ranks} ranks": setting(args.memory_ranks, memory) for memory in MEMORIES
+            f"memory {memory}, {args.memory_ranks} ranks": setting(args.memory_ranks, memory)
+            for memory in ("none", *args.memories)
         },
     }
     return {part: parts[part] for part in args.parts}
 
 
-def finished(args: argparse.Namespace) -> dict[Trial, Figure]:
-    return {Trial(**entry["trial"]): entry["objective"] for entry in read_journal(args.results / "cooperation.jsonl")}
+def finished(args: argparse.Namespace) -> dict[Trial, Floats]:
+    """Each trial's curve."""
+    histories = {Trial(**entry["trial"]): entry["history"] for entry in read_journal(args.results / JOURNAL)}
+    return {trial: curve(history, trial.iterations) for trial, history in histories.items()}
 
 
 def pending(args: argparse.Namespace) -> list[Trial]:
@@ -96,13 +114,10 @@ def work(args: argparse.Namespace) -> None:
                 raise RuntimeError(f"{trial} was cut short: {result.stop_reason}")
             if team.rank == 0:
                 objective = None if result.assignment is None else float(checked_objective(case, result.assignment))
-                entry = {
-                    "trial": trial._asdict(),
-                    "objective": objective,
-                    "seconds": result.seconds,
-                    "commit": commit(),
-                }
-                append_entry(args.results / "cooperation.jsonl", entry)
+                found = {moment.objective: moment.iterations for moment in reversed(result.history)}
+                history = [(min(at, trial.iterations), cost) for cost, at in found.items() if cost is not None]
+                entry = {"trial": trial._asdict(), "objective": objective, "history": history, "commit": commit()}
+                append_entry(args.results / JOURNAL, entry)
                 print(*trial, f"-> {cell(objective)} after {result.seconds:.1f} s", flush=True)
 
 
@@ -116,25 +131,41 @@ def launch(args: argparse.Namespace, arguments: Sequence[str], team: int) -> Non
             raise ChildProcessError(f"the launch of {team} ranks ended with status {process.returncode}")
 
 
-def tables(args: argparse.Namespace, objectives: Mapping[Trial, Figure]) -> str:
-    known = {name: values.best for name, values in best_known().items()}
+def tables(args: argparse.Namespace, trials: Mapping[Trial, Floats]) -> str:
+    def curves(samples: list[Sample]) -> Floats | None:
+        if any(trial not in trials for sample in samples for trial in sample):
+            return None
+        return np.array([np.min([trials[trial] for trial in sample], axis=0) for sample in samples])
 
-    def figures(name: str, samples: list[Sample]) -> str:
-        if any(trial not in objectives for sample in samples for trial in sample):
-            return "not run"
-        each = [min(or_worst(objectives[trial]) for trial in sample) - known.get(name, 0) for sample in samples]
-        return f"{cell(statistics.fmean(each))} ({cell(each)})"
+    def row(name: str, own: Floats | None, baseline: Floats | None) -> list[object]:
+        if own is None or baseline is None:
+            return [name, "not run", "", ""]
+        if not np.isfinite([own[:, -1], baseline[:, -1]]).all():
+            return [name, "a run has no plan", "", ""]
+        estimates = (bootstrap(measure, own, baseline) for measure in (difference, work_ratio))
+        return [name, float(baseline[:, -1].mean()), *map(with_interval, estimates)]
 
-    header = ["Setting", *(f"{name}, {iterations} iterations" for name, iterations in args.instances)]
     texts = [
         "# Cooperation",
-        "Cost above the best known (the cost itself for a generated problem) at equal iterations a rank: the mean, "
-        f"then seeds {cell(args.seeds)}. Independent colonies are runs of one rank with seeds s, s + {SEED_STRIDE} and "
-        "so on.",
+        f"Means over seeds {cell(args.seeds)} at equal iterations a rank, with 95% bootstrap intervals. The work ratio "
+        "is the work that the mean cost takes, over the baseline's, to reach the worse of their two ends. Independent "
+        f"colonies are runs of one rank with seeds s, s + {SEED_STRIDE} and so on.",
     ]
     for part in settings(args).values():
-        texts.append(table(header, ([title, *itertools.starmap(figures, row.items())] for title, row in part.items())))
+        (against, baseline), *others = part.items()
+        for title, setting in others:
+            rows = (
+                row(f"{name}:{count}", curves(setting[name]), curves(baseline[name])) for name, count in args.instances
+            )
+            texts += [
+                f"## {title}, against {against}",
+                table(["Instance", "Baseline", "Difference", "Work ratio"], rows),
+            ]
     return "\n\n".join(texts) + "\n"
+
+
+def with_interval(estimate: Estimate) -> str:
+    return f"{cell(estimate.value)} ({cell(estimate.low)} to {cell(estimate.high)})"
 
 
 def instance_and_iterations(text: str) -> tuple[str, int]:
@@ -149,14 +180,15 @@ def main(arguments: Sequence[str]) -> int:
         "--instances",
         nargs="+",
         type=instance_and_iterations,
-        default=[("d30900", 200), ("d801600", 200)],
+        default=list(INSTANCES.items()),
         metavar="NAME:ITERATIONS",
-        help="public ones, or generated ones such as D-30x900-1 (default: d30900:200 d801600:200)",
+        help="public ones, shapes, or generated ones such as D-30x900-1 (default: eight shapes, and one of class D)",
     )
-    add("--parts", nargs="+", choices=PARTS, default=PARTS)
-    add("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    add("--parts", nargs="+", choices=PARTS, default=PARTS[1:])
+    add("--seeds", nargs="+", type=int, default=list(range(1, 21)))
     add("--ranks", nargs="+", type=int, default=[1, 2, 8, 32], help="the counts that the part ranks compares")
     add("--colonies", type=int, default=8, help="in the part independent")
+    add("--memories", nargs="+", choices=MEMORIES, default=MEMORIES[:1], help="to compare with none")
     add("--memory-ranks", type=int, default=2, help="in the part memory")
     add("--data", type=Path, default=PUBLIC, help="the folder with single/ (from scripts.fetch_instances)")
     add("--results", type=Path, default=ROOT / "results", help="the folder for the runs and the tables")

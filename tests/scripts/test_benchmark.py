@@ -14,6 +14,7 @@ from scripts.benchmark.__main__ import main
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.case import Case, WrongAnswer, checked_objective, in_own_order, read_orlib, write_neutral
 from scripts.benchmark.catalogue import RULES, Catalogue, rescaled, with_rule
+from scripts.benchmark.curves import bootstrap, curve, difference, work_ratio
 from scripts.benchmark.journal import append_entry, read_journal
 from scripts.benchmark.known import ROOT, Known, best_known
 from scripts.benchmark.peers import run_peer
@@ -145,11 +146,21 @@ def test_the_study_takes_the_best_of_independent_colonies_and_goes_on_where_it_w
     options = ["--instances", "D-8x80-1:4", "--colonies", "2", "--parts", "independent", "--results", str(tmp_path)]
     assert study_cooperation.main([*options, "--seeds", "1"]) == 0
     assert study_cooperation.main([*options, "--seeds", "1"]) == 0
-    entries = read_journal(tmp_path / "cooperation.jsonl")
+    entries = read_journal(tmp_path / study_cooperation.JOURNAL)
     found = {(entry["trial"]["ranks"], entry["trial"]["seed"]): entry["objective"] for entry in entries}
     assert len(entries) == len(found) == 3
     best = min(found[1, 1], found[1, 1001])
-    assert f"| best of 2 independent | {best:g} ({best:g}) |" in (tmp_path / "cooperation.md").read_text()
+    assert f"| D-8x80-1:4 | {best:g} | {found[2, 1] - best:g} (" in (tmp_path / "cooperation.md").read_text()
+
+
+def test_a_search_that_is_twice_as_fast_has_a_work_ratio_of_a_half():
+    assert curve([(0, 9), (3, 5), (2, 7)], 4).tolist() == [9, 7, 5, 5]
+    noise = np.random.default_rng(1).normal(0, 3, (2, 20, 1))
+    fast, slow = noise[0] - 2 * np.arange(1, 101), noise[1] - np.arange(1, 101)
+    ratio, gain = bootstrap(work_ratio, fast, slow), bootstrap(difference, fast, slow)
+    assert 0.45 < ratio.low <= 0.5 <= ratio.high < 0.55
+    assert work_ratio(slow, fast) == 1 / ratio.value
+    assert -104 < gain.low < -100 < gain.high < -96
 
 
 def test_a_maximised_problem_keeps_its_sense(tmp_path):
