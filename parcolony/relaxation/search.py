@@ -10,7 +10,7 @@ PLACE = named_numbers(
     "cutoff",  # only plans that cost no more are sought
     "grain",  # the least difference in bound that matters
     "branches",  # 0 for a search that only ascends at the root
-    "whole",  # 1 until a subtree is handed to another rank
+    "whole",  # 1 until a subtree is split off
     "depth",
     "evaluations",  # at this node
     "value",  # the best bound at this node

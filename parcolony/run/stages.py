@@ -144,7 +144,7 @@ class Run:
         self._history.show(news, always=True)
 
     def _offer_initial(self) -> bool:
-        """Pass the user's start on like any rank's find. False if there is none, or its open tasks await the prices."""
+        """Pass the user's start on like a rank's plan. False if there is none, or its open tasks await the prices."""
         state, initial = self.state, self._request.initial
         if initial is None:
             return False

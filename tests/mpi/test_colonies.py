@@ -4,7 +4,9 @@ import pytest
 import parcolony
 from parcolony.cluster.checkpoint.reader import read_colonies, read_state
 from parcolony.model.generator import generate
+from parcolony.model.pairs import locate
 from parcolony.run.loop import Loop
+from parcolony.search.guided.pheromone import FAINTEST, TRODDEN
 from tests.runs import METHODS, after, essence, machines, open_problem
 
 pytestmark = pytest.mark.mpi(min_size=2)
@@ -16,6 +18,14 @@ def loops(monkeypatch):
     seen, run = [], Loop.run
     monkeypatch.setattr(Loop, "run", lambda loop: seen.append(loop) or run(loop))
     return seen
+
+
+def test_the_long_term_matrix_holds_every_colonys_find(comm, loops):
+    parcolony.solve(open_problem(), iterations=12, prove=True, comm=comm)  # with which no exchange is left pending
+    (loop,) = loops
+    own = locate(loop.instance.pairs, loop.method.find(loop.colony))
+    assert loop.state.shared.long_term[own].min() > FAINTEST + TRODDEN
+    assert len(set(comm.allgather(own.tobytes()))) > 1
 
 
 @pytest.mark.parametrize("method", METHODS)

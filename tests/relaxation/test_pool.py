@@ -61,7 +61,14 @@ def test_agents_that_differ_or_must_take_all_are_not_pooled():
 
 
 def test_an_agent_that_counts_in_another_unit_is_pooled_all_the_same():
-    problem = Problem(np.tile([5, 30, 41, 33], (3, 1)), [7, 20, 31, 23], [10, 40, 35], maximize=True, unassigned_cost=0)
-    instance = standardise(problem)
-    assert len(set(instance.weight_unit[0, :3])) > 1
-    assert brute_force(problem) <= instance.scale.to_objective(pooled(instance).bound) <= 109
+    tight = 0
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        weight = np.append([4, 8], rng.integers(10, 30, 4))  # the small agent takes only multiples of four
+        problem = Problem(np.tile(weight + 3, (3, 1)), weight, [8, 31, 33], maximize=True, unassigned_cost=0)
+        instance, optimum = standardise(problem), brute_force(problem)
+        assert len(set(instance.weight_unit[0, :3])) > 1
+        bound = instance.scale.to_objective(pooled(instance).bound)
+        assert bound >= optimum, seed
+        tight += bound == optimum < problem.cost[0].sum()
+    assert tight > 5

@@ -18,12 +18,13 @@ from parcolony.search.guided.priced import PricedInstance
 from parcolony.search.guided.rules import SearchRules
 from parcolony.search.guided.working_plan import TOUCHED, new_working_plan
 
-WORK_PER_STEP = 90_000.0  # the interpreter's share
+WORK_PER_STEP = 160_000.0  # the interpreter's share
 WORK_PER_LOADED_TASK = 16.0
 LEAST_DESCENT = 20_000_000.0  # a local search may take this much work, or as much as the rebuild before it ...
 MOST_DESCENT = 1_000_000_000.0  # ... up to this
 SLICE = 20_000_000.0  # of a rebuild, between two chances to tend to MPI and signals
-RULED_EFFORT, EFFORT_PER_RIVAL = 3.5, 0.2  # how much longer it takes to judge a move under rules
+RULED_EFFORT, EFFORT_PER_RIVAL = 2.5, 0.2  # how much longer it takes to judge a move under rules
+EFFORT_PER_RESOURCE = 0.45  # likewise, for each after the first
 REPAIR_PENALTIES = (10.0, 1000.0)  # a repair raises the penalties by stages, so that cheap cures are tried first
 
 
@@ -38,9 +39,11 @@ class Ant:
         self._hood, self._graph = new_neighbourhood(tasks, agents), new_factor_graph(priced)
         self._offers, self._agenda = new_offers(tasks), new_agenda(agents)
         self._chains, self._groups = new_chains(agents), new_groups(agents)
-        self.effort = 1.0  # what a unit of the work of local search and chains counts; their limits are in such units
+        # What a unit of the work of local search and chains counts. Their limits are in such units.
+        self.effort = 1 + EFFORT_PER_RESOURCE * (len(priced.capacity) - 1)
         if rules is not None:
-            self.effort = RULED_EFFORT + EFFORT_PER_RIVAL * float(np.square(np.diff(rules.apart.start)).sum()) / tasks
+            rivals = float(np.square(np.diff(rules.apart.start)).sum()) / tasks
+            self.effort += RULED_EFFORT + EFFORT_PER_RIVAL * rivals
 
     def take(self, chosen: Indices | Longs, penalty: Floats, part: Flags | None = None) -> None:
         """Start from these pairs, under these penalty rates (not a copy), and change only the agents of the part."""

@@ -21,7 +21,7 @@ LEAST_DOUBT = 0.02  # what even a task without doubt uses up, which limits the f
 FREE, SWEEPS = range(2)
 
 WORK_PER_TASK = 60.0
-WORK_PER_LOOK = 5.0
+WORK_PER_LOOK = 8.0
 WORK_PER_EDGE = 90.0
 
 
@@ -36,8 +36,8 @@ class Move(NamedTuple):
     long_term: float  # the chance that a pair without a long-term trail is passed over
 
 
-class Pace(NamedTuple):
-    """Of the reinforcement. A slower one builds better plans, and fewer."""
+class Reinforcement(NamedTuple):
+    """A slower one builds better plans, and fewer."""
 
     warm_sweeps: int  # before it starts
     push: float  # its rate
@@ -46,7 +46,7 @@ class Pace(NamedTuple):
 
 # With several resources each sweep brings a task several messages from one agent. They cost more, and as they ignore
 # each other, further sweeps make them little better.
-ONE_RESOURCE, SEVERAL_RESOURCES = Pace(3, 0.04, 0.01), Pace(1, 0.08, 0.1)
+ONE_RESOURCE, SEVERAL_RESOURCES = Reinforcement(3, 0.04, 0.01), Reinforcement(1, 0.08, 0.1)
 
 
 class Guides(NamedTuple):
@@ -60,7 +60,7 @@ class Guides(NamedTuple):
 class FactorGraph(NamedTuple):
     """An edge is a pair of a free task and an open agent. Free tasks count from 0, and their edges lie together."""
 
-    pace: Pace
+    reinforcement: Reinforcement
     counts: Longs  # of the undecided tasks, and of the sweeps so far
     # For each free task.
     free: Indices  # the undecided ones come first
@@ -90,7 +90,7 @@ def new_factor_graph(priced: PricedInstance) -> FactorGraph:
     (resources, agents), options = priced.capacity.shape, np.diff(priced.pairs.start)
     tasks, edges = len(options), int(np.minimum(options, MOST_EDGES + 1).sum()) + 1
     return FactorGraph(
-        pace=ONE_RESOURCE if resources == 1 else SEVERAL_RESOURCES,
+        reinforcement=ONE_RESOURCE if resources == 1 else SEVERAL_RESOURCES,
         counts=np.zeros(2, np.int64),
         free=np.zeros(tasks, np.int32),
         first=np.zeros(tasks, np.int32),

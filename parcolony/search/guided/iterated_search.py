@@ -174,13 +174,15 @@ class IteratedSearch:
     def _rebuild(self, own_choice: dict[str, Any], mate: Indices, temperature: float) -> Iterator[None]:
         """A rebuild with the trip's options, but for those chosen for this step alone."""
         context, state, stream = self._context, self._state, self._colony.random
-        choice = picked(TRIP, state.trip_picks) | own_choice | ({"long_term": 0.0} if self._is_founding() else {})
+        choice, feasible = picked(TRIP, state.trip_picks) | own_choice, self._best().feasible
+        if self._is_founding() or not feasible:  # the trails are as yet too few, or those of plans that fail
+            choice["long_term"] = 0.0
         share = min(choice["agents"] / context.agents_in_use, 1)
         agents = int(choice["agents"]) if share < 1 else context.instance.agents
         state.patience -= math.sqrt(share)
         guides = Guides(self._colony.short_term[0], self._shared.long_term, mate)
         self._ant.open(WASTEFUL, agents, JUMP, stream)
-        horizon = context.horizon(self._best().feasible, temperature)
+        horizon = context.horizon(feasible, temperature)
         yield from self._ant.rebuild(context.move(choice, temperature), guides, horizon, stream)
 
     def _best(self) -> Plan:

@@ -72,8 +72,7 @@ def costs_after(priced: PricedInstance, loads: Loads, agent: int, leaves: int, c
     cost, total, _ = _rule_costs(priced, loads, loads.rules, agent, leaves, comes)
     for resource in range(len(loads.slack)):
         slack = _slack_after(priced, loads, resource, agent, leaves, comes)
-        if slack < 0:
-            total += loads.rate[resource, agent] * (priced.grain[resource, agent] - slack)
+        total += loads.rate[resource, agent] * (priced.grain[resource, agent] - slack) * (slack < 0)  # without a jump
     return cost, total
 
 

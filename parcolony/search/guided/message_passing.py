@@ -71,7 +71,7 @@ def _reinforce_task(graph: FactorGraph, node: int, push: float) -> int:
     kept, total = first, 0.0
     for edge in range(first, graph.end[node]):
         belief, field = graph.belief[edge] * per_belief, graph.field[edge] * per_field
-        if belief < HOPELESS_BELIEF and field < graph.pace.hopeless_field:
+        if belief < HOPELESS_BELIEF and field < graph.reinforcement.hopeless_field:
             continue
         factor = _rough_power(belief, push)
         graph.field[kept], graph.belief[kept] = field * factor, belief * factor
@@ -89,7 +89,7 @@ def _reinforce_task(graph: FactorGraph, node: int, push: float) -> int:
 @inline_kernel
 def _reinforce(priced: PricedInstance, plan: WorkingPlan, graph: FactorGraph, free: int, sweep: int) -> int:
     """Reinforce all free tasks, and settle those with one agent left. Returns how many stay free."""
-    push, left = graph.pace.push * (sweep - graph.pace.warm_sweeps) ** 0.25, 0
+    push, left = graph.reinforcement.push * (sweep - graph.reinforcement.warm_sweeps) ** 0.25, 0
     for place in range(free):
         node = as_int(graph.free[place])
         leader = _reinforce_task(graph, node, push)
@@ -130,7 +130,7 @@ def sweep_on(
                 value = load_value(priced, loads, loads.rules, resource, as_int(agent), room, sharpness)
                 work += _update_messages(graph, offers, resource, as_int(agent), value)
         work += WORK_PER_TURN * len(agents)
-        if counts[SWEEPS] > graph.pace.warm_sweeps:
+        if counts[SWEEPS] > graph.reinforcement.warm_sweeps:
             for agent in agents:
                 graph.offer_count[agent] = 0
             counts[FREE] = _reinforce(priced, plan, graph, counts[FREE], counts[SWEEPS])

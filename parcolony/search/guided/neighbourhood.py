@@ -20,7 +20,7 @@ TRIES = 50  # for each agent that is to be opened
 
 WORK_PER_TASK = 12.0
 WORK_PER_TRY = 25.0
-WORK_PER_TIE = 2.0
+WORK_PER_TIE = 6.0
 
 
 class Neighbourhood(NamedTuple):

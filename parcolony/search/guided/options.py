@@ -38,7 +38,7 @@ TRIP: Options = {
     "long_term": (0.65, 0.85),
     "steady": (False, True),
 }
-BOLD = {"agents": ALL_AGENTS, "long_term": 0.0}  # the first step, which is to find pairs that are new
+BOLD = {"agents": ALL_AGENTS, "long_term": 0.0}  # the first step from nothing, or from two plans
 # Every step of a steady trip. With hundreds of agents any step gains somewhere, so the steps' own bandit learns little.
 STEADY = {"agents": ALL_AGENTS, "sharpness": 2.5, "doubt": 4.0, "loyalty": 1.5}
 STEP: Options = {

@@ -33,7 +33,7 @@ class SearchState(_Packable):
     trips: int  # since the last diversification
     barren_trips: int  # since the population's best last improved
     spacing: float  # in how many tasks a plan built from nothing differs from the nearest other
-    sheltered: bool  # the colony has started afresh, and ignores what the others have found
+    sheltered: bool  # the colony has started afresh, and ignores the incumbent
 
     # The trip under way: one run of iterated local search.
     trip_picks: Indices

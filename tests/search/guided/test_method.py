@@ -16,9 +16,11 @@ from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
 from parcolony.relaxation.prices import capacity_prices, price_bound
+from parcolony.search.guided.bandit import WORK
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.iterated_search import IteratedSearch
 from parcolony.search.guided.method import GuidedAnts
+from parcolony.search.guided.options import TRIP
 from parcolony.search.guided.pheromone import FAINTEST, TRODDEN
 from parcolony.search.guided.state import SearchState
 from tests.oracles import brute_force, tiny_problem
@@ -123,6 +125,14 @@ def test_the_long_term_pheromone_learns_from_finds_that_are_no_incumbents():
     trodden = set(np.flatnonzero(search.shared.long_term > FAINTEST + TRODDEN).tolist())
     assert len(trodden - used) > 10
     assert len(trodden) < 0.4 * len(search.shared.long_term)
+
+
+@pytest.mark.parametrize("steady", [False, True])
+def test_only_steps_of_unsteady_trips_teach_their_bandit(steady, monkeypatch):
+    monkeypatch.setitem(TRIP, "steady", (steady, steady))
+    search = Search(generate("D", 10, 100, seed=2))
+    assert search.run(5) is not None
+    assert (search.colony.adaptive["step_tallies"][WORK, 0, 0] == 0) == steady
 
 
 def test_each_memory_setting_gives_another_search():
