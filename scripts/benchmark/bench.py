@@ -16,7 +16,7 @@ from scripts.benchmark.journal import append_entry, commit, hardware, read_journ
 from scripts.benchmark.known import PUBLIC, ROOT, best_known, ruled_known, small_optima
 from scripts.benchmark.ours import RESULT_FILE, run_ours, time_help, time_set_up
 from scripts.benchmark.peers import run_peer
-from scripts.benchmark.runs import COLD, CORES, HELP, OURS, PLAIN, RESCALED, SET_UP_EXACT, SET_UP_NOISY, Job, Run
+from scripts.benchmark.runs import COLD, CORES, HELP, OURS, PLAIN, RESCALED, SET_UP_EXACT, SET_UP_NOISY, TUNED, Job, Run
 
 # So that no measured run compiles, or finds the libraries on disk only. Flows have kernels of their own.
 WARM_UPS = [Job(name, OURS, 1, PLAIN, 0.5) for name in ("D-5x50-1", "rule-head-count", "rule-task-weights")]
@@ -86,7 +86,7 @@ class Bench:
 
     def _solve(self, job: Job) -> Run:
         case, known = self.catalogue.load(job.instance), self.known.get(job.instance)
-        optimum = known.best if known and known.proved and job.variant in (PLAIN, RESCALED, COLD) else None
+        optimum = known.best if known and known.proved and job.variant in (PLAIN, RESCALED, TUNED, COLD) else None
         restore: Callable[[Fraction], Fraction] = Fraction
         if job.variant == RESCALED and isinstance(case, Case):
             case, restore = rescaled(case, job.instance, job.seed)

@@ -1,8 +1,9 @@
 """HiGHS, SCIP and CP-SAT on the exported model: a program that prints a line of JSON for each assignment found.
 
-Without rules that is the textbook model.
-Settings are the defaults, but for the seed, the cores on offer, and no stop short of a proof. The clock starts once
-the model is built.
+Without rules that is the textbook model. The clock starts once it is built.
+Settings are the defaults, but for the seed, the cores on offer, and no stop short of a proof. A tuned run has its
+columns agent by agent, and gives HiGHS and SCIP more heuristics in place of presolve. Neither is better on all
+instances: the order alone decides where the first roundings land.
 """
 
 import json
@@ -20,7 +21,7 @@ from numpy.typing import ArrayLike
 from parcolony.formats.milp import milp_of
 from parcolony.model.problem import pairs_of, rules_of
 from scripts.benchmark.case import Subject, Table, as_problem, exact
-from scripts.benchmark.runs import CORES
+from scripts.benchmark.runs import CORES, TUNED
 
 FINEST = 10**9  # CP-SAT gets longer decimals rounded; its answers are checked on the true numbers
 
@@ -28,12 +29,21 @@ FINEST = 10**9  # CP-SAT gets longer decimals rounded; its answers are checked o
 class Model:
     """The program, with each row's columns, coefficients and limits."""
 
-    def __init__(self, case: Subject) -> None:
-        self.problem = as_problem(case)
-        milp = milp_of(self.problem)
-        self.maximize, self.cost, self.binary = milp.maximize, milp.cost, milp.binary
+    def __init__(self, case: Subject, tuned: bool) -> None:
+        self.problem, self.tuned = as_problem(case), tuned
+        milp, agent = milp_of(self.problem), pairs_of(self.problem).agent
+        order = np.arange(len(milp.cost))
+        if tuned:
+            order[: len(agent)] = np.argsort(agent, kind="stable")
+        self._place = np.argsort(order)  # of each of the exported columns
+        self.maximize, self.cost, self.binary = milp.maximize, milp.cost[order], milp.binary[order]
         self.rows = [
-            (columns, values, -math.inf if sense == "<=" else side, math.inf if sense == ">=" else side)
+            (
+                self._place[columns].tolist(),
+                values,
+                -math.inf if sense == "<=" else side,
+                math.inf if sense == ">=" else side,
+            )
             for (columns, values), sense, side in zip(milp.by_row(), milp.senses, milp.sides, strict=True)
         ]
         self.start = math.nan
@@ -44,7 +54,7 @@ class Model:
 
     def found(self, values: ArrayLike) -> None:
         seconds, pairs = time.monotonic() - self.start, pairs_of(self.problem)
-        chosen = np.asarray(values)[: len(pairs.task)] > 0.5
+        chosen = np.asarray(values)[self._place[: len(pairs.task)]] > 0.5
         takers: list[list[int]] = [[] for _ in range(self.problem.num_tasks)]
         for agent, task in zip(pairs.agent[chosen].tolist(), pairs.task[chosen].tolist(), strict=True):
             takers[task].append(agent)
@@ -61,6 +71,8 @@ def highs(model: Model, seconds: float, seed: int) -> tuple[float, bool]:
 
     solver, count = highspy.Highs(), len(model.cost)
     options = {"output_flag": False, "time_limit": seconds, "random_seed": seed, "threads": CORES, "mip_rel_gap": 0.0}
+    if model.tuned:
+        options |= {"presolve": "off", "mip_heuristic_effort": 0.5}
     for name, value in options.items():
         solver.setOptionValue(name, value)
     every = np.arange(count, dtype=np.int32)
@@ -85,6 +97,9 @@ def scip(model: Model, seconds: float, seed: int) -> tuple[float, bool]:
     solver: Any = pyscipopt.Model()
     solver.hideOutput()
     solver.setParams({"limits/time": seconds, "randomization/randomseedshift": seed})
+    if model.tuned:
+        solver.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+        solver.setHeuristics(pyscipopt.SCIP_PARAMSETTING.AGGRESSIVE)
     kinds = ["B" if binary else "C" for binary in model.binary]
     chosen = np.array(
         [solver.addVar(vtype=kind, obj=cost) for kind, cost in zip(kinds, model.cost, strict=True)], object
@@ -150,7 +165,8 @@ def _whole(numbers: Table) -> list[int]:
 
 
 if __name__ == "__main__":
-    name, path, limit, random_seed = sys.argv[1:]
+    name, path, limit, random_seed, variant = sys.argv[1:]
     solve = {"highs": highs, "scip": scip, "cpsat": cpsat}[name]
-    bound, proved = solve(Model(pickle.loads(Path(path).read_bytes())), float(limit), int(random_seed))
+    model = Model(pickle.loads(Path(path).read_bytes()), variant == TUNED)
+    bound, proved = solve(model, float(limit), int(random_seed))
     say(bound=bound if abs(bound) < 1e19 else None, proved=proved)

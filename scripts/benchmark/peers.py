@@ -20,7 +20,7 @@ def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Ru
     command = [sys.executable, "-m", "scripts.benchmark.models", job.solver, folder / "problem.pickle"]
     run, log, start = Run(), [], time.monotonic()
     sign = -1 if case.maximize else 1
-    with watched([*command, job.seconds, job.seed], job.seconds + GRACE) as (process, lines):
+    with watched([*command, job.seconds, job.seed, job.variant], job.seconds + GRACE) as (process, lines):
         for line in lines:
             if not (line.startswith("{") and line.endswith("}\n")):
                 log.append(line)

@@ -3,7 +3,7 @@
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.gap_plot import draw_gaps
 from scripts.benchmark.known import best_known, read_rows, small_optima
-from scripts.benchmark.runs import OURS, RESCALED, TO_THE_END
+from scripts.benchmark.runs import OURS, PLAIN, RESCALED, TO_THE_END, TUNED, Run, lower_of
 from scripts.benchmark.tables import Figure, Section, at_least, at_most, median, or_worst, table, total, worst
 
 TWELVE = (
@@ -45,7 +45,7 @@ def twelve(bench: Bench) -> Section:
 def peers(bench: Bench) -> Section:
     """The twelve with parcolony and each other solver for 60 s, seed 1, and the plot of gap against time."""
     names, solvers = bench.chosen(TWELVE), (OURS, *bench.peers)
-    runs = {solver: {name: bench.run(name, 60, solver=solver) for name in names} for solver in solvers}
+    runs = {solver: {name: _best_setting(bench, name, solver) for name in names} for solver in solvers}
     columns = [(OURS, 6), *((solver, at) for at in (10, 60) for solver in solvers)]
     rows = [[name, *(bench.excess(runs[solver][name], name, at) for solver, at in columns)] for name in names]
     wins = sum(
@@ -54,7 +54,10 @@ def peers(bench: Bench) -> Section:
         for name in names
     )
     draw_gaps(runs, bench.known, 60 * bench.scale, bench.folder / "gap.svg")
-    text = "Cost above the best known, seed 1. SCIP uses one of the two cores; building a model is not timed.\n\n"
+    text = (
+        "Cost above the best known, seed 1. Each other solver runs with two settings, and the better counts. SCIP uses "
+        "one of the two cores; building a model is not timed.\n\n"
+    )
     text += table(["Instance", *(f"{solver} {at} s" for solver, at in columns)], rows)
     target = at_least("Instances on which our 6 s is as good as the best other solver's 60 s", 11, wins)
     return Section("Beside other solvers", f"{text}\n\n![Gap against time](gap.svg)", [target])
@@ -120,6 +123,11 @@ def proofs(bench: Bench) -> Section:
         text += f"\n\nNot proved: {', '.join(unproved)}."
     slowest = at_most("Slowest, s from start to exit", 3, worst(run.wall for run in runs.values()))
     return Section("Proofs", text, [at_least("Proved", len(names), len(proved)), slowest])
+
+
+def _best_setting(bench: Bench, name: str, solver: str) -> Run:
+    variants = (PLAIN,) if solver == OURS else (PLAIN, TUNED)
+    return lower_of(*(bench.run(name, 60, solver=solver, variant=variant) for variant in variants))
 
 
 def _at_ten_seconds(bench: Bench, name: str, **variant: str) -> list[Figure]:

@@ -1,15 +1,16 @@
 """What is asked of a solver, and what came of it."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 OURS = "parcolony"
 CORES = 2
 
-# Variants. In the first two, a run is stopped from outside once it holds a proved optimum.
+# Variants. In the first three, a run is stopped from outside once it holds a proved optimum.
 PLAIN = "plain"
 RESCALED = "rescaled"
+TUNED = "tuned"  # of another solver: see models.py
 TO_THE_END = "to-the-end"
 COLD = "cold"  # with an empty compile cache
 PROOF = "proof-"  # see `given_optimum`
@@ -45,7 +46,7 @@ class Job(NamedTuple):
 
     def covers(self, other: "Job") -> bool:
         """Whether the other job's figures can be read off this job's history."""
-        longer = self.seconds > other.seconds and self.variant in (PLAIN, RESCALED)
+        longer = self.seconds > other.seconds and self.variant in (PLAIN, RESCALED, TUNED)
         return self == other or (longer and self._replace(seconds=other.seconds) == other)
 
 
@@ -79,3 +80,12 @@ class Run:
     @property
     def first_feasible(self) -> float | None:
         return self.history[0][0] if self.history else None
+
+
+def lower_of(*runs: Run) -> Run:
+    """As if they had run side by side on a minimisation, and the best so far counted at each moment."""
+    history: list[tuple[float, float]] = []
+    for seconds, objective in sorted(entry for run in runs for entry in run.history):
+        if not history or objective < history[-1][1]:
+            history.append((seconds, objective))
+    return replace(runs[0], history=history, objective=history[-1][1] if history else None)

@@ -19,7 +19,7 @@ from scripts.benchmark.journal import append_entry, read_journal
 from scripts.benchmark.known import ROOT, Known, best_known
 from scripts.benchmark.peers import run_peer
 from scripts.benchmark.public_suites import TWELVE
-from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, Job, Run
+from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, TUNED, Job, Run, lower_of
 from scripts.benchmark.shapes import shaped
 from tests import launching
 from tests.oracles import brute_force, tiny_ruled_problem
@@ -73,9 +73,15 @@ def test_the_other_solvers_heed_the_rules(solver, module, rules, tmp_path):
     problems = (tiny_ruled_problem(seed, rules) for seed in range(999))
     in_tenths = (problem for problem in problems if (problem.weight % 1).any())
     problem = next(each for each in in_tenths if len(rules_of(each).stated()) == len(rules) and brute_force(each))
-    run = run_peer(Job("x", solver, 1, PLAIN, 60), problem, None, tmp_path)
-    assert (run.objective, run.proved, run.wrong) == (float(brute_force(problem)), True, "")
-    assert run.bound == pytest.approx(run.objective, abs=1e-4)
+    for variant in (PLAIN, TUNED):
+        run = run_peer(Job("x", solver, 1, variant, 60), problem, None, tmp_path)
+        assert (run.objective, run.proved, run.wrong) == (float(brute_force(problem)), True, "")
+        assert run.bound == pytest.approx(run.objective, abs=1e-4)
+
+
+def test_of_two_settings_the_better_counts_at_each_moment():
+    both = lower_of(Run(history=[(1, 90), (5, 40)]), Run(), Run(history=[(2, 95), (3, 50), (9, 45)]))
+    assert (both.history, both.objective) == ([(1, 90), (3, 50), (5, 40)], 40)
 
 
 def test_a_shape_comes_back_from_its_long_table(tmp_path):
