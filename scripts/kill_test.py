@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import psutil
 
-from parcolony.cluster.checkpoint.reader import read_colonies, read_state
+from parcolony.cluster.checkpoint.reader import open_checkpoint, read_colonies, read_state
 from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.run.outcome import result_of
 from scripts.benchmark.case import write_neutral
@@ -32,6 +32,7 @@ RUNS = {  # each is quick to iterate on, yet too hard for a proof to end it
 }
 MOMENTS = {"save": 0.6, "search": 0.25, "start": 0.15}  # what a kill aims at, and how often
 LONGEST_DELAY = {"save": 0.012, "search": 0.3, "start": 1.0}  # seconds: about the length of each
+SAVE_SECONDS_A_BYTE = 1e-8  # what a larger file adds to that
 SAVE_EVERY = 0.05
 ROUNDS_A_RUN = 10  # a young run still improves, so a lost save would show in its incumbent
 
@@ -40,6 +41,7 @@ class Saved(NamedTuple):
     iterations: int = 0
     objective: float = math.inf
     bound: float = -math.inf
+    proving: int = 0  # the ranks that hold subtrees
 
     def is_behind(self, other: "Saved") -> bool:
         return self.iterations < other.iterations or self.objective > other.objective or self.bound < other.bound
@@ -59,7 +61,10 @@ def saved(path: Path, ranks: int) -> Saved:
         raise RuntimeError(f"{path} is damaged")
     result = result_of(read_state(path))
     assert result.bound is not None
-    return Saved(result.iterations, math.inf if result.objective is None else result.objective, result.bound)
+    with open_checkpoint(path) as contents:
+        proving = sum(bool(contents.proof(rank).trees) for rank in range(ranks))
+    objective = math.inf if result.objective is None else result.objective
+    return Saved(result.iterations, objective, result.bound, proving)
 
 
 def kill_once(job: Job, checkpoint: Path, moment: str, victim: int | None, rng: random.Random) -> Kill:
@@ -75,7 +80,8 @@ def kill_once(job: Job, checkpoint: Path, moment: str, victim: int | None, rng: 
     if moment == "save":
         job.note_shared_memory()
         job.wait_until(temporaries, pause=0.001)
-    time.sleep(rng.uniform(0, LONGEST_DELAY[moment]))
+    size = checkpoint.stat().st_size if moment == "save" else 0
+    time.sleep(rng.uniform(0, LONGEST_DELAY[moment] + SAVE_SECONDS_A_BYTE * size))
     if moment != "save":
         job.note_shared_memory()
 
@@ -126,16 +132,16 @@ def main() -> None:
     parser.add_argument("--folder", help="where to keep the checkpoints meanwhile, to test another file system")
     args = parser.parse_args()
     end_jobs_on_termination()
-    victims, during_writes = Counter[str](), 0
+    victims, during_writes, during_proofs = Counter[str](), 0, 0
     with tempfile.TemporaryDirectory(dir=args.folder) as folder:
         options = {"seed": args.seed, "ranks": args.ranks, "method": args.method}
         for number, kill in enumerate(kill_rounds(required_launcher(), Path(folder), args.rounds, **options), 1):
             print(number, kill, flush=True)
             victims[kill.victims] += 1
             during_writes += kill.during_write
-    print(
-        f"{args.rounds} kills {dict(victims)}, {during_writes} during a write: no job hung and nothing saved was lost"
-    )
+            during_proofs += kill.saved.proving == args.ranks
+    print(f"{args.rounds} kills {dict(victims)}: {during_writes} in a write, {during_proofs} in a shared proof")
+    print("No job hung, and nothing saved was lost.")
 
 
 if __name__ == "__main__":

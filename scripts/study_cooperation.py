@@ -6,6 +6,7 @@ the same command goes on from there.
 
 import argparse
 import itertools
+import math
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -39,6 +40,7 @@ INSTANCES = {  # with the iterations that make 2 × 10⁹ units of work
     "D-200x2000-1": 14,
 }
 SEED_STRIDE = 1000  # between the seeds of independent colonies, so that no two samples share a run
+LEAST_SEEDS = 10  # with fewer, a bootstrap interval is far too narrow, and none is given
 JOURNAL = "curves.jsonl"
 LONGEST_LAUNCH = 7 * 24 * 3600
 
@@ -105,7 +107,7 @@ def work(args: argparse.Namespace) -> None:
     trials = world.bcast([trial for trial in pending(args) if trial.ranks == args.team] if world.rank == 0 else None)
     for name, own in itertools.groupby(trials[index::teams], lambda trial: trial.instance):
         case = Catalogue(args.data).load(name)
-        problem = as_problem(case)
+        problem, sign = as_problem(case), -1 if case.maximize else 1
         for trial in own:
             result = parcolony.solve(
                 problem, iterations=trial.iterations, seed=trial.seed, memory=trial.memory, comm=team
@@ -115,8 +117,11 @@ def work(args: argparse.Namespace) -> None:
             if team.rank == 0:
                 objective = None if result.assignment is None else float(checked_objective(case, result.assignment))
                 found = {moment.objective: moment.iterations for moment in reversed(result.history)}
-                history = [(min(at, trial.iterations), cost) for cost, at in found.items() if cost is not None]
-                entry = {"trial": trial._asdict(), "objective": objective, "history": history, "commit": commit()}
+                history = [(min(at, trial.iterations), sign * cost) for cost, at in found.items() if cost is not None]
+                if objective is not None and not math.isclose(history[0][1], sign * objective):
+                    raise RuntimeError(f"the history of {trial} does not end at its objective, {objective}")
+                entry = {"trial": trial._asdict(), "objective": objective, "history": history}
+                entry |= {"seconds": result.seconds, "commit": commit()}
                 append_entry(args.results / JOURNAL, entry)
                 print(*trial, f"-> {cell(objective)} after {result.seconds:.1f} s", flush=True)
 
@@ -143,13 +148,16 @@ def tables(args: argparse.Namespace, trials: Mapping[Trial, Floats]) -> str:
         if not np.isfinite([own[:, -1], baseline[:, -1]]).all():
             return [name, "a run has no plan", "", ""]
         estimates = (bootstrap(measure, own, baseline) for measure in (difference, work_ratio))
-        return [name, float(baseline[:, -1].mean()), *map(with_interval, estimates)]
+        figures = (with_interval(each) if len(own) >= LEAST_SEEDS else each.value for each in estimates)
+        return [name, float(baseline[:, -1].mean()), *figures]
 
     texts = [
         "# Cooperation",
         f"Means over seeds {cell(args.seeds)} at equal iterations a rank, with 95% bootstrap intervals. The work ratio "
         "is the work that the mean cost takes, over the baseline's, to reach the worse of their two ends. Independent "
-        f"colonies are runs of one rank with seeds s, s + {SEED_STRIDE} and so on.",
+        f"colonies are runs of one rank with seeds s, s + {SEED_STRIDE} and so on. Each of them also works on the "
+        "proof, which favours cooperation by that share. A maximised objective is negated.",
+        f"Commits: {cell(sorted({entry['commit'] for entry in read_journal(args.results / JOURNAL)}))}",
     ]
     for part in settings(args).values():
         (against, baseline), *others = part.items()

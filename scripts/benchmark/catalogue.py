@@ -37,7 +37,7 @@ class Catalogue:
             return self.depots or self.data / "depots.txt"
         if name.startswith("gap"):
             return self.data / "orlib" / f"{name.partition('-')[0]}.txt"
-        return None if "-" in name or name.startswith("shape/") else self.data / "single" / name
+        return None if "-" in name or "/" in name else self.data / "single" / name
 
     def load(self, name: str) -> Subject:
         if "/" in name:

@@ -2,8 +2,8 @@
 
 Without rules that is the textbook model. The clock starts once it is built.
 Settings are the defaults, but for the seed, the cores on offer, and no stop short of a proof. A tuned run has its
-columns agent by agent, and gives HiGHS and SCIP more heuristics in place of presolve. Neither is better on all
-instances: the order alone decides where the first roundings land.
+columns agent by agent, and gives HiGHS and SCIP more heuristics in place of presolve. Neither setting wins on all
+instances: the order of the columns alone can change a short run's excess fivefold, either way.
 """
 
 import json
@@ -37,14 +37,10 @@ class Model:
             order[: len(agent)] = np.argsort(agent, kind="stable")
         self._place = np.argsort(order)  # of each of the exported columns
         self.maximize, self.cost, self.binary = milp.maximize, milp.cost[order], milp.binary[order]
+        moved = ((self._place[columns].tolist(), values) for columns, values in milp.by_row())
         self.rows = [
-            (
-                self._place[columns].tolist(),
-                values,
-                -math.inf if sense == "<=" else side,
-                math.inf if sense == ">=" else side,
-            )
-            for (columns, values), sense, side in zip(milp.by_row(), milp.senses, milp.sides, strict=True)
+            (columns, values, -math.inf if sense == "<=" else side, math.inf if sense == ">=" else side)
+            for (columns, values), sense, side in zip(moved, milp.senses, milp.sides, strict=True)
         ]
         self.start = math.nan
 
@@ -70,7 +66,13 @@ def highs(model: Model, seconds: float, seed: int) -> tuple[float, bool]:
     import highspy
 
     solver, count = highspy.Highs(), len(model.cost)
-    options = {"output_flag": False, "time_limit": seconds, "random_seed": seed, "threads": CORES, "mip_rel_gap": 0.0}
+    options: dict[str, Any] = {
+        "output_flag": False,
+        "time_limit": seconds,
+        "random_seed": seed,
+        "threads": CORES,
+        "mip_rel_gap": 0.0,
+    }
     if model.tuned:
         options |= {"presolve": "off", "mip_heuristic_effort": 0.5}
     for name, value in options.items():

@@ -4,7 +4,6 @@ import functools
 import json
 import re
 import signal
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -45,7 +44,12 @@ def run_ours(
     if job.variant.startswith(PROOF):
         start_file = folder / "start.json"
         first = [launcher(), "-n", CORES, *solve, "--prove", "--quiet", "--output", start_file]
-        subprocess.run(list(map(str, first)), check=True, capture_output=True, env=local_environment(), timeout=GRACE)
+        with watched(first, GRACE, local_environment()) as (process, lines):
+            said = "".join(lines)
+            if process.wait():
+                raise ChildProcessError(
+                    f"the proof that gives the plan ended with status {process.returncode}:\n{said}"
+                )
         command += ["--prove", "--initial", start_file]
     environment = local_environment() | {"TERM": "dumb"}
     if job.variant == COLD:

@@ -156,7 +156,7 @@ def test_the_study_takes_the_best_of_independent_colonies_and_goes_on_where_it_w
     found = {(entry["trial"]["ranks"], entry["trial"]["seed"]): entry["objective"] for entry in entries}
     assert len(entries) == len(found) == 3
     best = min(found[1, 1], found[1, 1001])
-    assert f"| D-8x80-1:4 | {best:g} | {found[2, 1] - best:g} (" in (tmp_path / "cooperation.md").read_text()
+    assert f"| D-8x80-1:4 | {best:g} | {found[2, 1] - best:g} |" in (tmp_path / "cooperation.md").read_text()
 
 
 def test_a_search_that_is_twice_as_fast_has_a_work_ratio_of_a_half():
