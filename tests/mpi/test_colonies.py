@@ -44,7 +44,7 @@ def test_all_ranks_hold_the_same_long_term_matrix_but_their_own_ants(method, com
 
 @pytest.mark.parametrize("method", METHODS)
 def test_one_ranks_find_changes_what_anothers_ants_do(method, comm, loops, monkeypatch):
-    problem = generate("D", 30, 300, seed=1)  # too hard for the colonies to match the find at once by themselves
+    problem = generate("D", 75, 300, seed=1)  # too hard for the colonies to match the find at once by themselves
     find = comm.bcast(parcolony.solve(problem, iterations=60, seed=9) if comm.rank == 0 else None)
     options = {"iterations": 20, "method": method, "comm": comm}
     assert find.objective < parcolony.solve(problem, **options | {"iterations": 2}).objective
