@@ -48,13 +48,13 @@ def depots(bench: Bench) -> Section:
 def startup(bench: Bench) -> Section:
     """Compilation, start-up, overrun of the limit, memory, and the cost of the exchange."""
     small, large = (bench.run(name, 10, variant=TO_THE_END) for name in ("d10200", "d801600"))
-    unproved = bench.run("d201600", 10, variant=TO_THE_END)
+    unproved = bench.run("c801600", 10, variant=TO_THE_END)
     cold = bench.run("d10200", 1, variant=COLD)
     helps = [bench.run("--help", 0, seed=repeat, variant=HELP).wall for repeat in range(5)]
     targets: list[Target] = [
         at_most("One-off compilation, s", 40, _less(cold.clock_start, small.clock_start)),
         at_most("Start to first feasible answer on d10200, s", 2, total([small.clock_start, small.first_feasible])),
-        at_most("Exit after the limit on d201600, s", 1, _less(unproved.wall, unproved.clock_start, 10 * bench.scale)),
+        at_most("Exit after the limit on c801600, s", 1, _less(unproved.wall, unproved.clock_start, 10 * bench.scale)),
         at_most("Peak memory of a rank on d801600, MB", 400, large.peak_megabytes),
         at_most("--help, median of 5, s", 0.3, median(helps)),
     ]
