@@ -1,19 +1,20 @@
 """Guided ants that search a derived instance in place of the one on which their plans are judged."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, State, Stream
-from parcolony.model.colony import Colony, Division, Shared
+from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.settings import Settings
 from parcolony.search.guided.context import SearchContext
+from parcolony.search.guided.cooperation import CooperatingAnts
 from parcolony.search.guided.method import GuidedAnts
-from parcolony.search.guided.pheromone import lay_long_term, new_trails
+from parcolony.search.guided.pheromone import new_trails
 from parcolony.search.guided.population import Population
 from parcolony.search.guided.priced import cheapest_pairs
 from parcolony.search.guided.state import SearchState
@@ -37,15 +38,14 @@ class Surrogate:
         return self._instance.score_pairs(np.where(chosen == NO_PAIR, self._cheapest, chosen))
 
 
-class SurrogateAnts(ABC):
+class SurrogateAnts(CooperatingAnts, ABC):
     """Before each iteration a colony takes an aim, which names a surrogate. Plans and pheromone carry over.
 
     Besides the guided ants' state it keeps the `aim`, and its plan that is `nearest` to it.
     """
 
-    divides = False
-
     def __init__(self, instance: Instance, settings: Settings) -> None:
+        super().__init__(instance.pairs)
         self._instance, self._settings = instance, settings
         self._latest: dict[int, Surrogate] = {}
 
@@ -57,16 +57,10 @@ class SurrogateAnts(ABC):
     def _derive(self, aim: int) -> tuple[Instance, Floats]:
         """The surrogate's instance and prices. They depend on nothing but the aim, so a resumed run gets the same."""
 
-    def new_shared(self) -> Shared:
-        return Shared(new_trails(len(self._instance.pairs.cost)), incumbent=None, adaptive={})
-
     def _new_colony(self, random: Stream, aim: int) -> Colony:
         colony = self._surrogate(aim).ants.new_colony(random)
         colony.adaptive |= {"aim": np.asarray(aim), "nearest": np.full(self._instance.tasks, UNSET, np.int32)}
         return replace(colony, short_term=new_trails(1, len(self._instance.pairs.cost)))
-
-    def divide(self, shared: Shared, ranks: int) -> Division | None:
-        return None
 
     def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
         aim, own = self._aim(colony, best_of(shared.incumbent, colony.incumbent)), colony.adaptive
@@ -84,13 +78,6 @@ class SurrogateAnts(ABC):
         own |= inner.adaptive | {"nearest": inner.incumbent.agents}
         colony.short_term[:, surrogate.kept] = inner.short_term
         colony.incumbent = best_of(colony.incumbent, self._instance.score(inner.incumbent.agents))
-
-    def find(self, colony: Colony) -> Indices | None:
-        return colony.adaptive["find"]
-
-    def absorb(self, shared: Shared, best: Plan, finds: Iterable[Indices] = ()) -> None:
-        shared.incumbent = best_of(shared.incumbent, best) or best
-        lay_long_term(shared.long_term, self._instance.pairs, [shared.incumbent.agents, *finds])
 
     def _surrogate(self, aim: int) -> Surrogate:
         if aim not in self._latest:

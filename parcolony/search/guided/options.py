@@ -54,7 +54,7 @@ PART_STEP: Options = {
     "loyalty": (0.0, 0.4),
     "noise": (0.15, 0.8),
     "short_term": (0.0, 0.4),
-    "long_term": (0.0,),
+    "long_term": (0.0,),  # it knows only the incumbent, which would leave nothing else to weigh
 }
 
 
