@@ -8,9 +8,9 @@ import argparse
 import itertools
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,7 @@ INSTANCES = {  # with the iterations that make 2 × 10⁹ units of work
     "shape/trucks_40x240": 112,
     "D-200x2000-1": 14,
 }
+MEMORY_LENGTH = 2  # times as many iterations, since the long-term pheromone waits until the population is founded
 SEED_STRIDE = 1000  # between the seeds of independent colonies, so that no two samples share a run
 LEAST_SEEDS = 10  # with fewer, a bootstrap interval is far too narrow, and none is given
 JOURNAL = "curves.jsonl"
@@ -60,10 +61,10 @@ Setting = dict[str, list[Sample]]  # for each instance, a sample a seed
 def settings(args: argparse.Namespace) -> dict[str, dict[str, Setting]]:
     """For each part of the study, the settings that it compares, the baseline first."""
 
-    def setting(ranks: int, memory: str = "both", colonies: int = 1) -> Setting:
+    def setting(ranks: int, memory: str = "both", colonies: int = 1, length: int = 1) -> Setting:
         return {
             name: [
-                [Trial(name, iterations, seed + SEED_STRIDE * colony, ranks, memory) for colony in range(colonies)]
+                [Trial(name, length * iterations, seed + SEED_STRIDE * k, ranks, memory) for k in range(colonies)]
                 for seed in args.seeds
             ]
             for name, iterations in args.instances
@@ -76,23 +77,23 @@ def settings(args: argparse.Namespace) -> dict[str, dict[str, Setting]]:
             f"{args.colonies} cooperating": setting(args.colonies),
         },
         "memory": {
-            f"memory {memory}, {args.memory_ranks} ranks": setting(args.memory_ranks, memory)
+            f"memory {memory}, {args.memory_ranks} ranks": setting(args.memory_ranks, memory, length=MEMORY_LENGTH)
             for memory in ("none", *args.memories)
         },
     }
     return {part: parts[part] for part in args.parts}
 
 
-def finished(args: argparse.Namespace) -> dict[Trial, Floats]:
+def finished(entries: Iterable[Mapping[str, Any]]) -> dict[Trial, Floats]:
     """Each trial's curve."""
-    histories = {Trial(**entry["trial"]): entry["history"] for entry in read_journal(args.results / JOURNAL)}
+    histories = {Trial(**entry["trial"]): entry["history"] for entry in entries}
     return {trial: curve(history, trial.iterations) for trial, history in histories.items()}
 
 
 def pending(args: argparse.Namespace) -> list[Trial]:
     every = (setting for part in settings(args).values() for setting in part.values())
     trials = {trial for setting in every for samples in setting.values() for sample in samples for trial in sample}
-    return sorted(trials - finished(args).keys())
+    return sorted(trials - finished(read_journal(args.results / JOURNAL)).keys())
 
 
 def work(args: argparse.Namespace) -> None:
@@ -136,7 +137,10 @@ def launch(args: argparse.Namespace, arguments: Sequence[str], team: int) -> Non
             raise ChildProcessError(f"the launch of {team} ranks ended with status {process.returncode}")
 
 
-def tables(args: argparse.Namespace, trials: Mapping[Trial, Floats]) -> str:
+def tables(args: argparse.Namespace) -> str:
+    entries = read_journal(args.results / JOURNAL)
+    trials = finished(entries)
+
     def curves(samples: list[Sample]) -> Floats | None:
         if any(trial not in trials for sample in samples for trial in sample):
             return None
@@ -157,13 +161,14 @@ def tables(args: argparse.Namespace, trials: Mapping[Trial, Floats]) -> str:
         "is the work that the mean cost takes, over the baseline's, to reach the worse of their two ends. Independent "
         f"colonies are runs of one rank with seeds s, s + {SEED_STRIDE} and so on. Each of them also works on the "
         "proof, which favours cooperation by that share. A maximised objective is negated.",
-        f"Commits: {cell(sorted({entry['commit'] for entry in read_journal(args.results / JOURNAL)}))}",
+        f"Commits: {cell(sorted({entry['commit'] for entry in entries}))}",
     ]
     for part in settings(args).values():
         (against, baseline), *others = part.items()
         for title, setting in others:
             rows = (
-                row(f"{name}:{count}", curves(setting[name]), curves(baseline[name])) for name, count in args.instances
+                row(f"{name}:{samples[0][0].iterations}", curves(samples), curves(baseline[name]))
+                for name, samples in setting.items()
             )
             texts += [
                 f"## {title}, against {against}",
@@ -221,7 +226,7 @@ def main(arguments: Sequence[str]) -> int:
     except (KeyboardInterrupt, ChildProcessError) as error:
         print(f"Stopped: {str(error) or 'interrupted'}. The same command goes on from here.", file=sys.stderr)
         status = 1
-    text = tables(args, finished(args))
+    text = tables(args)
     (args.results / "cooperation.md").write_text(text, encoding="utf-8")
     print(text, end="")
     return status

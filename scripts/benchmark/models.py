@@ -3,7 +3,7 @@
 Without rules that is the textbook model. The clock starts once it is built.
 Settings are the defaults, but for the seed, the cores on offer, and no stop short of a proof. A tuned run has its
 columns agent by agent, and gives HiGHS and SCIP more heuristics in place of presolve. Neither setting wins on all
-instances: the order of the columns alone can change a short run's excess fivefold, either way.
+instances, though the order of the columns alone can cut a short run's excess to a fifth.
 """
 
 import json

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.ruled import MIXES
-from scripts.benchmark.runs import OURS, TO_THE_END, Job
+from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, Job
 from scripts.benchmark.tables import Section, Target, at_least, at_most, or_worst, table
 
 PEERS = ("highs", "cpsat")
@@ -57,6 +57,7 @@ def reviewers(bench: Bench) -> Section:
 def mixes(bench: Bench) -> Section:
     """Each rule, and all at once, on generated problems: our 10 s against the other solvers' 60 s."""
     rows, wins = [], 0
+    bench.missing |= {Job("mix/", peer, 1, PLAIN, 0) for peer in PEERS if peer not in bench.peers}  # so no verdict
     for name in bench.chosen(f"mix/{mix}-{size}" for size in MIX_SIZES for mix in MIXES):
         run = bench.run(name, 10)
         ours = run.at(10 * bench.scale)
