@@ -10,6 +10,7 @@ import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -139,40 +140,41 @@ def launch(args: argparse.Namespace, arguments: Sequence[str], team: int) -> Non
 
 def tables(args: argparse.Namespace) -> str:
     entries = read_journal(args.results / JOURNAL)
-    trials = finished(entries)
+    trials, seconds = finished(entries), {Trial(**entry["trial"]): entry["seconds"] for entry in entries}
 
     def curves(samples: list[Sample]) -> Floats | None:
         if any(trial not in trials for sample in samples for trial in sample):
             return None
         return np.array([np.min([trials[trial] for trial in sample], axis=0) for sample in samples])
 
-    def row(name: str, own: Floats | None, baseline: Floats | None) -> list[object]:
+    def row(*compared: list[Sample]) -> list[object]:
+        first, (own, baseline) = compared[0][0][0], map(curves, compared)
+        name = f"{first.instance}:{first.iterations}"
         if own is None or baseline is None:
-            return [name, "not run", "", ""]
+            return [name, "not run", "", "", ""]
         if not np.isfinite([own[:, -1], baseline[:, -1]]).all():
-            return [name, "a run has no plan", "", ""]
+            return [name, "a run has no plan", "", "", ""]
         estimates = (bootstrap(measure, own, baseline) for measure in (difference, work_ratio))
         figures = (with_interval(each) if len(own) >= LEAST_SEEDS else each.value for each in estimates)
-        return [name, float(baseline[:, -1].mean()), *figures]
+        times = [fmean(seconds[trial] for sample in samples for trial in sample) for samples in compared]
+        return [name, float(baseline[:, -1].mean()), *figures, times]
 
     texts = [
         "# Cooperation",
-        f"Means over seeds {cell(args.seeds)} at equal iterations a rank, with 95% bootstrap intervals. The work ratio "
-        "is the work that the mean cost takes, over the baseline's, to reach the worse of their two ends. Independent "
-        f"colonies are runs of one rank with seeds s, s + {SEED_STRIDE} and so on. Each of them also works on the "
-        "proof, which favours cooperation by that share. A maximised objective is negated.",
+        f"Means over seeds {cell(args.seeds)} at equal iterations a rank, with 95% bootstrap intervals from "
+        f"{LEAST_SEEDS} seeds up. The work ratio is the iterations a rank that the mean cost takes, over the "
+        "baseline's, to reach the worse of their two ends. Independent colonies are runs of one rank with seeds s, "
+        f"s + {SEED_STRIDE} and so on. Each works on a proof of its own, where cooperating ones share one. A maximised "
+        "objective is negated. Seconds are those of a run, the baseline's last; ranks beyond the cores take turns.",
         f"Commits: {cell(sorted({entry['commit'] for entry in entries}))}",
     ]
     for part in settings(args).values():
         (against, baseline), *others = part.items()
         for title, setting in others:
-            rows = (
-                row(f"{name}:{samples[0][0].iterations}", curves(samples), curves(baseline[name]))
-                for name, samples in setting.items()
-            )
+            rows = (row(setting[name], baseline[name]) for name in setting)
             texts += [
                 f"## {title}, against {against}",
-                table(["Instance", "Baseline", "Difference", "Work ratio"], rows),
+                table(["Instance", "Baseline", "Difference", "Work ratio", "Seconds"], rows),
             ]
     return "\n\n".join(texts) + "\n"
 

@@ -16,7 +16,20 @@ from scripts.benchmark.journal import append_entry, commit, hardware, read_journ
 from scripts.benchmark.known import PUBLIC, ROOT, best_known, ruled_known, small_optima
 from scripts.benchmark.ours import RESULT_FILE, run_ours, time_help, time_set_up
 from scripts.benchmark.peers import run_peer
-from scripts.benchmark.runs import COLD, CORES, HELP, OURS, PLAIN, RESCALED, SET_UP_EXACT, SET_UP_NOISY, TUNED, Job, Run
+from scripts.benchmark.runs import (
+    COLD,
+    CORES,
+    HELP,
+    OURS,
+    PLAIN,
+    RESCALED,
+    SET_UP_EXACT,
+    SET_UP_NOISY,
+    TUNED,
+    Job,
+    Run,
+    side_by_side,
+)
 
 # So that no measured run compiles, or finds the libraries on disk only. Flows have kernels of their own.
 WARM_UPS = [Job(name, OURS, 1, PLAIN, 0.5) for name in ("D-5x50-1", "rule-head-count", "rule-task-weights")]
@@ -56,6 +69,11 @@ class Bench:
             return Run()
         self.used[stored] = self._runs[stored]
         return self._runs[stored]
+
+    def peer(self, solver: str, instance: str, seconds: float, *, maximize: bool = False) -> Run:
+        """Another solver runs with each of its two settings, and the better counts."""
+        runs = (self.run(instance, seconds, solver=solver, variant=variant) for variant in (PLAIN, TUNED))
+        return side_by_side(*runs, maximize=maximize)
 
     def excess(self, run: Run, instance: str, seconds: float) -> float | None:
         """The cost above the best known, as of that time."""

@@ -27,9 +27,9 @@ def rules(bench: Bench) -> Section:
     """A generated problem of 20 by 400 with forbidden pairs, optional tasks and so on, against HiGHS, for 10 s."""
     rows, wins = [], 0
     for name in bench.chosen(f"rule-{rule}" for rule in RULES):
-        runs = bench.run(name, 10), bench.run(name, 10, solver="highs")
-        ours, theirs = (run.at(10 * bench.scale) for run in runs)
         maximize = bench.catalogue.load(name).maximize
+        runs = bench.run(name, 10), bench.peer("highs", name, 10, maximize=maximize)
+        ours, theirs = (run.at(10 * bench.scale) for run in runs)
         as_good = ours is not None and (theirs is None or (ours >= theirs if maximize else ours <= theirs))
         wins += as_good
         rows.append([name.removeprefix("rule-"), "max" if maximize else "min", ours, theirs, runs[0].bound, as_good])

@@ -1,9 +1,11 @@
 """The suites on public instances. Each asks for its runs and returns its table."""
 
+import math
+
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.gap_plot import draw_gaps
 from scripts.benchmark.known import best_known, read_rows, small_optima
-from scripts.benchmark.runs import OURS, PLAIN, RESCALED, TO_THE_END, TUNED, Run, lower_of
+from scripts.benchmark.runs import OURS, RESCALED, TO_THE_END
 from scripts.benchmark.tables import Figure, Section, at_least, at_most, median, or_worst, table, total, worst
 
 TWELVE = (
@@ -45,19 +47,17 @@ def twelve(bench: Bench) -> Section:
 def peers(bench: Bench) -> Section:
     """The twelve with parcolony and each other solver for 60 s, seed 1, and the plot of gap against time."""
     names, solvers = bench.chosen(TWELVE), (OURS, *bench.peers)
-    runs = {solver: {name: _best_setting(bench, name, solver) for name in names} for solver in solvers}
+    runs = {OURS: {name: bench.run(name, 60) for name in names}}
+    runs |= {peer: {name: bench.peer(peer, name, 60) for name in names} for peer in bench.peers}
     columns = [(OURS, 6), *((solver, at) for at in (10, 60) for solver in solvers)]
     rows = [[name, *(bench.excess(runs[solver][name], name, at) for solver, at in columns)] for name in names]
     wins = sum(
         or_worst(bench.excess(runs[OURS][name], name, 6))
-        <= min((or_worst(bench.excess(runs[peer][name], name, 60)) for peer in bench.peers), default=0)
+        <= min((or_worst(bench.excess(runs[peer][name], name, 60)) for peer in bench.peers), default=-math.inf)
         for name in names
     )
     draw_gaps(runs, bench.known, 60 * bench.scale, bench.folder / "gap.svg")
-    text = (
-        "Cost above the best known, seed 1. Each other solver runs with two settings, and the better counts. SCIP uses "
-        "one of the two cores; building a model is not timed.\n\n"
-    )
+    text = "Cost above the best known, seed 1. SCIP uses one of the two cores; building a model is not timed.\n\n"
     text += table(["Instance", *(f"{solver} {at} s" for solver, at in columns)], rows)
     target = at_least("Instances on which our 6 s is as good as the best other solver's 60 s", 11, wins)
     return Section("Beside other solvers", f"{text}\n\n![Gap against time](gap.svg)", [target])
@@ -123,11 +123,6 @@ def proofs(bench: Bench) -> Section:
         text += f"\n\nNot proved: {', '.join(unproved)}."
     slowest = at_most("Slowest, s from start to exit", 3, worst(run.wall for run in runs.values()))
     return Section("Proofs", text, [at_least("Proved", len(names), len(proved)), slowest])
-
-
-def _best_setting(bench: Bench, name: str, solver: str) -> Run:
-    variants = (PLAIN,) if solver == OURS else (PLAIN, TUNED)
-    return lower_of(*(bench.run(name, 60, solver=solver, variant=variant) for variant in variants))
 
 
 def _at_ten_seconds(bench: Bench, name: str, **variant: str) -> list[Figure]:

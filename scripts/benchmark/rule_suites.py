@@ -1,5 +1,6 @@
 """The suites on problems with rules, beside HiGHS and CP-SAT."""
 
+import math
 import statistics
 from collections.abc import Sequence
 
@@ -46,8 +47,8 @@ def reviewers(bench: Bench) -> Section:
     """Three reviewers a paper, without and with a least load, until proved or for 10 s."""
     rows, targets = [], list[Target]()
     for name in bench.chosen(REVIEWERS):
-        runs = [bench.run(name, 10, solver=solver, variant=TO_THE_END) for solver in (OURS, *_peers(bench))]
-        ours = runs[0]
+        ours = bench.run(name, 10, variant=TO_THE_END)
+        runs = ours, *(bench.peer(peer, name, 10, maximize=True) for peer in _peers(bench))
         right = ours.proved and abs(or_worst(ours.objective) - REVIEWERS[name]) < 1e-5
         targets.append(at_most(f"{name}: proved at {REVIEWERS[name]}, s", 1, ours.seconds if right else None))
         rows.append([name, *(f"{run.objective:.6f}" if run.objective else None for run in runs)])
@@ -65,8 +66,8 @@ def mixes(bench: Bench) -> Section:
             wins += 1
             rows.append([name.removeprefix("mix/"), run.objective, run.bound, *["not run"] * len(_peers(bench)), True])
             continue
-        theirs = [bench.run(name, 60, solver=peer).at(60 * bench.scale) for peer in _peers(bench)]
-        as_good = ours is not None and all(ours <= or_worst(cost) for cost in theirs)
+        theirs = [bench.peer(peer, name, 60).at(60 * bench.scale) for peer in _peers(bench)]
+        as_good = ours is not None and ours <= min(map(or_worst, theirs), default=-math.inf)
         wins += as_good
         rows.append([name.removeprefix("mix/"), ours, run.bound, *theirs, as_good])
     header = ["Rules", f"{OURS}, 10 s", "Our bound", *(f"{peer}, 60 s" for peer in _peers(bench)), "As good"]
@@ -89,7 +90,7 @@ def _against_known(bench: Bench, names: Sequence[str], seconds: float) -> tuple[
     rows, ours, proofs = [], [], 0
     for name in names:
         best, run = bench.known[name].best, bench.run(name, seconds, variant=TO_THE_END)
-        runs = run, *(bench.run(name, seconds, solver=peer) for peer in _peers(bench))
+        runs = run, *(bench.peer(peer, name, seconds) for peer in _peers(bench))
         above = [100 * or_worst(bench.excess(each, name, seconds)) / best for each in runs]
         ours.append(above[0])
         proofs += run.proved

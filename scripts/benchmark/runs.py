@@ -82,10 +82,11 @@ class Run:
         return self.history[0][0] if self.history else None
 
 
-def lower_of(*runs: Run) -> Run:
-    """As if they had run side by side on a minimisation, and the best so far counted at each moment."""
+def side_by_side(*runs: Run, maximize: bool = False) -> Run:
+    """As if they had run at once, and the best so far counted at each moment."""
     history: list[tuple[float, float]] = []
+    sign = -1 if maximize else 1
     for seconds, objective in sorted(entry for run in runs for entry in run.history):
-        if not history or objective < history[-1][1]:
+        if not history or sign * objective < sign * history[-1][1]:
             history.append((seconds, objective))
     return replace(runs[0], history=history, objective=history[-1][1] if history else None)

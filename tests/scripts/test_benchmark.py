@@ -19,7 +19,7 @@ from scripts.benchmark.journal import append_entry, read_journal
 from scripts.benchmark.known import ROOT, Known, best_known
 from scripts.benchmark.peers import run_peer
 from scripts.benchmark.public_suites import TWELVE
-from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, TUNED, Job, Run, lower_of
+from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, TUNED, Job, Run, side_by_side
 from scripts.benchmark.shapes import shaped
 from tests import launching
 from tests.oracles import brute_force, tiny_ruled_problem
@@ -80,8 +80,10 @@ def test_the_other_solvers_heed_the_rules(solver, module, rules, tmp_path):
 
 
 def test_of_two_settings_the_better_counts_at_each_moment():
-    both = lower_of(Run(history=[(1, 90), (5, 40)]), Run(), Run(history=[(2, 95), (3, 50), (9, 45)]))
+    both = side_by_side(Run(history=[(1, 90), (5, 40)]), Run(), Run(history=[(2, 95), (3, 50), (9, 45)]))
     assert (both.history, both.objective) == ([(1, 90), (3, 50), (5, 40)], 40)
+    both = side_by_side(Run(history=[(1, 40), (5, 90)]), Run(history=[(2, 30), (3, 50), (9, 85)]), maximize=True)
+    assert (both.history, both.objective) == ([(1, 40), (3, 50), (5, 90)], 90)
 
 
 def test_a_shape_comes_back_from_its_long_table(tmp_path):
