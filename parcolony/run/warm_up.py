@@ -39,12 +39,12 @@ def warm_up(world: World, settings: Settings, instance: Instance, give_up: Calla
     exercise = functools.partial(_exercise, replace(settings, seed=0), world.is_root, by_flow, rules is not None)
     loaded = load_kernels(exercise)
     if world.is_root and not loaded:
-        log.info("Compiling the search, which takes up to a minute, once. It is kept in %s", cache_root())
+        log.info("Compiling the search, which takes a minute or so, once. It is kept in %s", cache_root())
         compile_kernels(exercise, give_up)
     if world.largest(give_up()):
         return
     if world.largest(not loaded) and world.is_root and loaded:
-        log.info("Compiling the search on other nodes, which takes up to a minute, once.")
+        log.info("Compiling the search on other nodes, which takes a minute or so, once.")
     if not world.is_root and not loaded and not load_kernels(exercise):
         compile_kernels(exercise, give_up)
 
