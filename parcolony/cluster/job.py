@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from parcolony.cluster.heartbeat import TICK
-from parcolony.cluster.launcher import OPEN_MPI, Launch, load_mpi
+from parcolony.cluster.launcher import OPEN_MPI, Launch, load_mpi, tell_hydra
 from parcolony.model.errors import InputError
 
 STALLED = 75  # EX_TEMPFAIL, on which job.sbatch requeues
@@ -86,6 +86,7 @@ def within(seconds: float, what: str) -> Iterator[None]:
         log.error("MPI did not %s within %.0f s, since some rank does not answer. That ends the job.", what, seconds)
         _mark_stall()
         time.sleep(FORWARD_SECONDS)
+        tell_hydra(STALLED)
         os._exit(STALLED)
 
     returned = threading.Event()

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 from parcolony.model.errors import InputError
 
 OPEN_MPI = "OMPI_COMM_WORLD_SIZE"
+HYDRA = "MPI_LOCALNRANKS"  # MPICH's launcher sets it
 SRUN = "SLURM_STEP_NUM_TASKS"  # SLURM_NTASKS is no sign of a launcher: the batch shell has it too
 SIGNS = (  # the variables that give the size and the rank; an mpirun inside a SLURM step overrides the step
     (OPEN_MPI, "OMPI_COMM_WORLD_RANK"),
@@ -23,7 +25,7 @@ SIGNS = (  # the variables that give the size and the rank; an mpirun inside a S
 )
 PORT_RANK = "PMI_ID"  # all that `mpiexec -pmi-port` gives, so any size beside it is that of a step around it
 RANK_ONLY_SIGNS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
-NEVER_FROM_SRUN = (OPEN_MPI, "MV2_COMM_WORLD_SIZE", "MPI_LOCALNRANKS", PORT_RANK, "PALS_RANKID", "ALPS_APP_PE")
+NEVER_FROM_SRUN = (OPEN_MPI, "MV2_COMM_WORLD_SIZE", HYDRA, PORT_RANK, "PALS_RANKID", "ALPS_APP_PE")
 # The beginnings of the variables by which a launcher or a rank would find a scheduler, or the step that we are in.
 SCHEDULERS = ("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "PMI_", "PMIX_", "OMPI_MCA_plm_slurm", "PRTE_MCA_plm_slurm")
 HYDRA_CHOICES = ("HYDRA_HOST_FILE", "HYDRA_BOOTSTRAP", "HYDRA_LAUNCHER", "HYDRA_RMK")  # Intel's have I_MPI_ in front
@@ -78,6 +80,16 @@ def _described_launch() -> Launch | None:
         if (rank := _number(variable)) is not None:
             return Launch(variable, rank, None)
     return None
+
+
+def tell_hydra(status: int) -> None:
+    """Have MPICH's launcher, if it started us, end the job with this status. Unlike MPI_Abort, this needs no MPI.
+
+    When a rank merely exits, Hydra kills the others, and may then report the signal of one that is slow to die.
+    """
+    if HYDRA in os.environ and (descriptor := _number("PMI_FD")) is not None:
+        with contextlib.suppress(OSError), socket.socket(fileno=os.dup(descriptor)) as line:
+            line.send(f"cmd=abort exitcode={status}\n".encode(), socket.MSG_DONTWAIT)
 
 
 def load_mpi() -> Any:

@@ -33,6 +33,8 @@ MEDDLING = """if True:
     del sys.argv[1:5]
     sys.exit(main())"""
 FREEZE = "os.kill(os.getpid(), signal.SIGSTOP)"
+# Keeps a rank's output open for a second after it is killed, as that of a rank which is slow to die is.
+LINGER = "from subprocess import *; child = Popen('cat; sleep 1', shell=True, stdin=PIPE, start_new_session=True)"
 
 CALLER = """if True:
     import os, signal, sys, parcolony, psutil
@@ -111,7 +113,8 @@ def test_a_stall_before_a_run_is_loaded_still_gives_its_best_so_far(tmp_path):
 
 @pytest.mark.parametrize(("place", "what"), [("cluster.job.join", "start"), ("cluster.job.leave", "end")])
 def test_a_rank_that_freezes_as_mpi_starts_or_ends_does_not_hang_the_job(place, what):
-    done = run(meddling(1, place, 1, FREEZE, *ENDLESS, "--iterations", 1, hasten="cluster.job.START_SECONDS"))
+    deed = f"{LINGER}; {FREEZE}"
+    done = run(meddling(1, place, 1, deed, *ENDLESS, "--iterations", 1, hasten="cluster.job.START_SECONDS"))
     assert (done.returncode, done.stderr.count(f"MPI did not {what}")) == (75, 1)
 
 
