@@ -8,7 +8,7 @@ import argparse
 import itertools
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -85,16 +85,15 @@ def settings(args: argparse.Namespace) -> dict[str, dict[str, Setting]]:
     return {part: parts[part] for part in args.parts}
 
 
-def finished(entries: Iterable[Mapping[str, Any]]) -> dict[Trial, Floats]:
-    """Each trial's curve."""
-    histories = {Trial(**entry["trial"]): entry["history"] for entry in entries}
-    return {trial: curve(history, trial.iterations) for trial, history in histories.items()}
+def finished(args: argparse.Namespace) -> dict[Trial, dict[str, Any]]:
+    """Each trial's entry in the journal."""
+    return {Trial(**entry["trial"]): entry for entry in read_journal(args.results / JOURNAL)}
 
 
 def pending(args: argparse.Namespace) -> list[Trial]:
     every = (setting for part in settings(args).values() for setting in part.values())
     trials = {trial for setting in every for samples in setting.values() for sample in samples for trial in sample}
-    return sorted(trials - finished(read_journal(args.results / JOURNAL)).keys())
+    return sorted(trials - finished(args).keys())
 
 
 def work(args: argparse.Namespace) -> None:
@@ -139,16 +138,19 @@ def launch(args: argparse.Namespace, arguments: Sequence[str], team: int) -> Non
 
 
 def tables(args: argparse.Namespace) -> str:
-    entries = read_journal(args.results / JOURNAL)
-    trials, seconds = finished(entries), {Trial(**entry["trial"]): entry["seconds"] for entry in entries}
+    entries = finished(args)
+    trials = {trial: curve(entry["history"], trial.iterations) for trial, entry in entries.items()}
 
     def curves(samples: list[Sample]) -> Floats | None:
         if any(trial not in trials for sample in samples for trial in sample):
             return None
         return np.array([np.min([trials[trial] for trial in sample], axis=0) for sample in samples])
 
-    def row(*compared: list[Sample]) -> list[object]:
-        first, (own, baseline) = compared[0][0][0], map(curves, compared)
+    def seconds(samples: list[Sample]) -> float:
+        return fmean(entries[trial]["seconds"] for sample in samples for trial in sample)
+
+    def row(samples: list[Sample], against: list[Sample]) -> list[object]:
+        first, own, baseline = samples[0][0], curves(samples), curves(against)
         name = f"{first.instance}:{first.iterations}"
         if own is None or baseline is None:
             return [name, "not run", "", "", ""]
@@ -156,8 +158,7 @@ def tables(args: argparse.Namespace) -> str:
             return [name, "a run has no plan", "", "", ""]
         estimates = (bootstrap(measure, own, baseline) for measure in (difference, work_ratio))
         figures = (with_interval(each) if len(own) >= LEAST_SEEDS else each.value for each in estimates)
-        times = [fmean(seconds[trial] for sample in samples for trial in sample) for samples in compared]
-        return [name, float(baseline[:, -1].mean()), *figures, times]
+        return [name, float(baseline[:, -1].mean()), *figures, [seconds(samples), seconds(against)]]
 
     texts = [
         "# Cooperation",
@@ -166,7 +167,7 @@ def tables(args: argparse.Namespace) -> str:
         "baseline's, to reach the worse of their two ends. Independent colonies are runs of one rank with seeds s, "
         f"s + {SEED_STRIDE} and so on. Each works on a proof of its own, where cooperating ones share one. A maximised "
         "objective is negated. Seconds are those of a run, the baseline's last; ranks beyond the cores take turns.",
-        f"Commits: {cell(sorted({entry['commit'] for entry in entries}))}",
+        f"Commits: {cell(sorted({entry['commit'] for entry in entries.values()}))}",
     ]
     for part in settings(args).values():
         (against, baseline), *others = part.items()

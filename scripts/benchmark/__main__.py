@@ -10,10 +10,9 @@ from scripts.benchmark import other_suites, public_suites, rule_suites, shape_su
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.catalogue import Catalogue
 from scripts.benchmark.known import PUBLIC, ROOT
-from scripts.benchmark.runs import CORES, OURS
+from scripts.benchmark.runs import CORES, OURS, PEERS
 from scripts.benchmark.tables import table
 
-PEERS = ("highs", "scip", "cpsat")
 SUITES = {  # long runs come first, since the short ones can be read off them
     suite.__name__: suite
     for suite in (
@@ -51,7 +50,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="the folder with single/ (from scripts.fetch_instances) and the other sets",
     )
     add("--results", type=Path, default=ROOT / "results", help="the folder for runs, tables, the plot and records")
-    add("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other solvers, for the suites that have a choice")
+    add("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other solvers that may run")
     add("--recorded-peers", type=Path, metavar="CSV", help="other solvers' recorded figures, for the suite twelve")
     add("--depots", type=Path, metavar="FILE", help="the problem of the suite depots")
     add("--tables-only", action="store_true", help="run nothing; write the tables of what has been run")

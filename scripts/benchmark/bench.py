@@ -71,7 +71,10 @@ class Bench:
         return self._runs[stored]
 
     def peer(self, solver: str, instance: str, seconds: float, *, maximize: bool = False) -> Run:
-        """Another solver runs with each of its two settings, and the better counts."""
+        """Another solver runs with each of its two settings, and the better counts. One not asked for is missing."""
+        if solver not in self.peers:
+            self.missing.add(Job(instance, solver, 1, PLAIN, seconds * self.scale))
+            return Run()
         runs = (self.run(instance, seconds, solver=solver, variant=variant) for variant in (PLAIN, TUNED))
         return side_by_side(*runs, maximize=maximize)
 

@@ -1,11 +1,9 @@
 """The suites on public instances. Each asks for its runs and returns its table."""
 
-import math
-
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.gap_plot import draw_gaps
 from scripts.benchmark.known import best_known, read_rows, small_optima
-from scripts.benchmark.runs import OURS, RESCALED, TO_THE_END
+from scripts.benchmark.runs import OURS, PEERS, RESCALED, TO_THE_END
 from scripts.benchmark.tables import Figure, Section, at_least, at_most, median, or_worst, table, total, worst
 
 TWELVE = (
@@ -46,14 +44,14 @@ def twelve(bench: Bench) -> Section:
 
 def peers(bench: Bench) -> Section:
     """The twelve with parcolony and each other solver for 60 s, seed 1, and the plot of gap against time."""
-    names, solvers = bench.chosen(TWELVE), (OURS, *bench.peers)
+    names, solvers = bench.chosen(TWELVE), (OURS, *PEERS)
     runs = {OURS: {name: bench.run(name, 60) for name in names}}
-    runs |= {peer: {name: bench.peer(peer, name, 60) for name in names} for peer in bench.peers}
+    runs |= {peer: {name: bench.peer(peer, name, 60) for name in names} for peer in PEERS}
     columns = [(OURS, 6), *((solver, at) for at in (10, 60) for solver in solvers)]
     rows = [[name, *(bench.excess(runs[solver][name], name, at) for solver, at in columns)] for name in names]
     wins = sum(
         or_worst(bench.excess(runs[OURS][name], name, 6))
-        <= min((or_worst(bench.excess(runs[peer][name], name, 60)) for peer in bench.peers), default=-math.inf)
+        <= min(or_worst(bench.excess(runs[peer][name], name, 60)) for peer in PEERS)
         for name in names
     )
     draw_gaps(runs, bench.known, 60 * bench.scale, bench.folder / "gap.svg")

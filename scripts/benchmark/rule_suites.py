@@ -1,15 +1,14 @@
 """The suites on problems with rules, beside HiGHS and CP-SAT."""
 
-import math
 import statistics
 from collections.abc import Sequence
 
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.ruled import MIXES
-from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, Job
+from scripts.benchmark.runs import OURS, TO_THE_END, Job
 from scripts.benchmark.tables import Section, Target, at_least, at_most, or_worst, table
 
-PEERS = ("highs", "cpsat")
+RULE_PEERS = ("highs", "cpsat")
 FACILITIES = {  # seconds, and the goal for the mean distance in per cent
     "holmberg": (5, 0),
     "diaz-fernandez": (10, 0.02),
@@ -58,24 +57,24 @@ def reviewers(bench: Bench) -> Section:
 def mixes(bench: Bench) -> Section:
     """Each rule, and all at once, on generated problems: our 10 s against the other solvers' 60 s."""
     rows, wins = [], 0
-    bench.missing |= {Job("mix/", peer, 1, PLAIN, 0) for peer in PEERS if peer not in bench.peers}  # so no verdict
     for name in bench.chosen(f"mix/{mix}-{size}" for size in MIX_SIZES for mix in MIXES):
         run = bench.run(name, 10)
         ours = run.at(10 * bench.scale)
         if run.proved:
             wins += 1
-            rows.append([name.removeprefix("mix/"), run.objective, run.bound, *["not run"] * len(_peers(bench)), True])
+            rows.append([name.removeprefix("mix/"), run.objective, run.bound, *["not run"] * len(RULE_PEERS), True])
             continue
-        theirs = [bench.peer(peer, name, 60).at(60 * bench.scale) for peer in _peers(bench)]
-        as_good = ours is not None and ours <= min(map(or_worst, theirs), default=-math.inf)
+        theirs = [bench.peer(peer, name, 60).at(60 * bench.scale) for peer in RULE_PEERS]
+        as_good = ours is not None and ours <= min(map(or_worst, theirs))
         wins += as_good
         rows.append([name.removeprefix("mix/"), ours, run.bound, *theirs, as_good])
-    header = ["Rules", f"{OURS}, 10 s", "Our bound", *(f"{peer}, 60 s" for peer in _peers(bench)), "As good"]
+    header = ["Rules", f"{OURS}, 10 s", "Our bound", *(f"{peer}, 60 s" for peer in RULE_PEERS), "As good"]
     return Section("Each rule, and all at once", table(header, rows), [at_least("As good as both", len(rows), wins)])
 
 
 def _peers(bench: Bench) -> list[str]:
-    return [peer for peer in PEERS if peer in bench.peers]
+    """For the suites whose targets do not depend on the other solvers."""
+    return [peer for peer in RULE_PEERS if peer in bench.peers]
 
 
 def _listed(bench: Bench, prefix: str) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 OURS = "parcolony"
+PEERS = ("highs", "scip", "cpsat")
 CORES = 2
 
 # Variants. In the first three, a run is stopped from outside once it holds a proved optimum.

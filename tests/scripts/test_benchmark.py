@@ -139,6 +139,12 @@ def test_a_run_is_stopped_at_a_proved_optimum_and_not_made_twice(bench, tmp_path
     assert Bench(bench.catalogue, tmp_path, may_run=False).run("own", 10).objective == run.objective
 
 
+def test_a_solver_that_was_not_asked_for_does_not_run_and_counts_as_missing(bench, tmp_path):
+    assert bench.peer("highs", "own", 1).objective is None
+    assert [job.solver for job in bench.missing] == ["highs"]
+    assert read_journal(tmp_path / "runs.jsonl") == []
+
+
 def test_a_record_is_kept_with_a_command_that_repeats_it(bench, tmp_path):
     bench.known["own"] = Known(0, 10**6)
     bench.run("own", 1)
@@ -159,6 +165,19 @@ def test_the_study_takes_the_best_of_independent_colonies_and_goes_on_where_it_w
     assert len(entries) == len(found) == 3
     best = min(found[1, 1], found[1, 1001])
     assert f"| D-8x80-1:4 | {best:g} | {found[2, 1] - best:g} |" in (tmp_path / "cooperation.md").read_text()
+
+
+@pytest.mark.parametrize(("seeds", "figures"), [(9, "-8 | 0.5"), (10, "-8 (-8 to -8) | 0.5 (0.5 to 0.5)")])
+def test_the_study_gives_intervals_only_with_enough_seeds(tmp_path, capsys, seeds, figures):
+    for seed in range(seeds):
+        for ranks in (1, 2):
+            trial = study_cooperation.Trial("own", 8, seed, ranks)._asdict()
+            history = [(at, 100 - ranks * at) for at in range(9)]
+            entry = {"trial": trial, "history": history, "seconds": ranks, "commit": "abc"}
+            append_entry(tmp_path / study_cooperation.JOURNAL, entry)
+    options = f"--instances own:8 --parts ranks --ranks 1 2 --tables-only --seeds {' '.join(map(str, range(seeds)))}"
+    assert study_cooperation.main([*options.split(), "--results", str(tmp_path)]) == 0
+    assert f"| own:8 | 92 | {figures} | 2, 1 |" in capsys.readouterr().out
 
 
 def test_a_search_that_is_twice_as_fast_has_a_work_ratio_of_a_half():
