@@ -11,7 +11,7 @@ from scripts.benchmark.case import Subject, WrongAnswer, checked_objective
 from scripts.benchmark.runs import Job, Run
 from scripts.benchmark.watch import watched
 
-GRACE = 60  # seconds beyond the limit, for building the model; nothing found after the limit counts anyway
+GRACE = 60  # seconds beyond the limit, for building the model and for stopping late
 
 
 def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Run:
@@ -36,7 +36,8 @@ def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Ru
                 continue
             if run.objective is None or sign * objective < sign * run.objective:
                 run.objective = objective
-                run.history.append((event["seconds"], objective))
+                # What a solver hands in as it stops is in time. HiGHS often has its best in an unfinished sub-MIP.
+                run.history.append((min(event["seconds"], job.seconds), objective))
             if objective == optimum:
                 run.stopped_at_optimum = True
                 break

@@ -21,6 +21,7 @@ from scripts.benchmark.peers import run_peer
 from scripts.benchmark.public_suites import TWELVE
 from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, TUNED, Job, Run, side_by_side
 from scripts.benchmark.shapes import shaped
+from scripts.benchmark.watch import watched
 from tests import launching
 from tests.oracles import brute_force, tiny_ruled_problem
 
@@ -77,6 +78,15 @@ def test_the_other_solvers_heed_the_rules(solver, module, rules, tmp_path):
         run = run_peer(Job("x", solver, 1, variant, 60), problem, None, tmp_path)
         assert (run.objective, run.proved, run.wrong) == (float(brute_force(problem)), True, "")
         assert run.bound == pytest.approx(run.objective, abs=1e-4)
+
+
+def test_what_another_solver_hands_in_as_it_stops_is_in_time(tmp_path, monkeypatch):
+    case = Case(np.array([[9.0], [4.0]]), np.ones((1, 2, 1)), np.ones((1, 2)))
+    events = {"version": "1"}, {"seconds": 2, "assignment": [0]}, {"seconds": 10.1, "assignment": [1]}
+    command = launching.python("-c", "import sys; print(sys.argv[1])", "\n".join(map(json.dumps, events)))
+    monkeypatch.setattr("scripts.benchmark.peers.watched", lambda _, seconds: watched(command, seconds))
+    run = run_peer(Job("x", "highs", 1, PLAIN, 10), case, None, tmp_path)
+    assert (run.at(9), run.at(10)) == (9, 4)
 
 
 def test_of_two_settings_the_better_counts_at_each_moment():
