@@ -86,6 +86,7 @@ def tell_hydra(status: int) -> None:
     """Have MPICH's launcher, if it started us, end the job with this status. Unlike MPI_Abort, this needs no MPI.
 
     When a rank merely exits, Hydra kills the others, and may then report the signal of one that is slow to die.
+    That can still happen under `mpiexec -pmi-port`, which gives a rank no descriptor.
     """
     if HYDRA in os.environ and (descriptor := _number("PMI_FD")) is not None:
         with contextlib.suppress(OSError), socket.socket(fileno=os.dup(descriptor)) as line:

@@ -29,7 +29,7 @@ METHOD = (
     "on its time limit, so a figure at 6 s or 10 s is read off the history of a longer run where there is one; the "
     "other solvers' figures are read in the same way. A run that reaches a proved optimum is stopped from outside, "
     'since nothing can improve on it. Times are on the solver\'s own clock unless they say "from start". '
-    "Each other solver runs with two settings, and the better counts. "
+    "Each other solver runs with two settings, and the better counts; recorded figures are given as they came. "
     '"none" means no feasible answer, or no run.'
 )
 
