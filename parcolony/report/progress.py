@@ -53,7 +53,7 @@ class Display:
         elif silence >= heartbeat and not self._status_line:
             limit = self._limits.time_limit
             left = "" if limit is None else f"{duration(max(limit - progress.seconds, 0))} left"
-            self._row(progress, ", ".join(filter(None, (proof_progress(progress) or "searching", left))))
+            self._row(progress, ", ".join(filter(None, (left, proof_progress(progress) or "searching"))))
         if self._status_line:
             self._status_line.show(progress, self._limits)
 

@@ -33,7 +33,7 @@ def test_a_creeping_bound_gets_a_line_a_second_and_one_at_the_end(capsys):
 
 def test_a_quiet_run_has_a_heartbeat_with_the_time_left(capsys):
     rows = shown(capsys, *(moment(second, 20, 10) for second in range(70)))
-    assert [row.partition("% ")[2] for row in rows[1:]] == ["searching, 70.0 s left", "searching, 40.0 s left"]
+    assert [row.partition("% ")[2] for row in rows[1:]] == ["70.0 s left, searching", "40.0 s left, searching"]
 
 
 def test_a_resumed_run_shows_where_it_was(capsys):
