@@ -30,6 +30,8 @@ METHOD = (
     "other solvers' figures are read in the same way. A run that reaches a proved optimum is stopped from outside, "
     'since nothing can improve on it. Times are on the solver\'s own clock unless they say "from start". '
     "Each other solver runs with two settings, and the better counts; recorded figures are given as they came. "
+    "The plan that it hands in as it stops counts even if late, so it may do better in a short run than the history "
+    "of a long one shows. "
     '"none" means no feasible answer, or no run.'
 )
 

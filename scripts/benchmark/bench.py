@@ -71,12 +71,12 @@ class Bench:
         return self._runs[stored]
 
     def peer(self, solver: str, instance: str, seconds: float, *, maximize: bool = False) -> Run:
-        """Another solver runs with each of its two settings, and the better counts. One not asked for is missing."""
+        """The better of another solver's two settings. It is missing if it was not asked for, or lacks either run."""
         if solver not in self.peers:
             self.missing.add(Job(instance, solver, 1, PLAIN, seconds * self.scale))
             return Run()
-        runs = (self.run(instance, seconds, solver=solver, variant=variant) for variant in (PLAIN, TUNED))
-        return side_by_side(*runs, maximize=maximize)
+        runs = [self.run(instance, seconds, solver=solver, variant=variant) for variant in (PLAIN, TUNED)]
+        return side_by_side(*runs, maximize=maximize) if all(run.made for run in runs) else Run()
 
     def excess(self, run: Run, instance: str, seconds: float) -> float | None:
         """The cost above the best known, as of that time."""

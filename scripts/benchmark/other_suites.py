@@ -3,7 +3,7 @@
 from parcolony.model.result import relative_gap
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.catalogue import RULES
-from scripts.benchmark.runs import COLD, HELP, TO_THE_END
+from scripts.benchmark.runs import COLD, HELP, TO_THE_END, as_good
 from scripts.benchmark.tables import Figure, Section, Target, at_least, at_most, median, or_worst, table, total, worst
 
 HUGE = "D-200x16000-1"
@@ -25,14 +25,14 @@ def huge(bench: Bench) -> Section:
 
 def rules(bench: Bench) -> Section:
     """A generated problem of 20 by 400 with forbidden pairs, optional tasks and so on, against HiGHS, for 10 s."""
-    rows, wins = [], 0
+    rows, wins, limit = [], 0, 10 * bench.scale
     for name in bench.chosen(f"rule-{rule}" for rule in RULES):
         maximize = bench.catalogue.load(name).maximize
-        runs = bench.run(name, 10), bench.peer("highs", name, 10, maximize=maximize)
-        ours, theirs = (run.at(10 * bench.scale) for run in runs)
-        as_good = ours is not None and (theirs is None or (ours >= theirs if maximize else ours <= theirs))
-        wins += as_good
-        rows.append([name.removeprefix("rule-"), "max" if maximize else "min", ours, theirs, runs[0].bound, as_good])
+        run, highs = bench.run(name, 10), bench.peer("highs", name, 10, maximize=maximize)
+        ours, theirs = run.at(limit), highs.at(limit)
+        won = as_good(ours, [highs], limit, maximize=maximize)
+        wins += won
+        rows.append([name.removeprefix("rule-"), "max" if maximize else "min", ours, theirs, run.bound, won])
     text = table(["Rule", "Sense", "parcolony", "HiGHS", "Our bound", "As good"], rows)
     return Section("Each rule in 10 s", text, [at_least("Rules on which we are as good as HiGHS", len(rows), wins)])
 

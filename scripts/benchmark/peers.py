@@ -1,6 +1,7 @@
 """One run of another solver, in a process of its own: OR-Tools and highspy cannot share one."""
 
 import json
+import math
 import pickle
 import signal
 import sys
@@ -18,7 +19,7 @@ def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Ru
     """Solve, checking each assignment as it comes. The process is ended once it holds `optimum`."""
     (folder / "problem.pickle").write_bytes(pickle.dumps(case))
     command = [sys.executable, "-m", "scripts.benchmark.models", job.solver, folder / "problem.pickle"]
-    run, log, start = Run(), [], time.monotonic()
+    run, log, start, due = Run(), [], time.monotonic(), math.inf
     sign = -1 if case.maximize else 1
     with watched([*command, job.seconds, job.seed, job.variant], job.seconds + GRACE) as (process, lines):
         for line in lines:
@@ -28,6 +29,7 @@ def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Ru
             event = json.loads(line)
             if "assignment" not in event:
                 vars(run).update(event)
+                due = min(due, time.monotonic() + job.seconds)  # the first event comes as the search begins
                 continue
             try:
                 objective = float(checked_objective(case, event["assignment"]))
@@ -42,7 +44,8 @@ def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Ru
                 run.stopped_at_optimum = True
                 break
         else:
-            if process.wait() not in (0, -signal.SIGKILL) or not run.version:
+            killed_late = process.wait() == -signal.SIGKILL and time.monotonic() >= due
+            if (process.returncode and not killed_late) or not run.version:
                 raise ChildProcessError(f"{job.solver} ended with status {process.returncode}:\n{''.join(log[-30:])}")
     run.wall = time.monotonic() - start
     return run

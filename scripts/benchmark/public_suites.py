@@ -3,7 +3,7 @@
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.gap_plot import draw_gaps
 from scripts.benchmark.known import best_known, read_rows, small_optima
-from scripts.benchmark.runs import OURS, PEERS, RESCALED, TO_THE_END
+from scripts.benchmark.runs import OURS, PEERS, RESCALED, TO_THE_END, as_good
 from scripts.benchmark.tables import Figure, Section, at_least, at_most, median, or_worst, table, total, worst
 
 TWELVE = (
@@ -50,8 +50,7 @@ def peers(bench: Bench) -> Section:
     columns = [(OURS, 6), *((solver, at) for at in (10, 60) for solver in solvers)]
     rows = [[name, *(bench.excess(runs[solver][name], name, at) for solver, at in columns)] for name in names]
     wins = sum(
-        or_worst(bench.excess(runs[OURS][name], name, 6))
-        <= min(or_worst(bench.excess(runs[peer][name], name, 60)) for peer in PEERS)
+        as_good(runs[OURS][name].at(6 * bench.scale), [runs[peer][name] for peer in PEERS], 60 * bench.scale)
         for name in names
     )
     draw_gaps(runs, bench.known, 60 * bench.scale, bench.folder / "gap.svg")

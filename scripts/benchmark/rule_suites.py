@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.ruled import MIXES
-from scripts.benchmark.runs import OURS, TO_THE_END, Job
+from scripts.benchmark.runs import OURS, TO_THE_END, Job, as_good
 from scripts.benchmark.tables import Section, Target, at_least, at_most, or_worst, table
 
 RULE_PEERS = ("highs", "cpsat")
@@ -60,14 +60,14 @@ def mixes(bench: Bench) -> Section:
     for name in bench.chosen(f"mix/{mix}-{size}" for size in MIX_SIZES for mix in MIXES):
         run = bench.run(name, 10)
         ours = run.at(10 * bench.scale)
-        if run.proved:
+        if run.proved and not run.wrong and ours == run.objective:
             wins += 1
             rows.append([name.removeprefix("mix/"), run.objective, run.bound, *["not run"] * len(RULE_PEERS), True])
             continue
-        theirs = [bench.peer(peer, name, 60).at(60 * bench.scale) for peer in RULE_PEERS]
-        as_good = ours is not None and ours <= min(map(or_worst, theirs))
-        wins += as_good
-        rows.append([name.removeprefix("mix/"), ours, run.bound, *theirs, as_good])
+        others, limit = [bench.peer(peer, name, 60) for peer in RULE_PEERS], 60 * bench.scale
+        won = as_good(ours, others, limit)
+        wins += won
+        rows.append([name.removeprefix("mix/"), ours, run.bound, *(other.at(limit) for other in others), won])
     header = ["Rules", f"{OURS}, 10 s", "Our bound", *(f"{peer}, 60 s" for peer in RULE_PEERS), "As good"]
     return Section("Each rule, and all at once", table(header, rows), [at_least("As good as both", len(rows), wins)])
 

@@ -1,6 +1,7 @@
 """What is asked of a solver, and what came of it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -79,15 +80,28 @@ class Run:
         return next((objective for moment, objective in reversed(self.history) if moment <= seconds), None)
 
     @property
+    def made(self) -> bool:
+        return self.wall is not None
+
+    @property
     def first_feasible(self) -> float | None:
         return self.history[0][0] if self.history else None
 
 
+def as_good(objective: float | None, others: Sequence[Run], seconds: float, *, maximize: bool = False) -> bool:
+    """Whether none of the others had done better by that time. A missing or rejected run is not beaten."""
+    if objective is None or any(not run.made or run.wrong for run in others):
+        return False
+    sign = -1 if maximize else 1
+    return all(theirs is None or sign * objective <= sign * theirs for theirs in (run.at(seconds) for run in others))
+
+
 def side_by_side(*runs: Run, maximize: bool = False) -> Run:
-    """As if they had run at once, and the best so far counted at each moment."""
+    """As if they had run at once, and the best so far counted at each moment. The other facts are the first run's."""
     history: list[tuple[float, float]] = []
     sign = -1 if maximize else 1
-    for seconds, objective in sorted(entry for run in runs for entry in run.history):
+    for seconds, objective in sorted(tuple(entry) for run in runs for entry in run.history):  # stored ones are lists
         if not history or sign * objective < sign * history[-1][1]:
             history.append((seconds, objective))
-    return replace(runs[0], history=history, objective=history[-1][1] if history else None)
+    wrong = "; ".join(run.wrong for run in runs if run.wrong)
+    return replace(runs[0], history=history, objective=history[-1][1] if history else None, wrong=wrong)

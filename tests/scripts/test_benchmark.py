@@ -10,7 +10,7 @@ import pytest
 import parcolony
 from parcolony.model.problem import rules_of
 from scripts import study_cooperation
-from scripts.benchmark.__main__ import main
+from scripts.benchmark.__main__ import SUITES, main
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.case import Case, WrongAnswer, checked_objective, in_own_order, read_orlib, write_neutral
 from scripts.benchmark.catalogue import RULES, Catalogue, rescaled, with_rule
@@ -19,7 +19,7 @@ from scripts.benchmark.journal import append_entry, read_journal
 from scripts.benchmark.known import ROOT, Known, best_known
 from scripts.benchmark.peers import run_peer
 from scripts.benchmark.public_suites import TWELVE
-from scripts.benchmark.runs import OURS, PLAIN, TO_THE_END, TUNED, Job, Run, side_by_side
+from scripts.benchmark.runs import OURS, PEERS, PLAIN, TO_THE_END, TUNED, Job, Run, as_good, side_by_side
 from scripts.benchmark.shapes import shaped
 from scripts.benchmark.watch import watched
 from tests import launching
@@ -89,11 +89,43 @@ def test_what_another_solver_hands_in_as_it_stops_is_in_time(tmp_path, monkeypat
     assert (run.at(9), run.at(10)) == (9, 4)
 
 
+def test_another_solver_that_is_killed_before_its_time_has_failed(tmp_path, monkeypatch):
+    case = Case(np.array([[9.0], [4.0]]), np.ones((1, 2, 1)), np.ones((1, 2)))
+    script = "import os, sys; print(sys.argv[1], flush=True); os.kill(os.getpid(), 9)"
+    command = launching.python("-c", script, json.dumps({"version": "1"}))
+    monkeypatch.setattr("scripts.benchmark.peers.watched", lambda _, seconds: watched(command, seconds))
+    with pytest.raises(ChildProcessError, match="status -9"):
+        run_peer(Job("x", "highs", 1, PLAIN, 100), case, None, tmp_path)
+    assert run_peer(Job("x", "highs", 1, PLAIN, 0), case, None, tmp_path).made
+
+
 def test_of_two_settings_the_better_counts_at_each_moment():
-    both = side_by_side(Run(history=[(1, 90), (5, 40)]), Run(), Run(history=[(2, 95), (3, 50), (9, 45)]))
+    both = side_by_side(Run(history=[(1, 90), (5, 40)]), Run(), Run(history=[[2, 95], [3, 50], [9, 45]]))
     assert (both.history, both.objective) == ([(1, 90), (3, 50), (5, 40)], 40)
     both = side_by_side(Run(history=[(1, 40), (5, 90)]), Run(history=[(2, 30), (3, 50), (9, 85)]), maximize=True)
     assert (both.history, both.objective) == ([(1, 40), (3, 50), (5, 90)], 90)
+
+
+def test_a_solver_that_found_nothing_is_beaten_but_not_one_that_did_not_run():
+    empty_handed, other = Run(wall=11), Run(history=[(1, 50), (9, 40)], wall=11)
+    assert [as_good(ours, [empty_handed, other], 10) for ours in (39, 40, 41, None)] == [True, True, False, False]
+    assert [as_good(ours, [other], 5, maximize=True) for ours in (49, 50, 51)] == [False, True, True]
+    assert not as_good(39, [other, Run()], 10)
+    assert not as_good(39, [side_by_side(other, Run(wall=11, wrong="overloaded"))], 10)
+
+
+@pytest.mark.parametrize(
+    ("suite", "name"), [("peers", "d20100"), ("mixes", "mix/pinned-20x400"), ("rules", "rule-head-count")]
+)
+@pytest.mark.parametrize(("settings", "wins"), [((), 0), ((PLAIN,), 0), ((PLAIN, TUNED), 1)])
+def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, settings, wins):
+    objectives = {(OURS, PLAIN): 7000} | {(peer, setting): 7001 for peer in PEERS for setting in settings}
+    for (solver, variant), objective in objectives.items():
+        run = Run(history=[(1, objective)], objective=objective, wall=61)
+        entry = {"job": Job(name, solver, 1, variant, 60.0)._asdict()} | dataclasses.asdict(run)
+        append_entry(tmp_path / "runs.jsonl", entry)
+    bench = Bench(Catalogue(tmp_path), tmp_path, PEERS, only=[name], may_run=False)
+    assert SUITES[suite](bench).targets[0].found == wins
 
 
 def test_a_shape_comes_back_from_its_long_table(tmp_path):
