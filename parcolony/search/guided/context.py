@@ -66,13 +66,20 @@ class SearchContext:
     def pairs_of(self, agents: Indices) -> Longs:
         return locate(self.instance.pairs, agents)
 
+    def is_near_bound(self, plan: Plan) -> bool:
+        """Whether the plan is feasible, and wastes less at a typical agent than one misplaced task would."""
+        return plan.feasible and self._excess(plan) < self.scales.regret
+
+    def _excess(self, plan: Plan) -> float:
+        return (plan.cost - self._bound) / self.agents_in_use
+
     def temperature(self, best: Plan, attempt: int, stream: Stream) -> float:
         """A good plan's excess over the bound, for each agent. The longer nothing fits, the less cost may count."""
         instance, scales = self.instance, self.scales
         if not best.feasible:
             return scales.regret * min(1 + attempt, 1000) ** (2 * uniform(stream))
         most = max(2 * scales.regret, 4 * scales.spread * self.agents_in_use / instance.tasks)
-        excess = (best.cost - self._bound) / self.agents_in_use
+        excess = self._excess(best)
         if excess > NEVER * most and attempt % 2:  # "never" costs are in use: see to them and to the rest in turn
             return excess
         return min(max(excess, 0.05 * scales.regret), most)

@@ -10,6 +10,7 @@ from parcolony.compiled.random import below
 from parcolony.model.arrays import Indices, Longs
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Plan, best_of
+from parcolony.model.work import is_large
 from parcolony.search.guided.ant import WORK_PER_STEP
 from parcolony.search.guided.bandit import choose, credit
 from parcolony.search.guided.context import SearchContext
@@ -28,6 +29,7 @@ PATIENCE = 2.0  # steps on all agents, or more on fewer, that a trip takes witho
 INTENSE_PATIENCE = 8.0  # the same, once its find is good enough for the population
 BARREN_TRIPS = 15  # for each ant: trips without a better plan before the colony starts afresh
 FOUNDERS = 5  # plans built from nothing before any are crossed; more gives variety, and a slower start
+POLISH_CYCLE = 8  # while a large plan is polished, the bandit chooses the origin of one trip in this many
 NEAR = 0.4  # plans within this share of the usual spacing are variants of one, and only the best stays
 JUMP = 0.23  # how readily the open agents take in a wasteful stranger rather than a neighbour
 PENALTY_KEPT = 0.9  # of the penalties' rise, when a trip chooses its agents: the last set may have been too small
@@ -102,7 +104,7 @@ class IteratedSearch:
         state = self._state
         if self._colony.incumbent is not None:  # the very first trip takes the safe options
             choose(state.trip_tallies, state.trip_picks, self._colony.random)
-        origin = self._possible(picked(TRIP, state.trip_picks)["origin"])
+        origin = self._possible(Origin.INCUMBENT if self._should_polish() else picked(TRIP, state.trip_picks)["origin"])
         state.trip_picks[0] = TRIP["origin"].index(origin)
         state.find_overload = state.find_cost = math.inf
         state.trip_work = 0.0
@@ -133,6 +135,13 @@ class IteratedSearch:
         self._ant.work = work + choosing + (0 if chosen is None else narrowing_work(context.instance, chosen.used))
         self._state.trip_work -= choosing  # the trip's options are not to blame for it
         return chooser.keeps_agents(start)
+
+    def _should_polish(self) -> bool:
+        """Near the bound a large plan wastes at a few agents only, and trips are too few to teach the bandit so."""
+        whole, state = self._whole, self._state
+        if state.sheltered or state.trips % POLISH_CYCLE == 0:
+            return False
+        return is_large(whole.instance) and whole.is_near_bound(self._best())
 
     def _possible(self, wish: Origin) -> Origin:
         origin = _OWN_ORIGIN.get(wish, wish) if self._state.sheltered else wish

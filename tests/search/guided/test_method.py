@@ -18,9 +18,9 @@ from parcolony.model.standard import standardise
 from parcolony.relaxation.prices import capacity_prices, price_bound
 from parcolony.search.guided.bandit import WORK
 from parcolony.search.guided.context import SearchContext
-from parcolony.search.guided.iterated_search import IteratedSearch
+from parcolony.search.guided.iterated_search import POLISH_CYCLE, IteratedSearch
 from parcolony.search.guided.method import GuidedAnts
-from parcolony.search.guided.options import TRIP
+from parcolony.search.guided.options import TRIP, Origin, picked
 from parcolony.search.guided.pheromone import FAINTEST, TRODDEN
 from parcolony.search.guided.state import SearchState
 from tests.oracles import brute_force, tiny_problem
@@ -107,6 +107,25 @@ def test_a_barren_colony_starts_afresh_and_keeps_its_incumbent():
     assert not sheltered[0]
     assert False in sheltered[sheltered.index(True) :]
     assert objectives == sorted(objectives, reverse=True)
+
+
+@pytest.mark.parametrize(
+    ("tasks", "regrets", "sheltered", "polished"),
+    [(4000, 0.9, False, True), (4000, 1.1, False, False), (3999, 0.9, False, False), (4000, 0.9, True, False)],
+)
+def test_most_trips_start_from_a_large_incumbent_that_is_near_the_bound(tasks, regrets, sheltered, polished):
+    search, origins = Search(generate("C", 10, tasks, seed=1)), []
+    search.run(1)
+    context, state = search.method._context, SearchState.unpack(search.colony.adaptive)
+    cost = context._bound + regrets * context.scales.regret * search.instance.agents
+    search.colony.incumbent = search.shared.incumbent = search.shared.incumbent._replace(cost=cost)
+    state.sheltered = sheltered
+    for state.trips in range(2 * POLISH_CYCLE, 6 * POLISH_CYCLE):
+        state.trip_tallies[WORK, 0] = [np.inf if origin is not Origin.MEMBER else 1 for origin in Origin]
+        next(IteratedSearch(context, copy.copy(search.colony), search.shared, state)._set_out(), None)
+        origins.append(picked(TRIP, state.trip_picks)["origin"])
+    usual = Origin.INCUMBENT if polished else Origin.MEMBER
+    assert origins == 4 * [Origin.MEMBER, *[usual] * (POLISH_CYCLE - 1)]
 
 
 def test_a_worse_find_is_harvested_where_it_is_better():
