@@ -75,6 +75,9 @@ class Run:
     exchange_share: float | None = None  # of the rank that spent most on exchange and waiting
     exchange_bytes: int | None = None
 
+    def __post_init__(self) -> None:
+        self.history = [(seconds, objective) for seconds, objective in self.history]  # JSON gives lists back
+
     def at(self, seconds: float) -> float | None:
         """The best objective found within this time."""
         return next((objective for moment, objective in reversed(self.history) if moment <= seconds), None)
@@ -97,10 +100,13 @@ def as_good(objective: float | None, others: Sequence[Run], seconds: float, *, m
 
 
 def side_by_side(*runs: Run, maximize: bool = False) -> Run:
-    """As if they had run at once, and the best so far counted at each moment. The other facts are the first run's."""
+    """As if they had run at once, and the best so far counted at each moment.
+
+    It is wrong if any of them is. The other facts are the first run's.
+    """
     history: list[tuple[float, float]] = []
     sign = -1 if maximize else 1
-    for seconds, objective in sorted(tuple(entry) for run in runs for entry in run.history):  # stored ones are lists
+    for seconds, objective in sorted(entry for run in runs for entry in run.history):
         if not history or sign * objective < sign * history[-1][1]:
             history.append((seconds, objective))
     wrong = "; ".join(run.wrong for run in runs if run.wrong)

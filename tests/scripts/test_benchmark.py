@@ -114,6 +114,10 @@ def test_a_solver_that_found_nothing_is_beaten_but_not_one_that_did_not_run():
     assert not as_good(39, [side_by_side(other, Run(wall=11, wrong="overloaded"))], 10)
 
 
+def store(folder, job, run):
+    append_entry(folder / "runs.jsonl", {"job": job._asdict()} | dataclasses.asdict(run))
+
+
 @pytest.mark.parametrize(
     ("suite", "name"), [("peers", "d20100"), ("mixes", "mix/pinned-20x400"), ("rules", "rule-head-count")]
 )
@@ -121,9 +125,9 @@ def test_a_solver_that_found_nothing_is_beaten_but_not_one_that_did_not_run():
 def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, settings, wins):
     objectives = {(OURS, PLAIN): 7000} | {(peer, setting): 7001 for peer in PEERS for setting in settings}
     for (solver, variant), objective in objectives.items():
-        run = Run(history=[(1, objective)], objective=objective, wall=61)
-        entry = {"job": Job(name, solver, 1, variant, 60.0)._asdict()} | dataclasses.asdict(run)
-        append_entry(tmp_path / "runs.jsonl", entry)
+        store(
+            tmp_path, Job(name, solver, 1, variant, 60.0), Run(history=[(1, objective)], objective=objective, wall=61)
+        )
     bench = Bench(Catalogue(tmp_path), tmp_path, PEERS, only=[name], may_run=False)
     assert SUITES[suite](bench).targets[0].found == wins
 
@@ -154,8 +158,7 @@ def test_tables_are_read_off_stored_histories_and_judged_only_when_complete(tmp_
         best = best_known()[name].best
         for seed, above in ((1, 0), (2, 1), (3, 50)):
             run = Run(history=[(1, best + 900), (9, best + 6), (59, best + above), (60.5, best)])
-            entry = {"job": Job(name, OURS, seed, PLAIN, 60.0)._asdict()} | dataclasses.asdict(run)
-            append_entry(tmp_path / "runs.jsonl", entry)
+            store(tmp_path, Job(name, OURS, seed, PLAIN, 60.0), run)
     assert main(["--suites", "all", "--results", str(tmp_path), "--tables-only"]) == 0
     text = (tmp_path / "summary.md").read_text()
     assert "| Sum of medians at 60 s | at most 20 | 12 | met |" in text
