@@ -67,7 +67,7 @@ class SearchContext:
         return locate(self.instance.pairs, agents)
 
     def is_near_bound(self, plan: Plan) -> bool:
-        """Whether the plan is feasible, and wastes less at a typical agent than one misplaced task would."""
+        """Whether the plan is feasible, and an agent wastes less on average than one misplaced task would."""
         return plan.feasible and self._excess(plan) < self.scales.regret
 
     def _excess(self, plan: Plan) -> float:

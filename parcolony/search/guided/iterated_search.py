@@ -138,10 +138,11 @@ class IteratedSearch:
 
     def _should_polish(self) -> bool:
         """Near the bound a large plan wastes at a few agents only, and trips are too few to teach the bandit so."""
-        whole, state = self._whole, self._state
-        if state.sheltered or state.trips % POLISH_CYCLE == 0:
+        context, state = self._context, self._state
+        if not is_large(context.instance) or self._chooser is not None or state.sheltered:
             return False
-        return is_large(whole.instance) and whole.is_near_bound(self._best())
+        tells_variants_apart = state.spacing > 0  # or they would fill the population
+        return tells_variants_apart and state.trips % POLISH_CYCLE > 0 and context.is_near_bound(self._best())
 
     def _possible(self, wish: Origin) -> Origin:
         origin = _OWN_ORIGIN.get(wish, wish) if self._state.sheltered else wish

@@ -109,23 +109,30 @@ def test_a_barren_colony_starts_afresh_and_keeps_its_incumbent():
     assert objectives == sorted(objectives, reverse=True)
 
 
-@pytest.mark.parametrize(
-    ("tasks", "regrets", "sheltered", "polished"),
-    [(4000, 0.9, False, True), (4000, 1.1, False, False), (3999, 0.9, False, False), (4000, 0.9, True, False)],
-)
-def test_most_trips_start_from_a_large_incumbent_that_is_near_the_bound(tasks, regrets, sheltered, polished):
+def origins_of_a_cycle(tasks=4000, regrets=0.9, overload=0.0, spacing=100.0, sheltered=False):
+    """Where trips start if the bandit always wants two members, and the best plan is so far above the bound."""
     search, origins = Search(generate("C", 10, tasks, seed=1)), []
     search.run(1)
     context, state = search.method._context, SearchState.unpack(search.colony.adaptive)
     cost = context._bound + regrets * context.scales.regret * search.instance.agents
-    search.colony.incumbent = search.shared.incumbent = search.shared.incumbent._replace(cost=cost)
-    state.sheltered = sheltered
-    for state.trips in range(2 * POLISH_CYCLE, 6 * POLISH_CYCLE):
-        state.trip_tallies[WORK, 0] = [np.inf if origin is not Origin.MEMBER else 1 for origin in Origin]
+    search.colony.incumbent = search.shared.incumbent = search.shared.incumbent._replace(overload=overload, cost=cost)
+    state.spacing, state.sheltered = spacing, sheltered
+    state.trip_tallies[WORK, 0] = [1 if origin is Origin.TWO_MEMBERS else np.inf for origin in Origin]
+    for state.trips in range(2 * POLISH_CYCLE, 3 * POLISH_CYCLE):
         next(IteratedSearch(context, copy.copy(search.colony), search.shared, state)._set_out(), None)
         origins.append(picked(TRIP, state.trip_picks)["origin"])
-    usual = Origin.INCUMBENT if polished else Origin.MEMBER
-    assert origins == 4 * [Origin.MEMBER, *[usual] * (POLISH_CYCLE - 1)]
+    return origins
+
+
+def test_most_trips_start_from_a_large_incumbent_that_is_near_the_bound():
+    assert origins_of_a_cycle() == [Origin.TWO_MEMBERS] + [Origin.INCUMBENT] * (POLISH_CYCLE - 1)
+
+
+@pytest.mark.parametrize(
+    "change", [{"tasks": 3999}, {"regrets": 1.1}, {"overload": 1.0}, {"spacing": 0.0}, {"sheltered": True}], ids=str
+)
+def test_otherwise_the_bandit_chooses_where_they_start(change):
+    assert origins_of_a_cycle(**change) == [Origin.TWO_MEMBERS] * POLISH_CYCLE
 
 
 def test_a_worse_find_is_harvested_where_it_is_better():
