@@ -20,7 +20,8 @@ MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
 )
 ZIP, OLD_EXCEL = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 FOREIGN = {
-    b"\x89HDF": "is an HDF5 file; a checkpoint goes to `resume` or `status`",
+    b"parcolony checkpoint\n": "is a checkpoint, which goes to `resume`, `status` or `report`",
+    b"\x89HDF": "is an HDF5 file; only parcolony's own checkpoints can be read",
     b"\x1f\x8b": "is compressed; unpack it first",
 }
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"  # left by copying, joining files and DOS
