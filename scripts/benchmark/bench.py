@@ -117,7 +117,7 @@ class Bench:
             run = run_ours(job, case, restore, optimum, Path(scratch))
             if known and run.bound is not None and known.refutes(run.bound, case.maximize):
                 run.wrong = f"its bound of {run.bound} passes a known objective of {known.best}"
-                run.history, run.objective, run.proved = [], None, False
+                run.history, run.objective, run.bound, run.proved = [], None, None, False
             is_open = known is not None and not known.proved and job.variant != RESCALED and isinstance(case, Case)
             if known and is_open and run.objective is not None and run.objective <= known.best:
                 self._keep(job, run, Path(scratch, RESULT_FILE))

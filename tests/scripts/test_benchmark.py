@@ -188,7 +188,7 @@ def test_a_run_whose_bound_passes_a_known_objective_has_no_figure(bench):
     bench.known["own"] = Known(0, 1)
     run = bench.run("own", 1)
     assert "passes a known objective" in run.wrong
-    assert (run.at(1), run.objective, run.proved) == (None, None, False)
+    assert (run.at(1), run.objective, run.bound) == (None, None, None)
 
 
 def test_a_solver_that_was_not_asked_for_does_not_run_and_counts_as_missing(bench, tmp_path):
