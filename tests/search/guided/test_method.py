@@ -109,9 +109,10 @@ def test_a_barren_colony_starts_afresh_and_keeps_its_incumbent():
     assert objectives == sorted(objectives, reverse=True)
 
 
-def origins_of_a_cycle(tasks=4000, regrets=0.9, overload=0.0, spacing=100.0, sheltered=False):
+def origins_of_a_cycle(tasks=4000, regrets=0.9, overload=0.0, spacing=100.0, sheltered=False, **rules):
     """Where trips start if the bandit always wants two members, and the best plan is so far above the bound."""
-    search, origins = Search(generate("C", 10, tasks, seed=1)), []
+    plain = generate("C", 10, tasks, seed=1)
+    search, origins = Search(Problem(plain.cost, plain.weight, plain.capacity, **rules)), []
     search.run(1)
     context, state = search.method._context, SearchState.unpack(search.colony.adaptive)
     cost = context._bound + regrets * context.scales.regret * search.instance.agents
@@ -129,7 +130,16 @@ def test_most_trips_start_from_a_large_incumbent_that_is_near_the_bound():
 
 
 @pytest.mark.parametrize(
-    "change", [{"tasks": 3999}, {"regrets": 1.1}, {"overload": 1.0}, {"spacing": 0.0}, {"sheltered": True}], ids=str
+    "change",
+    [
+        {"tasks": 3999},
+        {"regrets": 1.1},
+        {"overload": 1.0},
+        {"spacing": 0.0},
+        {"sheltered": True},
+        {"fixed_cost": [9] * 10},
+    ],
+    ids=str,
 )
 def test_otherwise_the_bandit_chooses_where_they_start(change):
     assert origins_of_a_cycle(**change) == [Origin.TWO_MEMBERS] * POLISH_CYCLE
