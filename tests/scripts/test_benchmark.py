@@ -184,11 +184,12 @@ def test_a_run_is_stopped_at_a_proved_optimum_and_not_made_twice(bench, tmp_path
     assert Bench(bench.catalogue, tmp_path, may_run=False).run("own", 10).objective == run.objective
 
 
-def test_a_run_whose_bound_passes_a_known_objective_has_no_figure(bench):
+def test_a_run_whose_bound_passes_a_known_objective_has_no_figure(bench, tmp_path):
+    (tmp_path / "single" / "own").write_bytes((ROOT / "instances" / "c5x100.txt").read_bytes())  # soon proved
     bench.known["own"] = Known(0, 1)
-    run = bench.run("own", 1)
+    run = bench.run("own", 60)
     assert "passes a known objective" in run.wrong
-    assert (run.at(1), run.objective, run.bound) == (None, None, None)
+    assert (run.at(60), run.objective, run.bound, run.proved) == (None, None, None, False)
 
 
 def test_a_solver_that_was_not_asked_for_does_not_run_and_counts_as_missing(bench, tmp_path):
