@@ -19,8 +19,9 @@ MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 ZIP, OLD_EXCEL = b"PK\3\4", b"\xd0\xcf\x11\xe0"
+CHECKPOINT_LINE = b"parcolony checkpoint\n"  # the first line of every checkpoint
 FOREIGN = {
-    b"parcolony checkpoint\n": "is a checkpoint, which goes to `resume`, `status` or `report`",
+    CHECKPOINT_LINE: "is a checkpoint, which goes to `resume`, `status` or `report`",
     b"\x89HDF": "is an HDF5 file; only parcolony's own checkpoints can be read",
     b"\x1f\x8b": "is compressed; unpack it first",
 }

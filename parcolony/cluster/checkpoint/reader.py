@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from parcolony.cluster.checkpoint import layout, seal
 from parcolony.cluster.checkpoint.format_1 import Format1
+from parcolony.formats.source import CHECKPOINT_LINE
 from parcolony.model.colony import Colony
 from parcolony.model.errors import InputError
 from parcolony.model.state import RunState
@@ -75,7 +76,7 @@ def _open_intact(path: Path) -> BinaryIO:
         if seal.is_intact(handle):
             return handle
     except OSError:
-        header = seal.FIRST_LINE  # a bad sector is damage like any other
+        header = CHECKPOINT_LINE  # a bad sector is damage like any other
     handle.close()
 
     if header.startswith(seal.HDF5_SIGNATURE):
@@ -85,6 +86,6 @@ def _open_intact(path: Path) -> BinaryIO:
     if seal.intact_header(previous) is not None:
         log.warning("%s is damaged; using the previous checkpoint, %s", path, previous)
         return previous.open("rb")
-    if header.startswith(seal.FIRST_LINE):
+    if header.startswith(CHECKPOINT_LINE):
         raise InputError(f"{path}: the checkpoint is damaged, and there is no good previous one ({previous.name})")
     raise InputError(f"{path}: is {'not' if header else 'empty, so it is not'} a parcolony checkpoint")

@@ -8,8 +8,9 @@ import hashlib
 from pathlib import Path
 from typing import BinaryIO
 
+from parcolony.formats.source import CHECKPOINT_LINE
+
 HEADER_BYTES = 512  # the smallest user block that HDF5 allows
-FIRST_LINE = b"parcolony checkpoint\n"
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 BLOCK_BYTES = 1 << 20
 
@@ -29,7 +30,7 @@ def read_header(file: BinaryIO) -> bytes:
 
 def is_intact(file: BinaryIO) -> bool:
     header = read_header(file)
-    return header.startswith(FIRST_LINE) and header == _due_header(file)
+    return header.startswith(CHECKPOINT_LINE) and header == _due_header(file)
 
 
 def intact_header(path: Path) -> bytes | None:
@@ -46,4 +47,4 @@ def _due_header(file: BinaryIO) -> bytes:
     file.seek(HEADER_BYTES)
     while block := file.read(BLOCK_BYTES):
         digest.update(block)
-    return (FIRST_LINE + f"sha256 {digest.hexdigest()}\n".encode()).ljust(HEADER_BYTES, b"\0")
+    return (CHECKPOINT_LINE + f"sha256 {digest.hexdigest()}\n".encode()).ljust(HEADER_BYTES, b"\0")
