@@ -1,5 +1,4 @@
 import random
-from pathlib import Path
 
 import pytest
 
@@ -53,7 +52,7 @@ def test_every_spelling_gives_the_same_problem(tmp_path, content):
         ("2\n" + ONE * 2, "holds 2 problems; choose one with --problem"),
         ("3\n" + ONE * 2, "promises 3 problems, but has 2"),
         (b"\x89HDF\r\n", "an HDF5 file"),
-        ((Path(__file__).parents[1] / "data/checkpoint-2-guided.h5").read_bytes(), "is a checkpoint, which goes to"),
+        ((DATA / "checkpoint-2-guided.h5").read_bytes(), "is a checkpoint, which goes to"),
         (JSON[:-5], "cut off"),
         (JSON.replace("2.5", "NaN"), r"cost\[0\]\[1\] is 'NaN'"),
         (JSON.replace("weight", "wieght"), 'did you mean "weight"'),
