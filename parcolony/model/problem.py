@@ -297,10 +297,6 @@ class Problem:
         return {name: value for name, value in vars(self).items() if name not in ("_costs", "_weights")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_pairs" not in state:  # pickled when a problem held full arrays
-            state = dict(state)
-            arrays = [state.pop(name) for name in ("cost", "_weights", "_capacities")]
-            state = vars(Problem(*arrays)) | state
         vars(self).update(state)
         self._freeze()  # pickling forgets that an array is read-only
 

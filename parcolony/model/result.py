@@ -137,9 +137,6 @@ class Result:
     cheapest_cost: list[float | None] | None = field(default=None, repr=False)
     choices: tuple[int, ...] = field(default=(), repr=False)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"parts": {}} | state)  # an older pickle finds the other defaults on the class
-
     @property
     def gap(self) -> float | None:
         """The relative distance from objective to bound, or None."""

@@ -176,13 +176,6 @@ def test_the_longest_file_name_can_be_written(tmp_path, result):
     assert os.listdir(tmp_path) == [path.name]
 
 
-def test_a_pickle_without_the_later_fields_still_loads(result):
-    older = replace(result)
-    for name in OPTIONAL:
-        del vars(older)[name]
-    assert pickle.loads(pickle.dumps(older)) == result
-
-
 @pytest.mark.parametrize("key", ["load", "capacity", "min_load"])
 def test_a_number_in_place_of_a_row_is_refused(tmp_path, result, key):
     with pytest.raises(InputError, match=rf"{key}\[0\] cannot be 1"):

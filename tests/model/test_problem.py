@@ -129,15 +129,6 @@ def test_numbers_that_the_solver_would_not_see_cannot_be_assigned(name):
         setattr(Problem(**GOOD), name, GOOD[name])
 
 
-def test_a_pickle_of_full_arrays_still_loads():
-    state = {"cost": np.array([[1, np.nan]]), "_weights": np.array([[[2.0, 3]]]), "_capacities": np.array([[4.0]])}
-    state |= {"maximize": True, "unassigned_cost": np.array([np.nan, 5]), "agents": ("A",), "tasks": None}
-    problem = Problem.__new__(Problem)
-    problem.__setstate__(state | {"resources": None, "num_agents": 1, "num_tasks": 2, "num_resources": 1})
-    assert repr(problem) == "<Problem: maximize, 1 agent, 2 tasks, 1 forbidden pair, 1 optional task>"
-    assert (problem.weight.tolist(), problem.capacity.tolist(), problem.agents) == ([[2, 3]], [4], ("A",))
-
-
 def test_sparse_arrays_of_the_wrong_shape_are_refused():
     row, matrix = coo_array([1, 2, 3]), coo_array(GOOD["weight"])
     with pytest.raises(InputError, match="weight must be agents × tasks, but is a list of 3"):
