@@ -95,6 +95,7 @@ class Problem:
     """
 
     _rank_costs: tuple[float, ...] = ()
+    _assumptions: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -329,6 +330,17 @@ def rank_costs_of(problem: Problem) -> tuple[float, ...]:
 def as_ranked(problem: Problem, rank_costs: Iterable[float]) -> Problem:
     """Note what a new problem's costs stand for. That changes how results are worded, and nothing else."""
     problem._rank_costs = tuple(map(float, rank_costs))
+    return problem
+
+
+def assumptions_of(problem: Problem) -> tuple[str, ...]:
+    """Sentences that say what the readers left out or assumed. Every result of the problem carries them."""
+    return problem._assumptions
+
+
+def with_assumptions(problem: Problem, sentences: Iterable[str]) -> Problem:
+    """Add to what was assumed of a new problem. That changes what results say, and nothing else."""
+    problem._assumptions = tuple(dict.fromkeys((*problem._assumptions, *sentences)))
     return problem
 
 
