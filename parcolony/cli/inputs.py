@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from parcolony.cli.one_file import OneFile
 from parcolony.formats.options import CHOICES
 
 if TYPE_CHECKING:
@@ -13,8 +14,10 @@ if TYPE_CHECKING:
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
     """Everything but the INSTANCE positional, whose dest must be `instance`."""
-    add = parser.add_argument_group("the problem").add_argument
-    add("--maximize", action="store_true", default=None, help="the costs are profits")
+    group = parser.add_argument_group("the problem")
+    add, sense = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    sense("--maximize", action="store_true", default=None, help="the costs are profits")
+    sense("--minimize", action="store_false", default=None, dest="maximize", help="less is better, even of scores")
     add("--minimize-peak-load", action="store_true", default=None, help="the objective is the greatest load")
     add("--problem", type=int, metavar="K", help="which problem of a file of several, counting from 1")
     add(
@@ -23,7 +26,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="a task may stay unassigned, and then adds X to the objective",
     )
-    add("--costs", type=Path, metavar="FILE", help="a table of costs, in place of INSTANCE")
+    add("--costs", type=Path, action=OneFile, metavar="FILE", help="a table of costs, in place of INSTANCE")
     add(
         "--weights",
         type=Path,
@@ -31,9 +34,21 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a table of weights; repeat it for several resources, or omit it for a head count",
     )
-    add("--capacities", type=Path, metavar="FILE", help="a table of capacities, for --costs or a long table")
-    add("--agents", type=Path, metavar="FILE", help="a row for each agent, with its name and capacity")
-    add("--tasks", type=Path, metavar="FILE", help="a row for each task, with its name, weight and value, or choices")
+    add(
+        "--capacities",
+        type=Path,
+        action=OneFile,
+        metavar="FILE",
+        help="a table of capacities, for --costs or a long table",
+    )
+    add("--agents", type=Path, action=OneFile, metavar="FILE", help="a row for each agent, with its name and capacity")
+    add(
+        "--tasks",
+        type=Path,
+        action=OneFile,
+        metavar="FILE",
+        help="a row for each task, with its name, weight and value, or choices",
+    )
     add("--forbidden", action="append", metavar="VALUE", help="a cost cell that holds this forbids its pair")
     add(
         "--rank-costs",
