@@ -2,10 +2,12 @@
 
 import contextlib
 import fcntl
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 from numba.core import event
 
@@ -13,6 +15,7 @@ from parcolony.compiled.cache import cache_root
 from parcolony.compiled.store import unsaved
 
 LOCK_NAP = 0.05
+LOCK_PATIENCE = 30.0  # seconds without a sign that the holder of the lock is still compiling
 
 
 def load_kernels(exercise: Callable[[], None]) -> bool:
@@ -26,6 +29,8 @@ def compile_kernels(exercise: Callable[[], None], give_up: Callable[[], bool]) -
         lock.enter_context(_cache_lock(give_up))
 
         def between_passes() -> bool:
+            with contextlib.suppress(OSError):
+                os.utime(_lock_file())
             if unsaved.is_set():
                 lock.close()  # the others would wait in vain, and then compile one after the other
             return give_up()
@@ -60,16 +65,28 @@ def _run_unless(exercise: Callable[[], None], moment: str, abandon: Callable[[],
     return True
 
 
+def _lock_file() -> Path:
+    return cache_root() / "compile.lock"
+
+
 @contextlib.contextmanager
 def _cache_lock(give_up: Callable[[], bool]) -> Iterator[None]:
-    """The lock dies with its process. Where the file system has no locks, we go without."""
+    """The lock only saves work, so we go without it where the file system has no locks."""
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
-            file = stack.enter_context((cache_root() / "compile.lock").open("a"))
-            while not give_up():
-                try:
-                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    break
-                except BlockingIOError:
-                    time.sleep(LOCK_NAP)
+            _wait_for_lock(stack.enter_context(_lock_file().open("a")), give_up)
         yield
+
+
+def _wait_for_lock(file: IO[str], give_up: Callable[[], bool]) -> None:
+    """Wait only while some process touches the file: its holder may be suspended, or a lock may outlive its node."""
+    last_touch, deadline = None, 0.0
+    while not give_up():
+        with contextlib.suppress(BlockingIOError):
+            return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        touch = os.fstat(file.fileno()).st_mtime_ns
+        if touch != last_touch:
+            last_touch, deadline = touch, time.monotonic() + LOCK_PATIENCE
+        elif time.monotonic() > deadline:
+            return
+        time.sleep(LOCK_NAP)

@@ -1,9 +1,12 @@
+import fcntl
 import os
 import stat
 import tempfile
 
+import numba
 import pytest
 
+from parcolony.compiled import once
 from parcolony.compiled.cache import cache_root
 from tests.launching import finish, python, run, started
 
@@ -61,6 +64,43 @@ def test_processes_that_start_together_compile_once(tmp_path):
         assert sorted(finish(job).stdout for job in (first, second)) == ["0\n", "1\n"]
 
 
+@pytest.fixture
+def held_lock(tmp_path, monkeypatch):
+    monkeypatch.setattr(once, "cache_root", lambda: tmp_path)
+    monkeypatch.setattr(once, "LOCK_PATIENCE", 0.1)
+    with (tmp_path / "compile.lock").open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield file
+
+
+def test_a_lock_whose_holder_does_nothing_is_not_waited_for(held_lock):
+    compiled = []
+    once.compile_kernels(lambda: compiled.append(True), lambda: False)
+    assert compiled
+
+
+def test_a_lock_is_waited_for_while_its_holder_touches_it(held_lock):
+    touches = list(range(10))
+
+    def touch_and_then_release():
+        if touches:
+            os.utime(held_lock.name, (0, touches.pop()))
+        else:
+            held_lock.close()
+        return False
+
+    released = []
+    once.compile_kernels(lambda: released.append(held_lock.closed), touch_and_then_release)
+    assert released == [True]
+
+
+def test_compiling_touches_the_lock(held_lock):
+    held_lock.close()
+    os.utime(held_lock.name, (0, 0))
+    once.compile_kernels(numba.njit(lambda: 0), lambda: False)
+    assert os.stat(held_lock.name).st_mtime > 0
+
+
 DRAW = """if True:
     import resource, sys
     from parcolony.compiled.random import new_stream, uniform
@@ -97,6 +137,15 @@ def test_a_disk_that_fills_up_costs_one_warning_and_spoils_nothing(tmp_path):
     value, _, warnings = draw(tmp_path, 2000)  # room for an index, but not for the code
     assert warnings.count("could not keep the compiled search") == 1
     assert draw(tmp_path) == (value, False, "")
+
+
+def test_a_failed_save_never_leads_to_code_for_another_processor(tmp_path):
+    value, *_ = draw(tmp_path, program="import os; os.environ['NUMBA_CPU_NAME'] = 'generic'\n" + DRAW)
+    for index in tmp_path.rglob("*.nbi"):
+        index.unlink()  # numba also starts a new index when the source is touched
+    draw(tmp_path, 2000)
+    assert draw(tmp_path) == (value, False, "")
+    assert draw(tmp_path) == (value, True, "")
 
 
 def test_kernels_work_where_nothing_at_all_can_be_written(tmp_path):
