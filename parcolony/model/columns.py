@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import Indices, Longs
+from parcolony.model.axes import Axes, is_sparse
 from parcolony.model.errors import InputError
-from parcolony.model.frames import Axes, is_sparse
+from parcolony.model.frames import without_labels
 from parcolony.model.matrices import Shape, cell_numbers
 from parcolony.model.names import find_names, first_unusable, label
 from parcolony.model.numbers import describe, entry_error, refuse, to_floats
@@ -30,6 +31,7 @@ class Column(NamedTuple):
 
 def read_column(kind: str, given: Any) -> Column:
     """Whole numbers are indices, and anything else is a name."""
+    given = given if hasattr(given, "factorize") else without_labels(given)  # pandas tells its names apart quickly
     is_list = isinstance(given, Sequence) or getattr(given, "ndim", 0) == 1
     if isinstance(given, str | bytes) or is_sparse(given) or not is_list:
         raise InputError(f"{kind} must be a list with one entry a pair, not {reprlib.repr(given)}")

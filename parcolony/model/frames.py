@@ -1,127 +1,166 @@
-"""Labelled input (pandas frames and series, and dictionaries) put in one order by name. pandas is never imported."""
+"""Data frames and series as cells with labels.
 
-from collections.abc import Collection, Mapping, Sequence
+Those of pandas are known by `iloc`, and those of polars, Arrow and others by Arrow's C interface. Neither pandas nor
+polars is imported.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from parcolony.model.errors import InputError
-from parcolony.model.names import checked_names, match_names, name_key
+from parcolony.model.names import name_key
+
+KIND = re.compile(r"(agent|task)s?(?:[ _]?(?:id|name|index|number))?")
 
 
-class Axes:
-    """The names of the agents, tasks and resources. The first argument to name an axis sets its order."""
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """A series or a frame. Each cell is still the user's own number, which a common type would not keep."""
 
-    def __init__(self, agents: Any, tasks: Any, resources: Any) -> None:
-        given = {"agent": agents, "task": tasks, "resource": resources}
-        self.names = {kind: checked_names(kind, names) for kind, names in given.items()}
-        self.numbered = {kind: _is_numbered(names) for kind, names in given.items()}
-        self._source = {kind: f"the list of {kind}s" for kind in given}
+    cells: NDArray[Any]
+    labels: tuple[Sequence[Any] | None, ...]  # for each axis; None where it has only positions
 
-    def align(self, cost: Any, weight: Any, capacity: Any, unassigned_cost: Any) -> tuple[Any, Any, Any, Any]:
-        """The arguments without their labels. Unlabelled ones pass unchanged."""
-        if is_frame(cost) and is_labelled(capacity) and _fits(cost.columns, capacity) > _fits(cost.index, capacity):
-            cost = cost.T
-        cost = self.strip("cost", cost, ("agent", "task"))
-        depth = _depth(capacity)
-        if is_frame(weight) and depth == 2:
-            weight = self.strip("weight", weight, ("resource", "task"))
-        elif isinstance(weight, Mapping | list | tuple) and depth == 2 and not is_sparse(weight):
-            layers = self.strip("weight", weight, ("resource",))
-            weight = [self.strip("weight", layer, ("agent", "task")[-_depth(layer) :]) for layer in layers]
-            if {_depth(layer) for layer in weight} == {1, 2} and not any(map(is_sparse, weight)):
-                agents = max(len(layer) for layer in weight if _depth(layer) == 2)
-                weight = [[layer] * agents if _depth(layer) == 1 else layer for layer in weight]
-        else:
-            weight = self.strip("weight", weight, ("agent", "task")[-_depth(weight) :])
-        capacity = self.strip("capacity", capacity, ("resource", "agent")[-depth:])
-        return cost, weight, capacity, self.strip("unassigned_cost", unassigned_cost, ("task",))
+    @property
+    def ndim(self) -> int:
+        return self.cells.ndim
 
-    def align_columns(self, agents: Any, weight: Any, capacity: Any, unassigned_cost: Any) -> tuple[Any, Any, Any]:
-        """As `align`, where there is one entry a pair. `agents` are the names that the pairs use."""
-        if is_frame(weight):
-            weight = dict(weight.items())
-        if isinstance(weight, Mapping):
-            weight = self.strip("weight", weight, ("resource",))
-        if is_frame(capacity) and len(_keys(capacity.index) & _keys(agents)) > len(_keys(capacity) & _keys(agents)):
-            capacity = capacity.T
-        capacity = self.strip("capacity", capacity, ("resource", "agent")[-_depth(capacity) :])
-        return weight, capacity, self.strip("unassigned_cost", unassigned_cost, ("task",))
+    def turned(self) -> "Labelled":
+        return Labelled(self.cells.T, self.labels[::-1])
 
-    def strip(self, field: str, value: Any, kinds: tuple[str, ...]) -> Any:
-        """One argument without its labels. `kinds` are its axes."""
-        if is_frame(value) and len(kinds) == 2:
-            upright = self._known(kinds[0], value.index) + self._known(kinds[1], value.columns)
-            if self._known(kinds[0], value.columns) + self._known(kinds[1], value.index) > upright:
-                value = value.T
-            rows, columns = self._order(field, kinds[0], value.index), self._order(field, kinds[1], value.columns)
-            if len(set(value.dtypes)) == 1:
-                return value.to_numpy()[np.ix_(rows, columns)]
-            cells = [_cells(value.iloc[:, column]) for column in columns]  # a common type would change digits
-            return [[column[row] for column in cells] for row in rows]
-        if is_labelled(value) and not is_frame(value):
-            items = list(value.values()) if isinstance(value, Mapping) else _cells(value)
-            value = [items[index] for index in self._order(field, kinds[0], value.keys())]
-        if len(kinds) == 2 and isinstance(value, list | tuple):
-            return [self.strip(field, row, kinds[1:]) for row in value]
-        return value
-
-    def _known(self, kind: str, labels: Any) -> int:
-        return len(_keys(labels) & _keys(self.names[kind] or ()))
-
-    def _order(self, field: str, kind: str, labels: Any) -> Sequence[int]:
-        given = checked_names(kind, list(labels)) or ()
-        counting = tuple(map(str, range(len(given))))
-        names = self.names[kind]
-        if names is None:
-            if field != "cost" and set(given) == set(counting):
-                return match_names(kind, given, counting, field, "cost")
-            if given != counting:
-                self.names[kind], self._source[kind], self.numbered[kind] = given, field, _is_numbered(labels)
-        elif given != counting:
-            return match_names(kind, given, names, field, self._source[kind])
-        else:
-            with suppress(InputError):  # pandas' default labels are positions, unless the names are those numbers
-                return match_names(kind, given, names, field, self._source[kind])
-        return range(len(given))
+    def __repr__(self) -> str:
+        return "a data frame" if self.ndim == 2 else "a series"
 
 
-def is_sparse(value: Any) -> bool:
-    """Whether this is one of SciPy's sparse matrices or arrays."""
-    return hasattr(value, "tocsc")
+def adopted(value: Any) -> Any:
+    """A frame or series as `Labelled`, a column without labels as an array, and anything else as it is."""
+    if hasattr(value, "iloc"):
+        return _from_pandas(value)
+    if hasattr(value, "__arrow_c_stream__") or hasattr(value, "__arrow_c_array__"):
+        return _from_arrow(value)
+    return value
 
 
-def _is_numbered(names: Any) -> bool:
-    return isinstance(names, Collection) and all(isinstance(name, int | np.integer) for name in names)
+def with_row_names(value: Any, may_be_series: bool = True) -> Any:
+    """As `adopted`, but in a frame without an index, a column of names labels the rows.
+
+    Names and a single column of numbers are a series, since polars and Arrow have no other way to label one.
+    """
+    stored_index = (getattr(getattr(value, "schema", None), "pandas_metadata", None) or {}).get("index_columns", ())
+    frame = adopted(value)
+    if not is_frame(frame) or not is_counting(frame.labels[0]) or frame.labels[1] is None:
+        return frame
+    titles = list(frame.labels[1])
+    naming = [
+        at for at, title in enumerate(titles) if title in stored_index or kind_of(title) or _is_text(frame.cells[:, at])
+    ]
+    if len(naming) != 1:
+        return frame
+    names, cells = frame.cells[:, naming[0]].tolist(), np.delete(frame.cells, naming[0], axis=1)
+    del titles[naming[0]]
+    return Labelled(cells[:, 0], (names,)) if may_be_series and len(titles) == 1 else Labelled(cells, (names, titles))
+
+
+def without_labels(value: Any) -> Any:
+    """The cells of a frame or series, by position."""
+    value = adopted(value)
+    return value.cells if isinstance(value, Labelled) else value
+
+
+def check_same_rows(columns: Mapping[str, Any]) -> None:
+    """Columns that go by position must not have indexes that would pair their entries otherwise."""
+    indexes = [(field, index) for field, value in columns.items() for index in _indexes(value)]
+    for at, (field, index) in enumerate(indexes):
+        for other, earlier in indexes[:at]:
+            if len(index) == len(earlier) and not index.equals(earlier) and set(index) == set(earlier):
+                raise InputError(
+                    f"{field} and {other} have the same index in different orders, so their labels and positions "
+                    "disagree; take both from one frame, or use .to_numpy() to go by position"
+                )
 
 
 def is_frame(value: Any) -> bool:
-    return hasattr(value, "iloc") and value.ndim == 2
+    return isinstance(value, Labelled) and value.ndim == 2
 
 
-def is_labelled(value: Any) -> bool:
-    return hasattr(value, "iloc") or (isinstance(value, Mapping) and not is_sparse(value))
+def is_counting(labels: Sequence[Any] | None) -> bool:
+    """Whether there are no labels but 0, 1, 2 and so on, which pandas gives by default."""
+    return labels is None or all(str(name) == str(at) for at, name in enumerate(labels))
 
 
-def _cells(series: Any) -> list[Any]:
-    return list(series.array)
+def kind_of(title: Any) -> str | None:
+    """Whether a column's title says that it holds agents or tasks."""
+    match = KIND.fullmatch(name_key(str(title)))
+    return match[1] if match else None
 
 
-def _keys(labels: Any) -> set[str]:
-    return {name_key(str(name)) for name in labels}
+def _indexes(value: Any) -> list[Any]:
+    """The pandas index of a column, or of each column in a dictionary or list of them."""
+    columns = list(value.values()) if isinstance(value, Mapping) else value
+    if not (isinstance(columns, list | tuple) and columns and hasattr(columns[0], "__len__")):
+        columns = [value]
+    return [column.index for column in columns if hasattr(column, "iloc")]
 
 
-def _fits(labels: Any, capacity: Any) -> int:
-    """How many of the labels the capacities name. Default labels name nothing."""
-    named = _keys(capacity.keys()) | (_keys(capacity.index) if is_frame(capacity) else set())
-    return 0 if list(labels) == list(range(len(labels))) else len(_keys(labels) & named)
+def _from_pandas(value: Any) -> Labelled:
+    labels = tuple(axis.tolist() for axis in value.axes)
+    if value.ndim == 1:
+        return Labelled(_pandas_cells(value), labels)
+    if len(types := set(value.dtypes)) == 1 and isinstance(types.pop(), np.dtype):
+        return Labelled(value.to_numpy(), labels)
+    return Labelled(_side_by_side([_pandas_cells(column) for _, column in value.items()], len(value)), labels)
 
 
-def _depth(value: Any) -> int:
-    """The number of dimensions, judged by the first entries, and at most four."""
-    for depth in range(4):
-        if is_sparse(value) or not isinstance(value, Mapping | list | tuple | range):
-            return depth + getattr(value, "ndim", 0)
-        value = next(iter(value.values() if isinstance(value, Mapping) else value), None)
-    return 4
+def _pandas_cells(series: Any) -> NDArray[Any]:
+    """NumPy would turn whole numbers into floats if one of them is missing."""
+    cells = np.asarray(series)
+    return _objects(series.astype(object)) if cells.dtype.kind == "f" and series.dtype.kind in "iu" else cells
+
+
+def _from_arrow(value: Any) -> Labelled | NDArray[Any]:
+    import pyarrow as pa
+
+    def cells(column: Any) -> NDArray[Any]:
+        if pa.types.is_floating(column.type) or (pa.types.is_integer(column.type) and not column.null_count):
+            return np.asarray(column)
+        return _objects(column.to_pylist())
+
+    try:
+        data = pa.chunked_array(value if hasattr(value, "__arrow_c_stream__") else [pa.array(value)])
+        if not pa.types.is_struct(data.type):
+            return cells(data)
+        titles = [field.name for field in data.type]
+        is_untitled = titles == [f"column_{at}" for at in range(len(titles))]  # polars' default
+        columns = list(map(cells, data.flatten()))
+    except pa.ArrowException as error:
+        raise InputError(f"a {type(value).__name__} cannot be read: {error}") from None
+    return Labelled(_side_by_side(columns, len(data)), (None, None if is_untitled else titles))
+
+
+def _side_by_side(columns: list[NDArray[Any]], rows: int) -> NDArray[Any]:
+    if len({column.dtype for column in columns}) == 1:
+        return np.column_stack(columns)
+    cells = np.empty((rows, len(columns)), object)
+    for at, column in enumerate(columns):
+        cells[:, at] = column if column.dtype in (float, int, object) else _objects(column)
+    return cells
+
+
+def _objects(values: Any) -> NDArray[Any]:
+    return np.fromiter(values, object, len(values))
+
+
+def _is_text(cells: NDArray[Any]) -> bool:
+    """A column that has any number in it, even as text, is one of numbers with a fault."""
+    for cell in cells:
+        if not isinstance(cell, str):
+            return False
+        with suppress(ValueError):
+            float(cell.replace(",", "."))
+            return False
+    return len(cells) > 0

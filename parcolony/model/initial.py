@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from parcolony.model.arrays import Flags, Indices, Longs
+from parcolony.model.axes import Axes
 from parcolony.model.broken_rules import Placements, broken_task_rules
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import UNASSIGNED, agents_in, choices, chosen_pairs
-from parcolony.model.names import counted, find_names, label
+from parcolony.model.frames import Labelled, with_row_names
+from parcolony.model.names import counted, find_names, is_missing, label
 from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 from parcolony.model.result import Result
@@ -36,8 +38,10 @@ def _checked(problem: Problem, initial: Any) -> list[Any]:
     def entry(given: Any) -> Any:
         return (sorted(map(operator.index, agents_in(given))) or None) if several else operator.index(given)
 
+    if isinstance(initial := with_row_names(initial), Labelled) and initial.ndim == 1:
+        initial = Axes(None, problem.tasks, None).strip("the starting assignment", initial, ("task",))
     try:
-        assignment = [None if given is None else entry(given) for given in initial]
+        assignment = [None if is_missing(given) else entry(given) for given in initial]
         if isinstance(initial, Mapping | Set):  # these have given their keys
             raise TypeError
     except TypeError:

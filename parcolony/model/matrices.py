@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.axes import Axes, is_sparse
 from parcolony.model.errors import InputError
-from parcolony.model.frames import Axes, is_sparse
 from parcolony.model.numbers import EntryError, describe, entry_error, to_costs, to_floats
 from parcolony.model.size import MAX_FULL_ARRAY, MAX_WEIGHTS, check_size
 from parcolony.model.weights import Entries, Layer, full_layer, listed_layer, usable_weights

@@ -62,9 +62,14 @@ def first_unusable(names: Sequence[Any], missing_too: bool = False) -> int | Non
     for index, name in enumerate(names):
         if name is None or isinstance(name, list | dict) or not str(name).strip() or UNSTORABLE.search(str(name)):
             return index
-        if missing_too and (type(name).__name__ == "NAType" or name != name):
+        if missing_too and is_missing(name):
             return index
     return None
+
+
+def is_missing(value: Any) -> bool:
+    """Whether this is None, NaN or one of pandas' marks for no value."""
+    return value is None or type(value).__name__ in ("NAType", "NaTType") or (np.isscalar(value) and value != value)
 
 
 def find_names(names: Sequence[str], among: Sequence[str]) -> Indices:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from parcolony.model.arrays import Floats
+from parcolony.model.axes import Axes
 from parcolony.model.columns import listed_pairs, place, read_column
 from parcolony.model.errors import InputError
-from parcolony.model.frames import Axes
+from parcolony.model.frames import check_same_rows, without_labels
 from parcolony.model.matrices import Shape, allowed_costs, no_costs, weight_layers
 from parcolony.model.names import check_count, counted
 from parcolony.model.numbers import describe, refuse, to_costs, to_flag, to_floats
@@ -37,8 +38,9 @@ def _rule(name: str, by_resource: bool = False) -> Any:
 class Problem:
     """A generalized assignment problem: give each task to one agent, within capacities.
 
-    Numbers come as lists, arrays, dictionaries or pandas frames and series. Labelled ones are matched by name and give
-    the problem its names. Each number counts as its shortest decimal, so 0.1 + 0.2 fits a capacity of 0.3.
+    Numbers come as lists, arrays, dictionaries, or frames and series of pandas, polars or Arrow. Labelled ones are
+    matched by name and give the problem its names. Each number counts as its shortest decimal, so 0.1 + 0.2 fits a
+    capacity of 0.3.
 
     Parameters
     ----------
@@ -186,9 +188,9 @@ class Problem:
         capacity = _given_capacity(capacity, minimize_peak_load)
         axes = Axes(agents, tasks, resources)
         columns = read_column("agent", agent), read_column("task", task)
-        weight, capacity, unassigned_cost = axes.align_columns(
-            columns[0].names or (), weight, capacity, unassigned_cost
-        )
+        check_same_rows({"agent": agent, "task": task, "cost": cost, "weight": weight})
+        used = {column.kind: column.names for column in columns}
+        weight, capacity, unassigned_cost = axes.align_columns(used, weight, capacity, unassigned_cost)
         capacities = to_floats(capacity, "capacity")
         unassigned = to_costs(unassigned_cost, "unassigned_cost", self.maximize)
         agent_of, num_agents = place(columns[0], axes, capacities.shape)
@@ -198,7 +200,7 @@ class Problem:
             raise InputError("there are no pairs, but a problem needs at least one agent and one task")
         capacities = _capacities(capacities, num_agents, f"the pairs have {counted(num_agents, 'agent')}")
         check_size(*shape, len(capacities), len(agent_of))
-        costs = np.zeros(len(agent_of)) if cost is None else to_costs(cost, "cost", self.maximize)
+        costs = np.zeros(len(agent_of)) if cost is None else to_costs(without_labels(cost), "cost", self.maximize)
         given = Entries(agent_of, task_of, costs)
         allowed, layers = listed_pairs(given, weight, shape, len(capacities), axes)
         self._hold(shape, allowed, layers, capacities, unassigned, axes, stated)

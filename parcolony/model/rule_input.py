@@ -2,14 +2,16 @@
 
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from parcolony.model.arrays import Floats, Indices
+from parcolony.model.axes import Axes
 from parcolony.model.errors import InputError
-from parcolony.model.frames import Axes, is_frame, is_labelled
+from parcolony.model.frames import Labelled, adopted, is_counting, is_frame, kind_of, with_row_names, without_labels
 from parcolony.model.names import find_names, label
 from parcolony.model.numbers import describe, entry_error, refuse, to_flag, to_floats
 from parcolony.model.rules import Rules
@@ -58,7 +60,7 @@ class _Reader:
 
     def numbers(self, field: str, kinds: tuple[str, ...]) -> Floats:
         """One number for all, or one for each. None is negative, and NaN stands for those left out."""
-        value = self.given[field]
+        value = with_row_names(self.given[field])
         if len(kinds) == 2 and self.counts["resource"] == 1 and not _is_table(value):
             kinds = kinds[1:]
         numbers = to_floats(self._in_order(field, value, kinds), field)
@@ -94,6 +96,7 @@ class _Reader:
         return np.full(self.counts["task"], counts, np.int32)
 
     def pins(self) -> Indices:
+        given = adopted(self.given["pinned"])
         rows = self._lists("pinned", "[agent, task] pairs")
         for index, row in enumerate(rows):
             if len(row) != 2:
@@ -103,7 +106,21 @@ class _Reader:
             entries = [row[side] for row in rows]
             return self._indices(kind, entries, lambda at, cause: entry_error("pinned", [at, side], f"is {cause}"))
 
-        return np.unique(np.column_stack([column(0, "agent"), column(1, "task")]), axis=0)
+        def read(agent_side: int) -> Indices:
+            return np.unique(np.column_stack([column(agent_side, "agent"), column(1 - agent_side, "task")]), axis=0)
+
+        if not (rows and is_frame(given)) or is_counting(titles := given.labels[1]):
+            return read(0)
+        first, second = map(kind_of, titles)
+        if first != second:
+            return read(int(first == "task" or second == "agent"))
+        pins = turned = read(0)
+        with suppress(InputError):
+            turned = read(1)
+        if not np.array_equal(pins, turned):
+            cause = f"has the columns {titles[0]!r} and {titles[1]!r}, and either could hold the agents"
+            raise entry_error("pinned", [], f"{cause}; call them agent and task")
+        return pins
 
     def groups(self, field: str) -> tuple[Indices, ...]:
         lists = self._lists(field, "lists of tasks")
@@ -119,14 +136,12 @@ class _Reader:
         return tuple(tasks[first : first + size] for first, size in zip(start, sizes, strict=True) if size > 1)
 
     def _lists(self, field: str, what: str) -> list[list[Any]]:
-        value = self.given[field]
+        value = without_labels(self.given[field])
         if value is None:
             return []
-        if is_frame(value):
-            value = list(value.itertuples(index=False))
         if not _is_list(value):
             raise entry_error(field, [], f"must be a list of {what}, not {reprlib.repr(value)}")
-        rows = list(value)
+        rows = list(map(without_labels, value))
         for index, row in enumerate(rows):
             if not _is_list(row) or (field == "pinned" and isinstance(row, set | frozenset)):
                 raise entry_error(field, [index], f"is {reprlib.repr(row)}, but {field} must be a list of {what}")
@@ -134,13 +149,17 @@ class _Reader:
 
     def _in_order(self, field: str, value: Any, kinds: tuple[str, ...]) -> Any:
         """The value without its labels. A dictionary or series need only name those that the rule is about."""
-        if not kinds or is_frame(value):
-            return self.axes.strip(field, value, kinds) if len(kinds) == 2 else value
+        value = with_row_names(value)
         kind, count = kinds[0], self.counts[kinds[0]]
-        if is_labelled(value) and self.axes.names[kind] is None and len(value) == count:
+        if is_frame(value) or (isinstance(value, Labelled) and len(value.cells) == count):
+            return self.axes.strip(field, value, kinds)
+        if isinstance(value, Mapping) and self.axes.names[kind] is None and len(value) == count:
             value = self.axes.strip(field, value, kinds[:1])
-        elif is_labelled(value):
-            keys, entries = list(value.keys()), value.values() if isinstance(value, Mapping) else value.array
+        elif isinstance(value, Mapping | Labelled):
+            if isinstance(value, Labelled):
+                keys, entries = self.axes.members(field, kind, value.labels[0] or ()), list(value.cells)
+            else:
+                keys, entries = list(value), list(value.values())
 
             def fault(_: int, cause: str) -> InputError:
                 return entry_error(field, [], f"names {cause}")
@@ -191,7 +210,7 @@ def _is_table(value: Any) -> bool:
     """Whether there is a row for each resource."""
     if isinstance(value, Mapping | list | tuple):
         first = next(iter(value.values() if isinstance(value, Mapping) else value), None)
-        return isinstance(first, Mapping) or _is_list(first)
+        return isinstance(first, Mapping) or _is_list(without_labels(first))
     return getattr(value, "ndim", 0) == 2
 
 

@@ -2,7 +2,6 @@ import csv
 import errno
 import json
 import os
-import pickle
 from dataclasses import replace
 
 import openpyxl
@@ -12,7 +11,7 @@ from python_calamine import CalamineWorkbook
 from parcolony.cli.main import main
 from parcolony.formats.output import atomic_write, check_writable
 from parcolony.formats.read import read
-from parcolony.formats.results import OPTIONAL, SUFFIXES, read_result, result_json, write_result
+from parcolony.formats.results import SUFFIXES, read_result, result_json, write_result
 from parcolony.model.errors import InputError
 from parcolony.model.generator import generate
 from tests.formats.files import INSTANCES, numbers, put
