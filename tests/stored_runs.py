@@ -8,7 +8,7 @@ from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Plan
-from parcolony.model.problem import Problem, pairs_of
+from parcolony.model.problem import Problem, assumptions_of, pairs_of, with_assumptions
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.result import Progress
 from parcolony.model.settings import make_settings
@@ -28,7 +28,7 @@ def made_up_problem(**changes):
 
 def made_up_state(iterations=1, **changes):
     state = RunState(
-        problem=made_up_problem(),
+        problem=with_assumptions(made_up_problem(), ["Zoë's room is not used."]),
         settings=make_settings({"seed": 2**63 - 1, "ants": 2}),
         limits=Limits(time_limit=1.5, target=-3.0),
         checkpoint_every=60.0,
@@ -92,7 +92,11 @@ def contents(value):
         return {key: contents(item) for key, item in value.items()}
     if isinstance(value, Problem):  # the weight of a forbidden pair is not kept
         names = {name for name in dir(value) if name[0] != "_"} - {"from_pairs", "weight"}
-        return contents(pairs_of(value)), {name: contents(getattr(value, name)) for name in names}
+        return (
+            contents(pairs_of(value)),
+            assumptions_of(value),
+            {name: contents(getattr(value, name)) for name in names},
+        )
     return (type(value), contents(vars(value))) if hasattr(value, "__dict__") else (type(value), value)
 
 

@@ -1,8 +1,10 @@
 """What a colony is made of, and what colonies share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from parcolony.model.arrays import Indices, Singles, Stream
@@ -20,10 +22,23 @@ class Colony:
     adaptive: dict[str, NDArray[Any]]  # the method's own numbers, such as penalties; no array changes shape
     history: list[tuple[int, float]] = field(default_factory=list)  # iteration and cost of each feasible incumbent
 
+    @classmethod
+    def unstarted(cls, history: Iterable[tuple[int, float]] = ()) -> Self:
+        """A colony without arrays. The next search gives it the method's starting ones, and keeps its history."""
+        population, short_term = np.zeros((0, 0), np.int32), np.zeros((0, 0), np.float32)
+        return cls(population, short_term, None, np.zeros(1, np.uint64), {}, list(history))
+
+    @property
+    def is_started(self) -> bool:
+        return bool(self.adaptive)
+
 
 @dataclass
 class Shared:
-    """What every rank works out alike from the exchanges. It is never sent."""
+    """What every rank works out alike from the exchanges. It is never sent.
+
+    The pheromone and `adaptive` are each empty until a search gives them the method's starting values.
+    """
 
     long_term: Singles  # for each pair
     incumbent: Plan | None  # the best of all colonies, as of the last exchange

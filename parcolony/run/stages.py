@@ -2,9 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
 
 from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
@@ -19,6 +16,7 @@ from parcolony.run.remarks import log
 from parcolony.run.request import Request
 from parcolony.run.start import begin, initial_plan
 from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
+from parcolony.run.take_up import take_up
 
 LEAST_SET_UP_SECONDS = 0.5  # no time limit cuts the set-up shorter, so a small problem always gets an iteration
 
@@ -106,23 +104,17 @@ class Run:
         if state.prices is None or state.stop_reason != "running":
             return
         method = make_method(self.instance, state.settings, state.prices)
-        fresh, stored = method.new_shared(), state.shared
-        if stored.long_term.size:
-            fresh = replace(fresh, long_term=stored.long_term, adaptive=fresh.adaptive | stored.adaptive)
-        state.shared = replace(fresh, incumbent=stored.incumbent)
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
-        colony = method.new_colony(new_stream(state.settings.seed, world.rank, state.iterations))
-        if self._colony is None or not _is_same_kind(self._colony, colony):
-            self._colony = replace(colony, history=self._colony.history if self._colony else [])
-        self._colony.adaptive = colony.adaptive | self._colony.adaptive
-        del fresh, colony
+        stream = new_stream(state.settings.seed, world.rank, state.iterations)
+        state.shared, self._colony = take_up(method, stream, state.shared, self._colony, world, self._request)
         search = world, self.instance, state, method, self._colony, self._proof
         state.stop_reason = Loop(*search, self._checkpoint, self._clock, self._history, self._asked).run()
 
     def save(self) -> bool:
         """Whether the run is saved, or need not be."""
         self.state.seconds = self._clock.seconds
-        return self._checkpoint is None or self._checkpoint.save(self.state, self._colony or _no_colony(), self._proof)
+        colony = self._colony or Colony.unstarted()
+        return self._checkpoint is None or self._checkpoint.save(self.state, colony, self._proof)
 
     def give_up(self) -> None:
         """End without the other ranks, with the best that was heard of."""
@@ -154,14 +146,3 @@ class Run:
             if self._history is not None and state.stop_reason == "running":
                 self._history.show(state.pending)
         return plan is not None
-
-
-def _is_same_kind(stored: Colony, fresh: Colony) -> bool:
-    """Whether the method can go on with it. An earlier release may have kept fewer arrays."""
-    shapes = {name: array.shape for name, array in fresh.adaptive.items()}
-    return bool(stored.adaptive) and all(shapes.get(name) == array.shape for name, array in stored.adaptive.items())
-
-
-def _no_colony() -> Colony:
-    """What a checkpoint holds for a run that has ended before any search."""
-    return Colony(np.zeros((0, 0), np.int32), np.zeros((0, 0), np.float32), None, np.zeros(1, np.uint64), {})

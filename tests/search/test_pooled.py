@@ -1,7 +1,6 @@
 import numpy as np
 
 import parcolony
-from parcolony.cluster.checkpoint.reader import read_colonies
 from parcolony.model.problem import Problem
 from tests.runs import after, essence
 
@@ -36,15 +35,3 @@ def test_a_run_stopped_again_and_again_is_exactly_an_unbroken_one(tmp_path):
     assert essence(result) == essence(expected)
     assert expected.stop_reason == "iterations"
     assert expected.objective < one_knapsack(problem)
-
-
-def test_a_colony_that_was_stored_without_a_packer_goes_on(tmp_path, monkeypatch):
-    problem, path = knapsacks(0, 50, 150), tmp_path / "run.h5"
-    with monkeypatch.context() as earlier:
-        earlier.setattr("parcolony.search.methods.pooled", lambda instance: None)
-        parcolony.solve(problem, iterations=20, checkpoint=path)
-    before = next(read_colonies(path))
-    parcolony.solve(problem, iterations=21, checkpoint=path)
-    now = next(read_colonies(path))
-    assert "attempt" in now.adaptive.keys() - before.adaptive.keys()
-    assert now.adaptive["trips"] >= before.adaptive["trips"] > 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,11 +14,13 @@ from parcolony.cluster.checkpoint.datasets import get_array, get_arrays, get_jso
 from parcolony.cluster.checkpoint.layout import Contents
 from parcolony.model.arrays import Singles
 from parcolony.model.colony import Colony
-from parcolony.model.instance import Plan, best_of
+from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.problem import Problem
 from parcolony.model.result import Progress
 from parcolony.model.standard import standardise
 from parcolony.model.state import News, RunState
+from parcolony.model.work import is_large
+from parcolony.relaxation.pool import pooled
 
 if TYPE_CHECKING:
     from h5py import Group
@@ -26,6 +29,17 @@ STAGE, DONE = 0, 3  # in the prover's ledger
 ATTEMPTED_PAIRS = 2  # in its record of HiGHS
 # The tallies of an aspect that the trips' bandit lacked, with two options.
 UNTRIED_STEADINESS = np.array([[[0, 0, 0, 0, 0]], [[0, 0, math.inf, math.inf, math.inf]]], float)
+
+
+def needs_other_arrays(instance: Instance) -> bool:
+    """Whether the problem may get a search that guided colonies of format 1 lack the arrays for.
+
+    Those are the searches that divide a problem, that go by weight where most costs are equal, and that pool like
+    agents. The first two also turn on the prices, which are yet to be worked out, so every candidate counts.
+    """
+    alternatives = len(instance.pairs.cost) - instance.tasks
+    mostly_equal_costs = 2 * np.count_nonzero(instance.pairs.cost) < alternatives
+    return is_large(instance) or bool(mostly_equal_costs) or pooled(instance) is not None
 
 
 class Format1(Contents):
@@ -40,6 +54,10 @@ class Format1(Contents):
         self._stored = super().state()
         self._shown_factor = self._unit_factor(self._stored.best_known().plan)
         self._factor = self._shown_factor or 1.0
+
+    @cached_property
+    def starts_afresh(self) -> bool:
+        return self._guided and needs_other_arrays(self._instance)
 
     def state(self) -> RunState:
         stored, scale = self._stored, self._instance.scale
@@ -62,20 +80,20 @@ class Format1(Contents):
             state.history = [self._within(past, bound) for past in stored.history]
         return state
 
-    def colony(self, rank: int) -> Colony:
-        colony = super().colony(rank)
+    def colony_history(self, rank: int) -> list[tuple[int, float]]:
+        rows = get_array(self._file, f"colonies/{rank}/trail").tolist()
+        return [(iteration, cost * self._factor) for iteration, cost in rows]
+
+    def _colony(self, rank: int) -> Colony:
+        colony = super()._colony(rank)
         colony.short_term, colony.incumbent = self._by_pair(colony.short_term), self._plan(colony.incumbent)
-        if self._guided and colony.adaptive:
+        if self._guided and colony.is_started:
             colony.adaptive["scores"][:, 1] *= self._factor
             colony.adaptive["find_cost"] *= self._factor
             colony.adaptive["penalty"] *= self._factor
             colony.adaptive["trip_tallies"] = np.hstack([colony.adaptive["trip_tallies"], UNTRIED_STEADINESS])
             colony.adaptive["trip_picks"] = np.pad(colony.adaptive["trip_picks"], (0, 1))
         return colony
-
-    def colony_history(self, rank: int) -> list[tuple[int, float]]:
-        rows = get_array(self._file, f"colonies/{rank}/trail").tolist()
-        return [(iteration, cost * self._factor) for iteration, cost in rows]
 
     def _problem(self) -> Problem:
         return self._matrices

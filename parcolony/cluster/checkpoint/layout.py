@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict
+from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,16 @@ from parcolony.cluster.checkpoint.datasets import get_array, get_arrays, get_jso
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, as_typed, evaluate
 from parcolony.model.instance import Plan
-from parcolony.model.problem import Problem, as_ranked, capacities_of, pairs_of, rank_costs_of, rules_of
+from parcolony.model.problem import (
+    Problem,
+    as_ranked,
+    assumptions_of,
+    capacities_of,
+    pairs_of,
+    rank_costs_of,
+    rules_of,
+    with_assumptions,
+)
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.result import Progress
 from parcolony.model.settings import make_settings, settings_values
@@ -26,7 +36,7 @@ if TYPE_CHECKING:
 
 # Any change to what is stored, a method's adaptive arrays included, raises this number and comes with a migration such
 # as format_1.py: see "Changing the format" in docs/checkpoints.md.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 PAIR_FIELDS = ("agent", "task", "cost", "weight")
 NAMES = ("agents", "tasks", "resources")
@@ -90,16 +100,23 @@ class Contents:
         self._file = file
         self.colonies = len(file["colonies"])
 
+    @cached_property
+    def starts_afresh(self) -> bool:
+        """Whether the method's arrays are dropped, which an older format asks for if they no longer fit.
+
+        The problem, the best plans, the bound, the proof, the long-term pheromone and all histories stay.
+        """
+        return False
+
     def state(self) -> RunState:
         file, shared, run = self._file, self._file["shared"], get_json(self._file, "run")
+        adaptive = {} if self.starts_afresh else get_arrays(shared, "adaptive")
         return RunState(
             problem=self._problem(),
             settings=make_settings(get_json(file, "settings")),
             limits=Limits(**run["limits"]),
             prices=get_array(shared, "prices") if "prices" in shared else None,
-            shared=Shared(
-                get_array(shared, "long_term"), _get_plan(shared, "incumbent"), get_arrays(shared, "adaptive")
-            ),
+            shared=Shared(get_array(shared, "long_term"), _get_plan(shared, "incumbent"), adaptive),
             bound=float(get_array(shared, "bound")),
             pending=_get_news(shared, "pending"),
             reports=Reports(**get_arrays(shared, "reports")) if "reports" in shared else None,
@@ -114,15 +131,7 @@ class Contents:
         )
 
     def colony(self, rank: int) -> Colony:
-        group = self._file[f"colonies/{rank}"]
-        return Colony(
-            population=get_array(group, "population"),
-            short_term=get_array(group, "short_term"),
-            incumbent=_get_plan(group, "incumbent"),
-            random=get_array(group, "random"),
-            adaptive=get_arrays(group, "adaptive"),
-            history=self.colony_history(rank),
-        )
+        return Colony.unstarted(self.colony_history(rank)) if self.starts_afresh else self._colony(rank)
 
     def proof(self, rank: int) -> Proof:
         if (group := self._file.get(f"proofs/{rank}")) is None:
@@ -133,10 +142,22 @@ class Contents:
     def colony_history(self, rank: int) -> list[tuple[int, float]]:
         return list(get_array(self._file, f"colonies/{rank}/history").tolist())
 
+    def _colony(self, rank: int) -> Colony:
+        group = self._file[f"colonies/{rank}"]
+        return Colony(
+            population=get_array(group, "population"),
+            short_term=get_array(group, "short_term"),
+            incumbent=_get_plan(group, "incumbent"),
+            random=get_array(group, "random"),
+            adaptive=get_arrays(group, "adaptive"),
+            history=self.colony_history(rank),
+        )
+
     def _problem(self) -> Problem:
         group = self._file["problem"]
         problem = Problem.from_pairs(*(get_array(group, name) for name in PAIR_FIELDS), **self._common(group))
-        return as_ranked(problem, get_array(group, "rank_costs") if "rank_costs" in group else ())
+        problem = as_ranked(problem, get_array(group, "rank_costs") if "rank_costs" in group else ())
+        return with_assumptions(problem, get_json(group, "assumptions") if "assumptions" in group else ())
 
     def _common(self, group: Group) -> dict[str, Any]:
         """What a problem holds besides its pairs."""
@@ -153,6 +174,8 @@ def _put_problem(group: Group, problem: Problem) -> None:
     put_json(group, "names", {kind: getattr(problem, kind) for kind in NAMES})
     if rank_costs := rank_costs_of(problem):
         put_array(group, "rank_costs", np.array(rank_costs))
+    if assumptions := assumptions_of(problem):
+        put_json(group, "assumptions", assumptions)
     rules = rules_of(problem)
     for name in rules.stated():
         value = getattr(rules, name)

@@ -11,12 +11,15 @@ from typing import BinaryIO
 
 from parcolony.cluster.checkpoint import layout, seal
 from parcolony.cluster.checkpoint.format_1 import Format1
+from parcolony.cluster.checkpoint.format_2 import Format2
 from parcolony.formats.source import CHECKPOINT_LINE
 from parcolony.model.colony import Colony
 from parcolony.model.errors import InputError
 from parcolony.model.state import RunState
 
 log = logging.getLogger("parcolony")
+
+MIGRATIONS: dict[int, type[layout.Contents]] = {1: Format1, 2: Format2}
 
 
 def read_state(path: str | os.PathLike[str]) -> RunState:
@@ -60,7 +63,7 @@ def open_checkpoint(path: Path) -> Iterator[layout.Contents]:
                 f"{path}: the checkpoint has the newer format {version}, and this parcolony reads up to format "
                 f"{layout.FORMAT_VERSION}; upgrade parcolony"
             )
-        yield Format1(file) if version == 1 else layout.Contents(file)
+        yield MIGRATIONS.get(version, layout.Contents)(file)
 
 
 def _open_intact(path: Path) -> BinaryIO:

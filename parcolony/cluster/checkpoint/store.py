@@ -68,6 +68,11 @@ class Checkpoint:
         if not self._world.is_root:
             own: tuple[Colony | None, Proof] = self._world.receive(0)
             return own
+        if self._contents is not None and self._contents.starts_afresh:
+            log.info(
+                "%s has an older format, so its colonies start afresh. Its best plan, bound and history are kept.",
+                self._name,
+            )
         for rank in range(1, self._world.size):
             self._world.send(self._read_own(rank), rank)
         own, self._contents = self._read_own(0), None

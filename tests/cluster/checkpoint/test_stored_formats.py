@@ -1,19 +1,27 @@
-"""Checkpoints that earlier releases wrote. They are never made again: see "Changing the format" in the manual."""
+"""Checkpoints of every format. They are never made again: see "Changing the format" in the manual."""
 
 import json
+import logging
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import parcolony
 from parcolony.cluster.checkpoint.reader import open_checkpoint, read_colonies, read_colony_progress, read_state
+from parcolony.cluster.world import World
 from parcolony.model.evaluation import evaluate
+from parcolony.run.request import Request
+from parcolony.run.solve import solve
+from tests.stored_runs import contents
 
 DATA = Path(__file__).parents[2] / "data"
 FILES = sorted(path.name for path in DATA.glob("checkpoint-*.h5"))
 RECORDS = json.loads((DATA / "checkpoints-1.json").read_text())  # what the release that wrote each file made of it
 FALSE_PROOF = "checkpoint-1-false-optimal.h5"
+# Their problems get a search that format 1 did not have. The last is the second, saved again before any search.
+AFRESH = {"checkpoint-1-costless.h5", "checkpoint-1-knapsacks.h5", "checkpoint-2-from-1.h5"}
 
 
 def schema(path):
@@ -24,7 +32,8 @@ def schema(path):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_every_stored_run_resumes_and_loses_nothing(tmp_path, name):
+def test_every_stored_run_resumes_and_loses_nothing(tmp_path, name, caplog):
+    caplog.set_level(logging.INFO, "parcolony")
     old = Path(shutil.copy(DATA / name, tmp_path))
     problem, before = read_state(old).problem, parcolony.read_result(old)
     if before.status != "feasible":
@@ -32,15 +41,34 @@ def test_every_stored_run_resumes_and_loses_nothing(tmp_path, name):
         return
 
     parcolony.solve(problem, method=before.method, iterations=1, checkpoint=tmp_path / "new.h5")
-    assert schema(old) == schema(tmp_path / "new.h5"), "the method's arrays changed: the format needs a migration"
+    if name not in AFRESH:
+        assert schema(old) == schema(tmp_path / "new.h5"), "the method's arrays changed: the format needs a migration"
 
+    progress = read_colony_progress(old)[0]
     after = parcolony.solve(problem, iterations=before.iterations + 2, checkpoint=old)
+    assert caplog.text.count("its colonies start afresh") == (name in AFRESH)
+    assert read_colony_progress(old)[0][: len(progress)] == progress
     sign = -1 if problem.maximize else 1
     assert after.iterations > before.iterations
     assert len(after.resumes) == len(before.resumes) + 1
     assert sign * before.bound <= sign * after.bound <= sign * after.objective <= sign * before.objective
     assert after.history[: len(before.history)] == before.history
     assert parcolony.read_result(old) == after
+
+
+@pytest.mark.parametrize("name", sorted(AFRESH))
+def test_colonies_that_start_afresh_keep_the_pheromone_even_if_saved_before_the_search(tmp_path, name):
+    old = Path(shutil.copy(DATA / name, tmp_path))
+    before = read_state(old)
+    solve(Request(problem=None, checkpoint=old, iterations=100), World(), Mock(), asked=lambda: "signal")
+    assert not next(read_colonies(old)).is_started
+    assert before.shared.long_term.size
+    assert contents(read_state(old).shared) == contents(before.shared)
+    assert parcolony.solve(None, iterations=before.iterations + 1, checkpoint=old).iterations > before.iterations
+
+
+def test_format_3_has_the_assumptions():
+    assert parcolony.read_result(DATA / "checkpoint-3-guided.h5").assumptions == ("The column 'e-mail' is not used.",)
 
 
 @pytest.mark.parametrize("name", RECORDS)
