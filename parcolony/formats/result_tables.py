@@ -10,22 +10,17 @@ from parcolony.formats.xlsx import Column, Table, write_xlsx
 from parcolony.model.evaluation import agents_in, as_typed, plain, tasks_by_agent
 from parcolony.model.result import Result, first_sentences
 
-VERSION = 2  # of all three result formats
+VERSION = 3  # of all three result formats
 NOT_FEASIBLE = "NOT FEASIBLE: this is the least overloaded plan, and it breaks a {}."
 PEAK_SENSE = "minimize peak load"
 PART = "objective_"  # before the name of each of the objective's parts
-MOST_SENTENCES = 100  # of the explanation; a cell holds 32,767 characters
-
-
-def version_of(result: Result) -> int:
-    """Only rules and a stop at a gap need version 2. Older programs read the rest, and skip what they do not know."""
-    return VERSION if result.rules or result.stop_reason == "gap" else 1
+MOST_SENTENCES = 100  # in one cell, which holds 32,767 characters
 
 
 def write_csv(result: Result, path: Path) -> None:
     """One row for each agent of each task, with that agent's load. The first row also has the run's figures.
 
-    The costs and the worth of capacity come last, so that the columns of version 1 keep their places.
+    The costs, the worth of capacity and the assumptions may be absent. They come last, so that no other column moves.
     """
     (tasks, plan), summary = _rows(result), _summary(result)
     (_, agents), _, *loads = _loads(result)
@@ -46,6 +41,10 @@ def write_csv(result: Result, path: Path) -> None:
         header.append(f"agent_{title}")
         texts = list(map(csv_cell, cells))
         columns.append(["" if agent is None else texts[agent] for agent in plan])
+    if result.assumptions:
+        header.append("assumptions")
+        text = " ".join(first_sentences(result.assumptions, MOST_SENTENCES, "assumptions"))
+        columns.append(chain([csv_cell(text)], repeat("")))
     lines = [_line(header), *map(",".join, zip(*columns, strict=False))]
     all_ascii = all(map(str.isascii, lines))
     with path.open("w", encoding="ascii" if all_ascii else "utf-8-sig", newline="") as file:  # Excel needs the mark
@@ -53,8 +52,9 @@ def write_csv(result: Result, path: Path) -> None:
 
 
 def write_workbook(result: Result, path: Path) -> None:
-    """Sheets for the assignment, the loads and the run's figures."""
+    """Sheets for the assignment, the loads and the run's figures, below which each assumption has a row."""
     (tasks, plan), figures = _rows(result), _summary(result)
+    figures |= {f"assumption_{number}": sentence for number, sentence in enumerate(result.assumptions, 1)}
     agents = _names(result.agents, len(result.capacity[0]))
     assignment: Table = [
         ("task", tasks),
@@ -154,5 +154,5 @@ def _summary(result: Result) -> dict[str, Any]:
         "sense": "maximize" if result.maximize else PEAK_SENSE if "minimize_peak_load" in result.rules else "minimize",
         **{PART + name: amount for name, amount in result.parts.items() if result.rules},
         "note": " ".join([*notes, *first_sentences(result.explanation, MOST_SENTENCES)]) or None,
-        "format_version": version_of(result),
+        "format_version": VERSION,
     }

@@ -12,7 +12,7 @@ from typing import Any, Literal, get_type_hints
 
 from parcolony.formats.json_instance import check_version, parse_object
 from parcolony.formats.output import atomic_write, check_writable
-from parcolony.formats.result_tables import VERSION, version_of, write_csv, write_workbook
+from parcolony.formats.result_tables import VERSION, write_csv, write_workbook
 from parcolony.formats.source import read_content
 from parcolony.formats.xlsx import SHEET_ROWS
 from parcolony.model.errors import InputError
@@ -24,9 +24,10 @@ SUFFIXES = (".json", ".csv", ".xlsx")
 SIMPLE = {int, float, str, NoneType}
 UNIONS = (UnionType, typing.Union)
 LARGEST = 1e300
-OPTIONAL = {  # left out where empty
+OPTIONAL = {  # a file may lack these keys
     field.name for field in fields(Result) if field.default is not MISSING or field.default_factory is not MISSING
 }
+OMITTED_IF_EMPTY = OPTIONAL - {"assumptions"}  # an empty list says that nothing was assumed
 PLAN = list[int | list[int] | None] | None
 TYPES = get_type_hints(Result) | {"assignment": PLAN, "least_overloaded": PLAN, "gap": float | None}
 TYPES["task_cost"] = list[float | list[float]] | None
@@ -34,8 +35,8 @@ TYPES["task_cost"] = list[float | list[float]] | None
 
 def result_json(result: Result) -> dict[str, Any]:
     """The result as plain JSON values."""
-    data = {"format_version": version_of(result), "status": None, "objective": None, "bound": None, "gap": result.gap}
-    return {key: value for key, value in (data | _plain(result)).items() if value or key not in OPTIONAL}
+    data = {"format_version": VERSION, "status": None, "objective": None, "bound": None, "gap": result.gap}
+    return {key: value for key, value in (data | _plain(result)).items() if value or key not in OMITTED_IF_EMPTY}
 
 
 def check_rows(path: Path, problem: Problem) -> None:

@@ -17,11 +17,11 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))
 
 
-def first_sentences(explanation: tuple[str, ...], most: int) -> list[str]:
-    """An explanation cut to a length that people read. It may have a sentence for each of thousands of agents."""
-    if len(explanation) <= most + 1:
-        return list(explanation)
-    return [*explanation[:most], f"... and {len(explanation) - most:,} more reasons, which the JSON result lists"]
+def first_sentences(sentences: tuple[str, ...], most: int, kind: str = "reasons") -> list[str]:
+    """As many sentences as people read. An explanation may have one for each of thousands of agents."""
+    if len(sentences) <= most + 1:
+        return list(sentences)
+    return [*sentences[:most], f"... and {len(sentences) - most:,} more {kind}, which the JSON result lists"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +105,9 @@ class Result:
         figure. These and the two above are None without an assignment, and where the objective is the peak load.
     choices
         Where the problem was read from ranked choices, how many got their first, their second and so on.
+    assumptions
+        Sentences that say what was left out or assumed when the problem was read, and whether the assignment uses a
+        cost that looks like a placeholder, such as 9999. The status holds for the problem as it was read.
     """
 
     status: Status
@@ -136,6 +139,7 @@ class Result:
     cheapest_agent: list[int | None] | None = field(default=None, repr=False)
     cheapest_cost: list[float | None] | None = field(default=None, repr=False)
     choices: tuple[int, ...] = field(default=(), repr=False)
+    assumptions: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:

@@ -21,7 +21,7 @@ from parcolony.report.charts.pheromone import draw_pheromone
 from parcolony.report.charts.progress import plot_progress
 from parcolony.report.margins import Listing, costs_of_tasks, worth_of_capacity
 from parcolony.report.roster import Duty, resource_titles, roster, task_names
-from parcolony.report.wording import MISSING, facts, overloaded_title, printable
+from parcolony.report.wording import ASSUMPTIONS, MISSING, facts, overloaded_title, printable
 from parcolony.version import __version__
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -38,12 +38,8 @@ def report_page(title: str, result: Result, state: RunState | None = None, trail
     duties = roster(result)
     parts = [f"<h1>{_text(title)}</h1>", f"<p>{_size(result)}</p>", "<dl>"]
     parts += [*(f"<dt>{label}</dt><dd>{_text(value)}</dd>" for label, value in facts(result)), "</dl>"]
-    if result.explanation:
-        parts += [
-            "<h2>What does not fit</h2><ul>",
-            *(f"<li>{_text(line)}</li>" for line in first_sentences(result.explanation, MOST_SENTENCES)),
-            "</ul>",
-        ]
+    parts += _sentences(ASSUMPTIONS, result.assumptions)
+    parts += _sentences("What does not fit", first_sentences(result.explanation, MOST_SENTENCES))
     warning = "" if result.feasible else f'<p class="warning">{overloaded_title(result)}</p>'
     parts.append(_chart("Objective and bound", partial(plot_progress, result)))
     if duties:
@@ -77,6 +73,11 @@ def report_page(title: str, result: Result, state: RunState | None = None, trail
 
 def _text(text: str) -> str:
     return escape(printable(text))
+
+
+def _sentences(title: str, sentences: Sequence[str]) -> list[str]:
+    items = [f"<li>{_text(sentence)}</li>" for sentence in sentences]
+    return [f"<h2>{title}</h2><ul>", *items, "</ul>"] if items else []
 
 
 def _size(result: Result) -> str:

@@ -3,7 +3,7 @@
 from parcolony.model.names import counted
 from parcolony.model.result import Result, first_sentences
 from parcolony.report.roster import Duty, resource_titles, roster, task_names
-from parcolony.report.wording import MISSING, facts, overloaded_title, printable, shortened
+from parcolony.report.wording import ASSUMPTIONS, MISSING, facts, overloaded_title, printable, shortened
 
 MOST_ROWS = 12  # a longer table would push the objective off a small screen
 MOST_TASKS = 12  # names listed for one agent; beyond that a count says more
@@ -12,8 +12,11 @@ TASKS_WIDTH = 70
 
 
 def summary(result: Result) -> str:
-    """The outcome in plain text: the headline, why nothing fits if so, and the plan where it is small."""
+    """The outcome in plain text: the headline, what was assumed, why nothing fits if so, and the plan if small."""
     lines = _aligned([list(fact) for fact in facts(result)])
+    if result.assumptions:
+        sentences = first_sentences(result.assumptions, MOST_ROWS, "assumptions")
+        lines += ["", f"{ASSUMPTIONS}:", *(f"- {printable(sentence)}" for sentence in sentences)]
     if result.explanation:
         lines += ["", *map(printable, first_sentences(result.explanation, MOST_ROWS))]
     duties = roster(result)

@@ -10,6 +10,7 @@ from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.result import Progress, Result
 
 MISSING = "-"
+ASSUMPTIONS = "Left out or assumed"
 UNASSIGNED = "(unassigned)"
 PARTS = {"pairs": "pairs", "fixed_costs": "fixed costs", "overtime": "overtime", "left_out": "tasks left out"}
 

@@ -11,6 +11,7 @@ from parcolony.model.problem import Problem, capacities_of, rules_of
 from parcolony.model.result import Progress, Result, Status
 from parcolony.model.standard import standardise
 from parcolony.model.state import RunState
+from parcolony.run.assumptions import assumptions
 from parcolony.run.margins import margins
 
 PROVED_INFEASIBLE = "Every way to assign the tasks overloads some agent: the capacities are too small as a whole."
@@ -78,6 +79,7 @@ def result_of(state: RunState, instance: Instance | None = None) -> Result:
         explanation=explanation,
         history=tuple(map(_with_whole_numbers, state.history)),
         resumes=tuple(state.resumes),
+        assumptions=assumptions(problem, None if objective is None else assignment),
         **rule_figures(problem, evaluation),
         **({} if objective is None or assignment is None else margins(problem, instance, state.prices, assignment)),
     )

@@ -36,9 +36,35 @@ def test_json_keeps_the_whole_result(tmp_path, result):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-def test_version_1_passes_check(suffix, capsys):
-    assert check(INSTANCE, DATA / f"result-v1{suffix}") == 0
+@pytest.mark.parametrize("version", [1, 3])
+def test_a_stored_result_passes_check(version, suffix, capsys):
+    assert check(INSTANCE, DATA / f"result-v{version}{suffix}") == 0
     assert "objective is 9.5" in capsys.readouterr().out
+
+
+def test_version_3_has_the_assumptions():
+    assert read_result(DATA / "result-v3.json").assumptions == ("The column 'e-mail' is not used.",)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_result_is_written_whole_as_version_3(version):
+    path = DATA / f"result-v{version}.json"
+    assert result_json(read_result(path)) == json.loads(path.read_text()) | {"format_version": 3, "assumptions": []}
+
+
+def test_every_format_keeps_the_assumptions_as_text(tmp_path, result):
+    sentences = ("=1+1 is not used.", 'The column "Größe", a; b, is not used.')
+    for suffix in SUFFIXES:
+        write_result(replace(result, assumptions=sentences), tmp_path / f"r{suffix}")
+        assert check(INSTANCE, tmp_path / f"r{suffix}") == 0
+    assert read_result(tmp_path / "r.json").assumptions == sentences
+    rows = csv.DictReader((tmp_path / "r.csv").read_text("utf-8-sig").splitlines())
+    assert [row["assumptions"] for row in rows] == ["'" + " ".join(sentences), "", ""]
+    rows = list(openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"].rows)[-2:]
+    assert [(key.value, cell.value, cell.data_type) for key, cell in rows] == [
+        ("assumption_1", sentences[0], "s"),
+        ("assumption_2", sentences[1], "s"),
+    ]
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -140,8 +166,13 @@ def test_unwritable_paths_and_inputs_are_refused(tmp_path):
 def test_the_tables_hold_what_version_1_held(tmp_path, result):
     write_result(result, tmp_path / "r.csv")
     write_result(result, tmp_path / "r.xlsx")
-    assert (tmp_path / "r.csv").read_text() == (DATA / "result-v1.csv").read_text()
+    new, old = (
+        list(csv.DictReader(path.read_text().splitlines())) for path in (tmp_path / "r.csv", DATA / "result-v1.csv")
+    )
+    old[0]["format_version"] = "3"
+    assert [list(row.items()) for row in new] == [list(row.items()) for row in old]
     new, old = (openpyxl.load_workbook(path) for path in (tmp_path / "r.xlsx", DATA / "result-v1.xlsx"))
+    old["Summary"].cell(old["Summary"].max_row, 2).value = 3
     assert new.sheetnames == old.sheetnames
     for sheet, expected in zip(new, old, strict=True):
         assert list(sheet.values) == [pytest.approx(row) for row in expected.values]

@@ -7,7 +7,7 @@ from parcolony import InputError, Problem, read, write_result
 from parcolony.cli.main import main
 from parcolony.formats.json_instance import json_text
 from parcolony.formats.one_move import better_by_one_move
-from parcolony.formats.results import SUFFIXES, read_result, result_json
+from parcolony.formats.results import SUFFIXES, read_result
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import rules_of
 from tests.formats.files import INSTANCES
@@ -39,8 +39,6 @@ def test_the_results_of_version_2_pass_check(suffix, capsys):
 def test_only_rules_call_for_version_2():
     problem = Problem([[1]], [1], 1)
     assert json.loads(json_text(problem))["format_version"] == 1
-    assert result_json(result_for(problem, [0]))["format_version"] == 1
-    assert result_json(read_result(DATA / "result-v2.json"))["format_version"] == 2
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -57,3 +57,10 @@ def test_names_cannot_drive_the_terminal():
 )
 def test_figures_read_as_people_write_them(form, value, text):
     assert form(value) == text
+
+
+def test_what_was_assumed_stands_between_the_headline_and_the_plan():
+    shown = summary(feasible(assumptions=("No \x1b[31mroom.", "No e-mail.")))
+    assert "seed 7\n\nLeft out or assumed:\n- No \\x1b[31mroom.\n- No e-mail.\n\nAgent" in shown
+    assert "assumed" not in summary(feasible())
+    assert "88 more assumptions" in summary(feasible(assumptions=tuple(map(str, range(100)))))
