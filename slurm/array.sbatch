@@ -27,6 +27,14 @@ refuse() {
 list=$1 seeds=$2 folder=$3
 shift 3
 
+# Each task has its own seed and files. An option may be abbreviated, so any beginning of these three counts.
+for argument; do
+    for own in --seed --checkpoint --output; do
+        [[ $argument != --?* || $own != "${argument%%=*}"* ]] ||
+            refuse "leave out $own: the tasks run seeds 1 to $seeds, each with its own checkpoint and result in $folder"
+    done
+done
+
 [[ -r $list ]] || refuse "cannot read the list $list"
 mapfile -t instances < <(tr -d '\r' <"$list" | grep -v '^[[:space:]]*$')
 index=$((SLURM_ARRAY_TASK_ID / seeds))

@@ -60,17 +60,17 @@ if [[ ${SLURM_MPI_TYPE:-} == pmi2 ]]; then
     # MPICH names its shared memory after job and step, and hangs on what killed ranks left under that name.
     # A requeue counts steps from zero again, so idle steps bring each attempt to a number of its own.
     for ((step = 0; step < restarts; step++)); do
-        srun --nodes=1 --ntasks=1 --ntasks-per-node=1 --mpi=none true
+        srun --export=ALL --nodes=1 --ntasks=1 --ntasks-per-node=1 --mpi=none true
     done
 fi
 
 say "attempt $((restarts + 1))"
 save_at_start=$(last_save)
 # A rank that gives up on another has the rest killed, and srun may report that instead of 75. So it leaves this file.
-export PARCOLONY_STALL_MARK=$checkpoint.stalled
-rm -f -- "$PARCOLONY_STALL_MARK"
+export PARCOLONY_STALL_MARK=$checkpoint.$SLURM_JOB_ID-$restarts.stalled
 # Ranks end with 75 to ask for a requeue, so a bad exit must not kill the others at once. If one dies, --wait does.
-srun --kill-on-bad-exit=0 --wait=30 "$python" -m parcolony solve "$@"
+# Without --export, srun would follow that of sbatch, and might keep the variable above from the ranks.
+srun --export=ALL --kill-on-bad-exit=0 --wait=30 "$python" -m parcolony solve "$@"
 status=$?
 stalled=''
 rm -- "$PARCOLONY_STALL_MARK" 2>/dev/null && stalled=yes status=75

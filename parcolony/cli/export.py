@@ -6,6 +6,7 @@ from pathlib import Path
 
 from parcolony.cli import exits
 from parcolony.cli.inputs import add_input_options, input_paths, read_problem
+from parcolony.cli.one_file import OneFile
 from parcolony.model.errors import InputError, cause_of
 
 EXAMPLES = """examples:
@@ -22,7 +23,7 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("instance", metavar="INSTANCE", type=Path, nargs="?", help="the problem; omit it with --costs")
-    parser.add_argument("--output", type=Path, required=True, metavar="FILE", help="a .mps or .lp file")
+    parser.add_argument("--output", type=Path, action=OneFile, required=True, metavar="FILE", help="a .mps or .lp file")
     add_input_options(parser)
     parser.set_defaults(run=run)
 
@@ -31,9 +32,10 @@ def run(args: argparse.Namespace) -> int:
     from parcolony.formats.milp import milp_of
     from parcolony.formats.milp_text import lp_lines, mps_lines
     from parcolony.formats.output import atomic_write, check_writable
+    from parcolony.formats.output_kinds import Kind
 
     writers = {".mps": mps_lines, ".lp": lp_lines}
-    check_writable(args.output, inputs=input_paths(args), suffixes=writers)
+    check_writable(args.output, Kind.MODEL, inputs=input_paths(args), suffixes=writers)
     if (problem := read_problem(args)) is None:
         raise InputError("export needs a problem: export INSTANCE --output FILE")
     lines = writers[args.output.suffix.lower()](milp_of(problem))

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from parcolony.cli import exits
+from parcolony.cli.one_file import OneFile
 
 EXAMPLES = """examples:
   parcolony generate D 20 200 --output d20x200.txt
@@ -24,7 +25,12 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     parser.add_argument("tasks", metavar="TASKS", type=int, help="the number of tasks")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
     parser.add_argument(
-        "--output", type=Path, required=True, metavar="FILE", help="a JSON instance for .json, else OR-Library text"
+        "--output",
+        type=Path,
+        action=OneFile,
+        required=True,
+        metavar="FILE",
+        help="a JSON instance for .json, else OR-Library text",
     )
     parser.set_defaults(run=run)
 
@@ -33,13 +39,14 @@ def run(args: argparse.Namespace) -> int:
     from parcolony.formats.json_instance import json_text
     from parcolony.formats.orlib import orlib_text
     from parcolony.formats.output import atomic_write, check_writable
+    from parcolony.formats.output_kinds import Kind
     from parcolony.model.errors import InputError, cause_of
     from parcolony.model.generator import generate
 
     suffix = args.output.suffix.lower()
     if suffix in (".csv", ".tsv", ".xlsx", ".xlsm"):
         raise InputError(f"cannot write {args.output}: generate writes OR-Library text (.txt) or .json")
-    check_writable(args.output)
+    check_writable(args.output, Kind.GENERATED)
     problem = generate(args.kind, args.agents, args.tasks, args.seed)
     try:
         with atomic_write(args.output) as temporary, temporary.open("w", encoding="ascii") as file:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from parcolony.cli.one_file import OneFile
 from parcolony.model.parameters import Parameter
 from parcolony.model.settings import DEFAULT_PRESET, PARAMETERS, PRESETS, Settings
 
@@ -15,7 +16,9 @@ def add_parameter_options(parser: argparse.ArgumentParser) -> None:
     for name, parameter in PARAMETERS.items():
         group = classic if parameter.classic_only else search
         group.add_argument(f"--{name.replace('_', '-')}", help=_help(name, parameter), **_syntax(parameter))
-    search.add_argument("--config", type=Path, metavar="FILE.toml", help="read parameters from this file")
+    search.add_argument(
+        "--config", type=Path, action=OneFile, metavar="FILE.toml", help="read parameters from this file"
+    )
 
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:

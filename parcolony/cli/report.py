@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from parcolony.cli import exits
+from parcolony.cli.one_file import OneFile
 from parcolony.model.errors import InputError, cause_of
 
 EXAMPLES = """\
@@ -24,18 +25,21 @@ def add_parser(commands: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("source", type=Path, metavar="FILE", help="a JSON result, or a checkpoint")
-    parser.add_argument("--output", type=Path, required=True, metavar="FILE.html", help="the page to write")
+    parser.add_argument(
+        "--output", type=Path, action=OneFile, required=True, metavar="FILE.html", help="the page to write"
+    )
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from parcolony.cluster.checkpoint.reader import read_colony_progress, read_state
     from parcolony.formats.output import atomic_write, check_writable
+    from parcolony.formats.output_kinds import Kind
     from parcolony.formats.results import read_result
     from parcolony.report.page import report_page
     from parcolony.run.outcome import result_of
 
-    check_writable(args.output, inputs=[args.source], suffixes=(".html", ".htm"))
+    check_writable(args.output, Kind.REPORT, inputs=[args.source], suffixes=(".html", ".htm"))
     if _is_result(args.source):
         page = report_page(args.source.name, read_result(args.source))
     else:

@@ -13,6 +13,7 @@ from parcolony.run.remarks import log
 
 if TYPE_CHECKING:
     from parcolony.model.result import Result
+    from parcolony.run.request import Request
     from parcolony.run.solve import Outcome
 
 
@@ -23,34 +24,42 @@ def add_json_option(options: "argparse._ActionsContainer") -> None:
 def check_outputs(outputs: list[Path], checkpoint: Path | None, inputs: list[Path]) -> None:
     """Refuse, before any search, a file that could not be written or that the run needs."""
     from parcolony.formats.output import check_writable
+    from parcolony.formats.output_kinds import Kind
     from parcolony.formats.results import SUFFIXES
 
     for output in outputs:
         if checkpoint is not None and os.path.realpath(output) == os.path.realpath(checkpoint):
             raise InputError(f"cannot write {output}: it would overwrite the checkpoint")
-        check_writable(output, inputs=inputs, suffixes=SUFFIXES)
+        check_writable(output, Kind.RESULT, inputs=inputs, suffixes=SUFFIXES)
     if checkpoint is not None:
         check_writable(checkpoint, inputs=inputs)
 
 
-def deliver(outcome: "Outcome", outputs: list[Path], as_json: bool, checkpoint: Path | None) -> int:
-    """Write and show a run's result. If a file fails, the whole result goes to standard output instead."""
+def deliver(outcome: "Outcome", request: "Request", outputs: list[Path], as_json: bool) -> int:
+    """Write and show a run's result. A plan that a file does not take goes to standard output, as JSON."""
+    from parcolony.cli.earlier_plans import CUT_SHORT, why_kept
+    from parcolony.cluster.checkpoint.reader import read_state
     from parcolony.formats.results import write_result
 
-    result, written = outcome.result, True
+    result, checkpoint, failed = outcome.result, request.checkpoint, outcome.save_failed
+    saved = checkpoint is not None and checkpoint.exists()
     for output in outputs:
         try:
-            write_result(result, output)
+            if reason := why_kept(output, result, lambda: request.problem or read_state(checkpoint or "").problem):
+                log.warning("%s keeps its earlier plan: %s", output, reason)
+                as_json |= not saved and bool(result.assignment or result.least_overloaded)
+            else:
+                write_result(result, output)
         except (OSError, InputError) as error:
-            cause = cause_of(error)
-            log.warning("could not write %s: %s; the result goes to standard output as JSON", output, cause)
-            written = False
-    status = show(result, as_json or not written)
-    if not written or outcome.save_failed or status == exits.FAILURE:
+            failure = error if isinstance(error, InputError) else f"could not write {output}: {cause_of(error)}"
+            log.warning("%s; the result goes to standard output as JSON", failure)
+            failed = as_json = True
+    status = show(result, as_json)
+    if failed or status == exits.FAILURE:
         return exits.FAILURE
-    if result.stop_reason not in ("signal", "stalled"):
+    if result.stop_reason not in CUT_SHORT:
         return status
-    if checkpoint is not None and checkpoint.exists():
+    if saved:
         cause = "a signal" if result.stop_reason == "signal" else "a stall"
         log.info("Stopped by %s. The same command, or `parcolony resume`, goes on from %s", cause, checkpoint)
     return exits.STOPPED

@@ -1,11 +1,13 @@
 """What `solve` and `resume` share: their options, and the way from a request to an exit status."""
 
 import argparse
+import functools
 import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from parcolony.cli.one_file import OneFile
 from parcolony.cli.results import add_json_option, check_outputs, deliver
 from parcolony.cluster.heartbeat import DEFAULT_TIMEOUT, checked_timeout
 
@@ -33,8 +35,9 @@ def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
     add = parser.add_argument_group("running").add_argument
     add("--ranks", type=int, metavar="N", help="start N MPI ranks on this machine, without typing mpirun")
     if new:
-        add("--initial", type=Path, metavar="RESULT", help="start from the assignment in a .json result or checkpoint")
-        add("--checkpoint", type=Path, metavar="FILE.h5", help="save the run to this file, and resume it if it exists")
+        add_file = functools.partial(add, type=Path, action=OneFile)
+        add_file("--initial", metavar="RESULT", help="start from the assignment in a .json result or checkpoint")
+        add_file("--checkpoint", metavar="FILE.h5", help="save the run to this file, and resume it if it exists")
     add("--checkpoint-every", type=float, metavar="SECONDS", help="time between two saves (default: 60)")
     add(
         "--stall-timeout",
@@ -83,4 +86,4 @@ def run_request(args: argparse.Namespace, inputs: list[Path], make_request: Call
         request = world.on_root(checked_request)
         observer = Observers(open_display() if world.is_root and args.remarks <= logging.INFO else None)
         outcome = solve_on(world, args.ranks, request, observer, args.signals.asked)
-        return world.on_root(lambda: deliver(outcome, args.output, args.json, args.checkpoint))
+        return world.on_root(lambda: deliver(outcome, request, args.output, args.json))

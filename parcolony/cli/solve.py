@@ -60,6 +60,7 @@ def _request(args: argparse.Namespace) -> "Request":
 
 def _example(args: argparse.Namespace) -> "Problem | None":
     """The problem where no file names one: that of an existing checkpoint, or else a generated one."""
+    from parcolony.cli.earlier_plans import refuse_other_plans
     from parcolony.model.generator import generate
 
     for option in ("maximize", "minimize_peak_load", "problem", "unassigned_cost", "column", "forbidden", "rank_costs"):
@@ -67,8 +68,10 @@ def _example(args: argparse.Namespace) -> "Problem | None":
             raise InputError(f"--{option.replace('_', '-')} applies to a problem's file, and none was named")
     if args.checkpoint is not None and args.checkpoint.exists():
         return None
+    example = generate(*EXAMPLE)
+    refuse_other_plans(args.output, example)
     log.info("No instance was named, so this solves a generated example of class %s, %d agents by %d tasks.", *EXAMPLE)
-    return generate(*EXAMPLE)
+    return example
 
 
 def _started_from(request: "Request", path: Path) -> "Request":

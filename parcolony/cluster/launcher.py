@@ -25,9 +25,12 @@ SIGNS = (  # the variables that give the size and the rank; an mpirun inside a S
 )
 PORT_RANK = "PMI_ID"  # all that `mpiexec -pmi-port` gives, so any size beside it is that of a step around it
 RANK_ONLY_SIGNS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
-NEVER_FROM_SRUN = (OPEN_MPI, "MV2_COMM_WORLD_SIZE", HYDRA, PORT_RANK, "PALS_RANKID", "ALPS_APP_PE")
+NEVER_FROM_SRUN = (OPEN_MPI, "MV2_COMM_WORLD_SIZE", HYDRA, PORT_RANK, "ALPS_APP_PE")
 # The beginnings of the variables by which a launcher or a rank would find a scheduler, or the step that we are in.
-SCHEDULERS = ("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "PMI_", "PMIX_", "OMPI_MCA_plm_slurm", "PRTE_MCA_plm_slurm")
+SCHEDULERS = (
+    *("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "PMI_", "PMIX_", "PALS_"),
+    *("OMPI_MCA_plm_slurm", "PRTE_MCA_plm_slurm"),
+)
 HYDRA_CHOICES = ("HYDRA_HOST_FILE", "HYDRA_BOOTSTRAP", "HYDRA_LAUNCHER", "HYDRA_RMK")  # Intel's have I_MPI_ in front
 PMIX_SETTINGS = ("PMIX_MCA_", "PMIX_INSTALL_PREFIX", "PMIX_PREFIX")  # these belong to the installation
 LAUNCHER_NAMES = ("mpirun", "mpiexec", "mpirun.openmpi", "mpirun.mpich")

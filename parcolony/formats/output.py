@@ -1,4 +1,4 @@
-"""Writing files so that a failure loses nothing."""
+"""Writing files so that neither a failure nor a slip in a name loses anything."""
 
 import os
 import secrets
@@ -7,15 +7,18 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from parcolony.formats.output_kinds import Kind, kind_of
 from parcolony.model.errors import InputError, cause_of
 
 TOKEN_BYTES = 4
-TEMPORARY_ENDING = f".{'[0-9a-f]' * 2 * TOKEN_BYTES}.tmp"  # as a pattern for glob
-LONGEST_STEM = 240  # bytes; with the ending, a name must stay within 255
+TEMPORARY_SUFFIX = ".parcolony.tmp"  # it has our name, because a run removes such files where a kill has left them
+TEMPORARY_ENDING = f".{'[0-9a-f]' * 2 * TOKEN_BYTES}{TEMPORARY_SUFFIX}"  # as a pattern for glob
+LONGEST_STEM = 230  # bytes; with the ending, a name must stay within 255
 
 
 def check_writable(
     path: str | os.PathLike[str],
+    kind: Kind | None = None,
     *,
     inputs: Iterable[str | os.PathLike[str]] = (),
     suffixes: Collection[str] | None = None,
@@ -37,6 +40,8 @@ def check_writable(
             raise InputError(f"cannot write {path}: it is {'a folder' if target.is_dir() else 'not a regular file'}")
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"cannot write {path}: it is read-only")
+        if _has_content(target):
+            _refuse_other_kinds(path, kind)
         with temporary_beside(target) as temporary:
             temporary.touch(exist_ok=False)
     except OSError as error:
@@ -45,11 +50,16 @@ def check_writable(
 
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A name to write to. The file replaces `path` once the block has ended well, so a kill never leaves half of it."""
+    """A name to write to. The file replaces `path` once the block has ended well, so a kill never leaves half of it.
+
+    One of our outputs replaces only an output of its own kind. Any other file is kept, with an InputError.
+    """
     target = Path(os.path.realpath(path))  # a link keeps pointing at the file
     with temporary_beside(target) as temporary:
         yield temporary
         sync(temporary)
+        if _has_content(target):
+            _refuse_other_kinds(Path(path), kind_of(temporary))
         with suppress(OSError):
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
@@ -57,11 +67,24 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
         sync(target.parent)
 
 
+def _has_content(path: Path) -> bool:
+    """Programs often make an empty file to reserve a name."""
+    return path.is_file() and path.stat().st_size > 0
+
+
+def _refuse_other_kinds(path: Path, kind: Kind | None) -> None:
+    if kind is not None and kind_of(path) != kind:
+        raise InputError(
+            f"cannot write {path}: the file there is not {kind} as parcolony writes it, so it is kept. "
+            "Name another file, or remove that one"
+        )
+
+
 @contextmanager
 def temporary_beside(target: Path) -> Iterator[Path]:
     """An unused name in the target's folder. Whatever has it when the block ends is removed."""
     stem = os.fsencode(target.name)[:LONGEST_STEM].decode(errors="ignore")
-    temporary = target.with_name(f"{stem}.{secrets.token_hex(TOKEN_BYTES)}.tmp")
+    temporary = target.with_name(f"{stem}.{secrets.token_hex(TOKEN_BYTES)}{TEMPORARY_SUFFIX}")
     try:
         yield temporary
     finally:

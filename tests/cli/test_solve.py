@@ -5,23 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from parcolony.cli.main import main
+from tests.cli.conftest import SMALL
 from tests.launching import finish, parcolony, python, run, started, wait_until
 
+pytestmark = pytest.mark.usefixtures("folder")
+
 KEYS = {"status", "objective", "bound", "gap", "assignment", "iterations", "seconds", "ranks", "seed", "method"}
-SMALL = {"cost": [[4, 1], [2, 3]], "weight": [[1, 1], [1, 1]], "capacity": [1, 1]}
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("small.json").write_text(json.dumps(SMALL))
-
-
-@pytest.fixture
-def command(capsys):
-    """Runs a command line, and returns its status, output and errors."""
-    return lambda line: (main(line.split()), *capsys.readouterr())
 
 
 def test_json_is_all_that_standard_output_holds(command):
@@ -93,6 +82,12 @@ def test_nothing_feasible_is_status_3(command):
         ("solve --config small.json --output small.json", "overwrite the input"),
         ("solve small.json --checkpoint small.json", "overwrite the input"),
         ("solve small.json --checkpoint run.json --output run.json", "overwrite the checkpoint"),
+        ("solve small.json --initial a.json --initial b.json", "takes one file"),
+        ("solve small.json --checkpoint a.h5 --checkpoint b.h5", "takes one file"),
+        ("solve small.json --config a.toml --config b.toml", "takes one file"),
+        ("generate D 2 3 --output a.txt --output b.txt", "takes one file"),
+        ("export small.json --output a.lp --output b.mps", "takes one file"),
+        ("report small.json --output a.html --output b.html", "takes one file"),
         ("resume absent.h5", "no such checkpoint"),
         ("resume small.json", "not a parcolony checkpoint"),
         ("status absent.h5", "absent.h5"),

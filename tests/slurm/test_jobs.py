@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from parcolony.cluster.checkpoint.reader import read_state
-from tests.launching import all_ended, wait_until
+from tests.launching import all_ended, run, wait_until
 
 SMALL = ("--parsable", "--nodes=1", "--ntasks-per-node=2")
 ENDLESS = ("--time-limit", 3000)
@@ -108,9 +108,9 @@ def test_a_job_whose_ranks_were_killed_fails_and_can_be_requeued(slurm, folder):
     job.wait_for_search(resumes=1)
 
 
-@pytest.mark.parametrize("victim", [0, 1])
-def test_a_stalled_job_requeues_itself(slurm, folder, victim):
-    job = Job(slurm, folder, *ENDLESS, "--stall-timeout", 3, "--checkpoint-every", 3000)
+@pytest.mark.parametrize(("victim", "export"), [(0, "ALL"), (1, "PARCOLONY_PYTHON,SLURM_CONF,PATH,PYTHONPATH")])
+def test_a_stalled_job_requeues_itself(slurm, folder, victim, export):
+    job = Job(slurm, folder, *ENDLESS, "--stall-timeout", 3, "--checkpoint-every", 3000, sbatch=[f"--export={export}"])
     job.wait_for_search()
     (frozen,) = [rank for rank in job.ranks() if rank.environ()["SLURM_PROCID"] == str(victim)]
     frozen.suspend()
@@ -160,3 +160,14 @@ def test_an_array_runs_each_instance_with_each_seed(slurm, folder, pytestconfig)
         for seed in (1, 2):
             result = json.loads((folder / "all results" / f"{name}-seed{seed}.json").read_text())
             assert (result["seed"], len(result["assignment"])) == (seed, tasks)
+
+
+@pytest.mark.parametrize("words", ["--seed 100", "--seed=100", "--see 100", "--output a.json", "--checkpoint a.h5"])
+def test_an_array_refuses_the_options_that_it_gives_each_task(folder, words):
+    (folder / "list").write_text("the problem.txt")
+    (folder / "job").write_text('echo "$@"')
+    command = ["bash", "job scripts/array.sbatch", "list", "3", "results", "--checkpoint-every", "5"]
+    options = {"cwd": folder, "env": {"SLURM_ARRAY_TASK_ID": "1", "PARCOLONY_JOB": "job"}}
+    assert "--seed 2 " in run(command, **options).stdout
+    done = run(command + words.split(), **options)
+    assert (done.returncode, done.stdout, done.stderr.count("leave out")) == (2, "", 1)

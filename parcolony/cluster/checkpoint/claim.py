@@ -9,7 +9,9 @@ No two clocks are ever compared.
 import contextlib
 import fcntl
 import os
+import re
 import socket
+import stat
 import threading
 import time
 from pathlib import Path
@@ -20,6 +22,8 @@ BEAT_SECONDS = 1.0
 SILENCE_SECONDS = 20.0  # longer rides out a stalled file server; shorter resumes sooner after a crash on another node
 DYING_SECONDS = 2.0  # a process that was just killed keeps its flock until the kernel has cleared it away
 POLL_SECONDS = 0.1
+MARK = stat.S_IXUSR  # tells a claim that a full disk has left empty from the empty lock file of another program
+LONGEST_CLAIM = 1000  # characters
 
 
 class Claim:
@@ -39,7 +43,7 @@ class Claim:
         """Take the claim if there is none."""
         self.release()
         try:
-            descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666 | MARK)
         except FileExistsError:
             return False
         self._descriptor = descriptor
@@ -78,8 +82,10 @@ class Claim:
 
     def _remove_if_dead(self) -> None:
         with open(os.open(self._path, os.O_RDONLY | os.O_NOFOLLOW), errors="replace") as file:
-            owner, _, machine = file.read().partition("\n")
+            owner, _, machine = file.read(LONGEST_CLAIM).partition("\n")
             seen = os.fstat(file.fileno())
+            if not (re.fullmatch(r"process \d+ on \S*", owner) or (seen.st_size == 0 and seen.st_mode & MARK)):
+                raise InputError(f"it needs the name {self._path.name}, which another file has; name it otherwise")
             local = machine == _machine()
             deadline = time.monotonic() + (DYING_SECONDS if local else SILENCE_SECONDS)
             while not (local and _flock(file.fileno(), fcntl.LOCK_SH)):

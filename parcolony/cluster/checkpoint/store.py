@@ -111,12 +111,17 @@ class Checkpoint:
             cause = cause_of(error)
             raise InputError(f"{self._name}: cannot use the checkpoint: {cause}") from None
         staging.remove_leftovers(self._path)
+        if staging.is_foreign(previous := previous_path(self._path)):
+            log.warning("%s is no checkpoint, so it is left alone and the run keeps no previous save", previous)
 
     def _read(self, problem: Problem | None) -> RunState | None:
         if not self._path.exists():
-            # No save ever leaves the name empty, so the user has removed the file in order to start again.
-            if problem is not None and (previous := previous_path(self._name)).exists():
-                log.warning("%s does not exist, so the run starts afresh and drops %s", self._name, previous)
+            if problem is not None and (kept := self._set_previous_aside()):
+                log.warning(
+                    "%s does not exist, so the run starts afresh. An earlier run's last save but one is kept as %s, "
+                    "from which `parcolony resume` goes on",
+                    *(self._name, kept),
+                )
             return None
         self._contents = self._reading.enter_context(open_checkpoint(self._name))
         state = self._contents.state()
@@ -126,6 +131,16 @@ class Checkpoint:
             )
         self._last_header = intact_header(self._path)
         return state
+
+    def _set_previous_aside(self) -> Path | None:
+        """It must never stand in for a save of the new run, but it may be all that is left of days of work."""
+        previous = previous_path(self._path)
+        if not previous.exists() or staging.is_foreign(previous):
+            return None
+        try:
+            return previous.rename(staging.unused_name(beside(self._path, "old")))
+        except OSError as error:
+            raise InputError(f"cannot set {previous} aside: {cause_of(error)}") from None
 
     def _read_own(self, rank: int) -> tuple[Colony | None, Proof]:
         """The subtrees of ranks that are gone are dealt out to those that remain."""
@@ -152,12 +167,11 @@ class Checkpoint:
         if not self._claim.is_held() and not (header in (None, self._last_header) and self._claim.try_acquire()):
             raise InputError("another run has taken it over")
         if header is not None:
-            staging.keep_as(self._path, previous_path(self._path))
+            if not staging.is_foreign(previous := previous_path(self._path)):
+                staging.keep_as(self._path, previous)
         elif self._path.exists():
             with contextlib.suppress(OSError):  # worth a try, but no reason to go without a checkpoint
-                staging.keep_as(self._path, beside(self._path, "damaged"))
-        elif self._last_header is None:
-            previous_path(self._path).unlink(missing_ok=True)  # an earlier run's, which must never stand in for ours
+                staging.keep_as(self._path, staging.unused_name(beside(self._path, "damaged")))
 
 
 def _difference(stored: Problem, given: Problem) -> str | None:

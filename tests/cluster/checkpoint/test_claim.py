@@ -88,3 +88,19 @@ def test_a_deleted_claim_is_made_again(path):
         beside(path, "lock").unlink()
         assert checkpoint.save(made_up_state(2), made_up_colony(), made_up_proof())
         assert beside(path, "lock").exists()
+
+
+@pytest.mark.parametrize("content", ["version = 1\n", "12345\n", ""])
+def test_the_lock_file_of_another_program_is_left_alone(path, content):
+    beside(path, "lock").write_text(content)
+    with pytest.raises(InputError, match="which another file has"):
+        save_iterations(path, 1)
+    assert beside(path, "lock").read_text() == content
+
+
+@pytest.mark.usefixtures("_silent_owners")
+def test_a_claim_that_a_full_disk_left_empty_is_taken_over(path):
+    with Checkpoint(path, World()):
+        os.truncate(beside(path, "lock"), 0)
+        save_iterations(path, 1)
+    assert read_state(path).iterations == 1

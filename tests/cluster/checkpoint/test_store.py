@@ -111,19 +111,35 @@ def test_a_damaged_file_is_set_aside_and_never_becomes_the_previous_one(path, du
     assert beside(path, "damaged").read_bytes() == damaged
 
 
-def test_removing_the_file_starts_afresh_and_drops_the_old_runs_previous_one(path, caplog):
-    save_iterations(path, 1, 2)
-    path.unlink()
+def test_removing_the_file_starts_afresh_and_keeps_each_old_runs_previous_one(path, caplog):
+    for iterations in (1, 5):
+        save_iterations(path, iterations, iterations + 1)
+        path.unlink()
+        with Checkpoint(path, World()) as checkpoint:
+            assert checkpoint.load(made_up_problem()) is None
+            checkpoint.save(made_up_state(), made_up_colony(), made_up_proof())
+        assert not previous_path(path).exists()
+    assert [read_state(beside(path, ending)).iterations for ending in ("old", "old.2")] == [1, 5]
+    assert f"is kept as {beside(path, 'old.2')}" in caplog.text
+
+
+def test_files_of_others_that_have_the_names_of_ours_are_left_alone(path):
+    others = [beside(path, ending) for ending in ("prev", "damaged", "old")]
+    for file in others:
+        file.write_text("my notes")
     with Checkpoint(path, World()) as checkpoint:
-        assert checkpoint.load(made_up_problem()) is None
-        checkpoint.save(made_up_state(), made_up_colony(), made_up_proof())
-    assert "starts afresh" in caplog.text
-    assert not previous_path(path).exists()
+        checkpoint.load(made_up_problem())
+        for iterations in (1, 2):
+            assert checkpoint.save(made_up_state(iterations), made_up_colony(), made_up_proof())
+        path.write_bytes(path.read_bytes()[:-1])
+        assert checkpoint.save(made_up_state(3), made_up_colony(), made_up_proof())
+    assert [file.read_text() for file in others] == ["my notes"] * 3
+    assert read_state(path).iterations == 3
 
 
 def test_only_this_checkpoints_leftovers_are_cleared_away(path):
-    others = {f"{path.name}.notes.tmp", f"{path.name}x.0123abcd.tmp", "run 1.h5.0123abcd.tmp"}
-    for name in (f"{path.name}.0123abcd.tmp", *others):
+    others = {f"{path.name}.20240131.tmp", f"{path.name}x.0123abcd.parcolony.tmp", "run 1.h5.0123abcd.parcolony.tmp"}
+    for name in (f"{path.name}.0123abcd.parcolony.tmp", *others):
         path.with_name(name).touch()
     save_iterations(path)
     assert set(files_in(path.parent)) == others
