@@ -42,9 +42,26 @@ def test_arrow_gives_the_grid_that_the_csv_module_gives(seed):
     np.testing.assert_equal(contents(read_bulk(Path("t.csv"), text, delimiter)), contents(expected))
 
 
-@pytest.mark.parametrize("cell", ['"open', ' "a,b"', '"a"b'])
+@pytest.mark.parametrize("cell", ['"open', ' "a,b"', '"a"b', '"open\nc,"again', '"two,1\nrows"'])
 def test_unusual_quotation_marks_are_left_to_the_csv_module(cell):
     assert read_bulk(Path("t.csv"), "a,b\n" * 20 + f"c,{cell}\n", ",") is None
+
+
+@pytest.mark.parametrize("tasks", [600, 6000])
+@pytest.mark.parametrize(
+    ("second", "message"),
+    [('"customer {}', "row 102: a quotation mark"), ('customer {}"', "lines 102 to 2102: two stray quotation marks")],
+)
+def test_two_stray_quotation_marks_swallow_no_rows(tmp_path, tasks, second, message):
+    names = [{100: '"customer {}', 2100: second}.get(at, "customer {}").format(at // 4) for at in range(4 * tasks)]
+    rows = [f"depot {at % 4},{name},{at % 50},3,90000\n" for at, name in enumerate(names)]
+    with pytest.raises(InputError, match=message):
+        read(put(tmp_path / "t.csv", "agent,task,cost,weight,capacity\n" + "".join(rows)))
+
+
+def test_a_quoted_cell_may_have_lines_and_commas():
+    grid = read_delimited(Path("t.csv"), 'name,size,address\nAnn,3,"1 High St\nLeeds, Yorkshire, UK"\n')
+    assert grid.texts(grid.codes[1]) == ["Ann", "3", "1 High St\nLeeds, Yorkshire, UK"]
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +71,7 @@ def large():
 
 
 def test_a_large_table_is_read_as_pairs_and_never_as_a_matrix(tmp_path, large):
-    path = put(tmp_path / "t.csv", large.encode("cp1252"))
+    path = put(tmp_path / "t.csv", large)
     tracemalloc.start()
     problem = read(path)
     peak = tracemalloc.get_traced_memory()[1]

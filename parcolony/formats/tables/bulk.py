@@ -34,26 +34,42 @@ def read_bulk(path: Path, text: str, delimiter: str) -> Grid | None:
     """None if the text is not for Arrow: wide, ragged, or with quotation marks that need a closer look."""
     middle = re.sub('"[^"\n]*"', "", text[len(text) // 2 : len(text) // 2 + SAMPLE]).split("\n")[1:-1]
     width = Counter([line.count(delimiter) + 1 for line in middle if line] or [0]).most_common(1)[0][0]
-    if not 1 < width <= WIDEST or not _is_plainly_quoted(text, delimiter):
+    if not 1 < width <= WIDEST:
         return None
     usual_pool = pa.default_memory_pool()
     pa.set_memory_pool(POOL)
     try:
-        return _grid(path, delimiter, *_parse(text, delimiter, width))
+        data = _encoded(text)
+        if '"' in text and not _is_plainly_quoted(data, delimiter):
+            return None
+        parsed = _parse(data, delimiter, width, '"' in text)
+        del data
+        return _grid(path, delimiter, *parsed)
     except (pa.ArrowInvalid, csv.Error):
         return None
     finally:
         pa.set_memory_pool(usual_pool)
 
 
-def _is_plainly_quoted(text: str, delimiter: str) -> bool:
-    """Whether every quotation mark belongs to a cell that is quoted from end to end."""
-    inside = rf"[^{re.escape(delimiter)}\n]"
-    plain = rf'(?:[^"]*+(?<!{inside})"(?:[^"]++|"")*+"(?!{inside}))*+[^"]*+'
-    return '"' not in text or re.fullmatch(plain, text) is not None
+def _encoded(text: str) -> Any:
+    stream = pa.BufferOutputStream()
+    for start in range(0, len(text), BLOCK):
+        stream.write(text[start : start + BLOCK].encode())
+    return stream.getvalue()
 
 
-def _parse(text: str, delimiter: str, width: int) -> tuple[list[Any], dict[int, list[str]]]:
+def _is_plainly_quoted(data: Any, delimiter: str) -> bool:
+    """Whether every quotation mark belongs to a cell that is quoted from end to end, and cannot be holding rows.
+
+    Arrow's patterns need no memory for the cells that they have passed, as Python's do.
+    """
+    mark = f"\\x{ord(delimiter):02x}"
+    cell = rf'(?:"(?:[^"\n]|"")*"|"(?:[^"{mark}]|"")*"|[^"{mark}\n]*)'
+    whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, pa.py_buffer(np.array([0, len(data)], np.int64)), data])
+    return bool(_matches(whole, rf"\A{cell}(?:(?:{mark}|\r?\n){cell})*\z")[0])
+
+
+def _parse(data: Any, delimiter: str, width: int, has_quotes: bool) -> tuple[list[Any], dict[int, list[str]]]:
     """The columns of the rows with so many cells, and the other rows, such as titles, by their numbers."""
     odd: dict[int, str] = {}
 
@@ -61,18 +77,15 @@ def _parse(text: str, delimiter: str, width: int) -> tuple[list[Any], dict[int, 
         odd[row.number] = row.text
         return "skip" if len(odd) <= MOST_ODD_ROWS else "error"
 
-    stream = pa.BufferOutputStream()
-    for start in range(0, len(text), BLOCK):
-        stream.write(text[start : start + BLOCK].encode())
     names = list(map(str, range(width)))
     pa.enable_signal_handlers(False)  # Arrow would give up on a signal that is meant to stop the run gently
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(stream.getvalue()),
+            pa.BufferReader(data),
             pyarrow.csv.ReadOptions(use_threads=False, column_names=names),
             pyarrow.csv.ParseOptions(
                 delimiter=delimiter,
-                newlines_in_values='"' in text,
+                newlines_in_values=has_quotes,
                 ignore_empty_lines=False,
                 invalid_row_handler=set_aside,
             ),

@@ -1,12 +1,14 @@
 """Delimited text to a grid."""
 
 import csv
+import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
 from parcolony.formats.tables.cells import NUMBER, classify
+from parcolony.formats.tables.durations import with_hours
 from parcolony.formats.tables.grid import MAX_CELLS, Grid, make_grid, too_large
 from parcolony.model.errors import InputError
 
@@ -27,6 +29,18 @@ def read_delimited(path: Path, text: str, decimal_comma: bool = False) -> Grid:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text, decimal_comma)
+    grid = _grid(path, text, delimiter, _rows(path, text, delimiter))
+    return with_hours(grid) if ":" in text else grid
+
+
+def read_strict_csv(path: Path, text: str) -> Grid:
+    """A file that is known to follow RFC 4180, so that every space and line break in a cell belongs to it."""
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    return _grid(path, text, ",", _parsed(path, csv.reader(_lines(text), strict=True)))
+
+
+def _grid(path: Path, text: str, delimiter: str, rows: Iterator[list[str]]) -> Grid:
+    """`rows` are only read if Arrow does not take the text."""
     if len(text) > MAX_CELLS and sum(map(text.count, {delimiter or "\n", "\n"})) > MAX_CELLS:
         raise too_large(str(path))
     if len(text) > LARGE and delimiter in tuple(DELIMITERS):
@@ -34,7 +48,7 @@ def read_delimited(path: Path, text: str, decimal_comma: bool = False) -> Grid:
 
         if grid := read_bulk(path, text, delimiter):
             return grid
-    return make_grid(str(path), path.stem, delimiter, _rows(path, text, delimiter))
+    return make_grid(str(path), path.stem, delimiter, rows)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -42,19 +56,38 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = _lines(text)
+    lines, mark = _lines(text), re.escape(delimiter)
     if delimiter == " ":
         lines = (line.strip() for line in lines)
     elif '"' in text and delimiter != "\t":  # the reader takes a space after a closing quote for a fault
-        padding = re.compile(rf'((?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+") +(?={re.escape(delimiter)}|$)')
+        padding = re.compile(rf'((?:^|{mark}) *"[^"]*(?:""[^"]*)*") +(?={mark}|$)')
         lines = (padding.sub(r"\1", line) if '" ' in line else line for line in lines)
+    reader, first = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True, strict=True), 1
+    for cells in _parsed(path, reader):
+        if reader.line_num > first and _holds_rows(cells, reader.dialect.delimiter):
+            raise InputError(
+                f"{path}, lines {first} to {reader.line_num}: two stray quotation marks make one cell of these rows; "
+                "remove the marks, or double them inside a quoted cell"
+            )
+        first = reader.line_num + 1
+        yield cells
+
+
+def _parsed(path: Path, reader: Iterable[list[str]]) -> Iterator[list[str]]:
     row = 0
     try:
-        for cells in csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True, strict=True):
+        for cells in reader:
             row += 1
             yield cells
     except (csv.Error, ValueError) as error:
         raise InputError(f"{path}, row {row + 1}: a quotation mark is unclosed or misplaced ({error})") from None
+
+
+def _holds_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a row of several lines starts and ends with a whole row, which have a number in the same column."""
+    lines = delimiter.join(cell if "\n" in cell else cell.replace(delimiter, "") for cell in cells).split("\n")
+    first, last = ([classify(cell).kind == NUMBER for cell in lines[at].split(delimiter)] for at in (0, -1))
+    return len(first) == len(last) > 1 and any(map(operator.and_, first, last))
 
 
 def _delimiter(text: str, decimal_comma: bool) -> str:

@@ -1,21 +1,31 @@
-"""The sheets of an .xlsx, .ods or .xls workbook as grids."""
+"""The sheets of an .xlsx, .xlsb, .ods or .xls workbook as grids."""
 
 import datetime
 import functools
 import io
+import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from parcolony.formats.source import OLD_EXCEL
-from parcolony.formats.tables.cells import UNCALCULATED, Content
-from parcolony.formats.tables.grid import MAX_CELLS, Grid, make_grid, too_large
+from parcolony.formats.tables.cells import EMPTY, UNCALCULATED, Content
+from parcolony.formats.tables.durations import CLOCK, hours, with_hours
+from parcolony.formats.tables.grid import MAX_CELLS, Grid, column_letters, make_grid, too_large
+from parcolony.formats.tables.squeeze import Numbering
 from parcolony.formats.tables.unmask import unmasked
 from parcolony.model.errors import InputError
 
+log = logging.getLogger("parcolony")
+
+FAR = 1000  # empty rows or columns
 Span: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # the row and column of the first and the last cell
+SUMMARY = "\5SummaryInformation".encode("utf-16-le")  # names a stream that spreadsheet programs put in an .xls file
 
 
 class Workbook:
@@ -27,7 +37,8 @@ class Workbook:
         self.path = path
         self._old = data if data.startswith(OLD_EXCEL) else None
         with self._reading():
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._old or unmasked(path, data)))
+            data, self._numbering = (data, Numbering()) if self._old else unmasked(path, data)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.titles = [sheet.name for sheet in sheets]
         self.hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
@@ -35,37 +46,69 @@ class Workbook:
 
     def _grid(self, title: str) -> Grid:
         source = f"{self.path}, sheet {title!r}"
-        with self._reading():
+        with self._reading(source):
             sheet = self._book.get_sheet_by_name(title)
-            if math.prod(last + 1 for last in sheet.end or ()) > MAX_CELLS:
-                raise too_large(source)
+            if sheet.end and math.prod(last + 1 for last in sheet.end) > MAX_CELLS:
+                row, column = (
+                    int(_in_file(lines, last + 1)) for lines, last in zip(self._numbering, sheet.end, strict=True)
+                )
+                raise too_large(f"{source}, which reaches to cell {column_letters(column)}{row},")
             content = functools.lru_cache(maxsize=None, typed=True)(_content)
-            rows = [list(map(content, row)) for row in sheet.to_python(skip_empty_area=False)]
+            stored = sheet.to_python(skip_empty_area=False)
+            rows = [list(map(content, row)) if row.count("") < len(row) else [] for row in stored]
+            del stored
             if self._old:
                 _restore_errors(rows, self._old, title)
             _fill_merged(rows, sheet.merged_cell_ranges or [])
-            return make_grid(source, title, None, rows)
+            grid = make_grid(source, title, None, rows)
+            rows_in_file, columns_in_file = map(_in_file, self._numbering, (grid.rows, grid.columns))
+            return with_hours(_without_strays(replace(grid, rows=rows_in_file, columns=columns_in_file)))
 
     @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _reading(self, sheet: str = "") -> Iterator[None]:
         try:
             yield
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # each library has errors of its own, and Rust's panic is no Exception
             hint = "; if it has a password, save it without" if self._old else ""
-            raise InputError(f"{self.path} is not a readable workbook: {error}{hint}") from None
+            fault = f"{sheet} is not readable" if sheet else f"{self.path} is not a readable workbook"
+            raise InputError(f"{fault}: {error}{hint}") from None
+
+
+def _in_file(lines: list[int] | None, numbers: Any) -> Any:
+    return numbers if lines is None else np.array(lines)[np.asarray(numbers, int) - 1]
+
+
+def _without_strays(grid: Grid) -> Grid:
+    """A far cell that is alone in its row and in its column has no name and no header, so it is of no table."""
+    while len(grid.rows) > 1 and max(grid.rows[-1], grid.columns[-1]) > FAR:
+        filled = grid.kinds != EMPTY
+        column, used = int(filled[-1].argmax()), np.flatnonzero(filled[:-1].any(axis=0))
+        is_far = max(grid.rows[-1] - grid.rows[-2], grid.columns[column] - grid.columns[used[-1]]) > FAR
+        if not is_far or filled[-1].sum() > 1 or column <= used[-1]:
+            break
+        cell = f"{column_letters(int(grid.columns[column]))}{grid.rows[-1]}"
+        log.warning("%s: left out cell %s, which stands alone, far from the rest", grid.source, cell)
+        grid = grid.part(slice(-1), slice(used[-1] + 1))
+        grid = replace(grid, lengths=np.minimum(grid.lengths, len(grid.columns)))
+    return grid
 
 
 def _restore_errors(rows: list[list[Content]], data: bytes, title: str) -> None:
-    """calamine gives an error value as an empty cell, and an .xls file cannot be rewritten as the others are."""
+    """calamine gives an error value as an empty cell, and an .xls file cannot be rewritten as the others are.
+
+    A program that cannot calculate stores empty text for a formula, which only a spreadsheet program can mean.
+    """
     import xlrd
 
-    sheet = xlrd.open_workbook(file_contents=data, on_demand=True, logfile=io.StringIO()).sheet_by_name(title)
+    book = xlrd.open_workbook(file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO())
+    sheet, is_calculated = book.sheet_by_name(title), SUMMARY in data
     for at, row in enumerate(rows[: sheet.nrows]):
-        for column, kind in enumerate(sheet.row_types(at)[: len(row)]):
-            if kind == xlrd.XL_CELL_ERROR:
-                row[column] = xlrd.error_text_from_code[sheet.cell_value(at, column)]
+        for column, (kind, value) in enumerate(zip(sheet.row_types(at), sheet.row_values(at), strict=True)):
+            if kind == xlrd.XL_CELL_ERROR or (kind == xlrd.XL_CELL_TEXT and not value and not is_calculated):
+                row += [""] * (column + 1 - len(row))
+                row[column] = xlrd.error_text_from_code.get(value, UNCALCULATED)
 
 
 def _fill_merged(rows: list[list[Content]], spans: list[Span]) -> None:
@@ -75,7 +118,7 @@ def _fill_merged(rows: list[list[Content]], spans: list[Span]) -> None:
     """
     for (top, left), (bottom, right) in spans:
         value = rows[top][left] if top < len(rows) and left < len(rows[top]) else ""
-        if value != "" and (left == right or not isinstance(value, str) or value == UNCALCULATED):
+        if value != "" and (left == right or not _is_title(value)):
             if (bottom + 1) * (right + 1) > MAX_CELLS:
                 raise ValueError("a merged cell is too large")
             rows += [[] for _ in range(len(rows), bottom + 1)]
@@ -84,7 +127,13 @@ def _fill_merged(rows: list[list[Content]], spans: list[Span]) -> None:
                 row[left : right + 1] = [value] * (right + 1 - left)
 
 
+def _is_title(value: Content) -> bool:
+    return isinstance(value, str) and value != UNCALCULATED and not CLOCK.fullmatch(value)
+
+
 def _content(value: Any) -> Content:
     if type(value) in (int, float) and math.isfinite(value):
         return float(f"{value:.15g}")  # what a spreadsheet shows; the digits beyond are noise from its formulas
+    if isinstance(value, datetime.timedelta):
+        return hours(value)
     return str(datetime.datetime.combine(value, datetime.time()) if type(value) is datetime.date else value)
