@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
+from itertools import count as naturals
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 
-LONGEST_NAME = 60  # three of them make a row's name, which may have 255 letters
+LONGEST_NAME = 40  # two of them and a title make a row's name, of which CBC takes 100 letters
 
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and coefficients, which broadcast
 
@@ -75,8 +76,10 @@ def safe_names(names: Sequence[str] | None, count: int) -> list[str]:
     words = [re.sub(r"\W+", "_", name.strip())[:LONGEST_NAME] for name in plain]
     taken = {"", *(word for word, name in zip(words, names, strict=True) if word == name)}
     for index, name in enumerate(names):
+        stem, endings = words[index], chain([f"_{index}"], (f"_{index}_{again}" for again in naturals()))
         while words[index] != name and words[index] in taken:
-            words[index] += f"_{index}"
+            ending = next(endings)
+            words[index] = stem[: LONGEST_NAME - len(ending)] + ending
         taken.add(words[index])
     return words
 

@@ -1,19 +1,25 @@
 """A mixed-integer program as the lines of a file, in free MPS or in CPLEX's LP format."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from itertools import compress
 
 from parcolony.formats.milp import Milp
 
+log = logging.getLogger("parcolony")
+
+NEGATED = "the MPS file minimizes the negated objective, so a solver reports -10 for a profit of 10"
 LINE_WIDTH = 250  # an LP line ends after the term that passes this, which keeps it within CPLEX's 560 letters
 ROW_TYPES = {"<=": "L", ">=": "G", "=": "E"}
 
 
 def mps_lines(model: Milp) -> Iterator[str]:
-    yield "NAME parcolony"
+    """Always a minimisation, since CBC ignores an OBJSENSE section and GLPK refuses it."""
+    objective, sign = ("negated_objective", -1) if model.maximize else ("objective", 1)
     if model.maximize:
-        yield from ("OBJSENSE", "    MAX")
-    yield from ("ROWS", " N objective")
+        log.warning(NEGATED)
+        yield f"* {NEGATED}"
+    yield from ("NAME parcolony FREE", "ROWS", f" N {objective}")  # without FREE, CBC guesses at fixed columns
     yield from (f" {ROW_TYPES[sense]} {row}" for row, sense in zip(model.rows, model.senses, strict=True))
     yield "COLUMNS"
     marked = False
@@ -22,7 +28,7 @@ def mps_lines(model: Milp) -> Iterator[str]:
     ):
         if binary != marked:
             yield _marker(marked := binary)
-        yield f"    {name} objective {_number(cost)}"
+        yield f"    {name} {objective} {_number(sign * cost)}"
         yield from (f"    {name} {model.rows[row]} {_number(value)}" for row, value in zip(rows, values, strict=True))
     if marked:
         yield _marker(False)

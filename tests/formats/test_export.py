@@ -5,7 +5,7 @@ import pytest
 from parcolony import Problem
 from parcolony.cli.main import main
 from parcolony.formats.json_instance import json_text
-from parcolony.formats.milp import safe_names
+from parcolony.formats.milp import milp_of, safe_names
 from tests.oracles import brute_force, tiny_problem, tiny_ruled_problem
 
 SUFFIXES = (".mps", ".lp")
@@ -33,7 +33,23 @@ def test_highs_finds_the_optimum_of_enumeration(seed, tmp_path):
             assert solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible
         else:
             assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-            assert solver.getObjectiveValue() == pytest.approx(float(optimum), abs=1e-4)
+            sign = -1 if problem.maximize and suffix == ".mps" else 1
+            assert sign * solver.getObjectiveValue() == pytest.approx(float(optimum), abs=1e-4)
+
+
+def test_a_maximum_in_mps_needs_no_section_that_a_solver_may_ignore(tmp_path, capsys):
+    solver = exported(Problem([[1], [5]], capacity=1, maximize=True), tmp_path / "model.mps")
+    assert "OBJSENSE" not in (tmp_path / "model.mps").read_text()
+    assert solver.getSolution().col_value == [0, 1]
+    assert "minimizes the negated objective" in capsys.readouterr().err
+
+
+def test_no_name_is_too_long_for_cbc():
+    names = [f"{'a' * 99}{at}" for at in range(2)]
+    named = {"agents": names, "tasks": names, "resources": names}
+    model = milp_of(Problem(None, np.ones((2, 2)), np.ones((2, 2)), min_load_if_used=1, together=[names], **named))
+    assert len(set(model.rows + model.columns)) == len(model.rows + model.columns)
+    assert max(map(len, model.rows + model.columns)) <= 100
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -46,7 +62,7 @@ def test_awkward_names_become_safe_and_stay_distinct(suffix, tmp_path):
         for name, value in zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True)
         if value > 0.5
     }
-    assert {"x.Zoe_B_0.1e3_x_2_End", f"x.Zoe_B.{'a' * 60}", f"x._2.{'a' * 60}_2", "x._3.inf", "used.Zoe_B"} <= chosen
+    assert {"x.Zoe_B_0.1e3_x_2_End", f"x.Zoe_B.{'a' * 40}", f"x._2.{'a' * 38}_2", "x._3.inf", "used.Zoe_B"} <= chosen
     assert solver.getObjectiveValue() == 4
 
 
