@@ -38,6 +38,33 @@ def audit(problem: Problem, claims: Claims) -> tuple[Fraction | None, list[str]]
     return evaluation.objective, faults
 
 
+def figures_checked(claims: Claims) -> list[str]:
+    """The stated figures that `audit` adds up again, in a phrase, if there are any."""
+    amounts = {what for what, *_ in claims.amounts}
+    figures = {
+        "objective": claims.objective is not None,
+        "parts of the objective": bool(claims.parts),
+        "loads": "load" in amounts,
+        "capacities": "capacity" in amounts,
+    }
+    stated = [name for name, is_stated in figures.items() if is_stated]
+    return [f"the stated {' and '.join(filter(None, [', '.join(stated[:-1]), stated[-1]]))}"] if stated else []
+
+
+def left_unchecked(claims: Claims) -> list[str]:
+    """The claims that only a proof could confirm. `audit` can at most refute them."""
+    if claims.status == "infeasible":
+        return ["the claim that no assignment exists"]
+    if claims.pairs is None:
+        return []
+    tried = "only moves of one task were tried against it"
+    if claims.status == "optimal":
+        return [f"the claim that it is optimal; {tried}"]
+    if claims.bound is not None:
+        return [f"the bound {_shown(claims.bound)}, on which the gap rests; {tried}"]
+    return ["whether a better assignment exists"]
+
+
 def _assignment(problem: Problem, claims: Claims, find_agent: Finder) -> tuple[Assignment, list[str]]:
     """Each task's agent or agents, in the problem's own order."""
     pairs, several = claims.pairs or [], rules_of(problem).several_agents

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from parcolony.formats.csv_text import guarded, unguarded
+from parcolony.formats.digits import number_text
 from parcolony.formats.json_instance import check_version, parse_object
 from parcolony.formats.result_tables import PART, PEAK_SENSE, VERSION
 from parcolony.formats.results import TYPES, result_value
-from parcolony.formats.source import read_content
-from parcolony.formats.tables.cells import EMPTY, NUMBER
-from parcolony.formats.tables.delimited import read_delimited
+from parcolony.formats.source import read_verbatim, tidied
+from parcolony.formats.tables.cells import EMPTY, NUMBER, UNSEEN
+from parcolony.formats.tables.delimited import read_delimited, read_strict_csv
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.trim import MOST_TITLES
 from parcolony.formats.tables.values import NumberReader
@@ -22,9 +24,14 @@ from parcolony.model.names import name_key
 
 FIGURES = ("objective", "bound", "gap")
 PARTS = tuple(PART + name for name in ("pairs", "fixed_costs", "overtime", "left_out"))
-KEYS = (*FIGURES, *PARTS, "status", "sense", "format_version")
+KEYS = (*FIGURES, *PARTS, "status", "sense", "assumptions", "format_version")
 WHOLE = re.compile("-?[0-9]{1,300}")
 AGENT_COLUMNS = ("agent", "least_overloaded_agent")
+OWN_HEADER = re.compile(f'task,({"|".join(AGENT_COLUMNS)}),"?agent_load')
+AMOUNT = re.compile(r"\s*(?:agent[_ ])?(load|capacity)(?:[_ ](.*))?", re.IGNORECASE | re.DOTALL)
+ASSUMPTION = re.compile(r"assumption(s|_[0-9]+)")
+LISTED = re.compile(r"[^\s,;\[\]]+")
+NOT_IN_A_LIST = re.compile(r"[^-0-9\s,;\[\]]|-(?![0-9])|[0-9]-|[0-9]{19}|\[[^\[]*\[")
 
 
 @dataclass(kw_only=True)
@@ -32,6 +39,7 @@ class Claims:
     """Tasks and agents are names or 0-based indices, as the file has them. None means that nothing is claimed."""
 
     pairs: list[tuple[str | int, str | int | None]] | None = None
+    bare_list: list[int] | None = None  # in place of pairs: each task's agent, which may count from 0 or from 1
     status: str | None = None
     objective: float | None = None
     bound: float | None = None
@@ -39,6 +47,7 @@ class Claims:
     maximize: bool | None = None
     minimize_peak_load: bool = False
     parts: dict[str, float] = field(default_factory=dict)
+    assumptions: list[str] = field(default_factory=list)
     guarded: bool = False  # a name that looks like a formula has an apostrophe before it
     from_workbook: bool = False
     names: dict[str, tuple[str, ...]] = field(default_factory=dict)  # what the file calls its indices
@@ -46,17 +55,22 @@ class Claims:
 
 
 def read_claims(path: Path, decimal: str | None = None, encoding: str | None = None) -> Claims:
-    content = read_content(path, encoding)
+    content = read_verbatim(path, encoding)
     if isinstance(content, bytes):
         book = Workbook(path, content)
         return _from_tables(path, [book.grid(title) for title in book.titles], decimal)
+    if OWN_HEADER.match(content):
+        return _from_tables(path, [read_strict_csv(path, content)], decimal)
+    content = tidied(path, content)
+    if not NOT_IN_A_LIST.search(content):
+        return Claims(bare_list=list(map(int, LISTED.findall(content))))
     if content.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
         return _from_json(path, parse_object(path, content))
     return _from_tables(path, [read_delimited(path, content)], decimal)
 
 
 def header_key(title: str) -> str:
-    return name_key(title).replace(" ", "_")
+    return name_key(title.translate(UNSEEN)).replace(" ", "_")
 
 
 def _from_json(path: Path, data: dict[str, Any]) -> Claims:
@@ -68,6 +82,7 @@ def _from_json(path: Path, data: dict[str, Any]) -> Claims:
         return None if data.get(key) is None else result_value(path, key, data[key], TYPES[key])
 
     claims = Claims(**{key: value(key) for key in ("status", "maximize", *FIGURES)})
+    claims.assumptions = list(value("assumptions") or ())
     claims.names = {kind: value(f"{kind}s") or () for kind in ("agent", "task", "resource")}
     if (assignment := value("assignment")) is not None:
         claims.pairs = [
@@ -87,42 +102,51 @@ def _from_tables(path: Path, grids: list[Grid], decimal: str | None) -> Claims:
     claims, found = Claims(guarded=not from_workbook, from_workbook=from_workbook), False
     reader = NumberReader(grids, decimal)
     for whole in grids:
-        header, grid = _below_header(whole)
+        titles, grid = _below_header(whole)
+        header = {header_key(title): at for at, title in enumerate(titles)}
         agent_column = next((header[key] for key in AGENT_COLUMNS if key in header), None)
-        agents = None if agent_column is None else grid.texts(grid.codes[:, agent_column])
+        agents = None if agent_column is None else _names(grid, grid.codes[:, agent_column])
         if "task" in header and agents is not None:
             if found:
                 raise InputError(f"{path} has two tables of tasks and agents")
             found = True
-            tasks = grid.texts(grid.codes[:, header["task"]])
+            tasks = _names(grid, grid.codes[:, header["task"]])
             pairs = [(task, agent or None) for task, agent in zip(tasks, agents, strict=True) if task or agent]
             claims.pairs = list(pairs) if "agent" in header and pairs else None
         if "key" in header and "value" in header:
             for row, key in enumerate(grid.texts(grid.codes[:, header["key"]])):
                 _add_figure(claims, reader, grid, name_key(key), row, header["value"])
-        for title, column in header.items():
-            what, _, resource = title.removeprefix("agent_").partition("_")
-            if what in ("load", "capacity") and agents:
+        for column, title in enumerate(titles):
+            if (amount := AMOUNT.fullmatch(unguarded(title) if claims.guarded else title)) and agents:
+                what, resource = amount[1].lower(), amount[2] or ""
+                resource = guarded(resource) if claims.guarded else resource  # as it would stand in a cell of its own
                 rows = [row for row in _distinct_rows(grid, column, agent_column) if agents[row]]
                 amounts = zip(rows, _numbers(reader, grid, rows, column), strict=True)
                 claims.amounts += [(what, resource or 0, agents[row], amount) for row, amount in amounts]
-            elif title in KEYS:
+            elif (key := header_key(title)) in KEYS:
                 for row in _distinct_rows(grid, column):
-                    _add_figure(claims, reader, grid, title, row, column)
+                    _add_figure(claims, reader, grid, key, row, column)
     if not found:
         raise InputError(f"{path} is not a result: it has no header with the columns task and agent")
     return claims
 
 
-def _below_header(grid: Grid) -> tuple[dict[str, int], Grid]:
+def _names(grid: Grid, codes: np.ndarray) -> list[str]:
+    """With their spaces and invisible characters, which may be all that tells two names apart."""
+    contents = grid.cells.contents(codes)
+    return [("" if name.isspace() else name) if isinstance(name, str) else number_text(name) for name in contents]
+
+
+def _below_header(grid: Grid) -> tuple[list[str], Grid]:
     for row in range(min(len(grid.codes), MOST_TITLES)):
-        header = {header_key(title): at for at, title in enumerate(grid.texts(grid.codes[row]))}
-        if (len(header) > 1 and header.keys() & set(AGENT_COLUMNS)) or {"key", "value"} <= header.keys():
+        titles = _names(grid, grid.codes[row])
+        keys = set(map(header_key, titles))
+        if (len(keys) > 1 and keys & set(AGENT_COLUMNS)) or {"key", "value"} <= keys:
             body = grid.part(slice(row + 1, None))
             for long in (body.kinds[:, grid.lengths[row] :] != EMPTY).any(axis=1).nonzero()[0][:1]:
                 raise InputError(f"{grid.source}, row {body.rows[long]} has more cells than the header")
-            return header, body
-    return {}, grid
+            return titles, body
+    return [], grid
 
 
 def _distinct_rows(grid: Grid, column: int, beside: int | None = None) -> list[int]:
@@ -149,9 +173,13 @@ def _numbers(reader: NumberReader, grid: Grid, rows: list[int], column: int) -> 
 
 
 def _add_figure(claims: Claims, reader: NumberReader, grid: Grid, key: str, row: int, column: int) -> None:
-    text = name_key(grid.cells[grid.codes[row, column]].text)
+    written = grid.cells[grid.codes[row, column]].text
+    text = name_key(written)
     value: Any
     if not text:
+        return
+    if ASSUMPTION.fullmatch(key):
+        claims.assumptions.append(unguarded(written) if claims.guarded else written)
         return
     if key in PARTS:
         claims.parts[key.removeprefix(PART)] = _numbers(reader, grid, [row], column)[0]

@@ -4,17 +4,28 @@ from collections.abc import Callable, Sequence
 
 from parcolony.formats.claims import Claims, header_key
 from parcolony.formats.csv_text import unguarded
-from parcolony.formats.xlsx import storable
+from parcolony.formats.tables.cells import UNSEEN
+from parcolony.formats.xlsx import NOT_IN_XML, storable
 from parcolony.model.names import name_key
 
 Spelling = Callable[[str], str]
 
+
+def _visible(name: str) -> str:
+    return NOT_IN_XML.sub(" ", name).translate(UNSEEN).strip()
+
+
+def _stored_after(prefix: str) -> Spelling:
+    """A workbook cuts a long text, and the name of a resource stands in a column's title."""
+    return lambda name: storable(prefix + name).removeprefix(prefix)
+
+
 SPELLINGS: tuple[Spelling, ...] = (  # from exact to loose
     str,
-    storable,
-    lambda name: storable(name).strip(),
-    lambda name: name_key(storable(name)),
-    lambda name: header_key(storable(name)),
+    *map(_stored_after, ("", "load_", "capacity_")),
+    _visible,
+    lambda name: name_key(_visible(name)),
+    lambda name: header_key(_visible(name)),
 )
 
 

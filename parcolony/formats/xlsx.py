@@ -3,6 +3,7 @@
 import math
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from itertools import islice
@@ -12,10 +13,11 @@ from typing import Any, TypeAlias
 from parcolony.formats.tables.grid import column_letters
 
 SHEET_ROWS = 2**20
+LONGEST_TEXT = 32_767  # UTF-16 code units in a cell
 WIDEST_COLUMN = 60
 ROWS_AT_A_TIME = 10_000
 NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # a reader would take _x0041_ for the letter A
+LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4})")  # a reader would take _x0041_ for the letter A
 NEEDS_CARE = re.compile(f"{NOT_IN_XML.pattern}|[<>&]|_x")
 
 SCHEMAS = "http://schemas.openxmlformats.org"
@@ -56,13 +58,17 @@ def write_xlsx(path: Path, sheets: Mapping[str, Table]) -> None:
 
 
 def storable(text: str) -> str:
-    """Text that a workbook can hold."""
-    return NOT_IN_XML.sub(" ", text)
+    """Text that a cell can hold. Where it is cut, a checksum of the whole keeps it distinct."""
+    if 2 * len(text) <= LONGEST_TEXT or len(units := text.encode("utf-16-le", "replace")) <= 2 * LONGEST_TEXT:
+        return text
+    ending = f"… {zlib.crc32(units):08x}"
+    return units[: 2 * (LONGEST_TEXT - len(ending))].decode("utf-16-le", "ignore") + ending
 
 
 def _escaped(text: str) -> str:
-    """XML would read a bare carriage return as a line feed."""
-    return "&#13;".join(escape(storable(part), False) for part in LOOKS_ESCAPED.sub("_x005F_", text).split("\r"))
+    """XML would read a bare carriage return as a line feed. What it lacks has an escape of the form _x0007_."""
+    text = NOT_IN_XML.sub(lambda letter: f"_x{ord(letter[0]):04X}_", LOOKS_ESCAPED.sub("_x005F_", text))
+    return escape(text, False).replace("\r", "&#13;")
 
 
 def _frame(titles: list[str]) -> dict[str, str]:
@@ -112,7 +118,8 @@ def _sheet(table: Table) -> Iterator[str]:
 def _cells(letter: str, title: str, values: Sequence[Any]) -> Iterator[str]:
     for row, value in enumerate([title, *values], 1):
         if isinstance(value, str):
-            text = _escaped(value) if NEEDS_CARE.search(value) else value
+            text = storable(value)
+            text = _escaped(text) if NEEDS_CARE.search(text) else text
             style, space = BOLD if row == 1 else "", "" if text.strip() == text else ' xml:space="preserve"'
             yield f'<c r="{letter}{row}"{style} t="inlineStr"><is><t{space}>{text}</t></is></c>'
         else:
