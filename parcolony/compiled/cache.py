@@ -3,7 +3,6 @@
 import atexit
 import contextlib
 import functools
-import hashlib
 import os
 import shutil
 import stat
@@ -53,18 +52,3 @@ def _is_private(folder: Path) -> bool:
     except OSError:
         return False
     return stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o077
-
-
-@functools.cache
-def cache_folder(package: Path) -> Path | None:
-    """The cache of the kernels in one source folder, or None if it cannot be made.
-
-    Numba notices a change to a kernel's own file but not to the kernels that it calls, so the folder is named after
-    all the source that they may draw on: their own package, this one, and the model's constants and tuples.
-    """
-    digest = hashlib.sha256(str(package).encode())
-    here = Path(__file__).parent
-    for source in sorted({*package.glob("*.py"), *here.glob("*.py"), *here.with_name("model").glob("*.py")}):
-        digest.update(source.read_bytes())
-    folder = cache_root() / f"{package.name}-{digest.hexdigest()[:16]}"
-    return folder if has_room(folder) else None

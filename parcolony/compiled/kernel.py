@@ -1,15 +1,12 @@
 """The decorators that make a function a cached numba kernel."""
 
-import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
-from parcolony.compiled.cache import cache_folder
-from parcolony.compiled.store import KernelStore, NoStore
+from parcolony.compiled.store import KernelStore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,22 +19,8 @@ def _compile(function: Function, **options: Any) -> Function:
     options.setdefault("no_cpython_wrapper", function.__name__.startswith("_"))  # nor a private one from Python
     options["nogil"] = True  # the rank's heartbeat goes on during a long kernel
     kernel: Any = numba.njit(error_model="numpy", **options)(function)
-    kernel._cache = _store(function)  # what cache=True does, which offers no choice of the class
+    KernelStore(kernel)
     return cast(Function, kernel)
-
-
-def _store(function: Callable[..., Any]) -> KernelStore | NoStore:
-    folder = cache_folder(Path(inspect.getfile(function)).parent)
-    if folder is None:
-        return NoStore()  # numba would fall back to a folder of its own, where it misses changes to callees
-    config: Any = numba.config
-    callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        return KernelStore(function)
-    except (OSError, RuntimeError):
-        return NoStore()
-    finally:
-        config.CACHE_DIR = callers_folder
 
 
 def hot_kernel(function: Function) -> Function:

@@ -1,70 +1,64 @@
-"""Numba's cache of one kernel, made to survive damaged files and a full disk."""
+"""The cache of one kernel: a file for each fingerprint, which survives damage, races and a full disk.
 
-import contextlib
+Numba has no public way to cache a function by anything but its own file, so all that is private to numba stands here.
+"""
+
+import hashlib
 import logging
+import os
+import pickle
+import tempfile
 import threading
-from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
 
 from parcolony.compiled.cache import cache_root
+from parcolony.compiled.fingerprint import fingerprint
+
+CHECKSUM_BYTES = 32
 
 log = logging.getLogger("parcolony")
 unsaved = threading.Event()  # set once this process has failed to keep a kernel
 
 
-class _LabelledFiles(IndexDataCacheFile):
-    """Each file of code says what it was compiled for, and is loaded for nothing else.
-
-    Numba writes its index before the code, and gives out old file names again. After a failed or interrupted save, the
-    index may therefore lead to the code for other types or another processor.
-    """
-
-    def save(self, key: Any, data: Any) -> None:
-        super().save(key, (self._label(key), data))
-
-    def load(self, key: Any) -> Any:
-        label, data = super().load(key) or (None, None)
-        return data if label == self._label(key) else None
-
-    def _label(self, key: Any) -> tuple[Any, ...]:
-        return self._version, self._source_stamp, key
-
-
-class KernelStore(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _LabelledFiles(self.cache_path, self._impl.filename_base, stamp)
+class KernelStore(NullCache):
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+        kernel._cache = self  # what cache=True does, which offers no choice of the class
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """None, which makes numba compile the kernel, if its files cannot be used."""
-        # Numba's own method first imports all that compiling may need, SciPy included: half of the time to start.
-        rtsys.initialize(target_context)
+        """None, which makes numba compile the kernel, if there is no intact file."""
         try:
-            return self._load_overload(sig, target_context)
-        except Exception:  # a damaged pickle can raise anything
-            with contextlib.suppress(OSError):
-                self.flush()  # saving reads the index, so a damaged one must be emptied first
+            content = self._path(sig).read_bytes()
+        except OSError:
             return None
+        checksum, code = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
+        if hashlib.sha256(code).digest() != checksum:
+            return None
+        # Numba's own cache first imports all that compiling may need, SciPy included: half of the time to start.
+        rtsys.initialize(target_context)
+        return CompileResult._rebuild(target_context, *pickle.loads(code))
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        code = dumps(data._reduce())
         try:
-            super().save_overload(sig, data)
-        except Exception as error:  # the index may be damaged and impossible to replace
-            _note_unsaved(getattr(error, "strerror", None) or repr(error))
+            with tempfile.TemporaryDirectory(dir=cache_root()) as folder:
+                (draft := Path(folder, "draft")).write_bytes(hashlib.sha256(code).digest() + code)
+                os.replace(draft, self._path(sig))
+        except OSError as error:
+            _note_unsaved(error.strerror)
+
+    def _path(self, signature: Any) -> Path:
+        processor = self._kernel.targetctx.codegen().magic_tuple()
+        return cache_root() / f"{self._kernel.__name__}-{fingerprint(self._kernel, signature, processor)[:32]}.nbc"
 
 
-class NoStore(NullCache):
-    """For a kernel whose folder cannot even be made."""
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        _note_unsaved("it cannot be written")
-
-
-def _note_unsaved(cause: str) -> None:
+def _note_unsaved(cause: str | None) -> None:
     if not unsaved.is_set():
         unsaved.set()
         log.warning(

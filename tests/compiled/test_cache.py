@@ -126,23 +126,21 @@ def test_loading_a_kernel_does_not_import_what_compiling_needs(tmp_path):
 
 def test_damaged_files_are_compiled_again_and_replaced(tmp_path):
     value, *_ = draw(tmp_path)
-    for pattern, length in (("*.nbi", 0), ("*.nbc", 100)):
-        for file in tmp_path.rglob(pattern):
-            os.truncate(file, length)
+    for damage in (lambda code: b"", lambda code: code[:100], lambda code: code.replace(b"ELF", b"ELG")):
+        for file in tmp_path.rglob("*.nbc"):
+            file.write_bytes(damage(file.read_bytes()))
         assert draw(tmp_path) == (value, False, "")
         assert draw(tmp_path) == (value, True, "")
 
 
 def test_a_disk_that_fills_up_costs_one_warning_and_spoils_nothing(tmp_path):
-    value, _, warnings = draw(tmp_path, 2000)  # room for an index, but not for the code
+    value, _, warnings = draw(tmp_path, 2000)  # room for a small file, but not for the code
     assert warnings.count("could not keep the compiled search") == 1
     assert draw(tmp_path) == (value, False, "")
 
 
 def test_a_failed_save_never_leads_to_code_for_another_processor(tmp_path):
     value, *_ = draw(tmp_path, program="import os; os.environ['NUMBA_CPU_NAME'] = 'generic'\n" + DRAW)
-    for index in tmp_path.rglob("*.nbi"):
-        index.unlink()  # numba also starts a new index when the source is touched
     draw(tmp_path, 2000)
     assert draw(tmp_path) == (value, False, "")
     assert draw(tmp_path) == (value, True, "")
@@ -151,3 +149,40 @@ def test_a_failed_save_never_leads_to_code_for_another_processor(tmp_path):
 def test_kernels_work_where_nothing_at_all_can_be_written(tmp_path):
     no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
     assert draw(tmp_path, program=no_room + DRAW)[2].count("could not keep the compiled search") == 1
+
+
+KERNELS = """
+from typing import NamedTuple
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
+
+RATE = 2
+
+class Point(NamedTuple):
+    x: int
+    y: int
+
+@hot_kernel
+def outer(point):
+    return inner(point.x)
+
+@inline_kernel
+def inner(x):
+    return RATE * x + 1
+
+print(outer(Point(x=3, y=5)), len(outer.stats.cache_hits))
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "value", "cached"),
+    [
+        ("RATE = 2", "UNUSED = 1\n\nRATE = 2  # and a comment", "7", True),
+        ("RATE = 2", "RATE = 3", "10", False),
+        ("x + 1", "x + 2", "8", False),
+        ("x: int\n    y: int", "y: int\n    x: int", "7", False),
+    ],
+    ids=["something else", "a constant", "a callee", "the order of fields"],
+)
+def test_a_kernel_is_compiled_again_exactly_when_its_code_would_change(tmp_path, old, new, value, cached):
+    assert draw(tmp_path, program=KERNELS) == ("7", False, "")
+    assert draw(tmp_path, program=KERNELS.replace(old, new)) == (value, cached, "")
