@@ -88,6 +88,11 @@ def test_names_that_are_nearly_alike_are_told_apart(check, tmp_path, suffix, twi
     assert check(json.dumps(INSTANCE | names | {"agents": twins[::-1]}), tmp_path / f"r{suffix}")[0] == 3
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r", "\r\r\n"])
+def test_our_own_table_may_be_saved_with_other_line_ends(check, line_end):
+    assert check(json.dumps(INSTANCE), (DATA / "result-v1.csv").read_text().replace("\n", line_end))[0] == 0
+
+
 def test_no_cell_of_a_workbook_holds_more_than_excel_allows(tmp_path):
     path = written(tmp_path / "r.xlsx", agents=("a" * 32_767, "😀" * 16_384), explanation=("why " * 9000,))
     texts = [str(cell) for sheet in openpyxl.load_workbook(path) for row in sheet.values for cell in row]

@@ -16,7 +16,7 @@ DELIMITERS = "\t;|,"  # the comma is last, because it is also a decimal mark
 LARGE = 500_000  # characters from which Arrow repays its import
 SAMPLE_LINES = 40
 SAMPLE_WIDTH = 2000
-LINE = re.compile(r"[^\n]*\n|[^\n]+")
+LINE = re.compile(r"[^\r\n]+(?:\r?\n|\r)?|\r?\n|\r")
 QUOTED = re.compile(r'"[^"]*"')
 DECLARATION = re.compile(r'"?sep=(.)"?\s*?\n', re.IGNORECASE)  # Excel's own hint
 SPLITTING_COMMA = re.compile(r",[^\d ]")  # neither a decimal mark nor punctuation
