@@ -19,7 +19,7 @@ def mps_lines(model: Milp) -> Iterator[str]:
     if model.maximize:
         log.warning(NEGATED)
         yield f"* {NEGATED}"
-    yield from ("NAME parcolony FREE", "ROWS", f" N {objective}")  # without FREE, CBC guesses at fixed columns
+    yield from ("NAME parcolony", "ROWS", f" N {objective}")
     yield from (f" {ROW_TYPES[sense]} {row}" for row, sense in zip(model.rows, model.senses, strict=True))
     yield "COLUMNS"
     marked = False
