@@ -56,7 +56,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         help="the cost of a first, second and third choice (default: 1, 2, 3 and so on)",
     )
 
-    add = parser.add_argument_group("tables that can be read in two ways").add_argument
+    add = parser.add_argument_group("answers to questions about the input").add_argument
     add(
         "--column",
         type=_role_and_header,
@@ -64,10 +64,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=HEADER",
         help="this column, row or sheet is the agent, task, cost, weight, capacity or choice, or one to ignore",
     )
+    add("--accept", action="append", metavar="TEXT", help="what a question quotes is meant as it was read")
     add("--rows", choices=CHOICES["rows"], help="what the rows of the cost table are")
     add("--names", choices=CHOICES["names"], help="whether the first row or column of costs and weights holds names")
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark")
-    add("--encoding", metavar="NAME", help="the code page of files that are not Unicode (default: cp1252)")
+    add("--encoding", metavar="NAME", help="the code page of text files, such as cp1252 (default: UTF-8)")
 
 
 def read_problem(args: argparse.Namespace) -> "Problem | None":
@@ -83,7 +84,7 @@ def read_arguments(args: argparse.Namespace) -> dict[str, Any]:
     for role, header in args.column or ():
         column.setdefault(role, []).append(header)
     files = ("costs", "weights", "capacities", "agents", "tasks")
-    keys = ("problem", "maximize", "unassigned_cost", "forbidden", "rank_costs", "encoding", *files, *CHOICES)
+    keys = ("problem", "maximize", "unassigned_cost", "forbidden", "accept", "rank_costs", "encoding", *files, *CHOICES)
     return {key: getattr(args, key) for key in keys} | {"column": column, "minimize_peak_load": args.minimize_peak_load}
 
 

@@ -51,7 +51,11 @@ def run(args: argparse.Namespace) -> int:
     found |= {
         "roles": [entry for entry in entries if entry["role"] != LEFT_OUT],
         "left_out": [entry for entry in entries if entry["role"] == LEFT_OUT],
-        "rules": found.get("rules") or sorted({entry["role"] for entry in entries} & {*RULES, "other_rule"}),
+        "rules": found.get("rules") or sorted({entry["role"] for entry in entries} & {*RULES}),
+        "assumptions": found.get("assumptions", []),
+        "questions": [
+            {"text": text, "answers": [answer._asdict() for answer in answers]} for text, answers in account.questions
+        ],
         "error": refusal,
     }
     print(json.dumps(found, indent=2) if args.json else "\n".join(_lines(found, entries)))
@@ -64,7 +68,7 @@ def _describe(problem: "Problem") -> dict[str, Any]:
     import numpy as np
 
     from parcolony.model.pairs import by_task
-    from parcolony.model.problem import capacities_of, pairs_of, rules_of
+    from parcolony.model.problem import assumptions_of, capacities_of, pairs_of, rules_of
 
     pairs, copies = pairs_of(problem), rules_of(problem).agents_per_task
     resources = zip(problem.resources or itertools.repeat(None), pairs.weight, capacities_of(problem), strict=False)
@@ -77,6 +81,7 @@ def _describe(problem: "Problem") -> dict[str, Any]:
         "allowed_pairs": len(pairs.cost),
         "optional_tasks": int((~np.isnan(problem.unassigned_cost)).sum()),
         "rules": list(rules_of(problem).stated()),
+        "assumptions": list(assumptions_of(problem)),
         "resources": [
             {
                 "name": name,
@@ -93,7 +98,7 @@ def _lines(found: dict[str, Any], entries: list[dict[str, str]]) -> list[str]:
     lines = []
     for source in dict.fromkeys(entry["source"] for entry in entries):
         own = [entry for entry in entries if entry["source"] == source]
-        parts = [entry["part"] + (f" {entry['title']!r}" if entry["title"] else "") for entry in own]
+        parts = [entry["part"] + (f" {entry['title'][:60]!r}" if entry["title"] else "") for entry in own]
         lines.append(source)
         for part, entry in zip(parts, own, strict=True):
             lines.append(

@@ -4,14 +4,20 @@ import difflib
 import json
 import logging
 import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from parcolony.formats.digits import typed_number
-from parcolony.formats.options import Options
+from parcolony.formats.options import Options, hint_to_forbid
+from parcolony.formats.questions import by_ignoring
+from parcolony.formats.tables.account import AS_ASKED, Account
+from parcolony.formats.tables.cells import make_cells
+from parcolony.formats.tables.roles.words import axis_of, words_of
 from parcolony.model.errors import InputError
+from parcolony.model.names import name_key
 from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.problem import Problem, rules_of
 from parcolony.model.rules import Rules
@@ -35,15 +41,12 @@ SPELLINGS = {
     "minimize_peak_load": ("minimize_peak_load", "minimise_peak_load"),
 }
 KEYS = {spelling: key for key, spellings in SPELLINGS.items() for spelling in spellings}
-DESCRIPTIVE = {"name", "title", "description", "comment", "source", "$schema", "numcli", "numserv"}
+DESCRIPTIVE = {"name", "title", "description", "comment", "note", "source", "author", "date", "license", "id", "schema"}
+COUNTS = {"m": "agent", "n": "task", "numserv": "agent", "numcli": "task"}  # as the literature and MiniZinc have them
+COUNTING = {"n", "num", "nb", "number", "count", "of"}
 NOT_AVAILABLE = {"na", "n/a", "x", "-"}  # as R and people write null
 QUOTED_NUMBER = re.compile(r" *-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,4})? *")
 NUMBER_RULES = {"min_load", "min_load_if_used", "fixed_cost", "overtime_cost", "agents_per_task"}
-LIKE_A_RULE = re.compile(  # on a key's words; passing over one of these could call a plan optimal that breaks it
-    r"(^|_)(budget|shared|precedence|predecessor|constraint|rule|conflict|incompatible|forbidden|allowed|eligible"
-    r"|pin|fixed|setup|opening|overtime|together|apart|quota|(group|total)_(capacit(y|ie)|limit)"
-    r"|(min|max|minimum|maximum|least)_(load|capacity|task|job|item|agent|machine|open|used))s?(_|$)"
-)
 MAX_VALUES = 2.2 * MAX_WEIGHTS  # a cost and a weight a pair, and some names
 
 
@@ -80,17 +83,36 @@ def check_version(path: Path, data: dict[str, Any], newest: int) -> None:
         raise InputError(f"{path} has format version {version!r}, but this parcolony reads up to {newest}; upgrade it")
 
 
-def read_json(path: Path, text: str, options: Options) -> Problem:
+def read_json(path: Path, text: str, options: Options, account: Account) -> Problem:
     def constant(word: str) -> Any:
         return word if word == "NaN" else float(word)  # NaN is often an accident, so it is refused as a word
 
-    data = _known_keys(path, parse_object(path, text, parse_float=typed_number, parse_constant=constant))
+    data, unknown = _known_keys(path, parse_object(path, text, parse_float=typed_number, parse_constant=constant))
     check_version(path, data, VERSION)
+    sizes: dict[str, int] = {}
+    try:
+        problem = _problem(path, data, options)
+        sizes = {"agent": problem.num_agents, "task": problem.num_tasks, "resource": problem.num_resources}
+    finally:  # an unknown key may well be the cause of an error
+        for key, value in unknown.items():
+            if ("ignore", name_key(key)) in ((role, name_key(header)) for role, header in options.column):
+                account.leave_out(str(path), "the key", key, AS_ASKED, is_header=True)
+            elif not _only_describes(key, value, sizes):
+                account.ask(str(path), f"the key {key!r} is unknown; {_advice(key, data)}", by_ignoring(key))
+    for _, header in options.column:
+        if name_key(header) not in map(name_key, unknown):
+            raise InputError(f"--column ignore={header}: {path} has no unknown key {header!r}")
+    return problem
+
+
+def _problem(path: Path, data: dict[str, Any], options: Options) -> Problem:
     if data.get("cost") is None and data.get("weight") is None:
         raise InputError(f'{path} has no "cost"; a JSON instance has "cost", "weight" and "capacity"')
     for key in data.keys() & {"cost", "weight", "capacity", "unassigned_cost", *NUMBER_RULES}:
         data[key] = _unquoted(data[key])
     if "cost" in data:
+        if options.forbidden:
+            data["cost"] = _without(data["cost"], make_cells(options.forbidden).values.tolist(), options.forbidden)
         data["cost"] = _for_each_agent(data)
     if data.get("weight") is None:
         log.info("%s has no weights, so each capacity is a number of tasks", path)
@@ -103,7 +125,7 @@ def read_json(path: Path, text: str, options: Options) -> Problem:
     try:
         problem = Problem(data.get("cost"), data.get("weight"), data.get("capacity"), **rules, **names)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error}{hint_to_forbid(error)}") from None
     for key, count in counts.items():
         if count != (found := getattr(problem, f"num_{key}")):
             raise InputError(f'{path}: "{key}" is {count}, but the numbers are for {found}')
@@ -111,9 +133,9 @@ def read_json(path: Path, text: str, options: Options) -> Problem:
 
 
 def json_text(problem: Problem) -> str:
-    """The whole problem. Only one with rules is marked as version 2, so that older programs still read the others."""
+    """The whole problem."""
     stated = rules_of(problem).stated()
-    data = {"format_version": VERSION if stated else 1}
+    data = {"format_version": VERSION}
     optional = ["unassigned_cost"] * (not np.isnan(problem.unassigned_cost).all())
     for key in ("cost", "weight", "capacity", *optional, "maximize", "agents", "tasks", "resources", *stated):
         if (value := getattr(problem, key)) is not None and value is not False:
@@ -139,6 +161,13 @@ def _for_each_agent(data: dict[str, Any]) -> Any:
     return [cost] * count
 
 
+def _without(cost: Any, numbers: list[float], words: tuple[str, ...], depth: int = 0) -> Any:
+    """The costs, with null for the user's marks of a forbidden pair."""
+    if isinstance(cost, list) and depth < 2:
+        return [_without(item, numbers, words, depth + 1) for item in cost]
+    return None if (float(cost) if isinstance(cost, Decimal) else cost) in numbers or cost in words else cost
+
+
 def _unquoted(value: Any, depth: int = 0) -> Any:
     """Converters from CSV often put numbers in quotes. Only JSON's own spelling of a number is taken."""
     if isinstance(value, list) and depth < 3 and {str, list} & set(map(type, value)):
@@ -148,39 +177,36 @@ def _unquoted(value: Any, depth: int = 0) -> Any:
     return typed_number(value.strip()) if isinstance(value, str) and QUOTED_NUMBER.fullmatch(value) else value
 
 
-def _known_keys(path: Path, given: dict[str, Any]) -> dict[str, Any]:
-    """The values under our own spellings. A misspelt key would silently drop a rule, so it is refused."""
+def _known_keys(path: Path, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The values under our own spellings, and the others."""
     data: dict[str, Any] = {}
     unknown = {}
     for spelling, value in given.items():
-        plain = re.sub(r"[\s-]+", "_", spelling.strip().lower())
-        if plain not in KEYS:
-            unknown[spelling] = plain
-        elif KEYS[plain] in data:
-            raise InputError(f'{path} gives "{KEYS[plain]}" twice, the second time as {spelling!r}')
+        if (key := KEYS.get(_plain(spelling))) is None:
+            unknown[spelling] = value
+        elif key in data:
+            raise InputError(f'{path} gives "{key}" twice, the second time as {spelling!r}')
         else:
-            data[KEYS[plain]] = value
-    for spelling, plain in unknown.items():
-        if plain in DESCRIPTIVE:
-            continue
-        close = difflib.get_close_matches(plain, [word for word, key in KEYS.items() if key not in data], 1, 0.78)
-        if close:
-            raise InputError(f'{path}: the key {spelling!r} is unknown; did you mean "{KEYS[close[0]]}"?')
-        if LIKE_A_RULE.search(re.sub("(?<=[a-z])(?=[A-Z])|[ -]", "_", spelling).lower()) and given[spelling]:
-            raise InputError(
-                f"{path}: the key {spelling!r} seems to state a rule, but the rules that can be expressed are "
-                f"{', '.join(Rules._fields)}; use one of those, or remove the key to solve without it"
-            )
-        if "cost" not in data and "weight" in data and isinstance(given[spelling], list):
-            raise InputError(
-                f'{path} has no "cost", but an unknown list {spelling!r}; rename it, or add "cost": null '
-                "if nothing has a cost"
-            )
-        if "cost" in data and "weight" not in data and isinstance(given[spelling], list):
-            raise InputError(
-                f'{path} has no "weight", but an unknown list {spelling!r}; rename it, or add "weight": null '
-                "if capacity is a head count"
-            )
-        if "cost" in data or "weight" in data:
-            log.warning("%s: the key %r is unknown, and was ignored", path, spelling)
-    return data
+            data[key] = value
+    return data, unknown
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"[\s-]+", "_", key.strip().lower())
+
+
+def _only_describes(key: str, value: Any, sizes: dict[str, int]) -> bool:
+    """Whether a key is empty, a name or a comment, or a count that agrees with the problem's `sizes`, if it has any."""
+    words = words_of(key)
+    if value in (None, [], {}) or (DESCRIPTIVE.issuperset(words) and not isinstance(value, dict)):
+        return True
+    nouns = [word for word in words if word not in COUNTING]
+    is_count = len(nouns) == 1 < len(words)
+    kind = COUNTS.get(key.lower()) or (is_count and (axis_of(nouns[0], loosely=True) or nouns[0]))
+    return kind in ("agent", "task", "resource") and (not sizes or _unquoted(value) == sizes[str(kind)])
+
+
+def _advice(key: str, data: dict[str, Any]) -> str:
+    if close := difflib.get_close_matches(_plain(key), [word for word in KEYS if KEYS[word] not in data], 1, 0.78):
+        return f'did you mean "{KEYS[close[0]]}"?'
+    return f"only what these keys say can be said yet: {', '.join(key for key in SPELLINGS if key != 'format_version')}"

@@ -22,7 +22,8 @@ RULES = {  # and whether an agent, a task or a pair has each
     "apart": "task",
     "agents_per_task": "task",
 }
-ROLES = ("agent", "task", "cost", "weight", "capacity", "unassigned_cost", "choice", *RULES, "ignore")
+ALLOWED, FORBIDDEN = BARS = "allowed", "forbidden"  # the roles of columns that say which pairs there are
+ROLES = ("agent", "task", "cost", "weight", "capacity", "unassigned_cost", "choice", *RULES, *BARS, "ignore")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +55,12 @@ class Options:
             "maximize": maximize if self.maximize is None else self.maximize,
             "unassigned_cost": unassigned_cost if self.unassigned_cost is None else self.unassigned_cost,
         } | ({} if self.minimize_peak_load is None else {"minimize_peak_load": self.minimize_peak_load})
+
+
+def hint_to_forbid(error: InputError) -> str:
+    """Programs write the largest float where they mean that a pair is not allowed."""
+    is_huge_cost = getattr(error, "field", "") == "cost" and "out of range" in str(error)
+    return "; if it stands for a forbidden pair, give it to --forbidden" if is_huge_cost else ""
 
 
 def role_pairs(column: Any) -> tuple[tuple[str, str], ...]:

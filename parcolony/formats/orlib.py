@@ -12,6 +12,7 @@ import numpy as np
 
 from parcolony.formats.digits import SAFE_LENGTH, number_text, typed_number
 from parcolony.formats.options import Options
+from parcolony.formats.tables.account import Account
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted
 from parcolony.model.numbers import EntryError
@@ -19,17 +20,24 @@ from parcolony.model.problem import Problem
 from parcolony.model.size import check_size
 
 CHUNK = 2**20  # characters split at a time; more is no faster and holds more strings
+SMALLEST_SQUARE = 3  # fewer numbers are more likely the start of a file that was cut off
+LAYOUT = "the only layout that is read is OR-Library's: agents, tasks, all costs, all weights, then the capacities"
 WORD = re.compile(r"\S+")
 SPACE = re.compile(r"\s")
 NOT_NUMERIC = re.compile(r"[^0-9eE+\-.\s]")
 
 
-def read_orlib(path: Path, text: str, options: Options) -> Problem:
+def read_orlib(path: Path, text: str, options: Options, account: Account) -> Problem:
     """The only problem of the file, or the one that the options choose."""
+    if options.forbidden:
+        raise InputError(f"{path} is OR-Library text, which allows every pair, so --forbidden does not go with it")
     first_line = text.lstrip().partition("\n")[0].split(maxsplit=2)
     if len(first_line) == 2:
         _File(path, text, _numbers(path, text, 2)).sizes(0)  # refuses a huge problem before it is parsed
     file = _File(path, text, _numbers(path, text))
+    if len(first_line) == 1 and options.problem is None and (costs := file.square()) is not None:
+        account.assume(str(path), "it is a plain assignment problem: a row of costs for each agent, who takes one task")
+        return Problem(costs, None, 1, **options.rules())
     starts = file.starts(len(first_line))
     if options.problem is None and len(starts) > 1:
         raise InputError(f"{path} holds {len(starts)} problems; choose one with --problem 1 to {len(starts)}")
@@ -65,6 +73,17 @@ class _File:
     text: str
     numbers: np.ndarray
 
+    def square(self) -> np.ndarray | None:
+        """The costs, if the file has a size and then that many squared, as OR-Library's assignment problems do."""
+        size = math.isqrt(len(self.numbers) - 1)
+        if size < SMALLEST_SQUARE or self.numbers[0] != size or len(self.numbers) != 1 + size**2:
+            return None
+        try:
+            self._walk(has_count=True)
+        except InputError:
+            return self.numbers[1:].reshape(size, size)
+        return None
+
     def starts(self, first_line: int) -> list[int]:
         """Where each problem starts. Line breaks mean nothing, but a first line of one or two numbers tells which
         layout was meant, so that a damaged file of one layout does not pass for the other."""
@@ -89,7 +108,10 @@ class _File:
         problems = self._count(0, "problems") if has_count else 1
         for index in range(problems):
             if end == total:
-                raise InputError(f"{self.path} is cut off: its header promises {problems} problems, but has {index}")
+                raise InputError(
+                    f"{self.path} is cut off, or has another layout: its header promises {problems} problems, "
+                    f"but has {index}; {LAYOUT}"
+                )
             starts.append(end)
             agents, tasks = self.sizes(end)
             needed, held = 2 * agents * tasks + agents, total - end - 2
@@ -97,14 +119,15 @@ class _File:
             if held < needed:
                 part = ("costs", "weights", "capacities")[held // (agents * tasks)]
                 raise InputError(
-                    f"{_place(self.path, self.text, total - 1)}: the file is cut off in the {part}: "
-                    f"{promise}, which take {needed:,} numbers, but only {held:,} follow"
+                    f"{_place(self.path, self.text, total - 1)}: the file is cut off in the {part}, "
+                    "or has another layout: "
+                    f"{promise}, which take {needed:,} numbers, but only {held:,} follow; {LAYOUT}"
                 )
             end += 2 + needed
         if end < total:
             raise InputError(
-                f"{_place(self.path, self.text, end)}: the file is too long: "
-                f"{promise}, which leaves {counted(total - end, 'extra number')}"
+                f"{_place(self.path, self.text, end)}: the file is too long, or has another layout: "
+                f"{promise}, which leaves {counted(total - end, 'extra number')}; {LAYOUT}"
             )
         return starts
 

@@ -1,5 +1,6 @@
 """Files to a `Problem`: which reader a file needs."""
 
+import logging
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -9,10 +10,14 @@ from typing import Any, Literal, TypeAlias
 from parcolony.formats.json_instance import read_json
 from parcolony.formats.options import Options, finite_numbers, role_pairs, texts_of
 from parcolony.formats.orlib import read_orlib
+from parcolony.formats.questions import message
 from parcolony.formats.source import hand_back_memory, read_content
 from parcolony.formats.tables.account import Account
 from parcolony.model.errors import InputError
-from parcolony.model.problem import Numbers, Problem
+from parcolony.model.names import name_key
+from parcolony.model.problem import Numbers, Problem, with_assumptions
+
+log = logging.getLogger("parcolony")
 
 File: TypeAlias = str | os.PathLike[str]
 
@@ -37,6 +42,7 @@ def read(
     tasks: File | None = None,
     column: Mapping[str, str | int | Sequence[str | int]] | None = None,
     forbidden: str | float | Sequence[str | float] | None = None,
+    accept: str | float | Sequence[str | float] | None = None,
     rank_costs: Sequence[float] | None = None,
     rows: Literal["agents", "tasks"] | None = None,
     names: Literal["row", "column", "both", "none"] | None = None,
@@ -45,7 +51,7 @@ def read(
 ) -> Problem:
     """Read a problem from one file, or from separate tables.
 
-    Remarks, such as the number of empty cost cells, go to the logger ``parcolony``.
+    What was left out or assumed goes to the logger ``parcolony``, and into every result of the problem.
 
     Parameters
     ----------
@@ -54,7 +60,7 @@ def read(
     problem
         Which problem of an OR-Library file of several, counting from 1.
     maximize, minimize_peak_load, unassigned_cost
-        As for `Problem`. They override what the file says.
+        As for `Problem`. They override what the file says. ``maximize=False`` is ``--minimize``.
     costs, weights, capacities
         Tables (CSV or workbook) in place of `path`. Give one table of weights a resource, or none for a head count.
         `capacities` also goes with a long table.
@@ -65,6 +71,8 @@ def read(
         ``{"capacity": "Seats", "ignore": ["Year", "Teacher"]}``.
     forbidden
         What a cost cell holds if its pair is not allowed, such as -1.
+    accept
+        The headers, names or numbers that a question quotes, and that are meant as they were read.
     rank_costs
         The cost of a first, second and third choice. By default 1, 2, 3 and so on.
     rows
@@ -75,22 +83,53 @@ def read(
     decimal
         The decimal mark, where a number such as ``1,234`` leaves it open.
     encoding
-        The code page of files that are not Unicode. The default is cp1252.
+        The code page of all text files that have no byte-order mark. The default is UTF-8.
 
     Raises
     ------
     InputError
-        If a file is unusable or ambiguous. The message names the file, the place and the cause.
+        If a file is unusable or ambiguous. The message names the file, the place and the cause. It has all open
+        questions, each with the options that answer it, which are these keywords.
     """
     return read_with_account(Account(), **locals())  # the arguments, which are the only locals
 
 
-def read_with_account(
+def read_with_account(account: Account, path: File | None, *, accept: Any, **given: Any) -> Problem:
+    """As `read`, and keep in `account` what was understood and asked, also if the problem is refused."""
+    account.accepted = set(map(name_key, texts_of(accept)))
+    weights = given.pop("weights")
+    weight_files = [Path(file) for file in ([weights] if isinstance(weights, str | os.PathLike) else weights or ())]
+    try:
+        problem = _read(account, path, weight_files=weight_files, **given)
+    except InputError as error:
+        if not account.questions:
+            raise
+        raise InputError(f"{message(account.questions)}\nAs it stands, it cannot be read: {error}") from None
+    if account.questions:
+        raise InputError(message(account.questions))
+
+    files = [path, *weight_files, *(given[key] for key in ("costs", "capacities", "agents", "tasks"))]
+    return with_assumptions(problem, _remarks(account, [Path(file) for file in files if file]))
+
+
+def _remarks(account: Account, files: list[Path]) -> list[str]:
+    """Log what was left out or assumed. The sentences name no folder, since results are handed on."""
+    levels = dict.fromkeys(account.omissions(), logging.INFO) | dict.fromkeys(account.assumed, logging.WARNING)
+    sentences = []
+    for sentence, level in levels.items():
+        for file in sorted(files, key=lambda file: -len(str(file))):
+            sentence = sentence.replace(str(file), file.name)
+        log.log(level, "%s", sentence)
+        sentences.append(sentence)
+    return sentences
+
+
+def _read(
     account: Account,
     path: File | None,
     *,
     costs: File | None,
-    weights: File | Sequence[File] | None,
+    weight_files: list[Path],
     capacities: File | None,
     agents: File | None,
     tasks: File | None,
@@ -99,11 +138,9 @@ def read_with_account(
     rank_costs: Any,
     **plain: Any,
 ) -> Problem:
-    """As `read`, and note in `account` what became of each row and column, also if the problem is refused."""
     options = Options(
         column=role_pairs(column), forbidden=texts_of(forbidden), rank_costs=finite_numbers(rank_costs), **plain
     )
-    weight_files = [Path(file) for file in ([weights] if isinstance(weights, str | os.PathLike) else weights or ())]
     if path is not None and (costs is not None or weight_files):
         raise InputError(f"give either the instance {path} or --costs and --weights, not both")
     if agents is not None and capacities is not None:
@@ -127,9 +164,9 @@ def read_with_account(
             raise InputError(f"{main} has its own capacities, so --capacities, --agents and --tasks do not go with it")
         if options.rows == "tasks":
             raise InputError(f"{main} always has agents in rows; --rows is for tables")
-        if options.column or options.forbidden or options.rank_costs:
-            raise InputError(f"{main} is not a table, so --column, --forbidden and --rank-costs do not go with it")
-        return (read_json if form == "json" else read_orlib)(main, content, options)
+        if options.rank_costs or any(form == "orlib" or role != "ignore" for role, _ in options.column):
+            raise InputError(f"{main} is not a table, so --column and --rank-costs do not go with it")
+        return (read_json if form == "json" else read_orlib)(main, content, options, account)
 
     from parcolony.formats.tables.files import Files, read_tables
 

@@ -25,7 +25,7 @@ FORM = "name,choice 1,choice 2 / " + CHOICES
     ],
 )
 def test_the_peak_load_needs_no_capacities(tmp_path, given, weights, form):
-    problem = read_as(form, tmp_path, given | {"minimize_peak_load": True})
+    problem = read_as(form, tmp_path, given | {"minimize_peak_load": True, "accept": "machine"})
     assert (problem.agents, problem.weight.tolist()) == (("A", "B"), weights)
     assert (problem.capacity >= problem.weight.sum(axis=1)).all()
     with pytest.raises(InputError):
@@ -41,7 +41,8 @@ def test_inspect_weighs_a_task_once_for_each_of_its_agents(tmp_path, capsys):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_list_of_names_keeps_them_all(tmp_path, form):
-    assert read_as(form, tmp_path, {"tasks": "pupil / Al / Bo / Cy", "agents": SEATS}).tasks == ("Al", "Bo", "Cy")
+    given = {"tasks": "pupil / Al / Bo / Cy", "agents": SEATS, "accept": "pupil" if "turned" in form else None}
+    assert read_as(form, tmp_path, given).tasks == ("Al", "Bo", "Cy")
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -98,23 +99,10 @@ def test_a_doubtful_margin_is_refused(tmp_path, given, message, form):
         read_as(form, tmp_path, given)
 
 
-@pytest.mark.parametrize(
-    ("given", "warning"),
-    [
-        *(
-            ({"costs": beside(DEPOTS, f"{title},5,6,7"), "agents": LIMITS}, f"{title!r} was read as a task")
-            for title in ("Seats", "overtime rate", "Total cost", "zip")
-        ),
-        ({"costs": RANKS, "agents": SEATS.replace("capacity", "year")}, "took 'year' as the capacities"),
-        ({"costs": "name,Favourite,Never / " + CHOICES, "agents": SEATS}, "'Never' as headers of ranked choices"),
-        ({"tasks": "kid / Al / Bo", "agents": SEATS}, "took 'kid' as the first task"),
-        ({"tasks": "pupil,together / Al,Bob / Bo,", "agents": SEATS}, "'bob' is no task"),
-        ({"costs": DEPOTS, "minimize_peak_load": True}, "the peak load is a number of tasks"),
-    ],
-)
-def test_a_doubtful_reading_gets_a_warning(tmp_path, caplog, given, warning):
-    read_as(FORMS[0], tmp_path, given)
-    assert warning in caplog.text
+@pytest.mark.parametrize("title", ["Seats", "overtime rate", "Total cost"])
+def test_a_task_that_is_named_like_a_header_is_asked_about(tmp_path, title):
+    with pytest.raises(InputError, match=f"{title!r} stands among the tasks"):
+        read_as(FORMS[0], tmp_path, {"costs": beside(DEPOTS, f"{title},5,6,7"), "agents": LIMITS})
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -128,21 +116,6 @@ def test_totals_are_left_out(tmp_path, form, name):
 def test_tasks_may_have_the_names_of_agents(tmp_path):
     given = {"tasks": "job,hours / A,5 / B,4 / C,3", "agents": "machine,hours / A,8 / B,7"}
     assert read_as(FORMS[0], tmp_path, given).weight.tolist() == [[5, 4, 3], [5, 4, 3]]
-
-
-@pytest.mark.parametrize(
-    ("given", "warning"),
-    [
-        ({"costs": RANKS + " / Yhteensä,6,10,14", "agents": SEATS}, "row 7 was read as data, but adds up"),
-        ({"costs": RANKS + " / Gesamt,6,10,15", "agents": SEATS}, "'Gesamt' is not the sum of the others"),
-        ({"costs": RANKS + " / Stock,3,2,1"}, "took row 7 'Stock' as the capacities"),
-        ({"costs": beside(DEPOTS, "Market Place,3,2,1")}, "'Market Place' as the capacities"),
-        ({"costs": "1,1,5 / 1,2,3 / 2,1,1 / 2,3,9 / 3,2,4", "agents": "1,2 / 2,2 / 3,2"}, "if it has a row for each"),
-    ],
-)
-def test_a_line_that_may_be_something_else_gets_a_warning(tmp_path, caplog, given, warning):
-    read_as(FORMS[0], tmp_path, given)
-    assert warning in caplog.text
 
 
 def test_three_columns_of_numbers_may_be_pairs_of_three_agents(tmp_path):

@@ -39,11 +39,10 @@ def test_brackets_stay_in_the_names_of_tasks(tmp_path):
 
 
 @pytest.mark.parametrize("costs", [RANKS.replace(",3", ",0"), PAIRS.replace("Drama,2", "Drama,0")])
-def test_a_rank_of_zero_gets_a_warning(tmp_path, caplog, costs):
+def test_a_rank_of_zero_is_asked_about(tmp_path, costs):
     read_as(FORMS[0], tmp_path, {"costs": costs, "agents": SEATS, "forbidden": 0})
-    assert "--forbidden 0" not in caplog.text
-    read_as(FORMS[0], tmp_path, {"costs": costs, "agents": SEATS})
-    assert "--forbidden 0" in caplog.text
+    with pytest.raises(InputError, match="--forbidden 0"):
+        read_as(FORMS[0], tmp_path, {"costs": costs, "agents": SEATS})
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -57,15 +56,17 @@ def test_a_rank_of_zero_gets_a_warning(tmp_path, caplog, costs):
         "Q5 Which option do you not want?",
     ],
 )
-def test_an_unwanted_agent_is_no_choice(tmp_path, caplog, form, title):
+def test_an_unwanted_agent_is_no_choice(tmp_path, form, title):
     given = {"costs": beside(FORM, f"{title},Drama,Chess,Drama,Drama"), "agents": SEATS}
-    assert numbers(read_as(form, tmp_path, given))[0] == CHOSEN
-    assert f"{title!r}, which has no role" in caplog.text
+    with pytest.raises(InputError, match="it names agents"):
+        read_as(form, tmp_path, given)
+    assert numbers(read_as(form, tmp_path, given | {"column": {"forbidden": title}}))[0] == CHOSEN
 
 
 def test_an_unwanted_agent_is_not_the_only_choice(tmp_path):
     form = beside("name,Club A,Club B / " + CHOICES, "Least wanted choice,Drama,Chess,Drama,Drama")
-    assert numbers(read_as(FORMS[0], tmp_path, {"costs": form, "agents": SEATS}))[0] == CHOSEN
+    with pytest.raises(InputError, match="under 'Club A', 'Club B' could be ranked choices"):
+        read_as(FORMS[0], tmp_path, {"costs": form, "agents": SEATS})
 
 
 @pytest.mark.parametrize("title", ["choice 2 (least wanted)", "If not available: second choice"])

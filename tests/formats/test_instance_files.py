@@ -56,7 +56,7 @@ def test_every_spelling_gives_the_same_problem(tmp_path, content):
         (JSON[:-5], "cut off"),
         (JSON.replace("2.5", "NaN"), r"cost\[0\]\[1\] is 'NaN'"),
         (JSON.replace("weight", "wieght"), 'did you mean "weight"'),
-        (JSON.replace("weight", "hours"), "unknown list 'hours'"),
+        (JSON.replace("weight", "hours"), "the key 'hours' is unknown"),
         (JSON.replace("weight", "cost"), "appears twice"),
         (JSON.replace("{", '{"format_version": 3, '), "format version 3"),
         ("[" * 100_000, "nested too deeply"),
@@ -66,6 +66,17 @@ def test_every_spelling_gives_the_same_problem(tmp_path, content):
 def test_a_bad_file_is_refused_with_cause_and_place(tmp_path, content, message):
     with pytest.raises(InputError, match=f"bad.txt.*{message}"):
         read(put(tmp_path / "bad.txt", content))
+
+
+def test_a_size_and_that_many_squared_numbers_are_a_plain_assignment_problem(tmp_path):
+    problem = read(put(tmp_path / "p", "3\n9 2 7 8\n6 4 3 7 5\n"))
+    assert numbers(problem) == ([[9, 2, 7], [8, 6, 4], [3, 7, 5]], [[1, 1, 1]] * 3, [1, 1, 1])
+
+
+@pytest.mark.parametrize("content", [ONE.replace("2 3", "2 3 14", 1), "2\n2\n50\n3 4\n1 1 2 2\n1 2 3 4"])
+def test_another_layout_is_told_which_one_is_read(tmp_path, content):
+    with pytest.raises(InputError, match=r"or has another layout.*agents, tasks, all costs, all weights"):
+        read(put(tmp_path / "p", content))
 
 
 def test_one_problem_of_several_is_chosen(tmp_path):

@@ -73,34 +73,27 @@ def optimum(problem):
 READ = {  # the tables and options, the optimum, and a remark
     "capacity row": ({"costs": RANKS.replace(" / ", " / capacity,2,2,2 / ", 1)}, 7, ""),
     "last row of seats": ({"costs": RANKS + " / Max pupils,2,2,2"}, 7, ""),
-    "capacity row twice": ({"costs": RANKS + " / Seats,2,2,2", "agents": SEATS}, 7, "repeats the capacities"),
+    "capacity row twice": ({"costs": RANKS + " / Seats,2,2,2", "agents": SEATS}, 7, "repeating the capacities"),
     "row headed as the list": (
         {"costs": RANKS + " / Plätze,2,2,2", "agents": SEATS.replace("capacity", "Plätze")},
         7,
         "",
     ),
-    "row without a name": ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, 7, "repeats"),
-    "row that may be capacities": ({"costs": RANKS + " / Zahl,2,2,2", "agents": SEATS}, 9, " 7.*same numbers"),
+    "row without a name": ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, 7, "repeating"),
     "row named by the user": ({"costs": RANKS + " / Zahl,2,2,2", "column": {"capacity": "Zahl"}}, 7, ""),
     "pupils Min and Max": ({"costs": RANKS.replace("p1", "Min").replace("p5", "Max"), "agents": SEATS}, 7, ""),
     "capacity column": ({"costs": beside(DEPOTS, "capacity,2,2,1")}, 14, ""),
-    "capacity column twice": ({"costs": beside(DEPOTS, "capacity,2,2,1"), "agents": LIMITS}, 14, "repeats"),
+    "capacity column twice": ({"costs": beside(DEPOTS, "capacity,2,2,1"), "agents": LIMITS}, 14, "repeating"),
     "capacities beside the weights": ({"costs": DEPOTS, "weights": beside(HOURS, "available (h),6,5,4")}, 14, ""),
     "tableau": ({"costs": beside(DEPOTS, "supply,30,20,15") + " / demand,12,14,10,15,"}, 17, "no task is split"),
     "numbered tableau": ({"costs": "plant,1,2,Supply / 1,4,6,5 / 2,7,3,9 / Demand,6,3,14"}, 10, "no task is split"),
-    "placeholder": ({"costs": DEPOTS.replace("9", "-1"), "agents": LIMITS}, 9, "use --forbidden -1"),
     "forbidden": ({"costs": DEPOTS.replace("9", "-1"), "agents": LIMITS, "forbidden": -1}, 14, "1 pair marked"),
     "forbidden word": ({"costs": DEPOTS.replace("4,8", "no,8"), "agents": LIMITS, "forbidden": "No"}, 19, ""),
     "numeric header": ({"costs": RANKS.replace("Art,Chess,Drama", "101,102,103"), "agents": "2 / 2 / 2"}, 7, ""),
     "numeric header in other words": (
-        {"costs": RANKS.replace("pupil,Art,Chess,Drama", "élève,310,12,45"), "agents": "2 / 2 / 2"},
+        {"costs": RANKS.replace("pupil,Art,Chess,Drama", "élève,310,12,45"), "agents": "2 / 2 / 2", "names": "both"},
         7,
         "",
-    ),
-    "cost per unit": (
-        {"costs": "depot,customer,cost per unit,demand,capacity / A,p,3,5,9 / B,p,4,5,9"},
-        3,
-        "not multiplied",
     ),
     "own headers": (
         {"costs": "paper,reviewer,score / " + SCORES, "agents": "reviewer,capacity / " + LOADS, "maximize": True},
@@ -110,7 +103,7 @@ READ = {  # the tables and options, the optimum, and a remark
     "foreign headers": (
         {"costs": "Arbeit,Prüfer,Punkte / " + SCORES, "agents": "Wer,Anzahl / " + LOADS, "maximize": True},
         2.3,
-        "took 'Punkte' as the costs",
+        "'Punkte': it was taken as the cost",
     ),
     "names against headers": ({"costs": "worker,job,cost / " + SCORES, "agents": LOADS, "maximize": True}, 2.3, ""),
     "no headers": ({"costs": SCORES, "agents": LOADS, "maximize": True}, 2.3, ""),
@@ -133,7 +126,16 @@ READ = {  # the tables and options, the optimum, and a remark
         "",
     ),
     "form out of order": ({"tasks": "Who,Second choice,First choice / " + CHOICES, "agents": SEATS}, 4, ""),
-    "foreign form": ({"costs": "Kind,Wunsch A,Wunsch B / " + CHOICES, "agents": SEATS, "rank_costs": [0, 10]}, 10, ""),
+    "foreign form": (
+        {
+            "costs": "Kind,Wunsch A,Wunsch B / " + CHOICES,
+            "agents": SEATS,
+            "rank_costs": [0, 10],
+            "column": {"choice": ["Wunsch A", "Wunsch B"]},
+        },
+        10,
+        "",
+    ),
     "short rows of choices": ({"costs": "p1,Art / p2,Art,Drama / p3,Art,Chess,Drama", "agents": SEATS}, 4, ""),
     "choices in one cell": ({"costs": "name,choices / p1,Art;Chess / p2,Art; Drama / p3,Art", "agents": SEATS}, 4, ""),
     "numbered choices": ({"costs": "id,pref1,pref2 / 7,1,2 / 8,1,3", "agents": "id,max / 1,1 / 2,1 / 3,1"}, 3, ""),
@@ -182,7 +184,11 @@ READ = {  # the tables and options, the optimum, and a remark
         "",
     ),
     "student numbers": ({"costs": beside(RANKS, "Matrikel,15,11,13,19,12", 0), "agents": SEATS}, 7, ""),
-    "demand by its place": ({"costs": beside(DEPOTS, "Capacity (t),30,20,15") + " / Tons,12,14,10,15,"}, 17, ""),
+    "demand in other words": (
+        {"costs": beside(DEPOTS, "Capacity (t),30,20,15") + " / Tons,12,14,10,15,", "column": {"weight": "Tons"}},
+        17,
+        "",
+    ),
     "weights headed as the capacities": (
         {"costs": DEPOTS + " / hours,12,14,10,15", "agents": "depot,hours / North,30 / South,20 / West,15"},
         17,
@@ -198,9 +204,14 @@ READ = {  # the tables and options, the optimum, and a remark
     ),
     "ranks as a header": ({"costs": "Student,1,2 / " + CHOICES, "agents": SEATS}, 5, ""),
     "foreign knapsack": (
-        {"tasks": "Ding,Gewicht,Wert / " + ITEMS, "agents": "Kiste,Gewicht / " + BINS, **KNAPSACK},
+        {
+            "tasks": "Ding,Gewicht,Wert / " + ITEMS,
+            "agents": "Kiste,Gewicht / " + BINS,
+            "column": {"cost": "Wert"},
+            **KNAPSACK,
+        },
         32,
-        "took 'Wert' as the costs",
+        "",
     ),
     "numbers without headers": (
         {"costs": SCORES.replace("a", "").replace("r", "7"), "agents": "71,2 / 72,2", "maximize": True},
@@ -248,7 +259,7 @@ def test_a_table_is_read_as_its_owner_means_it(tmp_path, caplog, case, form):
 
 PAIRS = "agent,task,cost,capacity / A,p,1,2 / A,q,2,2 / B,p,3,2"
 SHUFFLED = "club,capacity / Drama,2 / Art,2 / Chess,2"
-TASKS = "item,weight,value / " + ITEMS
+TASKS = "item,weight,cost / " + ITEMS
 STATED = [
     *(
         ({"costs": RANKS, "agents": beside(SHUFFLED, f"{title},2,,1", 1)}, rule, [0, 1, 2])
@@ -306,7 +317,7 @@ def test_a_fault_in_a_rule_is_located(tmp_path):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(("given", "title"), RULES, ids=[title for _, title in RULES])
 def test_an_unknown_or_doubtful_rule_is_refused_unless_the_user_leaves_it_out(tmp_path, given, title, form):
-    with pytest.raises(InputError, match=f"'{title}' states .* --column '?ignore={title}"):
+    with pytest.raises(InputError, match=f"(?s)'{title}': it .* --column '?ignore={title}"):
         read_as(form, tmp_path, given)
     read_as(form, tmp_path, given | {"column": {"ignore": title}})
 
@@ -334,7 +345,7 @@ def test_an_unknown_or_doubtful_rule_is_refused_unless_the_user_leaves_it_out(tm
         ({"tasks": "item,weight / i1,5", "agents": "bin,capacity / b1,ten / b2,8"}, "row 2, column 2 .*'ten' is not"),
         ({"tasks": "item,weight / i1,5", "agents": "bin,capacity / b1,9 kg / b2,8 kg"}, "row 2, column 2 .*is not"),
         ({"tasks": "item,weight,value / i1,5,9 EUR", "agents": BINS}, "row 2, column 3 .*is not a number"),
-        ({"tasks": "item,a,b / " + ITEMS, "agents": BINS}, "--column weight=HEADER"),
+        ({"tasks": "item,a,b / " + ITEMS, "agents": BINS}, "(?s)--column weight=a.*--column weight=b"),
         ({"tasks": "item,weight,value / i1,-5,1", "agents": BINS}, "row 2, column 2 .*the weight is negative"),
         ({"costs": DEPOTS, "agents": LIMITS, "tasks": "task,size / c1,1 / c2,1 / c3,1"}, "lacks task 'c4'"),
         ({"costs": DEPOTS + " / West,1,1,1,1", "agents": LIMITS}, "'West' appears twice"),
@@ -364,7 +375,7 @@ def test_sheets_are_told_apart_by_their_titles_headers_and_names(tmp_path, sheet
 @pytest.mark.parametrize("title", ["Fixed costs", "Together", "Min capacity"])
 def test_a_sheet_that_states_a_rule_is_refused(tmp_path, title):
     path = workbook(tmp_path / "b.xlsx", {"Costs": cells(RANKS), "Capacities": cells(SEATS), title: cells(SEATS)})
-    with pytest.raises(InputError, match=f"'{title}' states the rule"):
+    with pytest.raises(InputError, match=f"'{title}': it seems to state the rule"):
         read(path)
     assert optimum(read(path, column={"ignore": title})) == 7
 
@@ -420,7 +431,10 @@ def test_inspect_shows_what_was_understood_also_of_refused_tables(tmp_path, caps
     for key, text in given.items():
         words += [f"--{key}", str(put(tmp_path / f"{key}.csv", text.replace(" / ", "\n")))]
     assert main([*words, "--json"]) == 2
-    assert json.loads(capsys.readouterr().out)["rules"] == ["min_load"]
+    assert json.loads(capsys.readouterr().out)["questions"][0]["answers"][0]["options"] == [
+        "--column",
+        "min_load=lower",
+    ]
     words += ["--column", "ignore=lower"]
     assert main([*words, "--json"]) == 0
     found = json.loads(capsys.readouterr().out)

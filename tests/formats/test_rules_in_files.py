@@ -36,9 +36,8 @@ def test_the_results_of_version_2_pass_check(suffix, capsys):
     assert "objective is 13.5" in capsys.readouterr().out
 
 
-def test_only_rules_call_for_version_2():
-    problem = Problem([[1]], [1], 1)
-    assert json.loads(json_text(problem))["format_version"] == 1
+def test_an_instance_is_written_in_the_newest_version():
+    assert json.loads(json_text(Problem([[1]], [1], 1)))["format_version"] == 2
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -97,8 +96,8 @@ def test_the_peak_load_needs_only_weights(tmp_path):
 @pytest.mark.parametrize(
     ("more", "message"),
     [
-        ({"shared_capacity": [[0, 1], 5]}, "'shared_capacity' seems to state a rule"),
-        ({"maxOpen": 1}, "'maxOpen' seems to state a rule"),
+        ({"shared_capacity": [[0, 1], 5]}, "'shared_capacity' is unknown"),
+        ({"maxOpen": 1}, "'maxOpen' is unknown"),
         ({"min_lod": 1}, 'did you mean "min_load"'),
         ({"together": [[0, 7]]}, r"problem.json: together\[0\]\[1\] is 7"),
     ],
@@ -109,5 +108,5 @@ def test_a_rule_is_never_passed_over(more, message, tmp_path):
 
 
 def test_costs_under_an_unknown_key_are_not_taken_for_none(tmp_path):
-    with pytest.raises(InputError, match="unknown list 'profit'"):
+    with pytest.raises(InputError, match="the key 'profit' is unknown"):
         read(written(tmp_path, profit=[[1, 2]], weight=[1, 1], capacity=[2]))

@@ -33,7 +33,7 @@ SAVED = {
     "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
     "thousands": lambda text: text.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
     "tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
-    "code page": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "Windows": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     "title": lambda text: "Plan for March, second draft\n\n" + text,
     "padded title": lambda text: "Plan,,,\n,,,\n" + text,
     "note": lambda text: text + "\nAll figures are estimates\n",
@@ -77,6 +77,7 @@ def test_any_layout_of_a_random_problem_reads_back(tmp_path, seed):
         costs=write("costs.csv", problem.cost, second, "id", False),
         weights=[write(f"weights_{r}.csv", w, second, "id", True) for r, w in zip(resources, weights, strict=True)],
         capacities=write("capacities.csv", problem.capacity.reshape(-1, agents).T, resources, "id", True),
+        accept=[-1, -(10**9)],
     )
     assert numbers(again) == numbers(problem)
 
@@ -90,7 +91,6 @@ def test_any_layout_of_a_random_problem_reads_back(tmp_path, seed):
         ("1.5 20 NA\n4 50 1200", "7 8 0\n9 10.25 11", "capacity\n30.5\n40"),
         ("p,q,r\n1.5,20,\n4,50,1200", "r,q,p\n,8,7\n11,10.25,9", "Zoë,Bo\n30.5,40"),
         (",0,1,2\n0,1.5,20,\n1,4,50,1200", ",0,1,2\n0,7,8,\n1,9,10.25,11", ",0\n0,30.5\n1,40"),
-        ("0,1,2\n1.5,20,\n4,50,1200", "0,1,2\n7,8,\n9,10.25,11", "0\n30.5\n40"),
         ("7,1.5,20,\n3,4,50,1200", "7,7,8,\n3,9,10.25,11", "3,40\n7,30.5"),
         ("p,q,r\nZoë,1.5,20,x\nBo,4,50,1200", WEIGHTS, "site,name,capacity\nnorth,Bo,40\nsouth,Zoë,30.5"),
         ("p,q,r,agent\n1.5,20,x,Zoë\n4,50,1200,Bo", WEIGHTS, CAPACITIES),
@@ -124,9 +124,12 @@ def test_a_fault_in_tables_is_located(tmp_path, texts, message):
         tables(tmp_path, *texts)
 
 
-def test_options_settle_what_is_ambiguous(tmp_path, caplog):
-    assert tables(tmp_path, "5,2\n3,4", None, "1\n1").cost.tolist() == [[5, 2], [3, 4]]
-    assert "use --rows tasks" in caplog.text
+def test_options_settle_what_is_ambiguous(tmp_path):
+    by_pandas = "0,1,2\n1.5,20,\n4,50,1200", "0,1,2\n7,8,\n9,10.25,11", "0\n30.5\n40"
+    assert numbers(tables(tmp_path, *by_pandas, rows="agents")) == NUMBERS
+    with pytest.raises(InputError, match="--decimal comma"):
+        tables(tmp_path, "1.200 5.500", None, "2")
+    assert tables(tmp_path, "5,2\n3,4", None, "1\n1", rows="agents").cost.tolist() == [[5, 2], [3, 4]]
     assert tables(tmp_path, "5,2\n3,4", None, "1\n1", rows="tasks").cost.tolist() == [[5, 3], [2, 4]]
     assert tables(tmp_path, "1.200;5", None, "2", decimal="comma").cost.tolist() == [[1200, 5]]
     assert tables(tmp_path, "1.200;5", None, "2", decimal="point").cost.tolist() == [[1.2, 5]]
@@ -134,17 +137,16 @@ def test_options_settle_what_is_ambiguous(tmp_path, caplog):
     assert tables(tmp_path, "да,нет\n1,2".encode("cp1251"), None, "2", encoding="cp1251").tasks == ("да", "нет")
 
 
-def test_names_settle_a_square_table_without_a_warning(tmp_path, caplog):
+def test_names_settle_a_square_table_without_a_question(tmp_path):
     problem = tables(tmp_path, "A,B\n5,2\n3,4", "B,7,8\nA,9,6", "B,1\nA,2")
     assert (problem.agents, numbers(problem)) == (("A", "B"), ([[5, 3], [2, 4]], [[9, 6], [7, 8]], [2, 1]))
-    assert "either way up" not in caplog.text
 
 
-def test_serial_numbers_under_an_unknown_heading_are_never_data_in_silence(tmp_path, caplog):
+def test_serial_numbers_under_an_unknown_heading_are_never_data_in_silence(tmp_path):
     rows = [["Kunde", "A", "B"], *([101 + task, 7, 8] for task in range(5))]
     assert tables(tmp_path, joined(rows), None, "3\n3").tasks == ("101", "102", "103", "104", "105")
-    tables(tmp_path, joined([rows[0], *([task, 7, 8] for task in (1, 2, 3))]), None, "3\n3\n3")
-    assert "first column was read as numbers, but could be names" in caplog.text
+    with pytest.raises(InputError, match="first column may be names or numbers"):
+        tables(tmp_path, joined([rows[0], *([task, 7, 8] for task in (1, 2, 3))]), None, "3\n3\n3")
 
 
 def test_empty_cost_cells_are_counted(tmp_path, caplog):
@@ -177,17 +179,12 @@ def test_a_long_table_can_hold_everything(tmp_path):
         (LONG + "Cy,r,1,1", "row 7, column 1 .*'Cy' is not in"),
         (LONG + ",r,1,1", "the agent is missing"),
         (LONG + "Zoë,r,1,5,1", "row 7 has 5 cells"),
-        (LONG.replace("weight", "colour"), "no weight column, but has numbers under 'colour'"),
+        (LONG.replace("weight", "colour"), "'colour': it has numbers that could be weights"),
     ],
 )
 def test_a_fault_in_a_long_table_is_located(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(put(tmp_path / "long.csv", text), capacities=put(tmp_path / "c.csv", CAPACITIES))
-
-
-def test_a_long_table_warns_of_names_that_differ_by_a_slip(tmp_path, caplog):
-    read(put(tmp_path / "long.csv", LONG.replace("Bo,p", "Bo,p.")), capacities=put(tmp_path / "c.csv", CAPACITIES))
-    assert "'p' and 'p.' were read as different tasks" in caplog.text
 
 
 def test_sheets_are_found_by_name_and_cells_count_as_shown(tmp_path):

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from parcolony.formats.options import Options
+from parcolony.formats.options import Options, hint_to_forbid
+from parcolony.formats.questions import by_ignoring
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.body import Body, Placed
 from parcolony.formats.tables.roles.kinds import MOST_MARGINS
 from parcolony.formats.tables.roles.listing import Listing
@@ -39,17 +41,13 @@ class Draft:
         self.placed[role] = numbers
 
 
-def assemble(draft: Draft, options: Options) -> Problem:
+def assemble(draft: Draft, options: Options, account: Account) -> Problem:
     arguments: dict[str, Any] = (
         {"weight": None} | draft.plain | {role: found.numbers for role, found in draft.placed.items()}
     )
-    if arguments["weight"] is None and options.minimize_peak_load:
-        log.warning("there are no weights, so the peak load is a number of tasks; times go in --weights, not in costs")
-    elif arguments["weight"] is None:
-        log.info("there are no weights, so each capacity is a number of tasks")
-    names = draft.plain["tasks"] or []
-    for name in filter(is_like_a_header, dict.fromkeys(names[:MOST_MARGINS] + names[-MOST_MARGINS:])):
-        log.warning("%s: %r was read as a task; if it is none, remove it or use --column", draft.source, name)
+    if arguments["weight"] is None:
+        log.info("there are no weights, so each task counts as 1")
+    _ask_of_names(draft, account)
     make = Problem.from_pairs if "agent" in arguments else Problem
     try:
         problem = make(**arguments | options.rules(unassigned_cost=arguments.get("unassigned_cost")))
@@ -61,9 +59,27 @@ def assemble(draft: Draft, options: Options) -> Problem:
             error.field == "unassigned_cost" and options.unassigned_cost is not None
         ):
             raise
-        raise InputError(f"{draft.placed[error.field].place(*error.index)}: the {error.field} {error.cause}") from None
+        raise InputError(
+            f"{draft.placed[error.field].place(*error.index)}: the {error.field} {error.cause}{hint_to_forbid(error)}"
+        ) from None
     except InputError as error:
         raise InputError(f"{draft.source}: {error}") from None
+
+
+def _ask_of_names(draft: Draft, account: Account) -> None:
+    """A line of limits, rules or totals at either end would pass for a task."""
+    names, is_matrix = draft.plain["tasks"] or [], "agent" not in draft.plain
+    for name in dict.fromkeys(names[:MOST_MARGINS] + names[-MOST_MARGINS:]):
+        if is_like_a_header(name, is_matrix):
+            text = f"{name!r} stands among the tasks, but is named like a line of limits, rules, totals or labels"
+            answers = [by_ignoring(name)] * is_matrix
+            account.confirm(
+                name,
+                draft.source,
+                text + "; if it is one, remove it" * (not is_matrix),
+                f"{name!r} is a task",
+                *answers,
+            )
 
 
 def stacked(layers: list[Placed]) -> Placed:

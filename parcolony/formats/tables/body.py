@@ -1,6 +1,5 @@
 """The rows below a header, read a column at a time."""
 
-import logging
 import unicodedata
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
@@ -8,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.values import NumberReader
 from parcolony.model.arrays import Indices, Longs
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-
-log = logging.getLogger("parcolony")
 
 PUNCTUATION = " .,;:!?'\""
 SEPARATORS = ";|>\n,"
@@ -57,7 +55,7 @@ class Body:
         index[distinct] = np.arange(len(distinct))
         keys = name_keys(names)
         if len({key.strip(PUNCTUATION) for key in keys}) < len(keys):
-            names, index[distinct] = _merged(names, keys, kind, source)
+            names, index[distinct] = _merged(names, keys, kind, source, self.reader.account)
         return Named(names, index[codes])
 
     def numbers(self, column: int, field: str) -> Placed:
@@ -115,7 +113,7 @@ def name_keys(names: Sequence[str]) -> list[str]:
     return spaced.replace(" \0", "\0").replace("\0 ", "\0").split("\0")
 
 
-def _merged(texts: list[str], keys: list[str], kind: str, source: str) -> tuple[list[str], list[int]]:
+def _merged(texts: list[str], keys: list[str], kind: str, source: str, account: Account) -> tuple[list[str], list[int]]:
     """One name for each key, and for each text its position among them."""
     position: dict[str, int] = {}
     alike: dict[str, str] = {}
@@ -129,7 +127,8 @@ def _merged(texts: list[str], keys: list[str], kind: str, source: str) -> tuple[
         elif text != names[position[key]]:
             taken.append((text, names[position[key]]))
     for text, name in taken[:MOST_REMARKS]:
-        log.info("%s: %r was taken as the %s %r", source, text, kind, name)
+        account.assume(source, f"{text!r} was taken as the {kind} {name!r}")
     for other, text in slips[:MOST_REMARKS]:
-        log.warning("%s: %r and %r were read as different %ss", source, other, text, kind)
+        question = f"{other!r} and {text!r} differ only in punctuation; if they are one {kind}, spell them alike"
+        account.confirm(f"{kind}s", source, question, f"names that differ only in punctuation are different {kind}s")
     return names, [position[key] for key in keys]

@@ -1,9 +1,8 @@
 """Ranked choices to pairs."""
 
-import logging
-
 import numpy as np
 
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.body import Placed, name_keys, split_choices
 from parcolony.formats.tables.cells import MARKERS
 from parcolony.formats.tables.roles.listing import Listing
@@ -12,10 +11,8 @@ from parcolony.model.arrays import Indices
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted, name_key
 
-log = logging.getLogger("parcolony")
 
-
-def read_choices(form: Listing, agents: list[str], source: str) -> tuple[Indices, Indices, Placed]:
+def read_choices(form: Listing, agents: list[str], source: str, account: Account) -> tuple[Indices, Indices, Placed]:
     """The agent, the task and the rank of each choice. `source` is the list of the agents."""
     body, columns = form.body, form.columns("choice")
     ranks = {rank_of(form.header[column]): column for column in columns}
@@ -35,11 +32,12 @@ def read_choices(form: Listing, agents: list[str], source: str) -> tuple[Indices
             elif name and name.lower() not in MARKERS:
                 raise InputError(f"{body.place(task, column)}: the choice {name!r} is not in {source}")
     if repeats:
-        log.warning(
-            "%s: a choice is repeated (%s in all); the better rank counts", repeats[0], counted(len(repeats), "time")
+        account.assume(
+            repeats[0], f"a choice is repeated ({counted(len(repeats), 'time')} in all); the better rank counts"
         )
     agent_of, task_of = np.array(list(chosen), np.int32).reshape(-1, 2).T
     rank_of_pair, column_of = np.array(list(chosen.values()), int).reshape(-1, 2).T
     for task in np.setdiff1d(np.arange(len(body.codes)), task_of)[:1].tolist():
-        log.warning("%s: nothing is chosen, so no agent may take this task", body.place(task, columns[0]))
+        place, text = body.place(task, columns[0]), "nothing is chosen; if this is no task, remove it"
+        account.confirm(form.handle(columns[0]), place, text, "no agent may take a task that chose none")
     return agent_of, task_of, Placed(rank_of_pair.astype(float), lambda at: body.place(int(task_of[at]), column_of[at]))

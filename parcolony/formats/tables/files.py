@@ -1,5 +1,6 @@
-"""Tables to a `Problem`, in three steps: parse the files, decide the roles, and read the numbers."""
+"""Tables to a `Problem`, in four steps: parse the files, decide the roles, read the numbers, and ask what is open."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,23 +8,31 @@ from typing import NamedTuple
 
 from parcolony.formats.options import Options
 from parcolony.formats.source import read_content
-from parcolony.formats.tables.account import LEFT_OUT, SEE_INSPECT, Account
+from parcolony.formats.tables.account import LEFT_OUT, NO_EFFECT, REPEATS, SEE_INSPECT, Account
 from parcolony.formats.tables.assemble import assemble
-from parcolony.formats.tables.costs import with_forbidden_words
+from parcolony.formats.tables.barred import bar_pairs
+from parcolony.formats.tables.costs import ask_of_use, with_forbidden_words
 from parcolony.formats.tables.delimited import read_delimited
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.long import read_lists
 from parcolony.formats.tables.matrices import read_matrices
+from parcolony.formats.tables.review.columns import ask_of_columns
+from parcolony.formats.tables.review.guesses import ask_of_guesses
+from parcolony.formats.tables.review.reading import Reading
+from parcolony.formats.tables.review.sheets import ask_of_sheets
 from parcolony.formats.tables.roles.decide import decide
-from parcolony.formats.tables.roles.listing import keys_of
+from parcolony.formats.tables.roles.listing import IGNORE, keys_of
 from parcolony.formats.tables.roles.sheets import Sheets, Tables
 from parcolony.formats.tables.roles.trim import trim
+from parcolony.formats.tables.roles.words import NO
 from parcolony.formats.tables.stated import add_rules
 from parcolony.formats.tables.values import NumberReader
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 from parcolony.model.problem import Problem
+
+JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{"])')
 
 
 class Files(NamedTuple):
@@ -41,12 +50,17 @@ def read_tables(files: Files, content: str | bytes | None, options: Options, acc
             _check_headers(tables, options, account)
             roles = decide(tables, options, account)
             _check_effects(tables, options, account)
-        reader = NumberReader(tables.all(), options.decimal)
+        reader = NumberReader(tables.all(), options.decimal, account)
         draft = (
             read_matrices(roles, roles.layout, reader, options) if roles.layout else read_lists(roles, reader, options)
         )
-        add_rules(draft, roles.listings(), reader)
-        return assemble(draft, options)
+        ask_of_use(roles, draft, options, account)
+        reading = Reading(tables, roles, draft, options)
+        for ask in (ask_of_guesses, ask_of_columns, ask_of_sheets):
+            ask(reading, account)
+        bar_pairs(draft, roles.listings(), reader)
+        add_rules(draft, roles.listings(), reader, options)
+        return assemble(draft, options, account)
     except InputError:
         for grid in tables.all():
             grid.refuse_uncalculated()  # the likelier cause
@@ -61,6 +75,10 @@ def _parse(files: Files, content: str | bytes | None, options: Options, account:
         if path.resolve() not in books:
             content = content or read_content(path, options.encoding)
             if isinstance(content, str):
+                if JSON.match(content):
+                    raise InputError(
+                        f"{path} holds JSON, which is no table; save it as CSV, or give a whole JSON instance alone"
+                    )
                 return [read_delimited(path, content, decimal_comma)]
             books[path.resolve()] = Sheets(Workbook(path, content), options, account)
         with _layout():
@@ -78,10 +96,10 @@ def _parse(files: Files, content: str | bytes | None, options: Options, account:
         if files.main and not tables.main:
             books[files.main.resolve()].whole(tables)
         for sheets in books.values():
-            sheets.close()
-    main, agents, tasks = (grid and trim(grid, account) for grid in (tables.main, tables.agents, tables.tasks))
-    weights = [with_forbidden_words(trim(grid, account), options) for grid in tables.weights]
-    return Tables(main and with_forbidden_words(main, options), weights, agents, tasks)
+            tables.spare += sheets.close()
+    main, agents, tasks = (grid and trim(grid, options, account) for grid in (tables.main, tables.agents, tables.tasks))
+    weights = [with_forbidden_words(trim(grid, options, account), options) for grid in tables.weights]
+    return Tables(main and with_forbidden_words(main, options), weights, agents, tasks, tables.spare)
 
 
 def _check_headers(tables: Tables, options: Options, account: Account) -> None:
@@ -91,16 +109,29 @@ def _check_headers(tables: Tables, options: Options, account: Account) -> None:
         found = {key for grid in grids for codes in (grid.codes[:3], grid.codes[:, :3]) for key in keys_of(grid, codes)}
         found |= {name_key(text) for text in (*(grid.title for grid in grids), *(e.title for e in account.entries))}
         for role, header in options.column:
-            if name_key(header) not in found and not header.isdigit():
-                raise InputError(f"--column {role}={header}: no row, column or sheet is headed {header!r}")
+            bare = _unqualified(header, tables)
+            if name_key(bare) not in found and not bare.isdigit() and name_key(bare) not in NO:
+                raise InputError(f"--column {role}={header}: no row, column or sheet is headed {bare!r}")
 
 
 def _check_effects(tables: Tables, options: Options, account: Account) -> None:
     for role, header in options.column:
-        taken = [entry.title for entry in account.entries if entry.role.startswith((role, LEFT_OUT))]
+        taken = [
+            entry.title for entry in account.entries if entry.role.startswith(LEFT_OUT if role == IGNORE else role)
+        ]
+        taken += [entry.title for entry in account.entries if entry.reason in (NO_EFFECT, REPEATS)]
         taken += [grid.title for grid in tables.all()]
-        if role not in ("agent", "task") and not header.isdigit() and name_key(header) not in name_key(" ".join(taken)):
+        bare = name_key(_unqualified(header, tables))
+        is_exempt = role in ("agent", "task") or bare.isdigit() or bare in NO
+        keys = {name_key(part) for title in taken for part in (title, *title.split(", "))}
+        if not is_exempt and keys.isdisjoint([bare, name_key(header)]):
             raise InputError(f"--column {role}={header} has no effect: its table has no place for that role")
+
+
+def _unqualified(header: str, tables: Tables) -> str:
+    """The header without the title of its table."""
+    title, _, rest = header.partition(":")
+    return rest if rest and any(name_key(title) == name_key(grid.title) for grid in tables.all()) else header
 
 
 @contextmanager

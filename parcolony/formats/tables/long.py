@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.formats.options import Options
+from parcolony.formats.questions import by_value
 from parcolony.formats.tables.assemble import Draft, listed_names, rows_for, stacked
 from parcolony.formats.tables.body import Body, Named, Placed, name_keys
 from parcolony.formats.tables.choices import read_choices
-from parcolony.formats.tables.costs import is_forbidden, priced, read_costs
+from parcolony.formats.tables.costs import is_forbidden, priced, read_cost_column
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.listing import Listing
-from parcolony.formats.tables.roles.resources import pair_resources, resource_names
-from parcolony.formats.tables.stated import barred_pairs
+from parcolony.formats.tables.roles.resources import ask_of_order, pair_resources, resource_names
 from parcolony.formats.tables.values import NumberReader
 from parcolony.model.arrays import Indices
 from parcolony.model.errors import InputError
@@ -45,7 +45,11 @@ def read_lists(roles: Roles, reader: NumberReader, options: Options) -> Draft:
         if ranks:
             draft.placed["cost"], draft.ranks = priced(ranks, options), int(ranks.numbers.max(initial=0))
             if options.maximize and options.rank_costs is None:
-                log.warning("%s: --maximize favours the last choices, unless --rank-costs gives their worth", source)
+                worths = ",".join(map(str, range(draft.ranks, 0, -1)))
+                answer = by_value("to make a first choice worth most", "--rank-costs", worths)
+                reader.account.ask(
+                    source, "--maximize would favour the last choices; leave it out, or give their worth", answer
+                )
 
     weights = []
     for listing in filter(lambda listing: listing is not roles.agents, roles.listings()):
@@ -54,13 +58,7 @@ def read_lists(roles: Roles, reader: NumberReader, options: Options) -> Draft:
         of_pair = None if of_task is None else of_task[tasks.of_pair]
         weights += [body.numbers(column, "weight").take(of_pair) for column in listing.columns("weight")]
         if (column := listing.column("cost")) is not None:
-            costs = read_costs(
-                body.numbers(column, "cost"),
-                body.grid.kinds[:, column],
-                here,
-                [listing.header[column] or listing.grid.title],
-                options,
-            )
+            costs = read_cost_column(listing, column, body, options)
             draft.give("cost", costs.take(of_pair), here)
         if (column := listing.column("unassigned_cost")) is not None:
             found = (
@@ -71,13 +69,8 @@ def read_lists(roles: Roles, reader: NumberReader, options: Options) -> Draft:
             draft.give("unassigned_cost", found, here)
     if "cost" not in draft.placed:
         if not options.minimize_peak_load:
-            level = logging.WARNING if options.maximize else logging.INFO
-            log.log(level, "there are no costs, so any plan that fits is as good as another")
+            log.info("there are no costs, so no pair is better than another")
         draft.placed["cost"] = Placed(np.zeros(len(tasks.of_pair)), str)
-    if long and (barred := barred_pairs(long)).any():
-        costs = draft.placed["cost"]
-        draft.placed["cost"] = Placed(np.where(barred, np.nan, costs.numbers), costs.place)
-        log.info("%s: %s marked as forbidden", source, counted(int(barred.sum()), "pair"))
     if weights:
         draft.placed["weight"] = stacked(weights)
         if options.forbidden:
@@ -98,9 +91,9 @@ def _capacities(roles: Roles, agents: Side, reader: NumberReader) -> tuple[Place
     holder = next((listing for listing in roles.listings() if listing.columns("capacity")), None)
     if holder is None:
         return Placed(np.full((max(len(titles), 1), agents.size), np.inf), lambda *_: ""), None
-    order, remark = pair_resources(titles, holder.titles("capacity"), holder.grid.source)
-    if remark:
-        log.warning("%s", remark)
+    order, is_guessed = pair_resources(titles, holder.titles("capacity"), holder.grid.source)
+    if is_guessed:
+        ask_of_order(titles, holder.grid, reader.account)
     body, columns = Body(holder.body, reader), [holder.columns("capacity")[at] for at in order or [0]]
     layers = [
         _one_each(body, at, "capacity", agents) if holder.kind == "pair" else body.numbers(at, "capacity")
@@ -136,7 +129,7 @@ def _pairs_of_lists(
     sizes, ranks = (len(agents.body.codes), len(tasks.body.codes)), None
     names = listed_names(agents, reader), listed_names(tasks, reader)
     if tasks.columns("choice"):
-        agent, task, ranks = read_choices(tasks, names[0] or [], agents.grid.source)
+        agent, task, ranks = read_choices(tasks, names[0] or [], agents.grid.source, reader.account)
     else:
         check_size(*sizes, resources)
         task, agent = np.divmod(np.arange(sizes[0] * sizes[1], dtype=np.int32), sizes[0])

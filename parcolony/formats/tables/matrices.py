@@ -4,14 +4,15 @@ import logging
 
 import numpy as np
 
-from parcolony.formats.options import Options
+from parcolony.formats.options import ALLOWED, Options
+from parcolony.formats.questions import by_ignoring, by_role
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.assemble import Draft, listed_names, rows_for, stacked
 from parcolony.formats.tables.body import Body, Placed
-from parcolony.formats.tables.costs import is_forbidden, read_costs
+from parcolony.formats.tables.costs import is_forbidden, read_cost_column, read_costs
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.layout import Layout
 from parcolony.formats.tables.roles.table import Table
-from parcolony.formats.tables.roles.words import has
 from parcolony.formats.tables.values import NumberReader
 from parcolony.model.size import check_size
 
@@ -21,12 +22,12 @@ log = logging.getLogger("parcolony")
 def read_matrices(roles: Roles, layout: Layout, reader: NumberReader, options: Options) -> Draft:
     grid, shape = layout.cost.grid, layout.cost.shape
     check_size(*shape, layout.capacity.shape[1])
-    _report(roles, layout)
+    _report(layout, reader.account)
     names = {"agents": layout.agents.names, "tasks": layout.tasks.names, "resources": layout.resources}
     draft = Draft(grid.source, names)
     cells, kinds = Placed(layout.cost.numbers(reader, "cost"), layout.cost.place), grid.cells.kinds[layout.cost.codes]
     if roles.has_costs:
-        draft.placed["cost"] = read_costs(cells, kinds, grid.source, roles.captions, options)
+        draft.placed["cost"] = read_costs(cells, kinds, grid.source, roles.captions, options, reader.account)
     if (unassigned := layout.unassigned) is not None:
         draft.placed["unassigned_cost"] = Placed(
             unassigned.numbers(reader, "cost")[0], lambda at: unassigned.place(0, at)
@@ -36,11 +37,10 @@ def read_matrices(roles: Roles, layout: Layout, reader: NumberReader, options: O
         names["tasks"] = names["tasks"] or listed_names(listing, reader)
         for role in ("cost", "unassigned_cost"):
             if (column := listing.column(role)) is not None:
-                found = Body(listing.body, reader).numbers(column, "cost")
-                if role == "cost":
-                    found = read_costs(
-                        found, listing.body.kinds[:, column], listing.grid.source, listing.titles(role), options
-                    )
+                body = Body(listing.body, reader)
+                found = (
+                    read_cost_column(listing, column, body, options) if role == "cost" else body.numbers(column, "cost")
+                )
                 draft.give(role, found.take(rows), listing.grid.source)
 
     forbidden = (cells.numbers != cells.numbers) | is_forbidden(cells.numbers, options)
@@ -51,7 +51,8 @@ def read_matrices(roles: Roles, layout: Layout, reader: NumberReader, options: O
         draft.placed["weight"] = stacked([_weights(table, forbidden, reader, options) for table in layout.weights])
     capacity = layout.capacity.numbers(reader, "capacity").T
     draft.placed["capacity"] = Placed(capacity, lambda resource, agent: layout.capacity.place(agent, resource))
-    _warn_of_capacities_as_task(layout, cells.numbers, capacity[0])
+    _ask_of_capacities_as_task(layout, cells.numbers, capacity[0], reader.account)
+    _ask_of_flags_as_task(layout, cells.numbers, reader.account)
     return draft
 
 
@@ -62,31 +63,40 @@ def _weights(table: Table, forbidden: np.ndarray, reader: NumberReader, options:
     return Placed(weights, lambda agent, task: table.place(agent % table.shape[0], task))
 
 
-def _warn_of_capacities_as_task(layout: Layout, costs: np.ndarray, capacities: np.ndarray) -> None:
-    for task in {0, costs.shape[1] - 1}:
+def _ask_of_capacities_as_task(layout: Layout, costs: np.ndarray, capacities: np.ndarray, account: Account) -> None:
+    """A first or last task with the numbers of the capacities may be them. With two agents, that is often chance."""
+    for task in sorted({0, costs.shape[1] - 1}):
         if len(capacities) > 1 and not layout.weights and (costs[:, task] == capacities).all():
-            grid = layout.cost.grid
+            grid, names = layout.cost.grid, layout.cost.names[1]
             line = (grid.turned() if layout.cost.flipped else grid).line(layout.cost.lines[1][task])
-            log.warning(
-                "%s, %s was read as a task, but has the same numbers as the capacities; if it holds them, "
-                "head it capacity or remove it",
-                *(grid.source, line),
-            )
+            place, reading = f"{grid.source}, {line}", "it is a task, though it has the same numbers as the capacities"
+            if len(capacities) == 2:
+                account.assume(place, reading)
+            else:
+                text = "it may repeat the capacities, and should then be removed"
+                account.confirm(
+                    names[task] if names else line, place, text, reading, *([by_ignoring(names[task])] if names else [])
+                )
 
 
-def _report(roles: Roles, layout: Layout) -> None:
-    for remark in layout.remarks:
-        log.warning("%s", remark)
+def _ask_of_flags_as_task(layout: Layout, costs: np.ndarray, account: Account) -> None:
+    """A first or last task of ones and noughts, where no other has a 0, may say yes or no of each agent."""
+    for task in sorted({0, costs.shape[1] - 1}):
+        names, zeros = layout.cost.names[1], (costs[:, task] == 0).sum()
+        if names and len(names) > 2 and {*costs[:, task].tolist()} == {0, 1} and (costs == 0).sum() == zeros:
+            name = names[task]
+            answers = by_role("if a 0 rules the agent out", (ALLOWED, name)), by_ignoring(name)
+            text = f"{name!r} has only ones and noughts, which may mean yes and no"
+            account.confirm(name, layout.cost.grid.source, text, f"{name!r} is a task", *answers)
+
+
+def _report(layout: Layout, account: Account) -> None:
     source = layout.cost.grid.source
     if layout.cost.flipped:
         rows = layout.cost.grid.rows
         if not layout.weights and layout.tasks.names is None and (gaps := np.flatnonzero(np.diff(rows) > 1)).size:
             row = rows[gaps[0]] + 1
-            log.warning(
-                "%s: skipped the empty row %d; if it is a task that no agent may take, fill it with x", source, row
-            )
+            account.assume(source, f"the empty row {row} is no task")
         log.info("%s has tasks in rows and agents in columns", source)
-    if any(has(title, frozenset(["demand"])) for title in roles.titles("weight")):
-        log.warning("%s: no task is split between agents, and its cost is not multiplied by its demand", source)
     for source in dict.fromkeys(table.grid.source for table in layout.weights if table.shape[0] < layout.agents.size):
         log.info("%s has one weight a task, which holds for all agents", source)

@@ -1,6 +1,6 @@
 """Cells to numbers, which needs the decimal mark."""
 
-import logging
+import dataclasses
 import math
 import re
 import reprlib
@@ -11,12 +11,12 @@ from decimal import Decimal
 import numpy as np
 
 from parcolony.formats.digits import typed_number
+from parcolony.formats.questions import by_value
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import INFINITE, MARKER, NUMBER, TEXT, Cell, classify
 from parcolony.formats.tables.grid import Grid
 from parcolony.model.arrays import Indices
 from parcolony.model.errors import InputError
-
-log = logging.getLogger("parcolony")
 
 UNGROUPED = re.compile(r"\D*\d{4}")
 
@@ -27,6 +27,7 @@ class NumberReader:
 
     grids: Sequence[Grid]
     decimal: str | None
+    account: Account = dataclasses.field(default_factory=Account)
 
     def read(self, grid: Grid, codes: Indices, field: str, place: Callable[..., str]) -> np.ndarray:
         """The numbers of these cells, with NaN for none. `place` names a cell from its index in `codes`."""
@@ -61,9 +62,7 @@ class NumberReader:
         if grid.marks == {written}:
             return written
         if len(grid.marks) == 1 and not any(map(UNGROUPED.match, grid.texts(numbers))):
-            log.info(
-                "%s and its like were read with a thousands separator, as other numbers have the other mark", place
-            )
+            self.account.assume(grid.source, f"a {written} separates thousands, as other numbers have the other mark")
             return next(iter(grid.marks))
         if not grid.marks:
             elsewhere = {mark for other in self.grids for mark in other.marks}
@@ -74,7 +73,9 @@ class NumberReader:
             whole = grid.texts(numbers[grid.cells.point[numbers] == grid.cells.comma[numbers]])
             like_thousands = grid.delimiter is not None and whole and not any(map(UNGROUPED.match, whole))
             if written == "point" and not (elsewhere or like_thousands or any(g.delimiter == ";" for g in self.grids)):
-                log.warning("%s was read with a decimal point; if that marks thousands, use --decimal comma", place)
+                readings = {"point": cell.point, "comma": cell.comma}
+                answers = (by_value(f"if it means {number}", "--decimal", mark) for mark, number in readings.items())
+                self.account.ask(place, "its point may mark decimals or thousands", *answers)
                 return written
         raise InputError(
             f"{place} can mean {cell.point} or {cell.comma}; "

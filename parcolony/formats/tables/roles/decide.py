@@ -3,7 +3,7 @@
 from collections.abc import Set
 from dataclasses import dataclass, field, replace
 
-from parcolony.formats.options import RULES, Options
+from parcolony.formats.options import Options
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import TEXT
 from parcolony.formats.tables.grid import Grid
@@ -28,11 +28,11 @@ from parcolony.formats.tables.roles.lists import (
     resources_of,
     settle_agents,
     settle_tasks,
+    shared_resources,
 )
 from parcolony.formats.tables.roles.margins import peel
-from parcolony.formats.tables.roles.pairs import open_pairs, settle_pairs
+from parcolony.formats.tables.roles.pairs import as_task_list, ask_of_numbered_pairs, open_pairs, settle_pairs
 from parcolony.formats.tables.roles.readings import readings
-from parcolony.formats.tables.roles.rules import is_plainly, is_rule, refusal
 from parcolony.formats.tables.roles.sheets import Tables
 from parcolony.formats.tables.roles.table import Table, no_limits
 from parcolony.formats.tables.roles.trim import TITLE
@@ -48,11 +48,15 @@ class Roles:
     pairs: Listing | None = None  # a long table, or a list of tasks with their choices
     layout: Layout | None = None
     margins: list[Listing] = field(default_factory=list)
+    labels: list[Listing] = field(default_factory=list)  # the lines beside a matrix that were left out
     has_costs: bool = True  # else the layout's first matrix holds weights, and only shows the allowed pairs
     captions: list[str] = field(default_factory=list)  # what a matrix of costs is called: by its file, title or corner
 
     def listings(self) -> list[Listing]:
         return list(dict.fromkeys(filter(None, (self.pairs, self.agents, *self.tasks, *self.margins))))
+
+    def gives_costs(self) -> bool:
+        return bool((self.layout and self.has_costs) or self.titles("cost"))
 
     def titles(self, role: str) -> list[str]:
         return [title for listing in self.listings() for title in listing.titles(role)]
@@ -60,19 +64,22 @@ class Roles:
 
 def decide(tables: Tables, options: Options, account: Account) -> Roles:
     main, tasks = (grid and plain_form(grid, tables.agents, options, account) for grid in (tables.main, tables.tasks))
-    roles, main, weights = _open(replace(tables, main=main, tasks=tasks), options)
+    roles, main, weights = _open(replace(tables, main=main, tasks=tasks), options, account)
     if roles.pairs and weights:
         raise InputError(f"{roles.pairs.grid.source} lists pairs, so weights belong in it, not in {weights[0].source}")
     needed = set() if weights or roles.pairs else {"weight"}
     if not main and (options.maximize or options.unassigned_cost is not None):  # only then does a task's value matter
         needed.add("cost")
     for listing in roles.tasks:
-        settle_tasks(listing, resources_of(roles.agents), {role for role in needed if not roles.titles(role)}, options)
+        resources = shared_resources(roles.agents, listing.header, options)
+        settle_tasks(listing, resources, {role for role in needed if not roles.titles(role)}, options)
     if roles.pairs or not (main or weights):
         _settle_lists(roles, options, account)
     else:
         roles.has_costs = main is not None
         if main:
+            if roles.agents and not options.rows:
+                ask_of_numbered_pairs(main, roles.agents.names, account)
             own = [entry for entry in account.entries if entry.source == main.source]
             above = [entry.title for entry in own if entry.reason == TITLE or entry.role == QUESTION]
             roles.captions = [main.title, *above, *main.texts(main.codes[0, :1])]
@@ -80,32 +87,35 @@ def decide(tables: Tables, options: Options, account: Account) -> Roles:
     return roles
 
 
-def _open(tables: Tables, options: Options) -> tuple[Roles, Grid | None, list[Grid]]:
+def _open(tables: Tables, options: Options, account: Account) -> tuple[Roles, Grid | None, list[Grid]]:
     """The lists with their columns of names, the table of costs or pairs, and the matrices of weights."""
     main, tasks, weights = tables.main, tables.tasks, tables.weights
     unsure = main if main and not weights and is_named_for_tasks(main) else None
     known = {name for grid in (main, *weights) if grid and grid is not unsure for name in mentioned(grid)}
     shared = {resource_key(grid.title) for grid in weights} | resources_in(unsure or tasks)
-    agents = open_list("agent", tables.agents, known, shared, options) if tables.agents else None
+    agents = open_list("agent", tables.agents, known, shared, options, account) if tables.agents else None
     roles, names = Roles(agents), agents.names if agents else set()
 
     def add_tasks(grid: Grid, known: Set[str] = frozenset()) -> None:
-        roles.tasks.append(open_list("task", grid, known, resources_of(agents), options))
+        roles.tasks.append(open_list("task", grid, known, resources_of(agents), options, account))
 
-    if tasks and not main and (names_agents(tasks, agents) or open_pairs(tasks, names, set(), options)):
+    if tasks and not main and (names_agents(tasks, agents, options) or open_pairs(tasks, names, set(), options)):
         main = tasks
     elif tasks:
         add_tasks(tasks, known)
     if main and not is_matrix(main, names):
-        if has_long_header(main) or all(is_task_list(grid, agents) for grid in weights):
+        if has_long_header(main) or all(is_task_list(grid, agents, options) for grid in weights):
             roles.pairs = open_pairs(main, names, roles.tasks[0].names if roles.tasks else set(), options)
-        if not roles.pairs and is_task_list(main, agents):
+        if roles.pairs and agents and (listed := as_task_list(roles.pairs, main is tasks, options)):
+            roles.tasks.append(listed)
+            roles.pairs = main = None
+        elif not roles.pairs and is_task_list(main, agents, options):
             add_tasks(main)
             main = None
     matrices = []
     for grid in weights:
         is_told = any(told(options, title) == "weight" for title in resources_in(grid))
-        if is_told or ((roles.pairs or not main) and is_task_list(grid, agents)):
+        if is_told or ((roles.pairs or not main) and is_task_list(grid, agents, options)):
             add_tasks(grid)
         else:
             matrices.append(grid)
@@ -115,20 +125,20 @@ def _open(tables: Tables, options: Options) -> tuple[Roles, Grid | None, list[Gr
 def _settle_lists(roles: Roles, options: Options, account: Account) -> None:
     agents, pairs = roles.agents, roles.pairs
     if pairs and pairs.kind == "task":
-        settle_tasks(pairs, resources_of(agents), set(), options)
+        settle_tasks(pairs, shared_resources(agents, pairs.header, options), set(), options)
         roles.tasks.insert(0, pairs)
     elif pairs:
         elsewhere = {role for role in ("cost", "weight") if roles.titles(role)} | ({"capacity"} if agents else set())
         if options.minimize_peak_load:  # which has no use for costs
             elsewhere.add("cost")
-        settle_pairs(pairs, resources_of(agents), elsewhere)
+        settle_pairs(pairs, shared_resources(agents, pairs.header, options), elsewhere)
     for listing in roles.tasks:
         if pairs and listing is not pairs and not roles.titles("weight"):
             settle_tasks(listing, set(), {"weight"}, options)
     weights = roles.titles("weight")
     if agents:
         settle_agents(agents, weights, set(), options)
-    _close(roles.listings(), options, account)
+    _close(roles.listings(), roles, options, account)
     if agents is None and (pairs is None or pairs.kind == "task"):
         raise InputError(
             f"{roles.tasks[0].grid.source} lists tasks, so the agents are missing; give them with --agents"
@@ -159,7 +169,7 @@ def _settle_matrices(roles: Roles, grids: list[Grid], options: Options, account:
     if listed:
         settle_agents(listed, titles, {key for matrix in weights for key in resources_in(matrix.grid)}, options)
     is_plain = listed is not None and _is_plain(listed)
-    _close([listing for listing in roles.listings() if not (is_plain and listing is listed)], options, account)
+    _close([listing for listing in roles.listings() if not (is_plain and listing is listed)], roles, options, account)
     if roles.agents is None and not options.minimize_peak_load:
         raise InputError(
             f"{grids[0].source} is a table without capacities: it needs --capacities, --agents, a row or column headed "
@@ -168,6 +178,12 @@ def _settle_matrices(roles: Roles, grids: list[Grid], options: Options, account:
     if roles.agents and not (is_plain or roles.agents.columns("capacity") or options.minimize_peak_load):
         check_capacities(roles.agents, titles)
     roles.layout = _lay_out(roles, matrices, is_plain, options, account)
+    for matrix in matrices:
+        table = next(table for table in (roles.layout.cost, *roles.layout.weights) if table.grid is matrix.grid)
+        for lines in matrix.labels:
+            lines.kind = "task" if table.flipped != lines.grid.is_turned else "agent"
+            lines.roles = dict.fromkeys(lines.roles, lines.kind)
+            roles.labels.append(lines)
 
 
 def _lay_out(roles: Roles, matrices: list[Matrix], is_plain: bool, options: Options, account: Account) -> Layout:
@@ -192,6 +208,7 @@ def _lay_out(roles: Roles, matrices: list[Matrix], is_plain: bool, options: Opti
         [ways(matrix, options.names if min(matrix.grid.codes.shape) > 1 else None) for matrix in weights]
         + [[table] for listing in roles.tasks for table in listing.weight_tables()],
         ways(Matrix(capacities), None) if is_plain else limits,
+        account,
     )
     if roles.has_costs:
         layout.cost.account_for("cost", account)
@@ -210,19 +227,11 @@ def _is_plain(agents: Listing) -> bool:
     if (agents.grid.kinds == TEXT).all():
         return False
     if not agents.headed:
-        return not any(map(agents.is_worded, agents.free()))
+        return {*agents.roles.values()} <= {"agent", "capacity"} and not any(map(agents.is_worded, agents.free()))
     names, capacities = agents.columns("agent"), agents.columns("capacity")
     return bool(capacities) and names in ([], [0]) and len(names + capacities) == len(agents.header)
 
 
-def _close(listings: list[Listing], options: Options, account: Account) -> None:
-    """Account for the columns, and refuse a rule that is unknown, in doubt or out of place."""
+def _close(listings: list[Listing], roles: Roles, options: Options, account: Account) -> None:
     for listing in listings:
-        listing.close(account)
-    for listing in listings:
-        for column, role in sorted(listing.roles.items()):
-            title = listing.header[column] or str(listing.grid.columns[column])
-            is_in_place = role in RULES and listing.kind in ("pair", "task" if role == "pinned" else RULES[role])
-            is_sure = told(options, title) or is_plainly(title, role, listing.titles("capacity"))
-            if is_rule(role) and not (is_in_place and is_sure):
-                raise refusal(f"{listing.grid.source}, {listing.grid.line(column)}", title, role, is_in_place)
+        listing.close(options, account, roles.agents.names if roles.agents else set())

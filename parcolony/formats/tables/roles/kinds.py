@@ -4,10 +4,11 @@ from collections.abc import Set
 
 import numpy as np
 
+from parcolony.formats.options import BARS, RULES, Options
 from parcolony.formats.tables.body import name_keys, split_choices
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.listing import SAMPLE, Listing, keys_of
+from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, Listing, keys_of, told_at
 from parcolony.formats.tables.roles.lists import WIDEST, resource_key, resources_of
 from parcolony.formats.tables.roles.rules import rule_of
 from parcolony.formats.tables.roles.words import (
@@ -66,9 +67,9 @@ def is_matrix(grid: Grid, agents: Set[str]) -> bool:
     return False
 
 
-def is_task_list(grid: Grid, agents: Listing | None) -> bool:
+def is_task_list(grid: Grid, agents: Listing | None, options: Options) -> bool:
     """Whether a table has a weight or value for each task, rather than for each pair."""
-    if agents is None or names_agents(grid, agents):
+    if agents is None or names_agents(grid, agents, options):
         return False
     is_worded = (grid.kinds[0, 1:] == TEXT).all() and (grid.kinds[1:, 0] == TEXT).all()
     if is_named_for_tasks(grid) and is_worded and not all(map(str.isdigit, agents.names)):
@@ -87,14 +88,20 @@ def is_task_list(grid: Grid, agents: Listing | None) -> bool:
     return False
 
 
-def names_agents(grid: Grid, agents: Listing | None) -> bool:
+def names_agents(grid: Grid, agents: Listing | None, options: Options) -> bool:
     names = {name for name in agents.names if not name.isdigit()} if agents else set()
     corner, *titles = grid.texts(grid.codes[0, :WIDEST])
+    edges = keys_of(grid, np.concatenate([grid.codes[0], grid.codes[:SAMPLE, 0]]))
+    is_headed = (grid.kinds[0] == TEXT).all() or (grid.kinds[:, 0] == TEXT).all()
+    if is_headed and names.isdisjoint(edges) and resources_in(grid) & resources_of(agents):
+        return False  # a list of tasks with the agents' resources, whatever its other columns mention
     if only(corner, LIKE_TASK) and any(only(title, WEIGHT | AMOUNT) for title in titles):
         grid = grid.part(columns=slice(1, None))  # jobs A and B may run on machines A and B
     for _ in range(2):  # a list of tasks stays one, though a column pins them to agents
         header = grid.texts(grid.codes[0, :WIDEST])
         ruled = [at for at, title in enumerate(header) if at and rule_of(title) and name_key(title) not in names]
+        said = (told_at(options, grid, at, title) for at, title in enumerate(header))
+        ruled += [at for at, role in enumerate(said) if at and role in (IGNORE, *BARS, *RULES)]
         grid = grid.part(columns=~np.isin(np.arange(len(grid.columns)), ruled)).turned()
     return 2 * len(names & mentioned(grid)) > len(names)
 

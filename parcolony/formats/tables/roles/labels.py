@@ -3,7 +3,6 @@
 Each step looks at columns only, and is taken again on the turned grid.
 """
 
-import logging
 import re
 from collections.abc import Set
 from dataclasses import dataclass, field, replace
@@ -11,12 +10,25 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from parcolony.formats.options import Options
-from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.account import AS_ASKED, NO_ROLE, Account
+from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.listing import IGNORE, Listing, keys_of, told
-from parcolony.formats.tables.roles.rules import rule_of
-from parcolony.formats.tables.roles.words import DETAIL, MOMENT, ROOM, WEIGHT, axis_of, has, heads_names, is_detail
+from parcolony.formats.tables.roles.listing import IGNORE, Listing, keys_of, told_at
+from parcolony.formats.tables.roles.rules import PLAIN_WORDS, UNIT, rule_of
+from parcolony.formats.tables.roles.words import (
+    DETAIL,
+    NO,
+    ROOM,
+    WEIGHT,
+    YES,
+    axis_of,
+    has,
+    heads_names,
+    is_detail,
+    is_stamp,
+    only,
+)
 from parcolony.model.names import name_key
 
 QUANTITY = re.compile(r"[\d.,]+ ?\D{0,6}")  # such as "5 kg", which is a faulty number rather than a label
@@ -31,6 +43,9 @@ class Context:
     labels: Set[str]  # in the other matrices
     has_weights: bool
 
+    def has_all_agents(self, header: list[str]) -> bool:
+        return bool(self.agents and self.agents.names and self.agents.names <= set(name_keys(header)))
+
     def names_any(self, header: list[str]) -> bool:
         return any(name_key(title) in self.names for title in header[1:] if not title.isdigit())
 
@@ -41,6 +56,7 @@ class Matrix:
     named: set[str] = field(default_factory=set)  # "row" or "column", if the first is known to hold names
     rows: str | None = None  # "agents" or "tasks", if known
     margins: list[Listing] = field(default_factory=list)
+    labels: list[Listing] = field(default_factory=list)  # the lines left out, whose kind only the layout can tell
 
     def say_rows(self, grid: Grid, axis: str | None) -> None:
         """The rows of this grid, which may be turned, are agents or tasks."""
@@ -57,18 +73,20 @@ def one_line_of_names(matrix: Matrix, context: Context, options: Options, accoun
     """Bring the column that names the rows to the front, and leave out other columns of labels."""
     grid = matrix.grid
     header = grid.texts(grid.codes[0])
-    said = {column: told(options, title) for column, title in enumerate(header) if options.column}
+    said = {column: told_at(options, grid, column, title) for column, title in enumerate(header) if options.column}
     if grid.is_turned:
         said.pop(0, None)  # the corner heads the file's first column
     labels = _label_columns(grid, header, context) or ([0] if said.get(0) else [])
+    if context.has_all_agents(header):
+        labels = sorted({*labels, *(at for at, role in said.items() if role == "task")})  # no column can be one task
+    labels = [at for at in labels if not at or said.get(at) in (None, "agent", "task", IGNORE)]
 
     def evidence(column: int) -> tuple[int, ...]:
         keys = keys_of(grid, grid.codes[1:, column])
         is_index = not header[column] and not (grid.kinds[1:, column] == TEXT).any()
         is_known = 2 * len(keys & context.names) > len(keys)
-        is_stamp = all(map(MOMENT.search, keys)) or all("@" in key for key in keys)
         is_told = said.get(column) in ("agent", "task")
-        return is_told, len(keys), is_known, keys <= context.labels, not is_index, not is_stamp
+        return is_told, len(keys), is_known, keys <= context.labels, not is_index, not all(map(is_stamp, keys))
 
     names = max((column for column in labels if said.get(column) != IGNORE), key=evidence, default=None)
     if names and 0 not in labels and (grid.kinds[1:, names] == EMPTY).any():
@@ -77,11 +95,16 @@ def one_line_of_names(matrix: Matrix, context: Context, options: Options, accoun
     agent_titles = set(map(name_key, context.agents.titles("agent") if context.agents else ()))
     for column in dropped:
         if said.get(column) == IGNORE:
-            account.leave_out_column(grid, column, header[column], "as asked", logging.INFO)
+            account.leave_out_column(grid, column, header[column], AS_ASKED)
             continue
-        account.leave_out_column(grid, column, header[column], "which holds labels")
+        account.leave_out_column(grid, column, header[column], NO_ROLE)
         if len(captions := keys_of(grid, grid.codes[1:, column])) == 1:  # one word over all the names
             matrix.say_rows(grid, "agent" if captions <= agent_titles else axis_of(min(captions)))
+    if unused := [at for at in dropped if said.get(at) != IGNORE]:
+        roles = {} if names is None else {names: "names"}
+        matrix.labels.append(
+            Listing("", grid, True, roles, unused={at: rule_of(header[at]) if at else None for at in unused})
+        )
     if names is None:
         return grid.part(columns=~np.isin(np.arange(len(header)), dropped))
     if dropped or said.get(names):
@@ -116,14 +139,19 @@ def _label_columns(grid: Grid, header: list[str], context: Context) -> list[int]
         title = header[column]
         if not column and has_names:
             return True
-        if name_key(title) in context.names or rule_of(title):
+        is_hint = column in textual and is_listed and not only(UNIT.sub("", title), PLAIN_WORDS)
+        if name_key(title) in context.names or (rule_of(title) and not is_hint):
             return False
         if column in textual:
             is_plain = column in worded or column < max(worded, default=0) or is_listed
             is_safe = leads or is_listed or bool(context.labels) or not has_names  # else a task could be lost unseen
-            return has(title, DETAIL) or (is_plain and is_safe)
+            keys = keys_of(grid, grid.codes[1:, column])
+            is_asked_about = (keys <= YES | NO and keys & YES and keys & NO) or keys <= set(name_keys(header))
+            return bool(has(title, DETAIL) or (is_plain and is_safe) or is_asked_about)
         if is_detail(title):
             return leads or is_listed
+        if heads_names(title, True) and context.has_all_agents(header):
+            return True
         if not column:
             return worded[:1] == [1] and _is_serial(grid, 0, rising=not is_listed)
         is_captioned = column == 1 and 0 in textual and 2 * len(keys_of(grid, grid.codes[1:, 0])) <= len(kinds)

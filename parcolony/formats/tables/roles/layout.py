@@ -1,10 +1,13 @@
 """Choosing, among all readings of the cost, weight and capacity grids, the likeliest on which they agree."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from parcolony.formats.tables.roles.resources import pair_resources, resource_names
+from parcolony.formats.questions import by_value
+from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.roles.resources import ask_of_order, pair_resources, resource_names
 from parcolony.formats.tables.roles.table import Table
 from parcolony.formats.tables.roles.words import UNASSIGNED, axis_of, resource_of, words_of
 from parcolony.model.errors import InputError
@@ -55,7 +58,7 @@ class Layout:
     doubt: float
     weights: list[Table] = field(default_factory=list)  # one a resource; a single line serves all agents
     resources: list[str] | None = None
-    remarks: list[str] = field(default_factory=list)
+    is_paired_by_order: bool = False  # the capacities with the weights
 
 
 class _Misfit(Exception):
@@ -66,7 +69,7 @@ class _Misfit(Exception):
 
 
 def choose_layout(
-    cost_ways: Sequence[Table], weight_ways: Sequence[Sequence[Table]], capacity_ways: Sequence[Table]
+    cost_ways: Sequence[Table], weight_ways: Sequence[Sequence[Table]], capacity_ways: Sequence[Table], account: Account
 ) -> Layout:
     layouts, misfits = [], []
     for costs, capacities in itertools.product(cost_ways, capacity_ways):
@@ -74,13 +77,16 @@ def choose_layout(
             layouts.append(_fit(costs, weight_ways, capacities))
         except _Misfit as misfit:
             misfits.append(misfit)
-    if not layouts:
+    if all(layout.doubt == math.inf for layout in layouts):
         for ways in (cost_ways, *weight_ways, capacity_ways):
             min(ways, key=lambda table: table.doubt).check_names()
         raise min(misfits, key=lambda misfit: misfit.rank).error
     best = min(layouts, key=lambda layout: layout.doubt)
-    _note_rivals(best, layouts)
     _check_names(best)
+    _ask_of_names(best, layouts, account)
+    _ask_of_way_up(best, layouts, account)
+    if best.is_paired_by_order:
+        ask_of_order([ways[0].grid.title for ways in weight_ways], best.capacity.grid, account)
     return best
 
 
@@ -126,9 +132,7 @@ def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -
     agents, tasks = (
         Axis(kind, cost.shape[axis], cost.names[axis], cost.grid.source) for axis, kind in enumerate(("agent", "task"))
     )
-    layout = Layout(
-        cost, unassigned, capacity, agents, tasks, lines + turns, remarks=[*cost.remarks, *capacity.remarks]
-    )
+    layout = Layout(cost, unassigned, capacity, agents, tasks, lines + turns)
     titles = [ways[0].grid.title for ways in weight_ways]
     resources = capacity.shape[1]
     in_one_table = len(titles) == 1 and resources > 1 and capacity.names[1] is not None
@@ -143,11 +147,10 @@ def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -
         progress = (0.5 if in_one_table else 1) + _overlap(agents.names, capacity.names[0])
         rows = agents.order(capacity, 0)
         progress = 3
-        columns, remark = pair_resources(titles, capacity.names[1], capacity.grid.source)
+        columns, layout.is_paired_by_order = pair_resources(titles, capacity.names[1], capacity.grid.source)
         layout.capacity = capacity.take(rows, columns if len(titles) > 1 else range(resources))
         layout.resources = resource_names(titles, layout.capacity.names[1])
-        if remark:
-            layout.remarks.append(remark)
+        if layout.is_paired_by_order:
             layout.doubt += 2 * UNUSUAL
         for ways in weight_ways:
             progress += 1
@@ -178,6 +181,8 @@ def _add_weights(layout: Layout, ways: Sequence[Table], in_one_table: bool) -> N
 
     errors: list[tuple[tuple[float, ...], InputError]] = []
     for table in sorted(ways, key=doubt):
+        if table.doubt == math.inf and layout.doubt < math.inf:
+            continue  # such a reading only completes a rival
         agents, tasks = replace(layout.agents), replace(layout.tasks)
         try:
             columns = tasks.order(table, 1)
@@ -188,7 +193,6 @@ def _add_weights(layout: Layout, ways: Sequence[Table], in_one_table: bool) -> N
             continue
         layout.agents, layout.tasks, layout.doubt = agents, tasks, layout.doubt + doubt(table)
         layout.weights += layers
-        layout.remarks += table.remarks
         return
     raise min(errors)[1]
 
@@ -209,27 +213,58 @@ def _weight_rows(layout: Layout, agents: Axis, table: Table, in_one_table: bool)
     return [agents.order(table, 0)]
 
 
-def _note_rivals(best: Layout, layouts: Sequence[Layout]) -> None:
-    """Where the tables also agree the other way up, say which way was taken."""
+def _names_option(table: Table) -> str:
+    return (("none", "column"), ("row", "both"))[table.name_row][table.name_column]
+
+
+def _ask_of_names(best: Layout, layouts: Sequence[Layout], account: Account) -> None:
+    """A first line of numbers that may be names is a question, if the other tables fit it both ways."""
+    cost = best.cost
+    for axis, line in enumerate(("row", "column")):
+        is_named = (cost.name_row, cost.name_column)[axis]
+        rivals = [other for other in layouts if (other.cost.name_row, other.cost.name_column)[axis] != is_named]
+        if cost.unsure[axis] and rivals:
+            rival = min(rivals, key=lambda other: other.doubt).cost
+            named, plain = (cost, rival) if is_named else (rival, cost)
+            account.ask(
+                cost.grid.source,
+                f"its first {line} may be names or numbers",
+                by_value("if they are names", "--names", _names_option(named)),
+                by_value("if they are numbers", "--names", _names_option(plain)),
+            )
+    for table in (cost, *best.weights, best.capacity):
+        for line, is_named, is_unsure in zip(
+            ("row", "column"), (table.name_row, table.name_column), table.unsure, strict=True
+        ):
+            if is_named and is_unsure:
+                account.assume(table.grid.source, f"its first {line} holds names, since only then do the tables fit")
+
+
+def _ask_of_way_up(best: Layout, layouts: Sequence[Layout], account: Account) -> None:
+    """Ask where the tables also agree the other way up, and no header says which is meant."""
 
     def turned(ours: Table, theirs: Table) -> bool:
         same_names = (ours.name_row, ours.name_column) == (theirs.name_row, theirs.name_column)
         return same_names and ours.flipped != theirs.flipped and max(ours.shape) > 1
 
     # Beyond this doubt, more than the way up differs: the names decide.
-    if any(turned(best.cost, other.cost) and other.doubt <= best.doubt + UNUSUAL_COSTS + 1 for other in layouts):
-        taken, other = ("tasks", "agents") if best.cost.flipped else ("agents", "tasks")
-        best.remarks.append(
-            f"{best.cost.grid.source} can be read either way up; its rows were taken as {taken}. "
-            f"If they are {other}, use --rows {other}"
-        )
+    fits_turned = any(
+        turned(best.cost, other.cost) and other.doubt <= best.doubt + UNUSUAL_COSTS + 1 for other in layouts
+    )
+    is_headed = any(
+        _rows_hint(table) and not _is_unusual(table, False) and min(table.shape) > 1
+        for table in (best.cost, *best.weights)
+    )
+    if fits_turned and not is_headed:
+        answers = (by_value(f"if its rows are {rows}", "--rows", rows) for rows in ("agents", "tasks"))
+        account.ask(best.cost.grid.source, "it can be read either way up", *answers)
     if any(
         turned(best.capacity, other.capacity)
         and not turned(best.cost, other.cost)
         and other.doubt <= best.doubt + UNUSUAL
         for other in layouts
     ):
-        best.remarks.append(
-            f"{best.capacity.grid.source} can be read either way up; its "
-            f"{'columns' if best.capacity.flipped else 'rows'} were taken as agents. Name the agents to settle it"
+        grid, lines = best.capacity.grid, "columns" if best.capacity.flipped else "rows"
+        account.confirm(
+            lines, grid.source, "it can be read either way up; name the agents in it", f"its {lines} are the agents"
         )

@@ -1,24 +1,21 @@
 """A table with a row for each agent, task or pair, and a role for each column."""
 
-import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from parcolony.formats.options import Options
-from parcolony.formats.tables.account import Account
+from parcolony.formats.options import BARS, RULES, Options
+from parcolony.formats.tables.account import AS_ASKED, NO_EFFECT, NO_ROLE, Account
 from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.rules import OTHER_RULE, is_rule, rule_of, states_nothing
+from parcolony.formats.tables.roles.rules import OTHER_RULE, is_plainly, is_rule, rule_of, states_nothing
 from parcolony.formats.tables.roles.table import Table, no_limits
-from parcolony.formats.tables.roles.words import LIMIT, has, heads_names, is_detail, words_of
+from parcolony.formats.tables.roles.words import DETAIL, LIMIT, has, heads_names, is_detail, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-
-log = logging.getLogger("parcolony")
 
 SAMPLE = 2000  # rows that show what a column holds
 IGNORE = "ignore"
@@ -27,6 +24,15 @@ IGNORE = "ignore"
 def told(options: Options, title: str) -> str | None:
     """The role that the user gave to this header."""
     return next((role for role, header in options.column if name_key(header) == name_key(title)), None)
+
+
+def told_at(options: Options, grid: Grid, column: int, title: str) -> str | None:
+    """The role that the user gave to this column: as TABLE:HEADER or TABLE:NUMBER, or else by its header alone."""
+    return told(options, qualified(grid, column, title)) or told(options, title)
+
+
+def qualified(grid: Grid, column: int, title: str) -> str:
+    return f"{grid.title}:{title or grid.columns[column]}"
 
 
 def keys_of(grid: Grid, codes: np.ndarray) -> set[str]:
@@ -40,6 +46,9 @@ class Listing:
     grid: Grid  # turned, if the file has a column for each
     headed: bool
     roles: dict[int, str] = field(default_factory=dict)
+    inferred: set[int] = field(default_factory=set)  # the columns whose role no header states
+    guessed: set[int] = field(default_factory=set)  # those whose role is open to question
+    unused: dict[int, str | None] = field(default_factory=dict)  # those left without one, and the rule they hint at
 
     @cached_property
     def header(self) -> list[str]:
@@ -83,6 +92,16 @@ class Listing:
             and not (heads_names(self.header[column], True) or is_detail(self.header[column]))
         ]
 
+    def could_be_amount(self, column: int) -> bool:
+        """Whether a column has numbers that may count something. "Pupils" may, but "Year" and 1, 2, 3 do not."""
+        title = self.header[column]
+        if not (self.is_numeric(column) and (self.sample.kinds[:, column] == NUMBER).any()):
+            return False
+        if name_key(title) == "room" or (is_detail(title) and has(title, DETAIL - {"number", "no", "nr"})):
+            return False
+        steps = np.diff(self.sample.cells.values[self.sample.codes[:, column]])
+        return not ((not title or heads_names(title, True)) and len(steps) > 1 and (steps == 1).all())
+
     def is_numeric(self, column: int) -> bool:
         counts = np.bincount(self.sample.kinds[:, column], minlength=4)
         return bool(counts[NUMBER] >= max(counts[TEXT], 1) or (counts[MARKER] and not counts[TEXT]))
@@ -100,10 +119,12 @@ class Listing:
         self.roles |= dict.fromkeys(columns, role)
 
     def give_told(self, options: Options, roles: Iterable[str]) -> None:
-        """The roles that the user gave, as far as they suit this table. Without a header, columns go by number."""
-        for column in self.free():
-            role = told(options, self.header[column] or str(self.grid.columns[column]) * (self.kind == "pair"))
-            if role and (role in (*roles, IGNORE) or is_rule(role)):
+        """The roles that the user gave, as far as they suit this table. A bare number is a long table's column."""
+        for column in self.free() if options.column else ():
+            role = told_at(options, self.grid, column, self.header[column])
+            if not (role or self.header[column]) and self.kind == "pair":
+                role = told(options, str(self.grid.columns[column]))
+            if role and (role in (*roles, *BARS, IGNORE) or is_rule(role)):
                 self.roles[column] = role
 
     def give_rules(self) -> None:
@@ -125,35 +146,68 @@ class Listing:
             raise self.unclear(role, found)
         self.give(role, found)
 
-    def infer(self, role: str, *candidates: list[int]) -> None:
-        """As `give_single`, for a column whose header does not say so, and therefore with a warning."""
-        if not self.columns(role):
-            self.give_single(role, *candidates)
-            if found := self.listed(self.columns(role)):
-                log.warning("%s: took %s as the %ss; --column says otherwise", self.grid.source, found, role)
+    def infer(self, role: str, suggested: list[int], others: list[int]) -> None:
+        """Give a role that no header states to the one column whose header suggests it, or else to the one left.
+
+        That is a guess, unless no other column has numbers. Several candidates stay unused, and are asked about.
+        """
+        if not self.columns(role) and len(found := suggested or others) == 1:
+            self.give(role, found)
+            self.inferred.update(() if suggested else found)
+            if not suggested and self.has_other_amounts(found):
+                self.guessed.update(found)
+
+    def has_other_amounts(self, columns: list[int]) -> bool:
+        others = (at for at in range(len(self.header)) if at not in columns)
+        return any(
+            self.roles.get(at) not in ("agent", "task", "choice", IGNORE) and self.could_be_amount(at) for at in others
+        )
 
     def unclear(self, role: str, columns: list[int]) -> InputError:
         return InputError(
             f"{self.grid.source} has several {role} columns, or may have ({self.listed(columns)}); "
             f"say which with --column {role}={'HEADER' if self.headed else 'NUMBER'}"
+            + ", or name each with --column choice=HEADER if they are ranked choices"
+            * (role == "agent" and self.headed)
         )
 
     def listed(self, columns: list[int]) -> str:
         return ", ".join(repr(self.header[at]) if self.header[at] else self.grid.line(at) for at in columns[:5])
 
-    def close(self, account: Account) -> None:
-        """Account for every column. A further limit is a rule, and so is never left out unasked."""
+    def place(self, column: int) -> str:
+        title = self.header[column]
+        return f"{self.grid.source}, {self.grid.line(column)}" + f" {title[:60]!r}" * bool(title)
+
+    def handle(self, column: int, is_shared: bool = False) -> str:
+        """How an option names the column. `is_shared` says that another table has the same header."""
+        title = self.header[column]
+        return title if title and not is_shared else qualified(self.grid, column, title)
+
+    def has_place_for(self, rule: str) -> bool:
+        return rule in RULES and self.kind in ("pair", "task" if rule == "pinned" else RULES[rule])
+
+    def close(self, options: Options, account: Account, agents: Set[str]) -> None:
+        """Account for every column. One whose rule is unknown, only hinted at or out of place counts as unused."""
         self.give(OTHER_RULE, self.amounts(lambda title: has(title, LIMIT)))
+        capacities = self.titles("capacity")
         for column, title in enumerate(self.header):
-            role = self.roles.get(column)
-            if role is None:
-                account.leave_out_column(self.grid, column, title, "which has no role")
-            elif role == IGNORE or (is_rule(role) and states_nothing(role, self.body, column)):
-                reason = "as asked" if role == IGNORE else "which restricts nothing"
-                account.leave_out_column(self.grid, column, title, reason, logging.INFO)
-                del self.roles[column]
+            role, reason = self.roles.get(column), None
+            if role == IGNORE:
+                reason = AS_ASKED
+            elif role and is_rule(role):
+                is_sure = told_at(options, self.grid, column, title) or is_plainly(title, role, capacities) or not title
+                names_agents = role == "pinned" and self.kind == "task" and not agents.isdisjoint(self.keys(column))
+                if states_nothing(role, self.body, column) and not names_agents:
+                    reason = NO_EFFECT
+                elif not (is_sure and self.has_place_for(role)):
+                    self.unused[column], reason = role, NO_ROLE
+            elif role is None:
+                self.unused[column], reason = None, NO_ROLE
+            if reason:
+                account.leave_out(self.grid.source, self.grid.line(column), title, reason, is_header=True)
+                self.roles.pop(column, None)
             else:
-                account.use(self.grid.source, self.grid.line(column), title, role)
+                account.use(self.grid.source, self.grid.line(column), title, str(role))
 
     def capacity_table(self) -> Table:
         """Agent × resource."""
@@ -173,4 +227,4 @@ class Listing:
         names = self.columns(self.kind)
         grid = grid.part(columns=names + columns)
         lines = np.arange(headed, len(grid.codes)), np.arange(len(names), len(names + columns))
-        return Table(grid, headed, bool(names), flipped, (lines[1], lines[0]) if flipped else lines, 0, ())
+        return Table(grid, headed, bool(names), flipped, (lines[1], lines[0]) if flipped else lines, 0)

@@ -1,18 +1,22 @@
 """The roles in a list of agents or of tasks."""
 
-import logging
 import re
 from collections.abc import Callable, Sequence, Set
 
 from parcolony.formats.options import Options
+from parcolony.formats.questions import by_role
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, Listing, keys_of, told
-from parcolony.formats.tables.roles.rules import OTHER_RULE, rule_of
+from parcolony.formats.tables.roles.listing import SAMPLE, Listing, keys_of, told, told_at
+from parcolony.formats.tables.roles.rules import OTHER_RULE, PLAIN_WORDS, UNIT, rule_of
 from parcolony.formats.tables.roles.words import (
     AMOUNT,
     CAPACITY,
+    CHARGE,
+    CHOICE,
     COST,
+    DETAIL,
     GAIN,
     LIMIT,
     ROOM,
@@ -27,14 +31,11 @@ from parcolony.formats.tables.roles.words import (
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 
-log = logging.getLogger("parcolony")
-
-CHARGE = frozenset(["cost", "price", "fee", "charge", "penalty"])  # an agent's own, which no pair can carry
 LIKE_A_NAME = re.compile(r"Max|Min|.* [0-9]+")
 WIDEST = 50  # columns that are looked through for names
 
 
-def open_list(kind: str, grid: Grid, known: Set[str], shared: Set[str], options: Options) -> Listing:
+def open_list(kind: str, grid: Grid, known: Set[str], shared: Set[str], options: Options, account: Account) -> Listing:
     """The list the right way up, with its column of names.
 
     `known` are the names in the other tables, and `shared` the resources that they may speak of.
@@ -56,28 +57,48 @@ def open_list(kind: str, grid: Grid, known: Set[str], shared: Set[str], options:
         is_headed = 2 * sum(map(is_stated, titles)) >= len(titles) > 0
         is_likely = len(titles) == 1 or any(map(is_title, titles))
         is_bare = listing.grid.codes.shape[1] == 1 and listing.is_worded(0)  # names and nothing else
-        return matches, is_headed, is_likely, len(titles) <= len(listing.body.codes), is_bare
+        has_capacity = any(is_stated(title) and has(title, LIMIT) for title in titles)
+        return has_capacity, matches, is_headed, is_likely, len(titles) <= len(listing.body.codes), is_bare
 
-    if len(grid.codes) == 1 and (grid.kinds == TEXT).all() and any(map(is_stated, grid.texts(grid.codes[0]))):
+    is_one_row = len(grid.codes) == 1 and (grid.kinds == TEXT).all()
+    first, *rest = grid.texts(grid.codes[0, :WIDEST])
+    is_header = any(map(is_stated, [first, *rest])) or any(
+        has(title, CHOICE | DETAIL) and name_key(title) not in known for title in rest
+    )
+    if is_one_row and (is_header or (not rest and heads_names(first, True))):
         raise InputError(f"{grid.source} has a header but no rows")
     ways = [way for way in (grid, grid.turned()) if way.codes.shape[1] <= max(WIDEST, len(way.codes))]
     listing = max((_with_names(kind, way, known, is_title, options) for way in ways), key=evidence)
-    if not listing.headed and (grid.kinds == TEXT).all():
-        first = grid.texts(grid.codes[0, :1])[0]
-        if name_key(first) not in known:
-            log.warning("%s: took %r as the first %s; if it is a header, change it to name", grid.source, first, kind)
+    if (grid.kinds == TEXT).all() and not listing.names <= known:
+        if is_one_row and rest:
+            account.confirm(
+                first,
+                grid.source,
+                "it has one row, which may be a header without rows",
+                f"its one row names the {kind}s",
+            )
+        elif not listing.headed and not any(map(str.isdigit, first)):
+            answer = by_role("if it is a header", (kind, first))
+            account.confirm(
+                first, grid.source, f"{first!r} may be a header or a name", f"{first!r} is the first {kind}", answer
+            )
+    if kind == "agent":
+        listing.give_told(options, ["capacity"])
     return listing
 
 
 def _with_names(kind: str, grid: Grid, known: Set[str], is_title: Callable[[str], bool], options: Options) -> Listing:
-    listing = Listing(kind, grid, _is_headed(grid, known, is_title))
+    is_told = (
+        len(grid.codes) > 1 and told(options, grid.texts(grid.codes[0, :1])[0]) == kind and grid.kinds[0, 0] == TEXT
+    )
+    listing = Listing(kind, grid, is_told or _is_headed(grid, known, is_title))
     header = listing.header
     is_line = len(listing.body.codes) == 1  # of numbers, perhaps, none of which is a name
     may_be_numbered = len(header) > 1 and (not is_line or listing.keys(0) <= known)
     candidates = [
         column
         for column, title in enumerate(header[:WIDEST])
-        if told(options, title) != IGNORE
+        if told_at(options, grid, column, title) in (None, "agent", "task")
         and (
             told(options, title) == kind
             or heads_names(title, loosely=not is_line and listing.keys(column) <= known)
@@ -127,19 +148,39 @@ def resource_key(title: str) -> str:
 
 def resources_of(agents: Listing | None) -> set[str]:
     """What a column of another table may be headed, if it holds weights."""
-    columns = agents.amounts(lambda title: title and not rule_of(title)) if agents else []
-    return {resource_key(agents.header[column]) for column in columns if agents}
+    if agents is None:
+        return set()
+    columns = agents.amounts(lambda title: title and not rule_of(title)) + agents.columns("capacity")
+    return {resource_key(agents.header[column]) for column in columns}
+
+
+def shared_resources(agents: Listing | None, header: Sequence[str], options: Options) -> set[str]:
+    """The headers that make a column of another table a weight, because the agents have them too.
+
+    They do not where the agents have a capacity that no such column claims: it may be the only one, and the shared
+    columns coordinates or skills.
+    """
+    theirs = {resource_key(title) for title in header}
+    shared = resources_of(agents)
+    needs_one = any(role == "weight" and resource_key(title) not in shared for role, title in options.column)
+
+    def is_unclaimed(title: str) -> bool:
+        return (needs_one or only(title, ROOM)) and not rule_of(title) and resource_key(title) not in theirs
+
+    if agents and agents.amounts(is_unclaimed):
+        return {resource_key(title) for title in agents.titles("capacity")}
+    return shared
 
 
 def settle_agents(agents: Listing, weights: Sequence[str], shared: Set[str], options: Options) -> None:
     """Find a capacity for each of the `weights`, which are titles. `shared` are further names of resources."""
-    agents.give_told(options, ["capacity"])
     agents.give_rules()
     groups = [words_of(agents.header[at]) for at in agents.free(bool) if agents.is_worded(at) and agents.repeats(at)]
     agents.give(  # "teacher max" beside "teacher"
         OTHER_RULE,
         agents.amounts(lambda title: has(title, ROOM) and any(g and {*g} < {*words_of(title)} for g in groups)),
     )
+    told_columns = agents.columns("capacity")
     named = {*shared, *map(resource_key, weights)}
     for find in (
         lambda: agents.free(lambda title: role_of(title) == "capacity"),
@@ -152,10 +193,28 @@ def settle_agents(agents: Listing, weights: Sequence[str], shared: Set[str], opt
         numeric = [column for column in agents.free() if agents.is_numeric(column)]
         likely = agents.amounts(lambda title: role_of(title) != "cost")
         agents.give("capacity", likely or numeric)
-        if numeric and not likely:
-            log.warning("%s: took %s as the capacities, for want of others", agents.grid.source, agents.listed(numeric))
+        if len(found := likely or numeric) == 1 and agents.headed and (not likely or agents.has_other_amounts(found)):
+            agents.guessed.update(found)
+    first, *others = agents.columns("capacity") or [0]
+    is_matched = any(resource_key(title) in named for title in agents.titles("capacity"))
+    if others and len(weights) < 2 and agents.headed and not (told_columns or is_matched):
+        agents.roles = {column: role for column, role in agents.roles.items() if column not in others}
+        agents.guessed.add(first)
+    for column in agents.columns("capacity"):
+        title = agents.header[column]
+        if column not in told_columns and resource_key(title) not in named and _has_rival(agents, title):
+            agents.guessed.add(column)
     agents.give(OTHER_RULE, agents.amounts(lambda title: has(title, CHARGE) and "per" in words_of(title)))
     agents.give("fixed_cost", agents.amounts(lambda title: has(title, CHARGE)))
+
+
+def _has_rival(agents: Listing, title: str) -> bool:
+    """Whether a header may limit only some tasks, as "max seniors" does, while another column could limit all."""
+    bare = UNIT.sub("", title)
+    if not has(bare, ROOM) or only(bare, CAPACITY - {"limit"}):
+        return False
+    rivals = [at for at in agents.free(lambda other: not has(other, CHARGE)) if agents.could_be_amount(at)]
+    return any(not only(bare, PLAIN_WORDS) or has(agents.header[at], WEIGHT) for at in rivals)
 
 
 def settle_tasks(tasks: Listing, resources: Set[str], needed: Set[str], options: Options) -> None:
@@ -174,7 +233,7 @@ def settle_tasks(tasks: Listing, resources: Set[str], needed: Set[str], options:
     if "weight" in needed:
         tasks.infer("weight", tasks.amounts(lambda title: has(title, AMOUNT | {"capacity"})), unknown())
     if "cost" in needed:
-        tasks.infer("cost", unknown())
+        tasks.infer("cost", [], unknown())
 
 
 def give_weights(listing: Listing, resources: Set[str]) -> None:

@@ -1,25 +1,24 @@
 """The margins of a matrix: rows and columns of capacities, demands or rules."""
 
-import logging
 from collections.abc import Iterable
 
 import numpy as np
 
-from parcolony.formats.options import RULES, Options
-from parcolony.formats.tables.account import Account
+from parcolony.formats.options import BARS, RULES, Options
+from parcolony.formats.tables.account import REPEATS, Account
 from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import EMPTY, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.labels import Context, Matrix, one_line_of_names, starts_with_names
-from parcolony.formats.tables.roles.listing import Listing, told
-from parcolony.formats.tables.roles.lists import CHARGE, resource_key, resources_of
+from parcolony.formats.tables.roles.listing import Listing, keys_of, told, told_at
+from parcolony.formats.tables.roles.lists import resource_key, resources_of, shared_resources
 from parcolony.formats.tables.roles.rules import PLAIN_WORDS, SIDE_WORDS, UNIT, is_rule, rule_of
-from parcolony.formats.tables.roles.words import has, only, role_of, words_of
+from parcolony.formats.tables.roles.words import CHARGE, has, only, role_of, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 
-log = logging.getLogger("parcolony")
+LIKE_NAMES = frozenset(["max", "stock", "place", "space", "spot", "most", "upper", "ub"])
 
 
 def peel(grid: Grid, context: Context, options: Options, account: Account) -> Matrix:
@@ -50,15 +49,20 @@ def _margins(grid: Grid, context: Context, options: Options) -> dict[int, str]:
     """The role of each column that is headed for one, from either end of the table inwards."""
     header = grid.texts(grid.codes[0])
     start = int(starts_with_names(grid))
-    roles = {}
+    roles, shared = {}, shared_resources(context.agents, header, options)
     for column in range(start, len(header)) if options.column else ():
-        if (role := told(options, header[column])) in ("capacity", "weight", "unassigned_cost") or is_rule(role):
+        role = told_at(options, grid, column, header[column])
+        if role in ("capacity", "weight", "unassigned_cost", *BARS) or is_rule(role):
             roles[column] = str(role)
     for columns in (range(start, len(header)), range(len(header) - 1, start - 1, -1)):
         hinted: dict[int, str] = {}  # headers that only hint at a rule, and count if they stand beyond the capacities
         for column in columns:
             if column not in roles and words.UNASSIGNED not in header[column].lower():
-                role = None if told(options, header[column]) else _margin_role(grid, column, header[column], context)
+                role = (
+                    None
+                    if told(options, header[column])
+                    else _margin_role(grid, column, header[column], shared, context)
+                )
                 if role:
                     roles |= {column: role} | (hinted if role == "capacity" else {})
                 elif hint := rule_of(header[column]) or ("fixed_cost" if only(header[column], CHARGE) else None):
@@ -70,14 +74,14 @@ def _margins(grid: Grid, context: Context, options: Options) -> dict[int, str]:
     return roles if len(roles) + start < len(header) and len(grid.codes) > 1 else {}
 
 
-def _margin_role(grid: Grid, column: int, title: str, context: Context) -> str | None:
+def _margin_role(grid: Grid, column: int, title: str, shared: set[str], context: Context) -> str | None:
     bare = UNIT.sub("", title)
     if name_key(title) in context.names:
         return None
     if (rule := rule_of(bare)) and only(bare, PLAIN_WORDS):
         return rule
     is_weight = role_of(bare) == "weight" and only(bare, words.WEIGHT | words.NEEDED | SIDE_WORDS)
-    if resource_key(title) in resources_of(context.agents):  # the capacities' own header, at right angles to them
+    if resource_key(title) in shared:  # the capacities' own header, at right angles to them
         is_weight = context.names_any(grid.texts(grid.codes[0]))
     if is_weight and not context.has_weights:
         return "weight"
@@ -116,13 +120,8 @@ def _split_off(
         matrix.say_rows(grid, _owner(role))
         if role != "capacity" or context.agents is None:
             kept[column] = role
-            if role == "capacity" and not (told(options, header[column]) or _is_plainly_capacity(header[column])):
-                log.warning(
-                    "%s: took %s %r as the capacities; if it is a task, give them with --capacities",
-                    *(grid.source, grid.line(column), header[column]),
-                )
         elif _repeats(grid, column, context.agents):
-            account.leave_out_column(grid, column, header[column], "which repeats the capacities")
+            account.leave_out_column(grid, column, header[column], REPEATS)
         else:
             raise InputError(
                 f"both {grid.source}, {grid.line(column)} and {context.agents.grid.source} give capacities; "
@@ -132,16 +131,28 @@ def _split_off(
         titles = ", ".join(repr(header[column]) for column in kept)
         raise InputError(f"{grid.source}: the {line}s {titles} cannot be of agents and of tasks at once")
     if kept:
-        kind = str(next(iter(owners), "task"))
+        are_agents = context.agents is not None and keys_of(grid, grid.codes[1:, 0]) == context.agents.names
+        kind = str(next(iter(owners), "agent" if are_agents else "task"))
         is_named = line in matrix.named or starts_with_names(grid)
         kept = ({0: kind} if is_named and 0 not in kept else {}) | kept
-        matrix.margins.append(Listing(kind, grid.part(columns=list(kept)), True, dict(enumerate(kept.values()))))
+        margin = Listing(kind, grid.part(columns=list(kept)), True, dict(enumerate(kept.values())))
+        for at, title in enumerate(margin.header):
+            if not told_at(options, margin.grid, at, title) and _is_guess(margin.roles[at], title, context):
+                margin.guessed.add(at)
+        matrix.margins.append(margin)
+
+
+def _is_guess(role: str, title: str, context: Context) -> bool:
+    if role == "weight":
+        return not (has(title, words.WEIGHT | words.AMOUNT) or resource_key(title) in resources_of(context.agents))
+    return role == "capacity" and not _is_plainly_capacity(title)
 
 
 def _is_plainly_capacity(title: str) -> bool:
     """A task may well be called Max, Stock or Market Place."""
     bare = UNIT.sub("", title)
-    return has(bare, words.CAPACITY | {"supply"}) or (only(bare, PLAIN_WORDS) and len(words_of(bare)) > 1)
+    is_no_name = len(words_of(bare)) > 1 or not has(bare, LIKE_NAMES)
+    return has(bare, words.CAPACITY | {"supply"}) or (only(bare, PLAIN_WORDS) and is_no_name)
 
 
 def _owner(role: str) -> str | None:

@@ -1,19 +1,20 @@
 """The roles in a table of pairs: a long table with a row for each, or a form with each task's choices."""
 
-import logging
 import re
 from collections.abc import Set
 
 import numpy as np
 
 from parcolony.formats.options import Options
+from parcolony.formats.questions import by_role, by_value
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.body import split_choices
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.kinds import has_long_header, has_numbered_choices
-from parcolony.formats.tables.roles.listing import Listing, keys_of
+from parcolony.formats.tables.roles.listing import Listing, keys_of, told_at
 from parcolony.formats.tables.roles.lists import WIDEST, give_weights, resource_key
-from parcolony.formats.tables.roles.rules import NOTHING, flag_of, rule_of
+from parcolony.formats.tables.roles.rules import flag_of, rule_of
 from parcolony.formats.tables.roles.words import (
     AMOUNT,
     CHOICE,
@@ -23,6 +24,7 @@ from parcolony.formats.tables.roles.words import (
     LIKE_TASK,
     MOMENT,
     NEGATION,
+    NO,
     ROOM,
     YES,
     axis_of,
@@ -30,12 +32,11 @@ from parcolony.formats.tables.roles.words import (
     heads_names,
     rank_of,
     role_of,
+    spelt_rank,
     words_of,
 )
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-
-log = logging.getLogger("parcolony")
 
 LARGE_ID = 100  # smaller numbers fill a column of costs by chance
 
@@ -47,10 +48,27 @@ def open_pairs(grid: Grid, agents: Set[str], tasks: Set[str], options: Options) 
         listing = Listing("pair", way, _is_headed(way, agents))
         listing.give_told(options, ["agent", "task", "cost", "weight", "capacity", "unassigned_cost", "choice"])
         ways.append((listing, _shares(listing, agents) if _may_list(listing, agents) else {}))
+    ways = [way for way in ways if way[0].roles] or ways  # the user's headers show which way up it is
     for listing, shares in sorted(ways, key=lambda way: _evidence(*way), reverse=True):
         if _find_choices(listing, shares, agents) or _find_pairs(listing, shares, tasks):
             return listing
     return None
+
+
+def as_task_list(pairs: Listing, is_given_as_tasks: bool, options: Options) -> Listing | None:
+    """A long table with one row a task leaves nothing to choose. It is a list of tasks that mentions agents."""
+    if pairs.kind != "pair" or any(
+        role == "agent" and told_at(options, pairs.grid, at, pairs.header[at]) for at, role in pairs.roles.items()
+    ):
+        return None
+    is_priced = has_long_header(pairs.grid) and pairs.free(lambda title: role_of(title) == "cost") + pairs.columns(
+        "cost"
+    )
+    if (is_priced and not is_given_as_tasks) or np.bincount(
+        pairs.body.codes[:, pairs.columns("task")[0]], minlength=1
+    ).max() != 1:
+        return None
+    return Listing("task", pairs.grid, pairs.headed, {at: role for at, role in pairs.roles.items() if role != "agent"})
 
 
 def _evidence(listing: Listing, shares: dict[int, float]) -> tuple[float, ...]:
@@ -78,17 +96,28 @@ def _may_list(listing: Listing, agents: Set[str]) -> bool:
     if listing.headed:
         is_form = any(_is_choice(title) or role_of(title) == "cost" for title in listing.header[1:WIDEST])
         return not (agents <= listing.keys(0) and not listing.repeats(0)) and (is_form or height != len(agents))
-    if height > len(agents) and _is_like_pairs(listing, agents):
-        if max(map(float, agents)) >= LARGE_ID:
-            return True
-        if width == len(agents):
-            log.warning(
-                "%s was read as a matrix; if it has a row for each pair, use --column agent=NUMBER and task=NUMBER",
-                grid.source,
-            )
+    if height > len(agents) and _is_like_pairs(listing, agents) and max(map(float, agents)) >= LARGE_ID:
+        return True
     if len(agents) in (height, width) or agents <= keys_of(grid, grid.codes[0]):
         return False
     return len(agents) not in (height - 1, width - 1) or (width > 2 and listing.repeats(0) and listing.repeats(1))
+
+
+def ask_of_numbered_pairs(grid: Grid, agents: Set[str], account: Account) -> None:
+    """A table of numbers with a column for each agent may as well have a row for each pair."""
+    listing, (height, width) = Listing("pair", grid, False), grid.codes.shape
+    if height > width == len(agents) and (grid.kinds[0] == NUMBER).all() and _is_like_pairs(listing, agents):
+        numbers = [str(number) for number in grid.columns[:2]]
+        ways = [(numbers[at], numbers[1 - at]) for at in (0, 1) if listing.keys(at) == agents]
+        account.ask(
+            grid.source,
+            "it may be a matrix, or have a row for each pair",
+            by_value("if it is a matrix", "--rows", "tasks"),
+            *(
+                by_role(f"if column {agent} names the agents of pairs", ("agent", agent), ("task", task))
+                for agent, task in ways
+            ),
+        )
 
 
 def _is_like_pairs(listing: Listing, agents: Set[str]) -> bool:
@@ -144,9 +173,9 @@ def _find_choices(listing: Listing, shares: dict[int, float], agents: Set[str]) 
         is_form = False
     if not (columns := listing.columns("choice") or (columns if is_form else [])):
         return False
-    if listing.headed and not listing.columns("choice") and not {*columns} & {*headed}:
-        found = listing.listed(columns)
-        log.warning("%s: took %s as headers of ranked choices; --column says otherwise", listing.grid.source, found)
+    are_ranks = all(listing.header[at].isdigit() or spelt_rank(listing.header[at]) for at in columns)
+    if listing.headed and not (listing.columns("choice") or {*columns} & {*headed} or are_ranks):
+        listing.guessed.update(columns)
     listing.kind = "task"
     listing.give("choice", columns)
 
@@ -223,7 +252,7 @@ def _give_flags(pairs: Listing) -> None:
     for column in pairs.free(flag_of):
         title, keys = pairs.header[column], pairs.keys(column)
         may_be_groups = rule_of(title) == "apart" and _count(pairs, [*task, column]) == _count(pairs, task)
-        if keys and keys <= YES | NOTHING | {"0"} and not may_be_groups:
+        if keys and keys <= YES | NO and not may_be_groups:
             pairs.give(str(flag_of(title)), [column])
 
 
@@ -252,11 +281,6 @@ def settle_pairs(pairs: Listing, resources: Set[str], elsewhere: Set[str]) -> No
 
     if not pairs.columns("cost") and "cost" not in elsewhere:
         pairs.give_single("cost", pairs.amounts(lambda title: has(title, GAIN | CHOICE)))
-        pairs.infer("cost", unknown())
-    if not pairs.columns("weight") and "weight" not in elsewhere and (numeric := unknown()):
-        if len(numeric) > 1 or not has(pairs.header[numeric[0]], AMOUNT):
-            raise InputError(
-                f"{pairs.grid.source} has no weight column, but has numbers under {pairs.listed(numeric)}; "
-                "use --column weight=HEADER, or --column ignore=HEADER if capacity is a head count"
-            )
-        pairs.infer("weight", numeric)
+        pairs.infer("cost", [], unknown())
+    if "weight" not in elsewhere:
+        pairs.infer("weight", [at for at in unknown() if has(pairs.header[at], AMOUNT)], [])

@@ -4,6 +4,7 @@ Names that are text show themselves. Names that are numbers look like data, so t
 with a row too many would pass, with its first row taken for names.
 """
 
+import math
 from collections.abc import Iterator, Sequence, Set
 from enum import Enum
 
@@ -20,17 +21,18 @@ LEAST_SHARED = 5  # two tables seldom start with so many equal numbers by chance
 
 
 class Names(Enum):
-    """The verdict on a first row or column: the doubts of reading it as names and as data, and whether to warn.
+    """The verdict on a first row or column: the doubts of reading it as names and as data, and whether to ask.
 
     Reading text as data can only end in an error, but in one that points at the bad cell.
     """
 
     CERTAIN = (0, None, False)
     TEXT = (0, 6, False)
+    MATCHED = (0, 1, False)
     LIKELY = (0, 1, True)
     POSSIBLE = (1, 0, True)
     BAD_CELL = (2, 0, False)
-    FAINT = (None, 0, True)
+    FAINT = (math.inf, 0, True)  # never taken for names, but asked about if that would fit
     NO = (None, 0, False)
 
 
@@ -52,17 +54,11 @@ def readings(
             continue
         if grid.kinds[0, 0] == EMPTY and name_row != name_column and not {row, column} & {Names.TEXT, Names.CERTAIN}:
             continue  # an empty corner stands between two lines of names, or is a forbidden pair
-        remarks = tuple(
-            f"{grid.source}: the first {line} was read as {'names' if named else 'numbers'}, but could be "
-            f"{'numbers' if named else 'names'}"
-            + ("" if grid is capacities else "; --names row, column, both or none says where the names are")
-            for line, named, verdict in (("row", name_row, row), ("column", name_column, column))
-            if verdict.value[2]
-        )
+        unsure = row.value[2], column.value[2]
         lines = np.arange(name_row, height), np.arange(name_column, width)
         for flipped in (False, True):
             order = (lines[1], lines[0]) if flipped else lines
-            yield Table(grid, name_row, name_column, flipped, order, doubts[0] + doubts[1], remarks)
+            yield Table(grid, name_row, name_column, flipped, order, doubts[0] + doubts[1], unsure)
 
 
 def _verdict(grid: Grid, across: bool, others: Sequence[Grid], capacities: Grid) -> Names:
@@ -87,9 +83,10 @@ def _verdict(grid: Grid, across: bool, others: Sequence[Grid], capacities: Grid)
     if (rest == EMPTY).any() or len(set(line[1:])) < len(rest):
         return Names.NO
     verdict = _numeric_verdict(grid, codes, line, others, capacities)
+    is_likely = verdict in (Names.MATCHED, Names.LIKELY)
     if texts or (rest == MARKER).all():
-        return Names.TEXT if verdict is Names.LIKELY else Names.BAD_CELL
-    return verdict if all(name.isalnum() for name in line[1:]) or verdict is Names.LIKELY else Names.NO
+        return Names.TEXT if is_likely else Names.BAD_CELL
+    return verdict if all(name.isalnum() for name in line[1:]) or is_likely else Names.NO
 
 
 def _numeric_verdict(grid: Grid, codes: Indices, line: list[str], others: Sequence[Grid], capacities: Grid) -> Names:
@@ -98,8 +95,9 @@ def _numeric_verdict(grid: Grid, codes: Indices, line: list[str], others: Sequen
     serials = [int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 20]
     rising = len(serials) == len(names) and serials == sorted(serials)
     counts = rising and _counts(names, serials[0]) and (serials[0] < 2 or corner == TEXT)
+    is_heading = corner != TEXT or heads_names(line[0], True)
     if len(serials) == len(names) and grid is not capacities and _stands_out(grid, codes, serials):
-        return Names.LIKELY
+        return Names.MATCHED if is_heading else Names.LIKELY
     shared = False
     for other in others:
         for theirs in (other.codes, other.codes.T):
@@ -108,16 +106,17 @@ def _numeric_verdict(grid: Grid, codes: Indices, line: list[str], others: Sequen
             first = other.texts(theirs[0])
             if capacities in (grid, other):
                 if len(names) > 1 and set(names) in (set(first), set(first[1:])) and min(theirs.shape) > 1:
-                    return Names.LIKELY
+                    are_ranks = not is_heading and set(grid.texts(codes[1, 1:])) == set(names)  # as in the next line
+                    return Names.LIKELY if are_ranks else Names.MATCHED
             elif names in (first, first[1:]) or (corner == TEXT and sorted(names) == sorted(first[1:])):
                 shared |= grid.texts(codes[1]) != other.texts(theirs[1])  # equal tables prove nothing
     # Under a heading in words we do not know, or as pandas numbers its columns
     if (corner == TEXT and (shared or counts) and len(names) >= LEAST_SHARED) or (
         shared and len(names) > 2 and (corner == TEXT or names[0] == "0") and counts
     ):
-        return Names.LIKELY
+        return Names.MATCHED if shared or is_heading else Names.LIKELY
     if (shared and len(names) >= LEAST_SHARED) or (corner == EMPTY and len(names) > 1 and (counts or shared)):
-        return Names.LIKELY
+        return Names.MATCHED
     least = 2 if grid is capacities and len(codes) == 2 else LEAST_COUNT
     if corner == EMPTY or (counts and len(names) >= least) or (shared and len(names) >= LEAST_COUNT):
         return Names.POSSIBLE

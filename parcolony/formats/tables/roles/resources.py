@@ -2,17 +2,31 @@
 
 from collections.abc import Sequence
 
-from parcolony.formats.tables.roles.words import resource_of
+from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.roles.words import ROOM, only, resource_of
 from parcolony.model.names import match_names, name_key
 
 
-def pair_resources(titles: Sequence[str], headers: Sequence[str] | None, source: str) -> tuple[list[int], str | None]:
-    """For each title of weights, its column of capacities; and a remark if that was settled by order alone."""
+def pair_resources(titles: Sequence[str], headers: Sequence[str] | None, source: str) -> tuple[list[int], bool]:
+    """For each title of weights, its column of capacities; and whether that was settled by order alone."""
     given, wanted = [resource_of(header) for header in headers or ()], [resource_of(title) for title in titles]
-    if len(titles) > 1 and set(map(name_key, given)) & set(map(name_key, wanted)):
-        return match_names("resource", given, wanted, source, "the weights"), None
-    remark = f"{source}: its capacities were paired with the weights by order: {', '.join(map(repr, titles))}"
-    return list(range(len(titles))), remark if len(titles) > 1 else None
+    if len(titles) > 1 and (shared := set(map(name_key, given)) & set(map(name_key, wanted))):
+        spare = [name for name in wanted if name_key(name) not in shared]
+        if len(spare) == 1:  # a plain "capacity" is that of the one resource that has none
+            given = [spare[0] if only(name, ROOM) and name_key(name) not in shared else name for name in given]
+        return match_names("resource", given, wanted, source, "the weights"), False
+    return list(range(len(titles))), len(titles) > 1
+
+
+def ask_of_order(titles: Sequence[str], capacities: Grid, account: Account) -> None:
+    text = "no name pairs its capacities with the weights; head each as its weights are called"
+    account.confirm(
+        capacities.title,
+        capacities.source,
+        text,
+        f"its capacities are those of {', '.join(map(repr, titles))}, in that order",
+    )
 
 
 def resource_names(titles: Sequence[str], headers: Sequence[str] | None) -> list[str] | None:

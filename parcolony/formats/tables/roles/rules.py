@@ -1,9 +1,8 @@
 """The headers that state a rule. If one were passed over, a plan that breaks it would be called optimal."""
 
 import re
-import shlex
 
-from parcolony.formats.options import RULES
+from parcolony.formats.options import ALLOWED, FORBIDDEN, RULES
 from parcolony.formats.tables.cells import EMPTY
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.words import (
@@ -14,6 +13,7 @@ from parcolony.formats.tables.roles.words import (
     LIKE_AGENT,
     LIKE_TASK,
     NEEDED,
+    NO,
     ROOM,
     WEIGHT,
     has,
@@ -21,11 +21,20 @@ from parcolony.formats.tables.roles.words import (
     only,
     words_of,
 )
-from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 
 OTHER_RULE = "other_rule"  # one that has no name here, such as a limit that agents share
-ALLOWED, FORBIDDEN = "allowed", "forbidden"  # what a yes says of a pair
+NOT_YET = "cannot be said yet"
+MEANINGS = {
+    "min_load": "it is the least load of each agent",
+    "min_load_if_used": "it is the least load of an agent that has any task",
+    "fixed_cost": "it is paid once for an agent that has any task",
+    "overtime_cost": "it is paid for each unit of load above the capacity",
+    "pinned": "the pairs that it marks must be in the plan",
+    "together": "tasks that it names or groups must share their agent",
+    "apart": "tasks that it names or groups must have different agents",
+    "agents_per_task": "each task needs so many different agents",
+}
 
 _PRICE = "(cost|price|fee|charge)"
 _AGENTS = "|".join(sorted(LIKE_AGENT | {"review", "people", "staff"}))
@@ -40,16 +49,16 @@ PATTERNS = {  # on the words of a header, which are in the singular and so have 
     "together": r"\b(together|bundle|colocate)\b|^(same (a|agent)|(keep|go|pair) with)\b",
     "apart": r"\b(apart|separate|conflict|incompatible|anti affinity|not with)\b",
     "agents_per_task": rf"\b({_AGENTS}) ({'|'.join(sorted(NEEDED))}|per)\b|^(required|number of|num) ({_AGENTS})$"
-    r"|^(copy|replica)$",
-    OTHER_RULE: r"\b(budget|shared|precedence|predecessor|depend on|constraint|rule)\b"
+    r"|^replica$",
+    OTHER_RULE: r"^copy$|\b(budget|shared|precedence|predecessor|depend on|constraint|rule)\b"
     r"|^(not )?(forbidden|excluded|allowed|eligible)\b",
 }
 UNIT = re.compile(r"[(\[].*[)\]]")
 SIDE_WORDS = LIKE_AGENT | LIKE_TASK | FILLER | AMOUNT | {"total", "number", "no", "unit"}
 RULE_WORDS = frozenset(words_of(" ".join(RULES) + " minimum at least opening setup price needed required run open"))
 PLAIN_WORDS = RULE_WORDS | ROOM | WEIGHT | SIDE_WORDS
+LONGEST_HEADER = 4  # words; a longer name is a title, as of a paper
 SUMMARY = frozenset(["total", "subtotal", "sum", "average", "mean"])
-NOTHING = frozenset(["no", "n", "false", "-", "none", "na", "n/a"])
 
 
 def rule_of(title: str) -> str | None:
@@ -78,8 +87,11 @@ def states_nothing(rule: str, body: Grid, column: int) -> bool:
     """Whether every cell says what holds anyway, such as a least load of 0."""
     neutral = {"agents_per_task": 1, "overtime_cost": None, OTHER_RULE: None}.get(rule, 0)
     codes = body.distinct(column)
-    codes = codes[(body.cells.kinds[codes] != EMPTY) & (body.cells.values[codes] != neutral)]
-    return (rule != OTHER_RULE and NOTHING.issuperset(map(name_key, body.texts(codes)))) or not len(codes)
+    is_filled = body.cells.kinds[codes] != EMPTY
+    if rule in ("together", "apart") and len(codes) > 1:  # beside other cells, even 0 may name a group
+        return False
+    codes = codes[is_filled & (body.cells.values[codes] != neutral)]
+    return (rule != OTHER_RULE and NO.issuperset(map(name_key, body.texts(codes)))) or not len(codes)
 
 
 def is_plainly(title: str, rule: str, capacities: list[str]) -> bool:
@@ -88,19 +100,21 @@ def is_plainly(title: str, rule: str, capacities: list[str]) -> bool:
     return rule_of(title) == rule and only(UNIT.sub("", title), known) and words_of(title) != ["fixed"]
 
 
-def is_like_a_header(name: str) -> bool:
-    """Whether a name would suit a line of limits, rules, totals or labels better than a task."""
+def is_like_a_header(name: str, is_matrix: bool) -> bool:
+    """Whether a name would suit a line of limits, rules, totals or labels better than a task.
+
+    Only a matrix has rules and labels in line with its tasks.
+    """
     if name in ("Min", "Max") or any(map(str.isdigit, name)):
         return False
     is_limit = has(name, ROOM) and only(UNIT.sub("", name), PLAIN_WORDS)
-    return bool(rule_of(name) or is_limit or is_detail(name) or has(name, SUMMARY))
+    is_total = has(name, SUMMARY) and (is_matrix or only(name, SUMMARY | PLAIN_WORDS))
+    is_short = len(words_of(name)) <= LONGEST_HEADER
+    return is_limit or (is_short and (is_total or (is_matrix and bool(rule_of(name) or is_detail(name)))))
 
 
-def refusal(place: str, title: str, rule: str, is_in_place: bool = False) -> InputError:
-    """`is_in_place` says that the rule could be read, if the user confirmed it."""
-    what = "states a rule that cannot be expressed, such as a limit that agents share"
-    if is_in_place:
-        what = f"states a rule; if that is {rule}, use --column {shlex.quote(f'{rule}={title}')}"
-    elif rule in RULES:
-        what = f"states the rule {rule}, which must be a column of a table with a row for each {RULES[rule]}"
-    return InputError(f"{place}: {title!r} {what}; to solve without it, use --column {shlex.quote(f'ignore={title}')}")
+def out_of_place(rule: str) -> str:
+    """Why a rule cannot be read where it stands."""
+    if rule in RULES:
+        return f"it seems to state the rule {rule}, which is only read from a table with a row for each {RULES[rule]}"
+    return f"it seems to state a rule that {NOT_YET}, such as a further limit or a count of copies"

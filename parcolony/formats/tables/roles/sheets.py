@@ -1,19 +1,19 @@
 """Which file or sheet holds which table."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from parcolony.formats.options import RULES, Options
-from parcolony.formats.tables.account import Account
+from parcolony.formats.options import BARS, RULES, Options
+from parcolony.formats.questions import by_ignoring, by_role
+from parcolony.formats.tables.account import AS_ASKED, NO_ROLE, Account
 from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.kinds import has_long_header
 from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, keys_of, told
 from parcolony.formats.tables.roles.lists import WIDEST, resource_key
-from parcolony.formats.tables.roles.rules import is_rule, refusal, rule_of
+from parcolony.formats.tables.roles.rules import is_rule, out_of_place, rule_of
 from parcolony.formats.tables.roles.trim import MOST_TITLES
 from parcolony.formats.tables.roles.words import (
     AGENT,
@@ -31,8 +31,6 @@ from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 
-log = logging.getLogger("parcolony")
-
 LIST = frozenset(["list", "data"])
 
 
@@ -42,6 +40,7 @@ class Tables:
     weights: list[Grid] = field(default_factory=list)
     agents: Grid | None = None  # or just their capacities
     tasks: Grid | None = None
+    spare: list[Grid] = field(default_factory=list)  # the visible sheets without a role
 
     def all(self) -> list[Grid]:
         return [grid for grid in (self.main, *self.weights, self.agents, self.tasks) if grid]
@@ -55,7 +54,7 @@ class Sheets:
         self.left = [title for title in book.titles if told(options, title) != IGNORE]
         for title in book.titles:
             if title not in self.left:
-                account.leave_out(str(book.path), "the sheet", title, "as asked", logging.INFO)
+                account.leave_out(str(book.path), "the sheet", title, AS_ASKED, is_header=True)
 
     def for_role(self, role: str) -> list[Grid]:
         """The table of a file that was named for one role. Only weights can be several."""
@@ -82,12 +81,13 @@ class Sheets:
     def whole(self, tables: Tables) -> None:
         """Fill in the tables that no other file gives."""
         self._reuse()
-        is_alone = tables.agents is None
         costs, weights = self.titled("cost"), [] if tables.weights else self.titled("weight")
         agents = [tables.agents] if tables.agents else self.titled("capacity") or self._named(AGENT)
         others = self._others()
         if not (costs or weights or agents) and len(others) == 3 and _are_in_order(others):
-            log.warning("%s: took the sheets %s as costs, weights and capacities", self.book.path, _listed(others))
+            roles = zip(("cost", "weight", "capacity"), (grid.title for grid in others), strict=True)
+            answer = by_role("if they are costs, weights and capacities, in that order", *roles)
+            self.account.ask(str(self.book.path), f"nothing says what the sheets {_listed(others)} hold", answer)
             costs, weights, agents = ([grid] for grid in self._take(others))
         costs = costs or self._take([grid for grid in self._others() if _is_long(grid)])
         if not agents and len(self._others()) + len(costs) > 1 and not any(map(_has_capacities, costs)):
@@ -115,26 +115,19 @@ class Sheets:
             useful = [grid for grid in self._others() if lacking and self._has_weights(grid, resources, grid in tasks)]
             useful += [grid for grid in self._others() if grid in tasks and self._has_rules(grid)]
             tables.tasks = next(iter(self.titled("task") or self._take(useful[:1])), None)
-        if is_matrix and is_alone and agents and not (tables.weights or tables.tasks):
-            least = max(min(costs[0].codes.shape) - 1, 1)
-            if numeric := [grid for grid in self._others() if (grid.kinds == NUMBER).sum() >= least]:
-                self.close(numeric)
-                raise InputError(
-                    f"{self.book.path} has no sheet named Weights, but has numbers in {_listed(numeric)}; "
-                    "use --column weight=SHEET, or --column ignore=SHEET if capacity is a head count"
-                )
 
-    def close(self, grids: Sequence[Grid] | None = None) -> None:
-        """Leave out the sheets that remain, unless one states a rule. With `grids`, only look at those for rules."""
-        for grid in self._filled() if grids is None else grids:
-            is_list = only(grid.title, LIKE_AGENT | LIKE_TASK | LIST)
-            header = grid.texts(grid.codes[((grid.kinds == TEXT).sum(axis=1) > 1).argmax()]) if is_list else []
-            for title in [grid.title, *header[:WIDEST]]:
-                if is_rule(rule := told(self.options, title) or rule_of(title)):
-                    raise refusal(grid.source, title, str(rule))
-        for title in self.left if grids is None else ():
+    def close(self) -> list[Grid]:
+        """Leave out the sheets that remain. Ask about those named for a rule, and give the others."""
+        spare = []
+        for grid in self._filled():
+            if is_rule(rule := told(self.options, grid.title) or rule_of(grid.title)):
+                self.account.ask(grid.source, out_of_place(str(rule)), by_ignoring(grid.title))
+            else:
+                spare.append(grid)
+        for title in self.left:
             if title in self.book.hidden or self.book.grid(title).codes.size:
-                self.account.leave_out(str(self.book.path), "the sheet", title, "which has no role")
+                self.account.leave_out(str(self.book.path), "the sheet", title, NO_ROLE, is_header=True)
+        return spare
 
     def _reuse(self) -> None:
         """One sheet may serve twice, as where the costs are the weights."""
@@ -166,7 +159,7 @@ class Sheets:
 
     def _has_rules(self, grid: Grid) -> bool:
         roles = (told(self.options, title) or rule_of(title) or role_of(title) for title in _edges(grid))
-        return any(role in (*RULES, "unassigned_cost") for role in roles)
+        return any(role in (*RULES, *BARS, "unassigned_cost") for role in roles)
 
     def _named(self, nouns: frozenset[str]) -> list[Grid]:
         return self._take([grid for grid in self._others() if only(grid.title, nouns)])

@@ -23,7 +23,7 @@ class Table:
     flipped: bool
     lines: tuple[Longs, Longs]  # for each axis, the rows or columns of the grid that hold numbers
     doubt: float  # zero for the likeliest reading
-    remarks: tuple[str, ...]  # to be told if this reading is taken
+    unsure: tuple[bool, bool] = (False, False)  # whether the first row, and the first column, may be names or numbers
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -91,4 +91,4 @@ class Table:
 def no_limits(source: str, count: int, names: Sequence[str] = ()) -> Table:
     """The capacities of agents that were given none."""
     grid = make_grid(source, "", None, [[name, "inf"] for name in names] or [["inf"]] * count)
-    return Table(grid, False, bool(names), False, (np.arange(count), np.array([int(bool(names))])), 0, ())
+    return Table(grid, False, bool(names), False, (np.arange(count), np.array([int(bool(names))])), 0)

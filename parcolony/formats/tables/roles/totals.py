@@ -1,35 +1,40 @@
 """A last row or column that adds up the others."""
 
-import logging
-
 import numpy as np
 
-from parcolony.formats.tables.account import Account
+from parcolony.formats.options import Options
+from parcolony.formats.questions import by_ignoring
+from parcolony.formats.tables.account import AS_ASKED, Account
 from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.words import TOTAL, has, only, words_of
-
-log = logging.getLogger("parcolony")
+from parcolony.formats.tables.roles.listing import IGNORE, told
+from parcolony.formats.tables.roles.words import TOTAL, has, only, role_of, words_of
 
 CHECKED = 50  # cells of a line whose name says nothing
 
 
-def without_totals(grid: Grid, account: Account) -> Grid:
-    """It takes both the name and the sums to leave a line out. One without the other gets a warning."""
+def without_totals(grid: Grid, options: Options, account: Account) -> Grid:
+    """It takes both the name and the sums to leave a line out. One without the other is a question."""
     for line in ("row", "column"):
         way = grid if line == "row" else grid.turned()
         if len(way.codes) < 3:
             continue
         [name], last = way.texts(way.codes[-1, :1]), way.turned().line(-1)
+        handle = name if way.cells.kinds[way.codes[-1, 0]] == TEXT else f"{grid.title}:{last}"
+        if told(options, handle) not in (None, IGNORE):
+            continue
+        is_named = only(name, TOTAL)
+        is_sum = len(way.codes) > 4 and not role_of(name) and _sums(way.part(columns=slice(CHECKED))) > 1
         if _is_named_for_totals(name, way) and _sums(way):
-            account.leave_out(grid.source, last, name, "which adds up the others")
-            grid = grid.part(slice(-1)) if line == "row" else grid.part(columns=slice(-1))
-        elif only(name, TOTAL):
-            log.warning("%s: the %s %r is not the sum of the others, so it was read as data", grid.source, line, name)
-        elif len(way.codes) > 4 and _sums(way.part(columns=slice(CHECKED))) > 1:
-            log.warning(
-                "%s, %s was read as data, but adds up the others; if it is a total, remove it", grid.source, last
-            )
+            account.leave_out(grid.source, last, name, "as the sum of the others")
+        elif (is_named or is_sum) and told(options, handle):
+            account.leave_out(grid.source, last, handle, AS_ASKED)
+        else:
+            if is_named or is_sum:
+                text = f"{name!r} is not the sum of the others" if is_named else "it adds up the others"
+                account.confirm(handle, f"{grid.source}, {last}", text, "it is no total", by_ignoring(handle))
+            continue
+        grid = grid.part(slice(-1)) if line == "row" else grid.part(columns=slice(-1))
     return grid
 
 

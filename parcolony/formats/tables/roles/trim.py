@@ -1,45 +1,73 @@
 """Cutting a table out of what surrounds it: titles, notes, totals and empty columns."""
 
-import logging
 from dataclasses import replace
 
 import numpy as np
 
+from parcolony.formats.options import Options
+from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, told
 from parcolony.formats.tables.roles.totals import without_totals
 from parcolony.formats.tables.roles.words import ROOM, WEIGHT, has, heads_names, words_of
 from parcolony.model.errors import InputError
 
 MOST_TITLES = 20  # rows
-TITLE = "a title"
+LONGEST_NAME = 4  # words, beyond which a lone text is a sentence
+TITLE, NOTE = "as a title", "as a note"
 FIRST_NAME = ("first name", "firstname", "given name", "forename")
 LAST_NAME = ("last name", "lastname", "family name", "surname")
 
 
-def trim(grid: Grid, account: Account) -> Grid:
+def trim(grid: Grid, options: Options, account: Account) -> Grid:
     """The table alone. Whatever might have been data is reported as it is dropped."""
     if not grid.codes.size:
         raise InputError(f"{grid.source} is empty")
+    grid = _without_comments(grid, account)
     filled = (grid.kinds != EMPTY).sum(axis=1)
     top, bottom = 0, len(filled)
     while top < min(bottom - 1, MOST_TITLES) and _is_title(grid, filled, top):
-        level = logging.INFO if filled[top] < filled.max() else logging.WARNING
-        account.leave_out(grid.source, f"row {grid.rows[top]}", _first_text(grid, top), TITLE, level)
+        account.leave_out(grid.source, f"row {grid.rows[top]}", _first_text(grid, top), TITLE)
         top += 1
     notes = bottom
     while notes > top + 1 and filled[notes - 1] == 1 and (grid.kinds[notes - 1] == TEXT).any():
         notes -= 1
     if notes < bottom and _stands_apart(grid, notes):
         for row in range(notes, bottom):
-            account.leave_out(grid.source, f"row {grid.rows[row]}", _first_text(grid, row), "a note")
+            text = _first_text(grid, row)
+            account.leave_out(grid.source, f"row {grid.rows[row]}", text, NOTE)
+            if told(options, text) != IGNORE and _is_like_a_name(grid, row, slice(top, notes)):
+                question = f"{text!r} may be a note, or a name whose other cells are missing; if so, fill them in"
+                account.ask(f"{grid.source}, row {grid.rows[row]}", question, by_ignoring(text))
         bottom = notes
     grid = _without_units(grid.part(slice(top, bottom)), account)
     grid = grid.part(columns=(grid.kinds != EMPTY).any(axis=0))
     for gap in np.flatnonzero(np.diff(grid.columns) > 1):
-        account.leave_out(grid.source, f"column {grid.columns[gap] + 1}", "", "which is empty")
-    return _with_whole_names(without_totals(_rectangular(grid), account), account)
+        account.leave_out(grid.source, f"column {grid.columns[gap] + 1}", "", "as empty")
+    return _with_whole_names(without_totals(_rectangular(grid), options, account), account)
+
+
+def _without_comments(grid: Grid, account: Account) -> Grid:
+    """Drop the rows between the others that hold one text, which starts with # and a space."""
+    rows = np.flatnonzero((grid.kinds[:, 0] == TEXT) & (grid.kinds[:, 1:] == EMPTY).all(axis=1))
+    rows = rows[[text.startswith("# ") for text in grid.texts(grid.codes[rows, 0])]]
+    rows = rows[rows > np.arange(len(rows))]  # those at the top are titles
+    for row in rows.tolist():
+        account.leave_out(grid.source, f"row {grid.rows[row]}", _first_text(grid, row), NOTE)
+    return grid.part(~np.isin(np.arange(len(grid.codes)), rows)) if len(rows) else grid
+
+
+def _is_like_a_name(grid: Grid, row: int, table: slice) -> bool:
+    """Whether a lone text stands below names, and is short enough to be one."""
+    text, column = _first_text(grid, row), int((grid.kinds[row] != EMPTY).argmax())
+    above = grid.codes[table, column][1:][-SAMPLE:]
+    names = grid.texts(above[grid.cells.kinds[above] == TEXT])
+    if not names or text.startswith(("#", "*")) or (":" in text and not any(":" in name for name in names)):
+        return False
+    has_empty_cells = grid.lengths[row] > column + 1 and not text.endswith(".")
+    return len(text.split()) <= max(1 + max(len(name.split()) for name in names), LONGEST_NAME * has_empty_cells)
 
 
 def _with_whole_names(grid: Grid, account: Account) -> Grid:
@@ -70,7 +98,7 @@ def _without_units(grid: Grid, account: Account) -> Grid:
         return grid
     if len(set(grid.codes[0][grid.kinds[0] == TEXT])) < len(set(grid.codes[1][grid.kinds[1] == TEXT])):
         return grid
-    account.leave_out(grid.source, f"row {grid.rows[1]}", "", "which looks like a row of units")
+    account.leave_out(grid.source, f"row {grid.rows[1]}", "", "as a row of units")
     return grid.part(np.arange(len(grid.codes)) != 1)
 
 

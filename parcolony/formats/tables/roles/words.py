@@ -39,6 +39,7 @@ LIKE_AGENT = AGENT | _any(
 LIKE_TASK = TASK | _any("student pupil child applicant participant paper submission vm parcel package destination")
 GAIN = PROFIT | _any("gain worth reward earning income margin payoff rating affinity similarity satisfaction")
 AMOUNT = _any("duration hour minute time load workload effort volume mass quantity length")
+CHARGE = _any("cost price fee charge penalty")
 LIMIT = CAPACITY | _any("max maximum quota upper ub most")
 ROOM = LIMIT | _any("supply seat place slot spot space vacancy available availability stock")
 CHOICE = _any("choice preference pref wish wishes option pick rank ranking priority")
@@ -52,6 +53,7 @@ NEEDED = _any("needed required")
 TOTAL = _any("total sum grand summe gesamt insgesamt somme suma soma summa totale totaal razem итого 合计 合計")
 NEGATION = _any("not never least avoid t")  # the t of "don't"
 YES = frozenset(["yes", "y", "true", "1", "x"])
+NO = frozenset(["no", "n", "false", "0", "-", "none", "na", "n/a"])
 
 
 def has(text: str, words: frozenset[str]) -> bool:
@@ -87,6 +89,11 @@ def heads_names(text: str, loosely: bool = False) -> bool:
 def is_detail(text: str) -> bool:
     """Whether numbers under this header, such as "Year" or "Student ID", only describe their row."""
     return only(text, DETAIL | LIKE_AGENT | LIKE_TASK) and has(text, DETAIL)
+
+
+def is_stamp(text: str) -> bool:
+    """Whether a cell is a date, a time or an e-mail address."""
+    return "@" in text or bool(MOMENT.search(text))
 
 
 def rank_of(text: str) -> int | None:

@@ -1,0 +1,142 @@
+"""The unused columns that could change the problem."""
+
+from collections.abc import Set
+
+from parcolony.formats.options import ALLOWED, FORBIDDEN
+from parcolony.formats.questions import by_ignoring, by_role
+from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.body import first_rows, split_choices
+from parcolony.formats.tables.cells import EMPTY
+from parcolony.formats.tables.review.amounts import holds_amounts
+from parcolony.formats.tables.review.reading import Concern, Reading, values_of
+from parcolony.formats.tables.roles import words
+from parcolony.formats.tables.roles.listing import Listing
+from parcolony.formats.tables.roles.rules import MEANINGS, NOT_YET, flag_of, out_of_place
+from parcolony.formats.tables.roles.words import NO, YES, has
+
+FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
+OTHER = {"agent": "task", "task": "agent"}
+NOUNS = {"agent": words.LIKE_AGENT, "task": words.LIKE_TASK}
+
+
+def ask_of_columns(reading: Reading, account: Account) -> None:
+    for listing in reading.listings:
+        for column in listing.unused:
+            if concern := concern_of(reading, listing, column):
+                ignoring = by_ignoring(reading.handle(listing, column))
+                account.ask(listing.place(column), concern.text, *concern.answers, ignoring)
+
+
+def concern_of(reading: Reading, listing: Listing, column: int) -> Concern | None:
+    """The first that applies. The cells come before the header, since "conflict" may head agents, tasks or a yes."""
+    values = values_of(listing, column)
+    return (
+        _names_the_other_side(reading, listing, column, values)
+        or _says_yes_or_no(reading, listing, column, values)
+        or _states_a_rule(reading, listing, column)
+        or _names_its_own_side(reading, listing, column, values)
+        or holds_amounts(reading, listing, column)
+        or _grades_pairs(reading, listing, column, values)
+        or _matches_sides(reading, listing, column, values)
+    )
+
+
+def _names_the_other_side(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
+    kind = listing.kind
+    if kind not in OTHER or not _names_any(OTHER[kind], reading, listing, column, values):
+        return None
+    if listing.unused[column] == "agents_per_task":
+        return None  # its numbers are names by chance
+    meanings = {FORBIDDEN: f"if the {kind} may not have them", ALLOWED: f"if the {kind} may have no others"}
+    if kind == "task":
+        meanings["pinned"] = "if the task must have them"
+    return _offering(f"it names {OTHER[kind]}s", meanings, reading, listing, column)
+
+
+def _says_yes_or_no(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
+    kind, hint = listing.kind, listing.unused[column]
+    tells_apart = bool(values & YES and values & NO) or _has_blanks(listing, column)
+    if not (values <= YES | NO and values & (YES | {"no", "false"}) and tells_apart):
+        return None
+    if (hint and kind != "pair") or (words.is_detail(listing.header[column]) and listing.is_numeric(column)):
+        return None
+    if kind == "task":
+        return Concern(f"it says yes or no of each task, and what follows from that {NOT_YET}")
+    meanings = {FORBIDDEN: f"if a yes rules the {kind} out", ALLOWED: f"if a no rules the {kind} out"}
+    if kind == "pair":
+        meanings["pinned"] = "if a yes puts the pair in the plan"
+    return _offering(f"it says yes or no of each {kind}", meanings, reading, listing, column)
+
+
+def _offering(text: str, meanings: dict[str, str], reading: Reading, listing: Listing, column: int) -> Concern:
+    """An answer for each role, or only for the one that the header suggests."""
+    title = listing.header[column]
+    hinted = flag_of(title) or (FORBIDDEN if has(title, words.NEGATION) else listing.unused[column])
+    roles = [hinted] if hinted in meanings else meanings
+    return Concern(text, tuple(by_role(meanings[role], (role, reading.handle(listing, column))) for role in roles))
+
+
+def _states_a_rule(reading: Reading, listing: Listing, column: int) -> Concern | None:
+    if not (rule := listing.unused[column]):
+        return None
+    if not listing.has_place_for(rule):
+        return Concern(out_of_place(rule))
+    answer = by_role(f"if {MEANINGS[rule]}", (rule, reading.handle(listing, column)))
+    return Concern("it seems to state a rule", (answer,))
+
+
+def _names_its_own_side(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
+    if listing.kind != "agent" and _names_any("task", reading, listing, column, values):
+        meanings = {rule: f"if {MEANINGS[rule]}" for rule in ("together", "apart")}
+        return _offering("it names tasks", meanings, reading, listing, column)
+    if listing.kind != "task" and _names_any("agent", reading, listing, column, values):
+        return Concern(f"it names agents, and a rule between agents {NOT_YET}")
+    return None
+
+
+def _names_any(kind: str, reading: Reading, listing: Listing, column: int, values: Set[str]) -> bool:
+    """Numbers are names by chance, so they need a sign: the header, empty cells, or agents beside each task."""
+    names, title, codes = reading.names[kind], listing.header[column], listing.body.codes
+    if any((codes[:, own] == codes[:, column]).all() for own in listing.columns(kind)):
+        return False
+    listed = {name for value in values for name in split_choices(value, names)} - (NO - names)
+    found = listed & names
+    if not all(map(str.isdigit, found)):
+        return 2 * len(found) > len(listed) or not has(title, words.DETAIL)
+    is_beside_tasks = (kind, listing.kind) == ("agent", "task") and not words.is_detail(title)
+    is_headed = kind != listing.kind and has(title, NOUNS[kind])
+    return bool(found) and found == listed and (is_beside_tasks or is_headed or _has_blanks(listing, column))
+
+
+def _grades_pairs(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
+    """Words that belong to the pair, and not to its agent or its task."""
+    title = listing.header[column]
+    if listing.kind != "pair" or not listing.is_worded(column) or all(map(words.is_stamp, values)):
+        return None
+    is_verdict = len(values) <= FEW_ANSWERS and not (words.is_detail(title) or words.heads_names(title, True))
+    if not (is_verdict or reading.lacks_costs) or any(_follows(listing, column, kind) for kind in OTHER):
+        return None
+    return Concern(
+        f"it has a word for each pair, and what a word is worth {NOT_YET}; "
+        "write each as a number in the costs, or as x there to forbid the pair"
+    )
+
+
+def _matches_sides(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
+    """Where no cost tells one plan from another, words that agents and tasks share are likely to."""
+    agents = reading.roles.agents
+    if reading.lacks_costs and agents and listing.kind == "task" and listing.is_worded(column):
+        for at in agents.unused:
+            if not words.is_detail(agents.header[at]) and (values & values_of(agents, at)) - NO:
+                return Concern(f"it shares words with the agents' {agents.listed([at])}, and matching them {NOT_YET}")
+    return None
+
+
+def _has_blanks(listing: Listing, column: int) -> bool:
+    return bool((listing.body.cells.kinds[listing.body.codes[:, column]] == EMPTY).any())
+
+
+def _follows(pairs: Listing, column: int, kind: str) -> bool:
+    """Whether a column is the same in all rows of an agent, or of a task."""
+    owners, codes = pairs.body.codes[:, pairs.columns(kind)[0]], pairs.body.codes[:, column]
+    return bool((codes[first_rows(owners, len(pairs.body.cells.kinds))[owners]] == codes).all())
