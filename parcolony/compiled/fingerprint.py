@@ -17,7 +17,6 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba import types
 from numba.extending import is_jitted
 
 PACKAGE = __name__.partition(".")[0]
@@ -91,6 +90,5 @@ def _of_global(value: Any) -> object:
 
 def _of_type(kind: Any) -> object:
     """Numba's name for a named tuple lacks the names of its fields."""
-    if isinstance(kind, types.BaseNamedTuple):
-        return kind.instance_class.__module__, kind.instance_class.__name__, kind.fields, [*map(_of_type, kind)]
-    return [*map(_of_type, kind)] if isinstance(kind, types.BaseTuple) else str(kind)
+    members = [*map(_of_type, getattr(kind, "types", ()))]
+    return _of_global(kind.instance_class) if hasattr(kind, "fields") and members else str(kind), members
