@@ -18,7 +18,7 @@ from parcolony.model.numbers import describe, refuse, to_costs, to_flag, to_floa
 from parcolony.model.pairs import Pairs, sorted_pairs
 from parcolony.model.rule_input import check_peak_load, checked_rules
 from parcolony.model.rules import Rules
-from parcolony.model.size import check_full_array, check_size
+from parcolony.model.size import check_copies, check_full_array, check_size
 from parcolony.model.weights import Entries, Layer, spread
 
 Numbers: TypeAlias = ArrayLike | Sequence[Any] | Mapping[Any, Any]
@@ -233,6 +233,7 @@ class Problem:
         for kind, count in (("agent", self.num_agents), ("task", self.num_tasks), ("resource", self.num_resources)):
             check_count(kind, axes.names[kind], count)
         self._rules = checked_rules(rules, axes, capacities, self.num_tasks)
+        check_copies(np.diff(self._pairs.start), self._rules.agents_per_task, self.num_resources)
         check_peak_load(self._rules, self.maximize, self.unassigned_cost)
         self.agents, self.tasks, self.resources = (axes.names[kind] for kind in ("agent", "task", "resource"))
 

@@ -1,5 +1,8 @@
 """How large a problem may be."""
 
+import numpy as np
+
+from parcolony.model.arrays import Indices, Longs
 from parcolony.model.errors import InputError
 
 MAX_WEIGHTS = 50_000_000  # allowed pairs × resources
@@ -15,6 +18,16 @@ def check_size(agents: int, tasks: int, resources: int = 1, pairs: int | None = 
     if size * resources > MAX_WEIGHTS:
         times = f" × {resources} resources" if resources > 1 else ""
         raise InputError(f"{what}{times} is too large: the limit is {MAX_WEIGHTS:,} weights")
+
+
+def check_copies(options: Longs, agents_per_task: Indices, resources: int) -> None:
+    """A task for k agents is solved as k copies, each with all its `options`. One that has too few gets no copies."""
+    if (size := int(options @ np.where(agents_per_task <= options, agents_per_task, 1))) * resources > MAX_WEIGHTS:
+        times = f" × {resources} resources" if resources > 1 else ""
+        raise InputError(
+            f"agents_per_task makes the problem too large: a task's pairs count once for each agent that it needs, "
+            f"which gives {size:,} pairs{times}, and the limit is {MAX_WEIGHTS:,} weights"
+        )
 
 
 def check_full_array(field: str, agents: int, tasks: int, resources: int = 1) -> None:
