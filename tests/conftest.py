@@ -21,3 +21,9 @@ def outside_data():
 def small_is_large(monkeypatch):
     """A few hundred tasks get a first plan in the set-up, and are divided among the ranks."""
     monkeypatch.setattr("parcolony.model.work.LARGE_TASKS", 500)
+
+
+@pytest.fixture
+def without_greedy(monkeypatch):
+    """No greedy rule finds a plan, so all plans are the search's own."""
+    monkeypatch.setattr("parcolony.run.construct.constructed_plans", lambda instance: ())

@@ -96,6 +96,11 @@ class Instance:
         alone = self.pairs.start[:-1][np.diff(self.pairs.start) == 1]
         return np.bincount(self.pairs.agent[alone], minlength=self.agents) > 0
 
+    @functools.cached_property
+    def memo(self) -> dict[bytes, Any]:
+        """Room for what a later stage has last worked out of this instance, which must not outlive it."""
+        return {}
+
     def score(self, agents: Indices) -> Plan:
         """A scored copy of the agents. A plan with a pair that is not allowed is infinitely bad."""
         chosen = locate(self.pairs, agents)

@@ -19,6 +19,12 @@ class LoadRules(NamedTuple):
     overtime: Floats  # for each unit above that
     fixed: Floats  # for each agent, paid if it has a task
 
+    @classmethod
+    def of_capacity(cls, capacity: Longs) -> "LoadRules":
+        """Those of agents that have a hard capacity, and nothing else."""
+        none = np.zeros_like(capacity)
+        return cls(none, none, capacity, np.zeros(capacity.shape), np.zeros(capacity.shape[1]))
+
 
 def load_costs(rules: LoadRules, load: Longs, count: Longs) -> Floats:
     """Each agent's fixed cost and overtime, given its loads and its number of tasks."""

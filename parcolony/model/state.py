@@ -45,6 +45,7 @@ class RunState:
     prices: Floats | None  # resource × agent, on the instance; None until the set-up is complete
     shared: Shared
     bound: float  # as of the last exchange absorbed
+    greedy: Plan | None = None  # the feasible plan that was constructed first, if any; see `Loop._absorb`
     pending: News | None = None  # the last iteration's exchange, which the colonies absorb after the next
     reports: Reports | None = None  # what that exchange said of the proof
     finds: list[Indices] = field(default_factory=list)  # the colonies' recent plans that it brought
@@ -60,4 +61,4 @@ class RunState:
 
     def best_known(self) -> News:
         """Including what the colonies have not absorbed."""
-        return News(self.shared.incumbent, self.bound) | self.pending | self.early
+        return News(self.shared.incumbent, self.bound) | self.pending | self.early | News(self.greedy, self.bound)

@@ -49,9 +49,9 @@ def map_tasks(rules: Rules, pairs: Pairs) -> TaskMap:
     unmet = (rules.agents_per_task != copies[group]) | (np.diff(pairs.start) < copies[group])
     impossible = np.bincount(group, unmet, groups) > 0
     copies[impossible] = np.minimum(copies[impossible], 2)  # enough to show that the assignment holds lists
-    for tasks in rules.apart:
-        members, times = np.unique(group[tasks], return_counts=True)
-        impossible[members[times > 1]] = True
+    index, member = list_entries(rules.apart)
+    listed, times = np.unique(index * groups + group[member], return_counts=True)
+    impossible[listed[times > 1] % groups] = True
 
     first, pinned = np.cumsum(copies) - copies, np.full(copies.sum(), UNPINNED)
     holder, agent = np.unique(np.array([group[rules.pinned[:, 1]], rules.pinned[:, 0]]), axis=1)
@@ -60,6 +60,14 @@ def map_tasks(rules: Rules, pairs: Pairs) -> TaskMap:
     pinned[(first[holder] + place)[within]] = agent[within]
     impossible[holder[~within]] = True
     return TaskMap(first[group], copies[group], pinned, impossible[group])
+
+
+def first_twins(tasks: TaskMap) -> Indices:
+    """For each of the instance's tasks, the first of its twins: the copies of one task that no pin tells apart."""
+    leads = tasks.pinned != UNPINNED
+    leads[1:] |= leads[:-1].copy()
+    leads[tasks.first] = True
+    return np.maximum.accumulate(np.arange(len(leads), dtype=np.int32) * leads)
 
 
 def optional_tasks(tasks: TaskMap, optional: Flags) -> Flags:
@@ -72,10 +80,10 @@ def optional_tasks(tasks: TaskMap, optional: Flags) -> Flags:
 def copy_pairs(pairs: Pairs, tasks: TaskMap) -> tuple[Pairs, Longs, Longs]:
     """The pairs of each copy of the user's tasks; for each copy, the user's task and the instance's."""
     source = np.repeat(np.arange(len(tasks.first)), tasks.copies)
-    target = tasks.first[source] + _places(tasks.copies)
+    target = tasks.first[source] + places_within(tasks.copies)
     counts = np.diff(pairs.start)[source] * ~tasks.impossible[source]
     copy = np.repeat(np.arange(len(source), dtype=np.int32), counts)
-    at = pairs.start[source][copy] + _places(counts)
+    at = pairs.start[source][copy] + places_within(counts)
     copied = sorted_pairs(pairs.agent[at], copy, pairs.cost[at], pairs.weight.take(at, axis=1), len(source))
     pinned = tasks.pinned[target][copy]
     return select(copied, (pinned == UNPINNED) | (pinned == copied.agent)), source, target
@@ -83,6 +91,8 @@ def copy_pairs(pairs: Pairs, tasks: TaskMap) -> tuple[Pairs, Longs, Longs]:
 
 def merge_pairs(pairs: Pairs, target: Longs, agents: int) -> Pairs:
     """Add up the tasks with the same target, at the agents that may take them all."""
+    if np.array_equal(target, np.arange(len(target))):
+        return pairs
     key = target[pairs.task] * agents + pairs.agent
     order = np.argsort(key, kind="stable")
     starts = np.flatnonzero(np.diff(key[order], prepend=-1))
@@ -95,16 +105,15 @@ def merge_pairs(pairs: Pairs, target: Longs, agents: int) -> Pairs:
 
 def apart_lists(rules: Rules, tasks: TaskMap) -> Apart:
     """The user's lists with all copies of their tasks, and the copies of each task that stands in none of them."""
-    lists = []
-    for members in rules.apart:
-        copies = tasks.copies[members]
-        lists.append(np.unique(np.repeat(tasks.first[members], copies) + _places(copies)))
-    listed = np.concatenate([np.zeros(0, np.int64), *lists])
+    index, member = list_entries(rules.apart)
+    copies = tasks.copies[member]
+    entries = np.repeat(index * len(tasks.pinned) + tasks.first[member], copies) + places_within(copies)
+    index, listed = np.divmod(np.unique(entries), len(tasks.pinned))
     first, member = np.unique(tasks.first, return_index=True)
     several = (tasks.copies[member] > 1) & ~np.isin(first, listed)
     copies = tasks.copies[member][several]
-    task = np.concatenate([listed, np.repeat(first[several], copies) + _places(copies)]).astype(np.int32)
-    sizes = np.concatenate([np.array([len(members) for members in lists], np.int64), copies])
+    task = np.concatenate([listed, np.repeat(first[several], copies) + places_within(copies)]).astype(np.int32)
+    sizes = np.concatenate([np.bincount(index, minlength=len(rules.apart)), copies])
     order = np.argsort(task, kind="stable")
     return Apart(
         start=np.concatenate([[0], np.cumsum(sizes)]),
@@ -123,9 +132,14 @@ def clashes(apart: Apart, agents: Indices, real_agents: int) -> int:
     return int((times * (times - 1) // 2).sum())
 
 
-def _places(counts: Longs) -> Longs:
+def places_within(counts: Longs) -> Longs:
     """From 0 up to each count in turn."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def list_entries(lists: tuple[Indices, ...]) -> tuple[Longs, Longs]:
+    """For each entry of all the lists, the number of its list and its task."""
+    return np.repeat(np.arange(len(lists)), list(map(len, lists))), np.concatenate([np.zeros(0, np.int64), *lists])
 
 
 def _groups(rules: Rules) -> Longs:

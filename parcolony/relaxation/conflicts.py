@@ -10,7 +10,7 @@ from parcolony.model.instance import Instance
 from parcolony.model.names import counted, label
 from parcolony.model.problem import Problem, pairs_of, rules_of
 from parcolony.model.sums import exact_sums
-from parcolony.model.task_rules import UNPINNED, TaskMap
+from parcolony.model.task_rules import UNPINNED, TaskMap, list_entries
 from parcolony.relaxation.demand import hard_capacities, required_tasks
 from parcolony.relaxation.phrases import listing, of_resource
 
@@ -70,15 +70,23 @@ def conflicts(problem: Problem, instance: Instance, tasks: TaskMap) -> Iterator[
     for task in np.flatnonzero(required & (tasks.pinned[last] == UNPINNED) & (options < tasks.copies)).tolist():
         agents = pairs.agent[_pairs_of_tasks(pairs.start, last[[task]])].tolist()
         yield _too_few_agents(problem, task, agents)
-    for listed in rules_of(problem).apart:
-        members = listed[required[listed]]
-        if (needed := tasks.copies[members].sum()) > options[members].max(initial=0):
-            copies = _spans(tasks.first[members], tasks.copies[members])
-            if len(agents := np.unique(pairs.agent[_pairs_of_tasks(pairs.start, copies)]).tolist()) < needed:
-                yield (
-                    f"{_opening(_tasks(problem, members.tolist()))} must be kept apart, which takes {needed} agents, "
-                    f"but only {listing('agent', problem.agents, agents)} can take any of them."
-                )
+    apart = rules_of(problem).apart
+    needs = _by_list(apart, np.add, tasks.copies * required)
+    for index in np.flatnonzero(needs > _by_list(apart, np.maximum, options * required)).tolist():
+        members = apart[index][required[apart[index]]]
+        copies = _spans(tasks.first[members], tasks.copies[members])
+        if len(agents := np.unique(pairs.agent[_pairs_of_tasks(pairs.start, copies)]).tolist()) < needs[index]:
+            yield (
+                f"{_opening(_tasks(problem, members.tolist()))} must be kept apart, which takes {needs[index]} agents, "
+                f"but only {listing('agent', problem.agents, agents)} can take any of them."
+            )
+
+
+def _by_list(lists: tuple[Indices, ...], reduce: np.ufunc, values: Longs) -> Longs:
+    """Reduce one value a task, which is not negative, to one a list."""
+    reduced, (index, task) = np.zeros(len(lists), np.int64), list_entries(lists)
+    reduce.at(reduced, index, values[task])
+    return reduced
 
 
 def _too_few_agents(problem: Problem, task: int, agents: list[int]) -> str:
@@ -96,8 +104,9 @@ def _pins_in_conflict(problem: Problem, tasks: TaskMap) -> Iterator[str]:
     agent = tasks.pinned[_spans(tasks.first, tasks.copies)]
     task, agent = task[agent != UNPINNED], agent[agent != UNPINNED]
     start = np.searchsorted(task, np.arange(problem.num_tasks + 1))
-    for members in rules_of(problem).apart:
-        own = _pairs_of_tasks(start, members)
+    apart = rules_of(problem).apart
+    for index in np.flatnonzero(_by_list(apart, np.add, np.diff(start)) > 1).tolist():
+        own = _pairs_of_tasks(start, apart[index])
         holders, times = np.unique(agent[own], return_counts=True)
         for holder in holders[times > 1].tolist():
             yield (

@@ -80,13 +80,19 @@ def capacity_prices(instance: Instance) -> Floats:
 
 
 def apart_prices(instance: Instance, prices: Floats) -> ApartPrices | None:
-    """Those that go with these capacity prices, if any tasks stay apart."""
+    """Those that go with these capacity prices, if any tasks stay apart.
+
+    The first plan, the ants and the prover ask for the same ones in a row, which would hold up a stop for seconds.
+    """
     if not has_lists(instance):
         return None
-    scaling, typical = Scaling(instance), typical_cost(instance.pairs.cost)
-    for stage in range(APART_STAGES):
-        any(scaling.step(prices, typical / COOLING ** (stage + 1)) for _ in range(APART_STEPS))
-    return scaling.prices
+    if (key := prices.tobytes()) not in instance.memo:
+        scaling, typical = Scaling(instance), typical_cost(instance.pairs.cost)
+        for stage in range(APART_STAGES):
+            any(scaling.step(prices, typical / COOLING ** (stage + 1)) for _ in range(APART_STEPS))
+        instance.memo.clear()
+        instance.memo[key] = scaling.prices
+    return instance.memo[key]
 
 
 def surcharged(pairs: Pairs, apart: ApartPrices | None) -> Pairs:

@@ -13,7 +13,7 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
 from parcolony.model.instance import Instance, InstanceRules
 from parcolony.model.load_rules import LoadRules, may_idle
-from parcolony.model.task_rules import UNPINNED, Apart
+from parcolony.model.task_rules import Apart, first_twins
 from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem, settle
 
 APART_PRICES = 20_000  # the most prices for a list and an agent; further lists count only once a task is settled
@@ -42,10 +42,7 @@ class Ruled(NamedTuple):
 
 def new_ruled(instance: Instance, rules: InstanceRules) -> Ruled:
     pairs, load, apart, tasks = instance.relaxed_pairs, rules.relaxed_load, rules.apart, instance.tasks
-    leads = rules.tasks.pinned != UNPINNED
-    leads[1:] |= leads[:-1].copy()
-    leads[rules.tasks.first] = True
-    twin = np.maximum.accumulate(np.arange(tasks, dtype=np.int32) * leads)
+    twin = first_twins(rules.tasks)
     first_cost = np.append(pairs.cost, 0.0)[pairs.start[:-1]]
     mixed = np.flatnonzero(twin[apart.task[apart.start[:-1]]] != twin[apart.task[apart.start[1:] - 1]])
     total = pairs.weight.sum(axis=1, dtype=float)

@@ -6,6 +6,7 @@ same path wherever saves and stops fall. Where the ranks divide the incumbent, o
 exchange is absorbed at once.
 """
 
+import contextlib
 import math
 from dataclasses import dataclass, field
 
@@ -25,6 +26,8 @@ from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
 from parcolony.search.protocol import Method
 
 FIRST_SAVE_SECONDS = 1.0  # soon, so that `status` has something to show and a bad disk is found out early
+LONG_ITERATION_SECONDS = 0.5  # one step on a large problem can take far longer
+OWN_ITERATIONS = 8  # before the ants hear of the greedy plan
 
 
 @dataclass
@@ -44,6 +47,7 @@ class Loop:
     _exchange: Exchange = field(init=False)
     _proving: Proving = field(init=False)
     _save_due: float = field(init=False, default=math.inf)
+    _hurried: bool = field(init=False, default=False)
 
     def run(self) -> StopReason:
         """Search until all ranks agree to stop. No exchange is in flight afterwards."""
@@ -77,20 +81,31 @@ class Loop:
 
     def _iterate(self) -> tuple[Post, Division | None, int | None]:
         """The proof, then the ants. Returns this rank's news, and the part that it is about (None for all)."""
-        state, colony = self.state, self.colony
+        state, colony, begun = self.state, self.colony, self.clock.seconds
         # A rebuilt part may have been overridden, and no bound may rest on a plan that is lost.
         own = None if self.method.divides else colony.incumbent
         floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, own))
         division = self.method.divide(state.shared, self.world.size)
         part = 0 if division is None else self.world.rank % division.parts
-        for _ in self.method.iterate(
+        steps = self.method.iterate(
             colony, state.shared, spent, None if division is None else division.of_agent == part
-        ):
-            self._show(self._exchange.poll())
+        )
+        with contextlib.suppress(StopIteration):
+            next(steps)
+            while True:
+                self._show(self._exchange.poll())
+                steps.send(self._must_hurry(begun))
         plan = proved_plan if division and proved_plan else best_of(colony.incumbent, proved_plan)
         find = self.method.find(colony) if self._exchange.takes_find(state.iterations) else None
         post = Post(plan, max(floor, state.bound), report, find)
         return post, division, None if plan is proved_plan else part
+
+    def _must_hurry(self, begun: float) -> bool:
+        """Whether a stop has to cut short the iteration that began then. One with `--iterations` stays repeatable."""
+        seconds = self.clock.seconds
+        if not self._hurried and seconds > begun + LONG_ITERATION_SECONDS and self.state.limits.iterations is None:
+            self._hurried = bool(self.asked() == "signal" or out_of_time(self.state, seconds))
+        return self._hurried
 
     def _trade(self, own: Post, division: Division | None, part: int | None) -> Votes:
         """Complete the previous exchange, post this iteration's, and absorb the previous. Returns its votes."""
@@ -110,7 +125,13 @@ class Loop:
         return votes
 
     def _absorb(self) -> None:
+        """The guided ants take in the greedy plan only once they have had time to beat it.
+
+        Their own first plans are often far cheaper and nearly fit, and they stop repairing those once any plan fits.
+        """
         state = self.state
+        if state.iterations >= OWN_ITERATIONS and state.settings.method == "guided":
+            state.shared.incumbent = best_of(state.shared.incumbent, state.greedy)
         if state.pending is not None:
             if state.pending.plan is not None:
                 self.method.absorb(state.shared, state.pending.plan, state.finds)

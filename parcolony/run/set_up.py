@@ -6,7 +6,7 @@ from the search, and a run that was stopped here starts over, so the clock canno
 
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +21,10 @@ from parcolony.relaxation.diagnosis import homeless_tasks, shortage
 from parcolony.relaxation.peak import peak_stages
 from parcolony.relaxation.prices import price_bound, price_stages
 from parcolony.relaxation.ruled_flow import is_flow, ruled_flow
+from parcolony.run.stopping import LAST_SECONDS
 from parcolony.search.guided.first_plan import FirstPlan
 
 EARLY_STAGES = 1, 3  # of the prices, after which a plan to show is tried
-LAST_SECONDS = 2.0  # for a set-up that is stopped without a feasible plan to repair one
 PEAK_HEADROOM = 1.002  # the first plan of a peak load aims this far above the bound
 
 
@@ -61,7 +61,8 @@ class SetUp:
         self._guided, self._seed = state.settings.method == "guided", state.settings.seed
         self._unplaced = unplaced
         self._prices, self._bound = np.zeros(instance.capacity.shape), 0.0
-        self._has_plan = state.early is not None and state.early.plan is not None and state.early.plan.feasible
+        known = state.best_known().plan
+        self._has_plan = known is not None and known.feasible
         self._unrepaired: FirstPlan | None = None  # a stop goes on with it: a large one takes seconds to begin
 
     def run(self) -> Start | StopReason:
@@ -96,7 +97,7 @@ class SetUp:
         if self._guided and (start := (yield from self._by_flow())):
             return start
 
-        large, diagnosed, stages = self._guided and is_large(instance), False, 0
+        large, diagnosed, shown, stages = self._guided and is_large(instance), False, False, 0
         for stage in price_stages(instance):
             if stage is not None:
                 self._prices, self._bound, stages = stage.prices, stage.bound, stages + 1
@@ -105,8 +106,8 @@ class SetUp:
                     diagnosed = True
                     if explanation := (yield from shortage(problem, instance)):
                         return Start(self._prices, math.inf, explanation=explanation)
-                if large and not self._has_plan and stages in EARLY_STAGES:
-                    yield from self._early_plan()
+                if large and not shown and stages in EARLY_STAGES:
+                    shown = yield from self._early_plan()
             yield
         if not large or self._bound == math.inf:
             return Start(self._prices, self._bound)
@@ -160,9 +161,11 @@ class SetUp:
         yield from plan.repair()
         return Start(shares, self._bound, instance.score(plan.plan.agents))
 
-    def _early_plan(self) -> Iterator[None]:
+    def _early_plan(self) -> Generator[None, None, bool]:
+        """Show the repaired rounding of the prices so far, and say whether it fits."""
         self._unrepaired = FirstPlan(self._instance, self._prices, self._seed)
         yield from self._unrepaired.repair()
         plan, self._unrepaired = self._unrepaired.plan, None
-        self._has_plan = plan.feasible
+        self._has_plan |= plan.feasible
         self._show(News(plan, self._bound))
+        return plan.feasible

@@ -33,9 +33,10 @@ def solve(request: Request, world: World, observer: Observer, asked: Asked) -> O
         saved = True
         try:
             if not run.is_finished():
-                run.load_kernels()
                 with run.showing_progress():
-                    run.set_up()  # prices, the first bound, a first plan
+                    run.construct()  # a greedy plan, which needs no compiled code
+                    run.load_kernels()
+                    run.set_up()  # prices, the first bound, and for a large problem the plan that they suggest
                     run.search()  # iterate, exchange, save when due
                 saved = run.save()
             return Outcome(world.on_root(lambda: result_of(run.state, run.instance)), not saved)  # the exact check

@@ -3,13 +3,17 @@
 import contextlib
 from collections.abc import Iterator
 
+import numpy as np
+
 from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.colony import Colony
+from parcolony.model.errors import InputError
 from parcolony.model.instance import best_of
 from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News
+from parcolony.run.construct import greedy_plan
 from parcolony.run.history import History
 from parcolony.run.observer import Observer
 from parcolony.run.remarks import log
@@ -36,31 +40,44 @@ class Run:
         self._history = History(self.state, self.instance, self._clock, observer) if world.is_root else None
         self._colony: Colony | None = None
         self._proof = Proof()
+        self._has_start = False  # the user's, once it has been passed on
 
     def is_finished(self) -> bool:
         """Whether a stored run has nothing left to do."""
         state = self.state
         state.stop_reason = Goal(state, self.instance).reached() or out_of_time(state, state.seconds) or "running"
-        if state.stop_reason not in ("running", "optimal", "infeasible") and self._world.is_root:
+        if state.stop_reason == "running":
+            return False
+        self._world.on_root(self._check_start_is_no_better)
+        if state.stop_reason not in ("optimal", "infeasible") and self._world.is_root:
             log.info(
                 "The stored run has already reached its limit. Limits count over all resumes; a larger one extends it."
             )
-        if state.stop_reason != "running":
-            self._offer_initial()
-        return state.stop_reason != "running"
+        return True
+
+    def construct(self) -> None:
+        state = self.state
+        if self._resumed:
+            self._resume()
+        self._has_start = self._offer_initial()
+        known = best_of(state.shared.incumbent, state.greedy)
+        if state.greedy is None and (state.prices is None or known is None or not known.feasible):
+            state.greedy, reason = self._world.on_root(
+                lambda: greedy_plan(self.instance, self._show_early, self._why_stop)
+            )
+            state.stop_reason = reason or Goal(state, self.instance).reached() or "running"
+        if state.stop_reason == "optimal" and state.prices is None:  # each task has its best, so room is worth nothing
+            state.prices = np.zeros(self.instance.capacity.shape)
 
     def load_kernels(self) -> None:
+        """What must be compiled first is compiled with the clock stopped, and with the run saved."""
+        if self.state.stop_reason != "running":
+            return
         with self._clock.paused():
             from parcolony.run.warm_up import warm_up
 
-            warm_up(self._world, self.state.settings, self.instance, give_up=lambda: self._asked() is not None)
+            warm_up(self._world, self.state.settings, self.instance, self.save, lambda: self._asked() is not None)
             self.state.stop_reason = VOTES[self._world.largest(VOTES.index(self._asked()))] or "running"
-        if self._resumed:
-            if self.state.ranks != self._world.size:
-                self.state.ranks, self.state.reports = self._world.size, None
-            self.state.resumes.append(self.state.seconds)
-            assert self._checkpoint is not None
-            self._colony, self._proof = self._checkpoint.load_own()
 
     @contextlib.contextmanager
     def showing_progress(self) -> Iterator[None]:
@@ -74,13 +91,12 @@ class Run:
             yield
 
     def set_up(self) -> None:
-        from parcolony.run.set_up import SetUp, Start
-
         state, initial = self.state, self._request.initial
-        offered = self._offer_initial()
         if state.prices is not None or state.stop_reason != "running":
             return
-        unplaced = None if offered or initial is None else self.instance.from_assignment(initial)
+        from parcolony.run.set_up import SetUp, Start
+
+        unplaced = None if self._has_start or initial is None else self.instance.from_assignment(initial)
         start = self._world.on_root(
             lambda: SetUp(state, self.instance, self._show_early, self._why_stop, unplaced).run()
         )
@@ -92,17 +108,17 @@ class Run:
         if self._history is not None:
             self._history.show(News(start.plan, start.bound))
         state.stop_reason = Goal(state, self.instance).reached() or "running"
-        if not offered:
+        if not self._has_start:
             self._offer_initial()
 
     def search(self) -> None:
+        state, world = self.state, self._world
+        if state.prices is None or state.stop_reason != "running":
+            return
         from parcolony.compiled.random import new_stream
         from parcolony.run.loop import Loop
         from parcolony.search.methods import make_method
 
-        state, world = self.state, self._world
-        if state.prices is None or state.stop_reason != "running":
-            return
         method = make_method(self.instance, state.settings, state.prices)
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
         stream = new_stream(state.settings.seed, world.rank, state.iterations)
@@ -122,6 +138,13 @@ class Run:
         if self._history is not None:
             self.state.early = self._history.best
 
+    def _resume(self) -> None:
+        if self.state.ranks != self._world.size:
+            self.state.ranks, self.state.reports = self._world.size, None
+        self.state.resumes.append(self.state.seconds)
+        assert self._checkpoint is not None
+        self._colony, self._proof = self._checkpoint.load_own()
+
     def _why_stop(self) -> StopReason | None:
         if self._world.stall:
             return "stalled"
@@ -134,6 +157,16 @@ class Run:
         if news is not None:
             self.state.early = news | self.state.early
         self._history.show(news, always=True)
+
+    def _check_start_is_no_better(self) -> None:
+        """A run that is over cannot take in a plan, and its result must stay its own."""
+        state, initial = self.state, self._request.initial
+        plan = None if initial is None else initial_plan(state, self.instance, initial)
+        if plan is not None and plan.feasible and plan.beats(state.best_known().plan):
+            raise InputError(
+                f"{self._request.checkpoint}: this run has reached its limit, so it cannot go on from a better start; "
+                "give it a larger limit, or name another checkpoint file"
+            )
 
     def _offer_initial(self) -> bool:
         """Pass the user's start on like a rank's plan. False if there is none, or its open tasks await the prices."""

@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from parcolony.model.instance import Instance
+from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.result import StopReason, relative_gap
 from parcolony.model.state import RunState
 from parcolony.run.outcome import user_bound, user_objective
 
 Asked: TypeAlias = Callable[[], StopReason | None]  # whether someone has asked this rank to stop, and who
 
+LAST_SECONDS = 1.0  # that a stop waits for a first plan, if the run has none
 VOTES: tuple[StopReason | None, ...] = (None, "callback", "time_limit", "signal")  # by their number in an exchange
 
 
@@ -36,8 +37,8 @@ class Clock:
 class Goal:
     """The ends that depend on the search alone.
 
-    They look only at what the colonies have absorbed. Whether the next exchange is known yet depends on when the run
-    was saved, and must not change where it ends.
+    They look only at the greedy plan and at what the colonies have absorbed. Whether the next exchange is known yet
+    depends on when the run was saved, and must not change where it ends.
     """
 
     def __init__(self, state: RunState, instance: Instance) -> None:
@@ -48,17 +49,18 @@ class Goal:
         state = self._state
         if state.bound == math.inf:
             return "infeasible"
-        if self._instance.proves_optimal(state.bound, state.shared.incumbent):
+        plan = best_of(state.shared.incumbent, state.greedy)
+        if self._instance.proves_optimal(state.bound, plan):
             return "optimal"
-        if reason := self._good_enough():
+        if reason := self._good_enough(plan):
             return reason
         if state.limits.iterations is not None and state.iterations >= state.limits.iterations:
             return "iterations"
         return None
 
-    def _good_enough(self) -> StopReason | None:
+    def _good_enough(self, plan: Plan | None) -> StopReason | None:
         state = self._state
-        plan, target, gap = state.shared.incumbent, state.limits.target, state.limits.gap
+        target, gap = state.limits.target, state.limits.gap
         if (target is None and gap is None) or plan is None or not plan.feasible:
             return None
         if plan.cost != self._cost:

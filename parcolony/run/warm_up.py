@@ -32,12 +32,16 @@ from parcolony.search.methods import make_method
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
 
 
-def warm_up(world: World, settings: Settings, instance: Instance, give_up: Callable[[], bool]) -> None:
+def warm_up(
+    world: World, settings: Settings, instance: Instance, save: Callable[[], object], give_up: Callable[[], bool]
+) -> None:
     """Rank 0 compiles what the cache lacks. On nodes with another cache or CPU type, one rank then does the same."""
     by_flow = world.is_root and settings.method == "guided" and (places(instance) is not None or is_flow(instance))
     rules = feasibility_rules(instance) if is_peak(instance) else instance.rules
     exercise = functools.partial(_exercise, replace(settings, seed=0), world.is_root, by_flow, rules is not None)
     loaded = load_kernels(exercise)
+    if world.largest(not loaded):
+        save()
     if world.is_root and not loaded:
         log.info("Compiling the search, which takes a minute or so, once. It is kept in %s", cache_root())
         compile_kernels(exercise, give_up)

@@ -4,7 +4,6 @@ A better choice often differs from the incumbent's in several tasks and fills ev
 may also leave a task out never get there, since that is always the cheaper way to fit.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +18,7 @@ from parcolony.relaxation.pool import Pool
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.method import GuidedAnts
+from parcolony.search.protocol import Steps
 
 ATTEMPT_ITERATIONS = 12
 REST_ITERATIONS = 3  # of the usual search after an attempt, for each that has failed in a row
@@ -41,7 +41,7 @@ class PooledAnts(GuidedAnts):
         self._packing(0).begin(colony)
         return colony
 
-    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
+    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         attempt, best = record(colony.adaptive, "attempt", ATTEMPT), best_of(shared.incumbent, colony.incumbent)
         loads = self._pool.loads_below(best.cost if best is not None and best.feasible else np.inf)
         if attempt["left"] and attempt["load"] not in loads:  # by this colony or another, it has been matched
@@ -77,7 +77,7 @@ class _Packing:
     def begin(self, colony: Colony) -> None:
         self._store(colony, self._ants.new_colony(colony.random))
 
-    def iterate(self, colony: Colony, spent: int) -> Iterator[None]:
+    def iterate(self, colony: Colony, spent: int) -> Steps:
         arrays = unprefixed(PACKER, colony.adaptive)
         population, nearest, shared = arrays.pop("population"), arrays.pop("nearest"), self._ants.new_shared()
         packer = Colony(population, shared.long_term[None].copy(), self._instance.score(nearest), colony.random, arrays)

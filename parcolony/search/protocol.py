@@ -1,11 +1,14 @@
 """What a kind of ant must do."""
 
-from collections.abc import Iterable, Iterator
-from typing import Protocol
+from collections.abc import Generator, Iterable
+from typing import Protocol, TypeAlias
 
 from parcolony.model.arrays import Flags, Indices, Stream
 from parcolony.model.colony import Colony, Division, Shared
 from parcolony.model.instance import Plan
+
+# Long work, which yields now and then. Once it is sent True, it ends soon, with a worse plan but in a sound state.
+Steps: TypeAlias = Generator[None, bool | None, None]
 
 
 class Method(Protocol):
@@ -22,7 +25,7 @@ class Method(Protocol):
     def divide(self, shared: Shared, ranks: int) -> Division | None:
         """The next iteration's parts, the same on every rank. None where each colony works on the whole."""
 
-    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
+    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         """Run one iteration, changing only the colony. It yields now and then, so that the caller can tend to MPI.
 
         `spent` is the work that this rank has given to bounds since the last iteration. A method that meters its work

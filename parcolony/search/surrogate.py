@@ -1,7 +1,6 @@
 """Guided ants that search a derived instance in place of the one on which their plans are judged."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +17,7 @@ from parcolony.search.guided.pheromone import new_trails
 from parcolony.search.guided.population import Population
 from parcolony.search.guided.priced import cheapest_pairs
 from parcolony.search.guided.state import SearchState
+from parcolony.search.protocol import Steps
 
 UNSET = -1
 
@@ -62,7 +62,7 @@ class SurrogateAnts(CooperatingAnts, ABC):
         colony.adaptive |= {"aim": np.asarray(aim), "nearest": np.full(self._instance.tasks, UNSET, np.int32)}
         return replace(colony, short_term=new_trails(1, len(self._instance.pairs.cost)))
 
-    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
+    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         aim, own = self._aim(colony, best_of(shared.incumbent, colony.incumbent)), colony.adaptive
         surrogate = self._surrogate(aim)
         if aim != own["aim"]:

@@ -19,7 +19,7 @@ def test_a_tight_problem_without_costs_finds_its_plan_at_once(cost):
     assert parcolony.solve(Problem(cost, TIMES, LEAST_PEAK), iterations=5).feasible
 
 
-def test_the_costs_count_again_once_a_plan_fits_and_through_a_resume(tmp_path):
+def test_the_costs_count_again_once_a_plan_fits_and_through_a_resume(tmp_path, without_greedy):
     problem, path = Problem(FEW_COSTS, TIMES, LEAST_PEAK + 45), tmp_path / "run.h5"
     expected = parcolony.solve(problem, iterations=10)
     for stop in range(1, expected.iterations + 1):

@@ -13,6 +13,7 @@ from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.cluster.heartbeat import Stalled
 from parcolony.model.evaluation import evaluate
 from parcolony.run import stages
+from parcolony.run.set_up import SetUp
 from tests.runs import essence, ring_problem
 
 pytestmark = pytest.mark.usefixtures("small_is_large")
@@ -26,18 +27,21 @@ def path(tmp_path):
 @pytest.fixture
 def signal_at(monkeypatch):
     """Has the next set-up get a real signal after so many steps. Gives the list of the steps taken."""
-    why_stop = stages.Run._why_stop
+    begin = SetUp.__init__
 
     def arrange(step):
         steps = []
 
-        def counted(run):
-            steps.append(None)
-            if len(steps) == step:
-                os.kill(os.getpid(), signal.SIGUSR1)
-            return why_stop(run)
+        def begin_counting(set_up, state, instance, show, stop, *others):
+            def counted():
+                steps.append(None)
+                if len(steps) == step:
+                    os.kill(os.getpid(), signal.SIGUSR1)
+                return stop()
 
-        monkeypatch.setattr(stages.Run, "_why_stop", counted)
+            begin(set_up, state, instance, show, counted, *others)
+
+        monkeypatch.setattr(SetUp, "__init__", begin_counting)
         return steps
 
     return arrange
@@ -70,10 +74,11 @@ def test_a_stop_begins_no_new_plan_once_one_is_known(monkeypatch, signal_at, pat
     assert (second.stop_reason, second.objective) == ("signal", first.objective)
 
 
-def test_a_time_limit_stops_the_set_up_with_a_plan(monkeypatch, path):
+def test_a_time_limit_stops_the_construction_with_a_plan(monkeypatch, path):
     monkeypatch.setattr(stages, "LEAST_SET_UP_SECONDS", 0)
     stopped = parcolony.solve(ring_problem(), time_limit=1e-9, checkpoint=path)
     assert (stopped.status, stopped.stop_reason, stopped.iterations) == ("feasible", "time_limit", 0)
+    assert read_state(path).greedy is None
     resumed = parcolony.solve(None, iterations=2, checkpoint=path)
     assert essence(resumed) == essence(parcolony.solve(ring_problem(), iterations=2))
 

@@ -26,7 +26,7 @@ LATE_KERNELS = """if True:
     from tests.oracles import tiny_problem
     from tests.runs import ring_problem
     method = sys.argv[1]
-    warm_up(World(), make_settings({"method": method}), standardise(parcolony.Problem([[1]], None, [1])), lambda: False)
+    warm_up(World(), make_settings({"method": method}), standardise(parcolony.Problem([[1]], None, [1])), lambda: None, lambda: False)
     with event.install_recorder("numba:compiler_lock") as recorder:  # taken to compile, and to load from the cache
         parcolony.solve(generate("D", 5, 40), iterations=200, method=method)
         parcolony.solve(generate("E", 20, 200), iterations=10, method=method)

@@ -66,6 +66,7 @@ def put_state(file: Group, state: RunState) -> None:
     put_array(shared, "bound", state.bound)
     put_arrays(shared, "adaptive", state.shared.adaptive)
     _put_plan(shared, "incumbent", state.shared.incumbent)
+    _put_plan(shared, "greedy", state.greedy)
     _put_news(shared, "pending", state.pending)
     if state.reports is not None:
         put_arrays(shared, "reports", state.reports._asdict())
@@ -118,6 +119,7 @@ class Contents:
             prices=get_array(shared, "prices") if "prices" in shared else None,
             shared=Shared(get_array(shared, "long_term"), _get_plan(shared, "incumbent"), adaptive),
             bound=float(get_array(shared, "bound")),
+            greedy=_get_plan(shared, "greedy"),
             pending=_get_news(shared, "pending"),
             reports=Reports(**get_arrays(shared, "reports")) if "reports" in shared else None,
             finds=list(get_array(shared, "finds")) if "finds" in shared else [],

@@ -1,7 +1,7 @@
 """The colony of Toro, Tabares and Granada: population, intensification, the two memories and diversification."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from parcolony.search.classic.penalty import adapt
 from parcolony.search.classic.pheromone import reinforce
 from parcolony.search.classic.population import agent_chances, draw_plan
 from parcolony.search.classic.tables import least_costs, make_tables
+from parcolony.search.protocol import Steps
 
 # An ant's work grows with the pairs of tasks. More makes fewer exchanges; less heeds limits and signals sooner.
 TASK_PAIRS_AN_ITERATION = 3_000_000
@@ -70,7 +71,7 @@ class ClassicAnts:
     def divide(self, shared: Shared, ranks: int) -> Division | None:
         return None
 
-    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
+    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         own = colony.adaptive
         if own["restarts"][0] != shared.adaptive["restarts"][0]:
             self._restart(colony, shared)

@@ -1,7 +1,6 @@
 """A guided ant: it holds a plan, frees part of it, rebuilds that, improves it locally, and keeps what is good."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,19 +9,21 @@ from parcolony.search.guided import working_plan
 from parcolony.search.guided.crossover import cross, new_groups
 from parcolony.search.guided.ejection_chains import new_chains, relieve
 from parcolony.search.guided.exact_messages import new_offers
-from parcolony.search.guided.factor_graph import FREE, Guides, Move, free_tasks, new_factor_graph
-from parcolony.search.guided.local_search import descend, new_agenda
-from parcolony.search.guided.message_passing import sweep_on
+from parcolony.search.guided.factor_graph import FREE, SWEEPS, Guides, Move, free_tasks, new_factor_graph
+from parcolony.search.guided.local_search import begin_descent, descend, new_agenda
+from parcolony.search.guided.message_passing import MOST_SWEEPS, sweep_on
 from parcolony.search.guided.neighbourhood import AGENTS, new_neighbourhood, open_agents
 from parcolony.search.guided.priced import PricedInstance
 from parcolony.search.guided.rules import SearchRules
-from parcolony.search.guided.working_plan import TOUCHED, new_working_plan
+from parcolony.search.guided.working_plan import TOUCHED, WorkingPlan, new_working_plan
+from parcolony.search.protocol import Steps
 
 WORK_PER_STEP = 160_000.0  # the interpreter's share
 WORK_PER_LOADED_TASK = 16.0
 LEAST_DESCENT = 20_000_000.0  # a local search may take this much work, or as much as the rebuild before it ...
 MOST_DESCENT = 1_000_000_000.0  # ... up to this
 SLICE = 20_000_000.0  # of a rebuild, between two chances to tend to MPI and signals
+MOVES_SLICE = 10_000_000.0  # likewise of a local search or of chains, before their effort is counted
 RULED_EFFORT, EFFORT_PER_RIVAL = 2.5, 0.2  # how much longer it takes to judge a move under rules
 EFFORT_PER_RESOURCE = 0.45  # likewise, for each after the first
 REPAIR_PENALTIES = (10.0, 1000.0)  # a repair raises the penalties by stages, so that cheap cures are tried first
@@ -64,27 +65,32 @@ class Ant:
         self.work += open_agents(self._priced, self.plan, self._hood, self._part, first, count, jump, stream)
         return self._opened()
 
-    def rebuild(self, move: Move, guides: Guides, horizon: float, stream: Stream) -> Iterator[None]:
-        """Rebuild the open neighbourhood, and improve it locally within the horizon. It yields if that takes long."""
-        priced, plan, agents = self._priced, self.plan, self._opened()
+    def rebuild(self, move: Move, guides: Guides, horizon: float, stream: Stream) -> Steps:
+        """Rebuild the open neighbourhood, and improve it locally within the horizon."""
+        priced, plan, agents, counts = self._priced, self.plan, self._opened(), self._graph.counts
         work = free_tasks(priced, plan, self._hood, self._graph, move, guides, stream)
-        while self._graph.counts[FREE]:
+        while counts[FREE]:
             work += sweep_on(priced, plan, self._graph, self._offers, agents, move.sharpness, SLICE, stream)
-            yield
-        descent = descend(priced, plan, self._agenda, agents, horizon, min(max(work, LEAST_DESCENT), MOST_DESCENT))
-        self.work += work + self.effort * descent + WORK_PER_STEP
+            if (yield):
+                counts[SWEEPS] = MOST_SWEEPS - 1  # the last sweep settles every task
+        self.work += work
+        yield from self._descend(plan, agents, horizon, min(max(work, LEAST_DESCENT), MOST_DESCENT))
 
-    def repair(self, agents: Indices, most_work: float = LEAST_DESCENT) -> None:
+    def repair(self, agents: Indices, most_work: float = LEAST_DESCENT) -> Steps:
         """Clear the overload of these agents at any cost, as far as chains, shifts and swaps can."""
-        if not len(agents := self.overloaded(agents)):
+        waiting = agents = self.overloaded(agents)
+        if not len(agents):
             return
-        self.work += self.effort * relieve(self._priced, self.plan, self._chains, agents, most_work)
+        for allowance in _slices(most_work):
+            work, done = relieve(self._priced, self.plan, self._chains, waiting, allowance)
+            self.work, waiting = self.work + self.effort * work, waiting[done:]
+            if not len(waiting) or (yield):
+                break
         for factor in REPAIR_PENALTIES:
             if len(agents := self.overloaded(np.union1d(agents, self.touched()))):
                 strict = self.plan._replace(loads=self.plan.loads._replace(rate=factor * self.plan.loads.rate))
                 around = agents if strict.loads.rules is None else np.union1d(agents, self._opened())  # to fill them
-                descent = descend(self._priced, strict, self._agenda, around, math.inf, most_work)
-                self.work += self.effort * descent + WORK_PER_STEP
+                yield from self._descend(strict, around, math.inf, most_work)
 
     def keep(self, allowance: float, stream: Stream) -> float:
         """Keep or undo, group by group, the changes since the last call. Returns the gain."""
@@ -99,9 +105,24 @@ class Ant:
         agents = agents.copy()
         return agents[: working_plan.overloaded(self._priced, self.plan, agents)]
 
+    def _descend(self, plan: WorkingPlan, agents: Indices, horizon: float, most_work: float) -> Steps:
+        begin_descent(self._agenda, agents)
+        self.work += WORK_PER_STEP
+        for allowance in _slices(most_work):
+            work = descend(self._priced, plan, self._agenda, horizon, allowance)
+            self.work += self.effort * work
+            if work < allowance or (yield):
+                break
+
     def _opened(self) -> Indices:
         return self._hood.agents[: self._hood.counts[AGENTS]]
 
     def totals(self) -> tuple[float, float, float]:
         """The overload, cost and penalties of the whole plan as of the last `keep`."""
         return working_plan.totals(self._priced, self.plan)
+
+
+def _slices(work: float) -> list[float]:
+    """Equal parts of the work of a local search or of chains, each short enough to heed a signal in time."""
+    count = math.ceil(work / MOVES_SLICE)
+    return [work / count for _ in range(count)]

@@ -20,6 +20,7 @@ from parcolony.search.guided.partition import agent_graph, partition
 from parcolony.search.guided.pheromone import SHORT_TERM_EVAPORATION, lay_trails, new_trails
 from parcolony.search.guided.state import PartState
 from parcolony.search.guided.working_plan import OVERLOAD
+from parcolony.search.protocol import Steps
 
 MOST_CUT = 0.2  # of the links between agents that a bisection cuts; a half where no agent is nearer than another
 HUGE_TASKS = 40_000
@@ -65,7 +66,7 @@ class DividedAnts(GuidedAnts):
         holder = self._context.priced.pairs.agent[self._context.pairs_of(shared.incumbent.agents)]
         return Division(parts, of_agent, of_agent[holder])
 
-    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
+    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         assert shared.incumbent is not None
         context, ant, state = self._context, self._context.ant, PartState.unpack(colony.adaptive)
         work, ant.work = iteration_work(context.instance), state.debt + spent
@@ -73,6 +74,8 @@ class DividedAnts(GuidedAnts):
         seeds = self._seeds(colony.random)
         while ant.work < work and ant.plan.own.any():
             yield from self._step(colony, shared, shared.incumbent, state, *next(seeds))
+            if (yield):
+                break
         colony.incumbent = context.instance.score_pairs(ant.plan.pair)
         lay_trails(colony.short_term[0], [ant.plan.pair], SHORT_TERM_EVAPORATION)
         state.debt = max(ant.work - work, 0.0)
@@ -98,9 +101,7 @@ class DividedAnts(GuidedAnts):
                 opened = np.zeros(len(plan.own), bool)
                 yield from ((agent, opened) for agent in agents.tolist() if not opened[agent])
 
-    def _step(
-        self, colony: Colony, shared: Shared, best: Plan, state: PartState, seed: int, opened: Flags
-    ) -> Iterator[None]:
+    def _step(self, colony: Colony, shared: Shared, best: Plan, state: PartState, seed: int, opened: Flags) -> Steps:
         context, ant, stream, before = self._context, self._context.ant, colony.random, self._context.ant.work
         picks: Indices = np.zeros(len(PART_STEP), np.int32)
         choose(state.tallies, picks, stream)
@@ -114,7 +115,7 @@ class DividedAnts(GuidedAnts):
             context.move(choice, temperature), guides, context.horizon(not urgent, temperature), stream
         )
         context.adapt_penalty(agents, urgent)
-        ant.repair(np.union1d(agents, ant.touched()))
+        yield from ant.repair(np.union1d(agents, ant.touched()))
         gain = ant.keep(FEASIBILITY_FIRST, stream)
         # Gains dwindle as the plan improves, so each counts beside those of late.
         state.usual_gain += (max(gain, 0.0) - state.usual_gain) / min(state.steps + 1, RECENT_STEPS)

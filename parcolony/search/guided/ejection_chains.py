@@ -91,12 +91,19 @@ def _search(
 
 
 @hot_kernel
-def relieve(priced: PricedInstance, plan: WorkingPlan, chains: Chains, agents: Indices, most_work: float) -> float:
-    """Clear the overload of these agents as far as chains can, or until the work is used up. Returns the work."""
+def relieve(
+    priced: PricedInstance, plan: WorkingPlan, chains: Chains, agents: Indices, allowance: float
+) -> tuple[float, int]:
+    """Clear the overload of these agents as far as chains can, until the allowance is spent.
+
+    Returns the work, and the number of agents that it is done with.
+    """
     work = 0.0
-    for source in agents:
-        failures = 0
-        while failures < 2 and work < most_work and penalty(priced, plan.loads, as_int(source)) > 0:
+    for done in range(len(agents)):
+        source, failures = agents[done], 0
+        while failures < 2 and penalty(priced, plan.loads, as_int(source)) > 0:
+            if work >= allowance:
+                return work, done
             agent, count, spent = _search(priced, plan, chains, as_int(source), failures > 0)
             failures, work = failures + (agent < 0), work + spent
             while agent >= 0:
@@ -107,4 +114,4 @@ def relieve(priced: PricedInstance, plan: WorkingPlan, chains: Chains, agents: I
             for reached in chains.reached[:count]:
                 chains.comes[reached], chains.done[reached] = NO_PAIR, False
             clear(chains.heap)
-    return work
+    return work, len(agents)

@@ -74,5 +74,6 @@ class FirstPlan:
             for first in range(0, len(overloaded), BATCH):
                 if ant.work < end:
                     ant.keep(math.inf, self._stream)  # so that the repair looks only at what it touches itself
-                    ant.repair(overloaded[first : first + BATCH], min((end - ant.work) / ant.effort, BATCH_WORK))
+                    most_work = min((end - ant.work) / ant.effort, BATCH_WORK)
+                    yield from ant.repair(overloaded[first : first + BATCH], most_work)
                     yield

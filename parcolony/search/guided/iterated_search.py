@@ -1,7 +1,7 @@
 """Iterated local search on the whole problem, in trips: a bold first step, then small ones for as long as they gain."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from parcolony.search.guided.population import Population
 from parcolony.search.guided.priced import cheapest_pairs
 from parcolony.search.guided.state import SearchState
 from parcolony.search.opening.chooser import Chooser
+from parcolony.search.protocol import Steps
 
 PATIENCE = 2.0  # steps on all agents, or more on fewer, that a trip takes without a gain
 INTENSE_PATIENCE = 8.0  # the same, once its find is good enough for the population
@@ -47,15 +48,16 @@ class IteratedSearch:
         self._ant, self._population = self._context.ant, Population(colony.population, state.scores)
         self._step_picks = np.zeros(len(STEP), np.int32)
 
-    def run(self, work: float) -> Iterator[None]:
+    def run(self, work: float) -> Steps:
         """Take steps until the ant has done this much work, yielding after each."""
         state, self._ant.work = self._state, self._state.debt
         self._catch_up()
         self._ant.take(self._context.pairs_of(state.position), state.penalty)
         while self._ant.work < work or self._colony.incumbent is None:
             yield from self._advance()
-            yield
-        state.position[:], state.debt = self._ant.plan.agent, self._ant.work - work
+            if (yield) and self._colony.incumbent is not None:
+                break
+        state.position[:], state.debt = self._ant.plan.agent, max(self._ant.work - work, 0.0)
 
     def _catch_up(self) -> None:
         """Join this colony's gains to those that others have made at other agents."""
@@ -67,12 +69,12 @@ class IteratedSearch:
                 self._colony.incumbent = plan
         ant.work += 2 * WORK_PER_STEP
 
-    def _advance(self) -> Iterator[None]:
+    def _advance(self) -> Steps:
         state, before = self._state, self._ant.work
         yield from self._go_on() if state.patience > 0 else self._set_out()
         self._keep_if_good(*self._ant.totals()[:2])
         if urgent := not self._best().feasible:
-            self._try_repair()
+            yield from self._try_repair()
         self._context.adapt_penalty(slice(None), urgent or not self._find().feasible)
         state.trip_work += self._ant.work - before
         if state.patience <= 0:
@@ -92,15 +94,15 @@ class IteratedSearch:
         self._ant.move_to(self._context.pairs_of(second))
         return self._ant.keep(allowance, self._colony.random)
 
-    def _try_repair(self) -> None:
+    def _try_repair(self) -> Steps:
         """Record what a repair makes of the ant's plan, and go on from the plan as it was."""
         ant, chosen = self._ant, self._ant.plan.pair.copy()
-        ant.repair(np.arange(self._context.instance.agents, dtype=np.int32))
+        yield from ant.repair(np.arange(self._context.instance.agents, dtype=np.int32))
         self._record()
         ant.move_to(chosen)
         ant.keep(0.0, self._colony.random)
 
-    def _set_out(self) -> Iterator[None]:
+    def _set_out(self) -> Steps:
         state = self._state
         if self._colony.incumbent is not None:  # the very first trip takes the safe options
             choose(state.trip_tallies, state.trip_picks, self._colony.random)
@@ -124,7 +126,7 @@ class IteratedSearch:
         yield from self._rebuild(BOLD | anew, mate.astype(np.int32), self._temperature())
         self._ant.keep(math.inf, self._colony.random)
 
-    def _choose_agents(self, chooser: Chooser, start: Indices | None) -> Generator[None, None, bool]:
+    def _choose_agents(self, chooser: Chooser, start: Indices | None) -> Generator[None, bool | None, bool]:
         """Change to the context of the agents that this trip is to use. Returns whether they are those of its start."""
         yield from chooser.choose(start, self._best())
         chosen, work, choosing = chooser.chosen, self._ant.work, chooser.collect_work()
@@ -166,7 +168,7 @@ class IteratedSearch:
             start, mate = plans[first], plans[second] if origin is Origin.TWO_MEMBERS else mate
         return self._context.pairs_of(start), self._context.pairs_of(mate)
 
-    def _go_on(self) -> Iterator[None]:
+    def _go_on(self) -> Steps:
         ant, state, temperature, before = self._ant, self._state, self._temperature(), self._ant.work
         steady = picked(TRIP, state.trip_picks)["steady"]
         if not steady:
@@ -181,7 +183,7 @@ class IteratedSearch:
         behind = max(cost + penalties - self._best().cost, 0) / (temperature * self._context.agents_in_use)
         credit(state.step_tallies, self._step_picks, math.exp(-5 * behind) if gain > 1e-6 else 0.0, ant.work - before)
 
-    def _rebuild(self, own_choice: dict[str, Any], mate: Indices, temperature: float) -> Iterator[None]:
+    def _rebuild(self, own_choice: dict[str, Any], mate: Indices, temperature: float) -> Steps:
         """A rebuild with the trip's options, but for those chosen for this step alone."""
         context, state, stream = self._context, self._state, self._colony.random
         choice, feasible = picked(TRIP, state.trip_picks) | own_choice, self._best().feasible

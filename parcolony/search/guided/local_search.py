@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
-from parcolony.model.arrays import Flags, Indices
+from parcolony.model.arrays import Flags, Indices, Longs
 from parcolony.model.pairs import NO_PAIR
 from parcolony.search.guided.load_cost import penalty, value_after, waste, waste_after
 from parcolony.search.guided.priced import PricedInstance, find_pair
@@ -20,16 +20,25 @@ WORK_PER_TASK = 80.0
 WORK_PER_PARTNER = 10.0
 WORK_PER_SWAP = 40.0
 
+DONE, END, AGENT, TASK = range(4)
+
 
 class Agenda(NamedTuple):
-    """A ring of the agents that are still to be looked at. It is empty between two searches."""
+    """A ring of the agents that are still to be looked at."""
 
     agents: Indices
     listed: Flags
+    progress: Longs  # the turns that are DONE and their END, the AGENT at hand and its next TASK
 
 
 def new_agenda(agents: int) -> Agenda:
-    return Agenda(np.zeros(agents, np.int32), np.zeros(agents, bool))
+    return Agenda(np.zeros(agents, np.int32), np.zeros(agents, bool), np.zeros(4, np.int64))
+
+
+def begin_descent(agenda: Agenda, agents: Indices) -> None:
+    agenda.listed[:] = False
+    agenda.agents[: len(agents)], agenda.listed[agents] = agents, True
+    agenda.progress[:] = 0, len(agents), 0, NO_TASK
 
 
 @inline_kernel
@@ -85,24 +94,21 @@ def _improve(priced: PricedInstance, plan: WorkingPlan, task: int, horizon: floa
 
 
 @hot_kernel
-def descend(
-    priced: PricedInstance, plan: WorkingPlan, agenda: Agenda, agents: Indices, horizon: float, most_work: float
-) -> float:
-    """Improve the plan around these agents until nothing gains, or the work is used up. Returns the work.
+def descend(priced: PricedInstance, plan: WorkingPlan, agenda: Agenda, horizon: float, allowance: float) -> float:
+    """Improve the plan around the agenda's agents until nothing gains, or the allowance is spent. Returns the work.
 
-    No task goes to an agent where it loses more reduced cost than the horizon.
+    No task goes to an agent where it loses more reduced cost than the horizon. The next call goes on where this ends.
     """
-    for place in range(len(agents)):
-        agenda.agents[place], agenda.listed[agents[place]] = agents[place], True
-    done, end, ring, work = 0, len(agents), len(agenda.agents), 0.0
-    while done < end:
-        agent = agenda.agents[done % ring]
-        agenda.listed[agent], following, done = False, as_int(plan.head[agent]), done + 1
-        while following != NO_TASK and work < most_work:
-            task, following = following, as_int(plan.after[following])
-            work += _improve(priced, plan, task, horizon)
-            if plan.agent[task] != agent:
-                for changed in (agent, plan.agent[task]):
-                    if not agenda.listed[changed]:
-                        agenda.agents[end % ring], agenda.listed[changed], end = changed, True, end + 1
+    at, ring, work = agenda.progress, len(agenda.agents), 0.0
+    while work < allowance and (at[TASK] != NO_TASK or at[DONE] < at[END]):
+        if at[TASK] == NO_TASK:
+            at[AGENT] = agenda.agents[at[DONE] % ring]
+            agenda.listed[at[AGENT]], at[TASK], at[DONE] = False, plan.head[at[AGENT]], at[DONE] + 1
+            continue
+        task, at[TASK] = at[TASK], plan.after[at[TASK]]
+        work += _improve(priced, plan, task, horizon)
+        if plan.agent[task] != at[AGENT]:
+            for changed in (at[AGENT], as_int(plan.agent[task])):
+                if not agenda.listed[changed]:
+                    agenda.agents[at[END] % ring], agenda.listed[changed], at[END] = changed, True, at[END] + 1
     return work

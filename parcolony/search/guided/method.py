@@ -1,7 +1,6 @@
 """The guided method, as the colony loop sees it. Each colony searches the whole problem."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from parcolony.search.guided.pheromone import new_trails
 from parcolony.search.guided.priced import cheapest_pairs
 from parcolony.search.guided.state import SearchState
 from parcolony.search.opening import chooser
+from parcolony.search.protocol import Steps
 
 
 class GuidedAnts(CooperatingAnts):
@@ -48,7 +48,7 @@ class GuidedAnts(CooperatingAnts):
         arrays = state.pack() | ({} if self._context.sets is None else chooser.new_arrays(self._context.instance))
         return Colony(np.tile(cheapest, (ants, 1)), new_trails(1, len(priced.reduced)), None, random, arrays)
 
-    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
+    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         state = SearchState.unpack(colony.adaptive)
         state.debt += spent
         yield from IteratedSearch(self._context, colony, shared, state).run(iteration_work(self._context.instance))

@@ -4,7 +4,7 @@ Rounds take turns. One rebuilds the incumbent with the agents that it uses, at t
 regions of it as whole problems, which opens, closes and exchanges agents.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from parcolony.search.guided.divided import DividedAnts
 from parcolony.search.guided.method import GuidedAnts
 from parcolony.search.guided.narrowed import narrowing_work
 from parcolony.search.guided.region import Region, region_around, region_instance
+from parcolony.search.protocol import Steps
 
 ITERATIONS = 2  # of a region's search
 WORK_PER_REGION = 3_000_000.0
@@ -30,7 +31,7 @@ class RegionalAnts(DividedAnts):
         colony.adaptive["set_prices"] = self._context.priced.price.copy()
         return colony
 
-    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Iterator[None]:
+    def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         assert shared.incumbent is not None
         own = np.ones(self._context.instance.agents, bool) if part is None else part
         if shared.adaptive["rounds"][0] % 2:
@@ -38,7 +39,7 @@ class RegionalAnts(DividedAnts):
         else:
             yield from self._rebuild(colony, shared, shared.incumbent, spent, own)
 
-    def _rebuild(self, colony: Colony, shared: Shared, best: Plan, spent: int, own: Flags) -> Iterator[None]:
+    def _rebuild(self, colony: Colony, shared: Shared, best: Plan, spent: int, own: Flags) -> Steps:
         whole, sets = self._context, self._context.sets
         assert sets is not None
         chosen = sets.relaxed(sets.used_by(best.agents), colony.adaptive["set_prices"])
@@ -51,7 +52,7 @@ class RegionalAnts(DividedAnts):
         yield from DividedAnts(context, self._settings).iterate(colony, shared, spent, own & chosen.used)
         colony.adaptive["set_prices"] = prices
 
-    def _search_regions(self, colony: Colony, best: Plan, spent: int, own: Flags) -> Iterator[None]:
+    def _search_regions(self, colony: Colony, best: Plan, spent: int, own: Flags) -> Steps:
         context, instance, holder = self._context, self._context.instance, best.agents.copy()
         left = iteration_work(instance) - spent - float(colony.adaptive["debt"])
         while left > 0 and len(seeds := self._region_seeds(holder, own, best.feasible)):
@@ -71,7 +72,7 @@ class RegionalAnts(DividedAnts):
         context.ant.take(context.pairs_of(holder), context.scales.penalty)
         return overloaded if len(overloaded := context.ant.overloaded(seeds)) else seeds
 
-    def _search(self, region: Region, holder: Indices, stream: Stream) -> Generator[None, None, float]:
+    def _search(self, region: Region, holder: Indices, stream: Stream) -> Generator[None, bool | None, float]:
         """Give the region's tasks better holders, if any are found. Returns the work."""
         instance = region_instance(self._context.instance, region)
         context = SearchContext(instance, self._context.priced.price.take(region.agents, axis=1), "none")

@@ -10,7 +10,7 @@ from parcolony.model.generator import generate
 from parcolony.model.pairs import locate
 from parcolony.model.problem import Problem
 from parcolony.search.guided.factor_graph import Guides, Move
-from parcolony.search.guided.local_search import descend, new_agenda
+from parcolony.search.guided.local_search import begin_descent, descend, new_agenda
 from parcolony.search.guided.neighbourhood import WASTEFUL
 from parcolony.search.guided.pheromone import lay_long_term, new_trails
 from tests.search.guided.plans import ant_on, placeable_problems, value
@@ -55,7 +55,8 @@ def test_no_shift_or_swap_improves_a_plan_after_the_local_search(seed):
     _, priced, ant = ant_on(generate("C", 4, 18, seed=seed))
     plan = ant.plan
     for _ in range(3):  # a change unsettles only the two agents that it touches
-        descend(priced, plan, new_agenda(4), np.arange(4, dtype=np.int32), math.inf, math.inf)
+        begin_descent(agenda := new_agenda(4), np.arange(4, dtype=np.int32))
+        descend(priced, plan, agenda, math.inf, math.inf)
     reached = value(priced, plan.pair, plan.loads.rate)
     shifts = [{task: agent} for task, agent in np.ndindex(18, 4)]
     swaps = [{a: plan.agent[b], b: plan.agent[a]} for a, b in itertools.combinations(range(18), 2)]
@@ -77,7 +78,7 @@ def test_a_crossover_takes_the_better_half_of_each_plan():
 def test_a_repair_clears_the_overload_of_the_cheapest_plan():
     instance, _, ant = ant_on(generate("C", 10, 100, seed=1))
     assert not instance.score(ant.plan.agent).feasible
-    ant.repair(np.arange(10, dtype=np.int32))
+    list(ant.repair(np.arange(10, dtype=np.int32)))
     assert instance.score(ant.plan.agent).feasible
 
 

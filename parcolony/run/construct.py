@@ -1,0 +1,31 @@
+"""The first stage of a run, on rank 0: a greedy plan, shown as soon as there is one."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from parcolony.model.instance import Instance, Plan
+from parcolony.model.result import StopReason
+from parcolony.model.state import News
+from parcolony.run.stopping import LAST_SECONDS
+from parcolony.search.greedy.construction import constructed_plans
+
+
+def greedy_plan(
+    instance: Instance, show: Callable[[News | None], None], stop: Callable[[], StopReason | None]
+) -> tuple[Plan | None, StopReason | None]:
+    """The best plan of the greedy rules if any fits, or else why they were stopped.
+
+    A stopped construction returns no plan, though it has shown what it had: a resumed run must begin it again, so that
+    the clock cannot change the search's path.
+    """
+    best, reason, deadline = None, None, 0.0
+    for plan in constructed_plans(instance) if np.diff(instance.pairs.start).all() else ():
+        best = plan or best
+        show(plan and News(plan, 0.0))
+        if reason is None and (reason := stop()):
+            deadline = time.monotonic() + LAST_SECONDS
+        if reason and (best is not None or time.monotonic() > deadline):
+            return None, reason
+    return best, None

@@ -1,0 +1,160 @@
+"""The greedy rules that anyone would try first, such as first fit decreasing and longest job first."""
+
+import functools
+import math
+from collections.abc import Callable, Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.by_weight import is_peak
+from parcolony.model.instance import Instance, Plan, best_of
+from parcolony.model.pairs import first_of_least
+from parcolony.search.greedy import preferences
+from parcolony.search.greedy.partial_plan import PartialPlan, Preference
+from parcolony.search.greedy.tasks import Tasks
+
+# Work is counted in pairs weighed, each of which takes about 20 ns.
+STEP_WORK = 1000  # the interpreter's share of a placement
+MOST_WORK = 40_000_000  # of all rules, unless the first alone takes more
+MOST_WORK_WITHOUT_PLAN = 3 * MOST_WORK
+PAUSE_WORK = 1_000_000  # between two chances to stop
+ROUND_EFFORT = 4  # of a pair in a round of proposals, which looks its numbers up all over memory
+
+
+class Rule(NamedTuple):
+    order: Longs  # of the tasks; optional ones that it lacks are left out
+    prefer: Preference
+    scores: Callable[[], Floats] | None = None  # one a pair, to stand in for `prefer` where there are very many tasks
+
+
+def constructed_plans(instance: Instance) -> Iterator[Plan | None]:
+    """Ever better feasible plans, with None now and then in between. Every task must have a pair."""
+    return _Construction(instance).run()
+
+
+class _Construction:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._tasks = instance, Tasks(instance)
+        self._work, self._best = 0, best_of()
+        free = self._tasks.load_rules.free
+        supply = (free * instance.weight_unit)[:, : instance.real_agents].sum(axis=1, keepdims=True)
+        supply[supply == 0] = 1
+        self._worth = instance.weight_unit / supply  # resource × agent: a unit's share of all capacity
+        self._shares = self._tasks.lightest / supply  # resource × task, likewise
+        self._per_unit = 1 / np.maximum(free, 1)
+        self._order = self._tasks.by_size(self._shares.sum(axis=0))
+
+    def run(self) -> Iterator[Plan | None]:
+        """The rules that suit the objective and then, for as long as no plan fits, the others."""
+        tasks, nobody = self._tasks, np.zeros(self._instance.agents, bool)
+        for number, rule in enumerate(self._suited_rules()):
+            if number and not self._may_go_on():
+                break
+            yield from self._follow(rule, nobody)
+        for rule in self._other_rules():
+            if self._best is not None or not self._may_go_on():
+                break
+            yield from self._follow(rule, nobody)
+        if self._best is None and tasks.optional.any():
+            required = self._order[~tasks.optional[self._order]]
+            yield from self._follow(self._lightest()._replace(order=required), nobody)
+        if self._is_packing and tasks.load_rules.fixed.any():
+            yield from self._spare_agents()
+
+    def _may_go_on(self) -> bool:
+        """Whether one more pass over the tasks is quick enough, and there is anything to gain."""
+        one_pass = STEP_WORK * len(self._order) + len(self._instance.pairs.cost)
+        if self._best is None:
+            return self._work + one_pass <= MOST_WORK_WITHOUT_PLAN
+        return self._best.cost > 0 and self._work + one_pass <= MOST_WORK
+
+    def _suited_rules(self) -> Iterator[Rule]:
+        instance, order = self._instance, self._order
+        if is_peak(instance):
+            yield Rule(order, preferences.earliest_finish)
+        elif self._is_packing:
+            if instance.resources > 1 and self._tasks.optional.any() and not self._tasks.load_rules.fixed.any():
+                yield Rule(order, preferences.aligned(self._worth))
+            yield from self._first_fits()
+            yield Rule(order, preferences.cheapest)
+        elif self._may_be_cheapest():
+            yield Rule(order, preferences.cheapest, lambda: instance.pairs.cost)
+        else:
+            yield self._lightest()
+
+    def _other_rules(self) -> Iterator[Rule]:
+        yield self._lightest()
+        yield Rule(self._order, preferences.worst_fit(self._per_unit))
+        yield from () if self._is_packing else self._first_fits()
+
+    def _lightest(self) -> Rule:
+        pairs, per_unit = self._instance.pairs, self._per_unit
+        share = lambda: (pairs.weight * per_unit.take(pairs.agent, axis=1)).sum(axis=0)  # noqa: E731
+        return Rule(self._order, preferences.lightest(per_unit), share)
+
+    def _first_fits(self) -> Iterator[Rule]:
+        """Decreasing by each usual measure of size, and as listed. Agents go as listed, or by price for capacity."""
+        shares, rules = self._shares, self._tasks.load_rules
+        room = (rules.free * self._worth).sum(axis=0)
+        listed = np.arange(len(room), dtype=float)
+        by_price = np.argsort(np.argsort(rules.fixed / np.maximum(room, 1e-300), kind="stable")).astype(float)
+        several = (shares.max(axis=0), *shares, np.ones(shares.shape[1])) if len(shares) > 1 else ()
+        for size in (shares.sum(axis=0), *several):
+            for rank in (listed, by_price)[: 1 + (by_price != listed).any()]:
+                yield Rule(self._tasks.by_size(size), preferences.first_fit(rank))
+
+    @functools.cached_property
+    def _is_packing(self) -> bool:
+        """Whether no task costs more at one real agent than at another."""
+        cost = self._instance.pairs.cost
+        return not is_peak(self._instance) and np.array_equal(self._tasks.least(cost), -self._tasks.least(-cost))
+
+    def _may_be_cheapest(self) -> bool:
+        """Whether the required tasks, each at its cheapest agent, would need no more capacity than there is in all."""
+        instance, pairs = self._instance, self._instance.pairs
+        chosen = first_of_least(pairs, pairs.cost)[~self._tasks.optional]
+        need = (pairs.weight[:, chosen] * instance.weight_unit[:, pairs.agent[chosen]]).sum(axis=1)
+        return bool((need <= (instance.capacity * instance.weight_unit).sum(axis=1)).all())
+
+    def _spare_agents(self) -> Iterator[Plan | None]:
+        """Spread the tasks evenly over one agent fewer than the best plan uses, for as long as that is better."""
+        instance, before = self._instance, None
+        while self._best is not before and self._best is not None and self._may_go_on():
+            before = self._best
+            count = np.bincount(before.agents, minlength=instance.agents)[: instance.real_agents]
+            shut = np.pad(count == 0, (0, instance.agents - len(count)))
+            shut[np.where((count > 0) & ~instance.needed[: len(count)], count, np.inf).argmin()] = True
+            yield from self._follow(Rule(self._order, preferences.worst_fit(self._per_unit)), shut)
+
+    def _follow(self, rule: Rule, shut: Flags) -> Iterator[Plan | None]:
+        """While agents end below the least load that they need if used, shut the emptier half and begin again."""
+        while (partial := (yield from self._build(rule, shut))) is not None:
+            plan = self._instance.score_pairs(partial.completed())
+            if plan.feasible and plan.beats(self._best):
+                self._best = plan
+                yield plan
+            failed = np.flatnonzero(partial.underfilled() & ~self._instance.needed)
+            if not len(failed) or not self._may_go_on():
+                return
+            filled, shut = (partial.load * self._per_unit).max(axis=0)[failed], shut.copy()
+            shut[failed[np.argsort(filled, kind="stable")[: math.ceil(len(failed) / 2)]]] = True
+
+    def _build(self, rule: Rule, shut: Flags) -> Generator[None, None, PartialPlan | None]:
+        partial, fits = PartialPlan(self._tasks, shut), True
+        if rule.scores is not None and STEP_WORK * len(rule.order) > MOST_WORK:
+            fits = yield from self._metered(partial.place_in_rounds(rule.order, rule.scores()), ROUND_EFFORT)
+        fits = fits and (yield from self._metered(partial.place_each(rule.order, rule.prefer), 1))
+        return partial if fits else None
+
+    def _metered(self, steps: Generator[int, None, bool], effort: int) -> Generator[None, None, bool]:
+        pause = self._work + PAUSE_WORK
+        try:
+            while True:
+                self._work += STEP_WORK + effort * next(steps)
+                if self._work >= pause:
+                    pause = self._work + PAUSE_WORK
+                    yield
+        except StopIteration as end:
+            return bool(end.value)

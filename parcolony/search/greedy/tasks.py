@@ -1,0 +1,48 @@
+"""What every construction needs to know of an instance's tasks and loads."""
+
+import functools
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, Longs
+from parcolony.model.instance import Instance
+from parcolony.model.load_rules import LoadRules
+from parcolony.model.pairs import by_task
+from parcolony.model.task_rules import first_twins
+
+
+class Tasks:
+    def __init__(self, instance: Instance) -> None:
+        pairs, rules = instance.pairs, instance.rules
+        self.instance = instance
+        self.last_pair = pairs.start[1:] - 1  # for an optional task, the one that leaves it out
+        self.optional = pairs.agent[self.last_pair] >= instance.real_agents
+        self.options = np.diff(pairs.start) - self.optional  # its real agents
+        first = np.arange(instance.tasks) if rules is None else first_twins(rules.tasks)
+        self.twins = np.bincount(first, minlength=instance.tasks)  # all counted under the first, which places them
+        self.load_rules = LoadRules.of_capacity(instance.capacity) if rules is None else rules.load
+
+    def least(self, values: Floats) -> Floats:
+        """For each task, the least of one value a pair among its real agents. It is zero where there is none."""
+        if self.optional.any():
+            values = values.copy()
+            values[self.last_pair[self.optional]] = np.where(self.options[self.optional] > 0, np.inf, 0)
+        return by_task(self.instance.pairs, np.minimum, values, 0)
+
+    @functools.cached_property
+    def lightest(self) -> Floats:
+        """Resource × task, in the user's units."""
+        pairs, units = self.instance.pairs, self.instance.weight_unit
+        return np.array([self.least(row * unit[pairs.agent]) for row, unit in zip(pairs.weight, units, strict=True)])
+
+    @functools.cached_property
+    def gain(self) -> Floats:
+        """What each optional task saves at its best agent."""
+        return self.instance.pairs.cost[self.last_pair] - self.least(self.instance.pairs.cost)
+
+    def by_size(self, size: Floats) -> Longs:
+        """Tasks without a choice, then the other required ones by falling size, then optional ones by gain for size."""
+        if self.optional.any():
+            size = np.where(self.optional, self.gain / np.maximum(size, 1e-300), size)
+        order = np.lexsort((-size, np.where(self.optional, 2, self.options > 1).astype(np.int8)))
+        return order[self.twins[order] > 0]

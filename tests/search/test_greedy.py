@@ -1,0 +1,89 @@
+import heapq
+
+import numpy as np
+import pytest
+
+from parcolony import Problem
+from parcolony.model.evaluation import evaluate
+from parcolony.model.standard import standardise
+from parcolony.search.greedy import construction
+from parcolony.search.greedy.construction import constructed_plans
+from tests.oracles import brute_force, tiny_problem, tiny_ruled_problem
+from tests.runs import ring_problem
+
+
+def objectives(problem):
+    """Of each constructed plan, which must keep every rule on the user's own numbers."""
+    instance = standardise(problem)
+    plans = filter(None, constructed_plans(instance)) if np.diff(instance.pairs.start).all() else ()
+    evaluations = [evaluate(problem, instance.to_assignment(plan.agents)) for plan in plans]
+    assert all(evaluation.feasible for evaluation in evaluations)
+    return [evaluation.objective for evaluation in evaluations]
+
+
+def first_fit(items, capacity):
+    bins = []
+    for item in items:
+        fitting = next((load for load in bins if (load + item <= capacity).all()), None)
+        if fitting is None:
+            bins.append(item.copy())
+        else:
+            fitting += item
+    return len(bins)
+
+
+@pytest.mark.parametrize("make", [tiny_problem, tiny_ruled_problem])
+def test_plans_keep_every_rule_and_most_feasible_problems_get_one(make):
+    feasible = [problem for problem in map(make, range(300)) if brute_force(problem) is not None]
+    assert np.mean([bool(objectives(problem)) for problem in feasible]) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_packing_needs_no_more_bins_than_first_fit_decreasing(seed):
+    rng = np.random.default_rng(seed)
+    capacity = rng.integers(100, 1000, 1 + seed % 3)
+    items = rng.integers(1, capacity * rng.uniform(0.3, 0.8), (100, len(capacity)))
+    shares = items / capacity
+    sizes = shares.sum(axis=1), shares.max(axis=1), *shares.T
+    bins = min(first_fit(items[np.argsort(-size, kind="stable")], capacity) for size in sizes)
+    offered = bins + seed % 2 * 10
+    weight, capacities = np.repeat(items.T[:, None], offered, axis=1), np.repeat(capacity[:, None], offered, axis=1)
+    assert objectives(Problem(np.zeros((offered, 100)), weight, capacities, fixed_cost=1))[-1] <= bins
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_peak_is_no_higher_than_that_of_longest_job_first(seed):
+    times = np.random.default_rng(seed).integers(1, 10**4, 60)
+    loads = [0] * (5 + 3 * seed)
+    for time in sorted(times, reverse=True):
+        heapq.heapreplace(loads, loads[0] + time)
+    assert objectives(Problem(weight=np.tile(times, (len(loads), 1)), minimize_peak_load=True))[-1] <= max(loads)
+
+
+def test_tasks_that_need_no_scarce_resource_leave_its_agents_to_those_that_do():
+    cpu, gpu = [4] * 8, [0] * 4 + [1] * 4
+    problem = Problem(np.zeros((4, 8)), [cpu, gpu], [[8, 8, 8, 8], [2, 2, 0, 0]], unassigned_cost=1)
+    assert objectives(problem)[-1] == 0
+
+
+def test_agents_that_too_few_tasks_can_fill_are_shut():
+    cost = [[1, None, None, None], [None, 1, None, None], [2, 2, 2, 2]]
+    assert objectives(Problem(cost, None, [4, 4, 4], min_load_if_used=2)) == [8]
+
+
+def test_a_problem_whose_tasks_are_all_optional_always_gets_a_plan():
+    problem = Problem([[0, 0, 0]], [3, 3, 3], [7], min_load_if_used=7, unassigned_cost=5)
+    assert objectives(problem) == [15]
+
+
+@pytest.mark.parametrize("optional", [False, True], ids=["required", "optional"])
+def test_very_many_tasks_are_placed_in_rounds(monkeypatch, optional):
+    ring = ring_problem(optional=optional)
+    problem = Problem(
+        ring.cost, ring.weight, 2 * ring.capacity, unassigned_cost=ring.unassigned_cost, apart=[[0, 1, 2]]
+    )
+    one_at_a_time = objectives(problem)[0]
+    monkeypatch.setattr(construction, "MOST_WORK", 0)
+    in_rounds = objectives(problem)[0]
+    assert in_rounds != one_at_a_time
+    assert in_rounds == pytest.approx(one_at_a_time, rel=0.05)
