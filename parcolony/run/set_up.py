@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices, Longs
+from parcolony.model.arrays import Floats, Indices
 from parcolony.model.by_weight import is_peak, searched, within_peak
-from parcolony.model.instance import Instance, Plan
+from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
 from parcolony.model.work import is_large
 from parcolony.relaxation.diagnosis import homeless_tasks, shortage
+from parcolony.relaxation.flow.structure import has_flow_bound
 from parcolony.relaxation.peak import peak_stages
-from parcolony.relaxation.prices import price_bound, price_stages
-from parcolony.relaxation.ruled_flow import is_flow, ruled_flow
+from parcolony.relaxation.prices import price_stages
 from parcolony.run.stopping import LAST_SECONDS
 from parcolony.search.guided.first_plan import FirstPlan
 
@@ -33,14 +33,6 @@ class Start(NamedTuple):
     bound: float
     plan: Plan | None = None
     explanation: tuple[str, ...] = ()
-
-
-def places(instance: Instance) -> Longs | None:
-    """How many tasks each agent can take, if that is all that the capacities say."""
-    pairs, real = instance.pairs, instance.pairs.agent < instance.real_agents
-    if instance.rules is not None or not instance.exact.all() or not (pairs.weight == real).all():
-        return None
-    return np.where(np.arange(instance.agents) < instance.real_agents, instance.capacity.min(axis=0), instance.tasks)
 
 
 class SetUp:
@@ -92,11 +84,12 @@ class SetUp:
             return Start(self._prices, math.inf, explanation=explanation)
         if is_peak(instance):
             return (yield from self._by_peak())
-        if is_flow(instance):
-            return (yield from self._by_ruled_flow())
-        if self._guided and (start := (yield from self._by_flow())):
-            return start
+        if self._guided and has_flow_bound(instance):
+            return (yield from self._by_flow())
+        return (yield from self._by_prices())
 
+    def _by_prices(self) -> Generator[None, None, Start]:
+        problem, instance = self._problem, self._instance
         large, diagnosed, shown, stages = self._guided and is_large(instance), False, False, 0
         for stage in price_stages(instance):
             if stage is not None:
@@ -120,23 +113,24 @@ class SetUp:
             return Start(self._prices, math.inf, explanation=explanation)
         return Start(self._prices, self._bound, plan.plan)
 
-    def _by_flow(self) -> Generator[None, None, Start | None]:
-        """Where each task takes one place, the linear relaxation is a flow, and the whole problem."""
-        instance = self._instance
-        if (capacity := places(instance)) is None:
-            return None
-        from parcolony.relaxation.flow import min_cost_flow
+    def _by_flow(self) -> Generator[None, None, Start]:
+        """Where the flows leave the problem unsettled, the prices go on, and the better bound and plan count."""
+        from parcolony.relaxation.flow.branch_and_bound import flow_stages
 
-        if (flow := (yield from min_cost_flow(instance.pairs, capacity))) is None:
-            return None
-        prices = np.zeros(instance.capacity.shape)
-        prices[instance.capacity.argmin(axis=0), np.arange(instance.agents)] = flow.prices
-        return Start(prices, price_bound(instance, prices), instance.score_pairs(flow.pair))
-
-    def _by_ruled_flow(self) -> Generator[None, None, Start]:
-        if (optimum := (yield from ruled_flow(self._instance))) is None:
-            return Start(self._prices, math.inf, explanation=(yield from shortage(self._problem, self._instance)))
-        return Start(optimum.prices, optimum.bound, optimum.plan)
+        found = News(None, 0.0)
+        for stage in flow_stages(self._instance):
+            if stage is not None:
+                if stage.bound == math.inf:
+                    explanation = yield from shortage(self._problem, self._instance)
+                    return Start(self._prices, math.inf, explanation=explanation)
+                if stage.settled:
+                    return Start(stage.prices, stage.bound, stage.plan)
+                self._prices, self._bound, found = stage.prices, stage.bound, News(stage.plan, stage.bound)
+                self._has_plan |= stage.plan is not None
+                self._show(found)
+            yield
+        start = yield from self._by_prices()
+        return start._replace(bound=max(start.bound, found.bound), plan=best_of(start.plan, found.plan))
 
     def _by_peak(self) -> Generator[None, None, Start]:
         """In place of prices, the start has the agents' shares in the bound."""

@@ -17,13 +17,12 @@ from parcolony.model.instance import Instance
 from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
+from parcolony.relaxation.flow.structure import has_flow_bound
 from parcolony.relaxation.prices import capacity_prices
 from parcolony.relaxation.relaxed import Relaxation
-from parcolony.relaxation.ruled_flow import is_flow
 from parcolony.relaxation.sharing import pseudo_costs_shape
 from parcolony.relaxation.tree import Tree
 from parcolony.run.remarks import log
-from parcolony.run.set_up import places
 from parcolony.search.guided.first_plan import FirstPlan
 from parcolony.search.guided.partition import agent_graph, partition
 from parcolony.search.guided.priced import price_instance
@@ -36,7 +35,7 @@ def warm_up(
     world: World, settings: Settings, instance: Instance, save: Callable[[], object], give_up: Callable[[], bool]
 ) -> None:
     """Rank 0 compiles what the cache lacks. On nodes with another cache or CPU type, one rank then does the same."""
-    by_flow = world.is_root and settings.method == "guided" and (places(instance) is not None or is_flow(instance))
+    by_flow = world.is_root and settings.method == "guided" and has_flow_bound(instance)
     rules = feasibility_rules(instance) if is_peak(instance) else instance.rules
     exercise = functools.partial(_exercise, replace(settings, seed=0), world.is_root, by_flow, rules is not None)
     loaded = load_kernels(exercise)
@@ -65,7 +64,7 @@ def _exercise(settings: Settings, is_root: bool, by_flow: bool, ruled: bool) -> 
     )
     prices = capacity_prices(instance) if is_root or settings.method == "guided" else np.zeros(instance.capacity.shape)
     if by_flow:
-        from parcolony.relaxation.flow import min_cost_flow
+        from parcolony.relaxation.flow.min_cost_flow import min_cost_flow
 
         deque(min_cost_flow(instance.pairs, np.full(instance.agents, 4)), maxlen=0)
     if is_root or settings.method == "guided":

@@ -15,8 +15,8 @@ import numpy as np
 from parcolony.compiled.heap import Heap, new_heap, refill
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.pairs import Pairs
-from parcolony.relaxation import shortest_paths as kernels
-from parcolony.relaxation.shortest_paths import AT, PAIR_WORK, RANKED, UNRANKED, WANTED, Network, Paths
+from parcolony.relaxation.flow import shortest_paths as kernels
+from parcolony.relaxation.flow.shortest_paths import AT, PAIR_WORK, RANKED, UNRANKED, WANTED, Network, Paths
 
 PAUSE_WORK = 50_000_000
 GRAIN_BITS = 3  # of the costs that each grain adds; fewer need more grains, and more need more rounds for each

@@ -21,6 +21,8 @@ from parcolony.model.instance import Instance, InstanceRules, Plan
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.pairs import Pairs, select, sorted_pairs
 from parcolony.model.task_rules import UNPINNED
+from parcolony.relaxation.flow.min_cost_flow import min_cost_flow
+from parcolony.relaxation.flow.structure import first_copies
 
 
 class Optimum(NamedTuple):
@@ -29,25 +31,8 @@ class Optimum(NamedTuple):
     bound: float
 
 
-def is_flow(instance: Instance) -> bool:
-    """Whether each pair takes one place, and the instance's rules are of these kinds alone."""
-    rules, pairs = instance.rules, instance.pairs
-    if rules is None or rules.peak or instance.resources > 1 or not instance.exact.all():
-        return False
-    load, apart = rules.load, rules.apart
-    listed = _first_copies(instance, rules)[apart.task]
-    return bool(
-        (pairs.weight == (pairs.agent < instance.real_agents)).all()
-        and not load.fixed.any()
-        and (load.least_if_used <= np.maximum(load.least, 1)).all()
-        and (listed == np.repeat(listed[apart.start[:-1]], np.diff(apart.start))).all()
-    )
-
-
 def ruled_flow(instance: Instance) -> Generator[None, None, Optimum | None]:
     """The optimum with its proof, or None if no plan is feasible. It yields now and then. Each task needs a pair."""
-    from parcolony.relaxation.flow import min_cost_flow
-
     rules = instance.rules
     assert rules is not None
     offers, wanted = _offers(instance, rules)
@@ -68,15 +53,9 @@ def ruled_flow(instance: Instance) -> Generator[None, None, Optimum | None]:
     return Optimum(instance.score(offers.agent[chosen]), prices, _dual_bound(instance, rules, offers, wanted, prices))
 
 
-def _first_copies(instance: Instance, rules: InstanceRules) -> Longs:
-    """For each of the instance's tasks, the first copy of the same task."""
-    firsts = np.unique(rules.tasks.first)
-    return np.repeat(firsts, np.diff(firsts, append=instance.tasks))
-
-
 def _offers(instance: Instance, rules: InstanceRules) -> tuple[Pairs, Longs]:
     """Pairs, and how many of them each task wants. The first copy without a pin stands for the others, which follow."""
-    pairs, pinned, first = instance.pairs, rules.tasks.pinned, _first_copies(instance, rules)
+    pairs, pinned, first = instance.pairs, rules.tasks.pinned, first_copies(instance, rules)
     is_pinned = pinned != UNPINNED
     pins = np.bincount(first[is_pinned], minlength=instance.tasks)
     wanted = np.bincount(np.where(is_pinned, np.arange(instance.tasks), first + pins[first]), minlength=instance.tasks)

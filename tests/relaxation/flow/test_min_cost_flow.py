@@ -6,8 +6,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from parcolony.model.pairs import by_task, sorted_pairs
-from parcolony.relaxation import flow
-from parcolony.relaxation.flow import min_cost_flow
+from parcolony.relaxation.flow.min_cost_flow import min_cost_flow
 
 HUGE = 1e15
 COSTS = {
@@ -126,12 +125,12 @@ def test_many_tasks_on_few_agents_move_in_bulk_and_with_pauses(spare):
 
 
 def test_warming_up_reaches_every_kernel():
-    script = f"""
-import {flow.__name__} as flow
+    script = """
+from parcolony.relaxation.flow import shortest_paths
 from parcolony.model.settings import Settings
 from parcolony.run.warm_up import _exercise
 _exercise(Settings(), is_root=True, by_flow=True, ruled=False)
-kernels = [kernel for name, kernel in vars(flow.kernels).items() if name[0] != "_"]
+kernels = [kernel for name, kernel in vars(shortest_paths).items() if name[0] != "_"]
 own = [k for k in kernels if hasattr(k, "signatures") and k.__name__ not in ("push", "pop")]
 assert len(own) == 5 and all(len(kernel.signatures) == 1 for kernel in own)
 """

@@ -5,10 +5,10 @@ from scipy.optimize import linprog
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import Problem
 from parcolony.model.standard import standardise
-from parcolony.relaxation.ruled_flow import is_flow, ruled_flow
+from parcolony.relaxation.flow.branch_and_bound import flow_stages
+from parcolony.relaxation.flow.structure import has_flow_bound
 from scripts.benchmark.ruled import reviewers
 from tests.oracles import brute_force
-from tests.runs import finished
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -16,12 +16,14 @@ pytestmark = pytest.mark.filterwarnings("error")
 def optimum(problem):
     """The flow's objective, which its bound must prove, or None if it finds no plan."""
     instance = standardise(problem)
-    assert is_flow(instance)
+    assert has_flow_bound(instance)
     if not np.diff(instance.pairs.start).all():
         return None
-    if (found := finished(ruled_flow(instance))) is None:
+    *_, (_, bound, plan, settled) = flow_stages(instance)
+    assert settled
+    if plan is None:
+        assert bound == np.inf
         return None
-    plan, _, bound = found
     assert bound <= plan.cost
     assert instance.proves_optimal(bound, plan)
     evaluation = evaluate(problem, instance.to_assignment(plan.agents))
@@ -82,7 +84,7 @@ def test_the_flow_agrees_with_highs_on_real_costs(seed):
     ],
 )
 def test_other_rules_make_no_flow(rules):
-    assert not is_flow(standardise(Problem(np.eye(3), capacity=3, **rules)))
+    assert not has_flow_bound(standardise(Problem(np.eye(3), capacity=3, **rules)))
 
 
 @pytest.mark.parametrize(("least", "best"), [(0, 201.88488), (2, 150.043125)])
