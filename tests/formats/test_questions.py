@@ -96,6 +96,10 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
         SCORES | {"costs": beside(SCORES["costs"], "must not go to,Ann,,Ann,"), "agents": REVIEWERS},
         {"forbidden=must not go to": 11, "ignore=must not go to": 15},
     ),
+    "agents named before a matrix": (
+        SCORES | {"costs": beside(SCORES["costs"], "not with,Ann,Cy,Ann,Cy", 0), "agents": REVIEWERS},
+        {"forbidden=not with": 11, "ignore=not with": 15},
+    ),
     "the present host": (
         {"tasks": beside(VMS, "now on,h1,h2,h3,h1"), "agents": HOSTS},
         {"forbidden=now on": 2, "allowed=now on": 3, "pinned=now on": 3, "ignore=now on": 1},
@@ -173,6 +177,8 @@ UPRIGHT = {  # these depend on the way up
         {"--rows tasks": 7, "agent=1 task=2": 13, "agent=2 task=1": 8},
     ),
     "a name or a header": ({"tasks": "kid / Al / Bo", "agents": SEATS}, {"task=kid": 0, "--accept kid": 0}),
+    "a title or a task": ({"costs": "Ada / Ben,1,2,3 / Cy,2,3,5", "agents": "1 / 1 / 1"}, {"ignore=Ada": 4}),
+    "a title or a header": ({"tasks": "Stand,Mai / " + CUTS, "agents": BARS}, {"ignore=Stand": 1}),
     "a note or a task": ({"tasks": CUTS + " /  / table top", "agents": BARS}, {"ignore=table top": 1}),
     "a column without a header": (
         SCORES | {"agents": "Ann,4,a / Bo,2,b / Cy,2,b"},

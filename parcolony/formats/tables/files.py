@@ -54,10 +54,7 @@ def read_tables(files: Files, content: str | bytes | None, options: Options, acc
         draft = (
             read_matrices(roles, roles.layout, reader, options) if roles.layout else read_lists(roles, reader, options)
         )
-        ask_of_use(roles, draft, options, account)
-        reading = Reading(tables, roles, draft, options)
-        for ask in (ask_of_guesses, ask_of_columns, ask_of_sheets):
-            ask(reading, account)
+        _review(Reading(tables, roles, draft, options), account)
         bar_pairs(draft, roles.listings(), reader)
         add_rules(draft, roles.listings(), reader, options)
         return assemble(draft, options, account)
@@ -65,6 +62,13 @@ def read_tables(files: Files, content: str | bytes | None, options: Options, acc
         for grid in tables.all():
             grid.refuse_uncalculated()  # the likelier cause
         raise
+
+
+def _review(reading: Reading, account: Account) -> None:
+    ask_of_use(reading.roles, reading.draft, reading.options, account)
+    ask_of_guesses(reading, account)
+    ask_of_columns(reading, account)
+    ask_of_sheets(reading, account)
 
 
 def _parse(files: Files, content: str | bytes | None, options: Options, account: Account) -> Tables:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from parcolony.formats.options import Options
+from parcolony.formats.options import BARS, RULES, Options
 from parcolony.formats.tables.account import AS_ASKED, NO_ROLE, Account
 from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
@@ -31,6 +31,7 @@ from parcolony.formats.tables.roles.words import (
 )
 from parcolony.model.names import name_key
 
+OF_MARGINS = ("capacity", "weight", "unassigned_cost", *BARS, *RULES)  # the roles that a line beside a matrix can have
 QUANTITY = re.compile(r"[\d.,]+ ?\D{0,6}")  # such as "5 kg", which is a faulty number rather than a label
 
 
@@ -74,12 +75,12 @@ def one_line_of_names(matrix: Matrix, context: Context, options: Options, accoun
     grid = matrix.grid
     header = grid.texts(grid.codes[0])
     said = {column: told_at(options, grid, column, title) for column, title in enumerate(header) if options.column}
-    if grid.is_turned:
-        said.pop(0, None)  # the corner heads the file's first column
+    if said.get(0) and not _is_headed_by_corner(grid, context):
+        del said[0]
     labels = _label_columns(grid, header, context) or ([0] if said.get(0) else [])
     if context.has_all_agents(header):
         labels = sorted({*labels, *(at for at, role in said.items() if role == "task")})  # no column can be one task
-    labels = [at for at in labels if not at or said.get(at) in (None, "agent", "task", IGNORE)]
+    labels = [at for at in labels if said.get(at) not in OF_MARGINS] or labels[:1]
 
     def evidence(column: int) -> tuple[int, ...]:
         keys = keys_of(grid, grid.codes[1:, column])
@@ -114,6 +115,12 @@ def one_line_of_names(matrix: Matrix, context: Context, options: Options, accoun
         return grid
     rest = [column for column in range(len(header)) if column != names and column not in dropped]
     return _with_margin_titles(grid, names).part(columns=[names, *rest])
+
+
+def _is_headed_by_corner(grid: Grid, context: Context) -> bool:
+    """The corner heads the file's first column, unless only the rows have a spare line of labels."""
+    has_spare = [len(_label_columns(way, way.texts(way.codes[0]), context)) > 1 for way in (grid, grid.turned())]
+    return has_spare[0] if has_spare[0] != has_spare[1] else not grid.is_turned
 
 
 def _with_margin_titles(grid: Grid, names: int) -> Grid:

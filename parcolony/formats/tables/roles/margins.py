@@ -4,16 +4,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from parcolony.formats.options import BARS, RULES, Options
+from parcolony.formats.options import RULES, Options
 from parcolony.formats.tables.account import REPEATS, Account
 from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import EMPTY, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles import words
-from parcolony.formats.tables.roles.labels import Context, Matrix, one_line_of_names, starts_with_names
+from parcolony.formats.tables.roles.labels import OF_MARGINS, Context, Matrix, one_line_of_names, starts_with_names
 from parcolony.formats.tables.roles.listing import Listing, keys_of, told, told_at
 from parcolony.formats.tables.roles.lists import resource_key, resources_of, shared_resources
-from parcolony.formats.tables.roles.rules import PLAIN_WORDS, SIDE_WORDS, UNIT, is_rule, rule_of
+from parcolony.formats.tables.roles.rules import PLAIN_WORDS, SIDE_WORDS, UNIT, rule_of
 from parcolony.formats.tables.roles.words import CHARGE, has, only, role_of, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
@@ -51,8 +51,7 @@ def _margins(grid: Grid, context: Context, options: Options) -> dict[int, str]:
     start = int(starts_with_names(grid))
     roles, shared = {}, shared_resources(context.agents, header, options)
     for column in range(start, len(header)) if options.column else ():
-        role = told_at(options, grid, column, header[column])
-        if role in ("capacity", "weight", "unassigned_cost", *BARS) or is_rule(role):
+        if (role := told_at(options, grid, column, header[column])) in OF_MARGINS:
             roles[column] = str(role)
     for columns in (range(start, len(header)), range(len(header) - 1, start - 1, -1)):
         hinted: dict[int, str] = {}  # headers that only hint at a rule, and count if they stand beyond the capacities

@@ -11,11 +11,12 @@ from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, told
 from parcolony.formats.tables.roles.totals import without_totals
-from parcolony.formats.tables.roles.words import ROOM, WEIGHT, has, heads_names, words_of
+from parcolony.formats.tables.roles.words import ROOM, WEIGHT, has, heads_names, role_of, words_of
 from parcolony.model.errors import InputError
 
 MOST_TITLES = 20  # rows
 LONGEST_NAME = 4  # words, beyond which a lone text is a sentence
+MISSING_CELLS = "or a name whose other cells are missing; if so, fill them in"
 TITLE, NOTE = "as a title", "as a note"
 FIRST_NAME = ("first name", "firstname", "given name", "forename")
 LAST_NAME = ("last name", "lastname", "family name", "surname")
@@ -30,6 +31,7 @@ def trim(grid: Grid, options: Options, account: Account) -> Grid:
     top, bottom = 0, len(filled)
     while top < min(bottom - 1, MOST_TITLES) and _is_title(grid, filled, top):
         account.leave_out(grid.source, f"row {grid.rows[top]}", _first_text(grid, top), TITLE)
+        _ask_of_title(grid, filled, top, options, account)
         top += 1
     notes = bottom
     while notes > top + 1 and filled[notes - 1] == 1 and (grid.kinds[notes - 1] == TEXT).any():
@@ -39,7 +41,7 @@ def trim(grid: Grid, options: Options, account: Account) -> Grid:
             text = _first_text(grid, row)
             account.leave_out(grid.source, f"row {grid.rows[row]}", text, NOTE)
             if told(options, text) != IGNORE and _is_like_a_name(grid, row, slice(top, notes)):
-                question = f"{text!r} may be a note, or a name whose other cells are missing; if so, fill them in"
+                question = f"{text!r} may be a note, {MISSING_CELLS}"
                 account.ask(f"{grid.source}, row {grid.rows[row]}", question, by_ignoring(text))
         bottom = notes
     grid = _without_units(grid.part(slice(top, bottom)), account)
@@ -59,8 +61,21 @@ def _without_comments(grid: Grid, account: Account) -> Grid:
     return grid.part(~np.isin(np.arange(len(grid.codes)), rows)) if len(rows) else grid
 
 
+def _ask_of_title(grid: Grid, filled: np.ndarray, row: int, options: Options, account: Account) -> None:
+    """A title that touches its table may be the header above a faulty cell, or a first name without its numbers."""
+    text, below = _first_text(grid, row), grid.kinds[row + 1]
+    if grid.rows[row + 1] > grid.rows[row] + 1 or text.endswith(":") or told(options, text) == IGNORE:
+        return
+    place = f"{grid.source}, row {grid.rows[row]}"
+    if filled[row] == filled.max() > 1:
+        account.ask(place, "it may be a title, or the header above a cell that is no number", by_ignoring(text))
+    is_above_data = (below == NUMBER).any() and below[0] == TEXT and not heads_names(_first_text(grid, row + 1), True)
+    if filled[row] == 1 and is_above_data and not role_of(text) and _is_like_a_name(grid, row, slice(row, None)):
+        account.ask(place, f"{text!r} may be a title, {MISSING_CELLS}", by_ignoring(text))
+
+
 def _is_like_a_name(grid: Grid, row: int, table: slice) -> bool:
-    """Whether a lone text stands below names, and is short enough to be one."""
+    """Whether a lone text stands in line with names, and is short enough to be one."""
     text, column = _first_text(grid, row), int((grid.kinds[row] != EMPTY).argmax())
     above = grid.codes[table, column][1:][-SAMPLE:]
     names = grid.texts(above[grid.cells.kinds[above] == TEXT])
@@ -132,7 +147,8 @@ def _is_title(grid: Grid, filled: np.ndarray, row: int) -> bool:
     wide = (filled[below] > filled[row]) | (filled[below] >= widest - 1)
     header_follows = wide.any() and (grid.kinds[below][wide.argmax()] == TEXT).sum() >= max(2, widest - 1)
     if header_follows and (filled[row] < widest - 1 or not (kinds == NUMBER).any()):
-        is_header = has(grid.texts(grid.codes[row][kinds != EMPTY])[-1], ROOM | WEIGHT)  # above a faulty cell
+        texts = grid.texts(grid.codes[row][kinds != EMPTY])
+        is_header = heads_names(texts[0], True) or has(texts[-1], ROOM | WEIGHT)  # above a faulty cell
         return bool(filled[row] < widest or (widest == 2 and not is_header))
     is_short = grid.lengths[row] < np.median(grid.lengths) - 1 or grid.rows[row + 1] > grid.rows[row] + 1
     return bool(2 * filled[row] <= widest and is_short and not _continues(grid, row, first))
