@@ -177,7 +177,7 @@ UPRIGHT = {  # these depend on the way up
         {"--rows tasks": 7, "agent=1 task=2": 13, "agent=2 task=1": 8},
     ),
     "a name or a header": ({"tasks": "kid / Al / Bo", "agents": SEATS}, {"task=kid": 0, "--accept kid": 0}),
-    "a title or a task": ({"costs": "Ada / Ben,1,2,3 / Cy,2,3,5", "agents": "1 / 1 / 1"}, {"ignore=Ada": 4}),
+    "a title or a task": ({"costs": "Ada / Ben,4,2,3 / Cy,2,3,5", "agents": "1 / 1 / 1"}, {"ignore=Ada": 4}),
     "a title or a header": ({"tasks": "Stand,Mai / " + CUTS, "agents": BARS}, {"ignore=Stand": 1}),
     "a note or a task": ({"tasks": CUTS + " /  / table top", "agents": BARS}, {"ignore=table top": 1}),
     "a column without a header": (
@@ -287,6 +287,14 @@ def test_each_placeholder_that_attracts_is_asked_about(tmp_path):
     problem = read_as(FORMS[0], tmp_path, given | {"forbidden": -1})
     assert brute_force(problem) == -996
     assert "-999, in 1 cell, counts as it stands" in assumptions_of(problem)[0]
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "maximize", "doubted"), [("-1", "-500", False, {"-1"}), ("999", "99999", True, {"999", "99999"})]
+)
+def test_one_placeholder_does_not_hide_another(tmp_path, low, high, maximize, doubted):
+    given = {"costs": DEPOTS.replace("9", low).replace("8", high), "agents": LIMITS, "maximize": maximize}
+    assert {words[1] for words in asked(lambda: read_as(FORMS[0], tmp_path, given))} == doubted
 
 
 @pytest.mark.parametrize(("value", "maximize"), [("9999", False), ("-1", True)])

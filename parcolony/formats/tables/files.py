@@ -11,12 +11,13 @@ from parcolony.formats.source import read_content
 from parcolony.formats.tables.account import LEFT_OUT, NO_EFFECT, REPEATS, SEE_INSPECT, Account
 from parcolony.formats.tables.assemble import assemble
 from parcolony.formats.tables.barred import bar_pairs
-from parcolony.formats.tables.costs import ask_of_use, with_forbidden_words
+from parcolony.formats.tables.costs import with_forbidden_words
 from parcolony.formats.tables.delimited import read_delimited
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.long import read_lists
 from parcolony.formats.tables.matrices import read_matrices
 from parcolony.formats.tables.review.columns import ask_of_columns
+from parcolony.formats.tables.review.costs import ask_of_use
 from parcolony.formats.tables.review.guesses import ask_of_guesses
 from parcolony.formats.tables.review.reading import Reading
 from parcolony.formats.tables.review.sheets import ask_of_sheets

@@ -101,14 +101,10 @@ def _no_groups(labels: Counter[str], tasks: Set[str], place: str, options: Optio
         is_alike = bool(others) and all(
             other.isdigit() if label.isdigit() else other.isalpha() and len(other) == len(label) for other in others
         )
-        is_answer = label != "0" and bool(others) and others <= YES
-        if (
-            label not in MAY_BE_NAMES
-            or is_answer
-            or labels[label] == 1
-            or told(options, label) == IGNORE
-            or (others and others <= tasks and not is_alike)
-        ):
+        answers_no = label != "0" and bool(others) and others <= YES
+        names_no_task = bool(others) and others <= tasks and not is_alike
+        may_be_group = label in MAY_BE_NAMES and labels[label] > 1 and told(options, label) != IGNORE
+        if answers_no or names_no_task or not may_be_group:
             nothing.add(label)
         elif is_alike:
             account.assume(place, f"{label!r} is a group like the others")

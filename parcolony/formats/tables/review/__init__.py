@@ -1,4 +1,4 @@
-"""The questions about roles: those that were given by elimination, and what was left without one.
+"""The questions about tables that could be read: roles given by elimination, what has no role, and odd costs.
 
 What a column or sheet holds decides whether it could change the problem. Its header chooses what is offered.
 """

@@ -62,29 +62,28 @@ def open_list(kind: str, grid: Grid, known: Set[str], shared: Set[str], options:
 
     is_one_row = len(grid.codes) == 1 and (grid.kinds == TEXT).all()
     first, *rest = grid.texts(grid.codes[0, :WIDEST])
-    is_header = any(map(is_stated, [first, *rest])) or any(
-        has(title, CHOICE | DETAIL) and name_key(title) not in known for title in rest
-    )
-    if is_one_row and (is_header or (not rest and heads_names(first, True))):
+    are_details = any(has(title, CHOICE | DETAIL) and name_key(title) not in known for title in rest)
+    if is_one_row and (any(map(is_stated, [first, *rest])) or are_details or (not rest and heads_names(first, True))):
         raise InputError(f"{grid.source} has a header but no rows")
     ways = [way for way in (grid, grid.turned()) if way.codes.shape[1] <= max(WIDEST, len(way.codes))]
     listing = max((_with_names(kind, way, known, is_title, options) for way in ways), key=evidence)
     if (grid.kinds == TEXT).all() and not listing.names <= known:
-        if is_one_row and rest:
-            account.confirm(
-                first,
-                grid.source,
-                "it has one row, which may be a header without rows",
-                f"its one row names the {kind}s",
-            )
-        elif not listing.headed and not any(map(str.isdigit, first)):
-            answer = by_role("if it is a header", (kind, first))
-            account.confirm(
-                first, grid.source, f"{first!r} may be a header or a name", f"{first!r} is the first {kind}", answer
-            )
+        _ask_of_header(listing, account)
     if kind == "agent":
         listing.give_told(options, ["capacity"])
     return listing
+
+
+def _ask_of_header(listing: Listing, account: Account) -> None:
+    """Where a list is all text and no other table has its names, its header looks like any of them."""
+    grid, kind = listing.grid.upright(), listing.kind
+    [first] = grid.texts(grid.codes[0, :1])
+    if len(grid.rows) == 1 < len(grid.columns):
+        text = "it has one row, which may be a header without rows"
+        account.confirm(first, grid.source, text, f"its one row names the {kind}s")
+    elif not listing.headed and not any(map(str.isdigit, first)):
+        text, answer = f"{first!r} may be a header or a name", by_role("if it is a header", (kind, first))
+        account.confirm(first, grid.source, text, f"{first!r} is the first {kind}", answer)
 
 
 def _with_names(kind: str, grid: Grid, known: Set[str], is_title: Callable[[str], bool], options: Options) -> Listing:

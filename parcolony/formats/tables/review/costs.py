@@ -1,0 +1,133 @@
+"""Signs that costs mean something else: scores, placeholders or prices per unit."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from parcolony.formats.digits import number_text
+from parcolony.formats.options import Options
+from parcolony.formats.questions import Answer, by_value
+from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.assemble import Draft
+from parcolony.formats.tables.cells import make_cells
+from parcolony.formats.tables.roles.decide import Roles
+from parcolony.formats.tables.roles.listing import SAMPLE
+from parcolony.formats.tables.roles.words import (
+    AMOUNT,
+    CHARGE,
+    CHOICE,
+    COST,
+    GAIN,
+    LIKE_AGENT,
+    LIKE_TASK,
+    PROFIT,
+    has,
+    words_of,
+)
+from parcolony.model.names import counted
+
+NINES = [10**digits - 1 for digits in range(2, 16)]
+LOW_PLACEHOLDERS = [-1, -9, *(-nines for nines in NINES), *(-(10**digits) for digits in range(2, 16))]
+HIGH_PLACEHOLDERS = [*NINES, *(10**digits for digits in range(6, 16))]
+MOST_MARKS = 3  # distinct negative values
+FAR = 5  # times the next cost
+LESS_IS_BETTER = (COST - PROFIT) | CHARGE | AMOUNT | {"rank", "ranking", "choice", "km", "mile"}
+PAID_ONCE = LIKE_AGENT | LIKE_TASK | {"pair", "assignment"}
+
+
+def ask_of_costs(costs: np.ndarray, source: str, titles: Sequence[str], options: Options, account: Account) -> None:
+    """`titles` are what the costs are called: by their header, sheet or file."""
+    if options.rank_costs is None and not options.minimize_peak_load:
+        _ask_of_placeholders(costs, source, options, account)
+        if not options.maximize:
+            _ask_of_rank_zero(costs, source, titles, account)
+    for title in [title for title in titles if _is_gain(title)][:1]:
+        _ask_of_sense(source, title, options, account)
+    for title in [title for title in titles if _is_per_unit(title)][:1]:
+        text = (
+            f"{title!r} seems to be a cost per unit, and multiplying it cannot be said yet; give each pair's whole cost"
+        )
+        account.confirm(title, source, text, "each cost is paid once, whatever the task's weight")
+
+
+def ask_of_header(source: str, title: str, options: Options, account: Account) -> None:
+    """A column's header in words that we do not know may as well mean scores as costs."""
+    if not has(title, LESS_IS_BETTER):
+        _ask_of_sense(source, title, options, account)
+
+
+def ask_of_use(roles: Roles, draft: Draft, options: Options, account: Account) -> None:
+    """Costs are never multiplied by weights, and never stand in for them."""
+    if not roles.gives_costs():
+        return
+    if options.minimize_peak_load and "weight" not in draft.placed:
+        text = "the peak load adds up weights, but there are only costs; times go in --weights, or under `weight`"
+        account.confirm("costs", draft.source, text, "the peak load is a number of tasks")
+    elif any(has(title, frozenset(["demand"])) for title in roles.titles("weight")):
+        account.assume(draft.source, "no task is split between agents, and its cost is not multiplied by its demand")
+
+
+def _is_gain(title: str) -> bool:
+    return (has(title, GAIN) or "points" in title.lower()) and "cost" not in words_of(title)
+
+
+def _is_per_unit(title: str) -> bool:
+    words = words_of(re.sub(r"/(?=\s*\w)", " per ", title) if has(title, COST) else title)
+    per = words[words.index("per") + 1 :] if "per" in words else []
+    return ("unit" in words and len(words) > 1) or (bool(per) and PAID_ONCE.isdisjoint(per))
+
+
+def _ask_of_sense(source: str, title: str, options: Options, account: Account) -> None:
+    if options.maximize is None and not options.minimize_peak_load:
+        answers = Answer("if more is better", ("--maximize",)), Answer("if less is better", ("--minimize",))
+        account.ask(source, f"{title!r} may be scores or costs", *answers)
+
+
+def _ask_of_rank_zero(costs: np.ndarray, source: str, titles: Sequence[str], account: Account) -> None:
+    """Among ranks, 0 often means "not chosen", and would beat a first choice."""
+    if not (zeros := int((costs == 0).sum())):
+        return
+    are_ranks = any(has(title, CHOICE) for title in titles)
+    if not are_ranks and costs.ndim == 2 and costs.shape[1] > 2:
+        ranks = np.sort(np.where(costs[:, :SAMPLE] > 0, costs[:, :SAMPLE], np.nan), axis=0)
+        counts_up = (np.isnan(ranks) | (ranks == np.arange(1, len(ranks) + 1)[:, None])).all()
+        are_ranks = bool(counts_up and (ranks > 1).any())
+    if are_ranks:
+        text = f"0, in {counted(zeros, 'cell')}, would count as better than rank 1"
+        account.confirm("0", source, text, "0 is the best rank", by_value("if it means not chosen", "--forbidden", "0"))
+
+
+def _ask_of_placeholders(costs: np.ndarray, source: str, options: Options, account: Account) -> None:
+    """A -1 among positive costs, or a 9999 far above the rest, usually means that a pair is not allowed.
+
+    One that repels does no harm unless a plan uses it. One that attracts would decide the plan. A user who forbids a
+    placeholder has said what marks a forbidden pair, so one that lies beyond it is a strong wish.
+    """
+    sign = -1 if options.maximize else 1
+    marks = [mark for mark in make_cells(options.forbidden).values if mark in LOW_PLACEHOLDERS + HIGH_PLACEHOLDERS]
+    for value in _placeholders(costs):
+        text = number_text(value)
+        found, reading = f"{text}, in {counted(int((costs == value).sum()), 'cell')},", f"{text} counts as it stands"
+        if sign * value > 0 or any(sign * value < sign * mark < 0 for mark in marks):
+            account.assume(source, f"{found} counts as it stands; --forbidden {text} would forbid such pairs")
+        else:
+            forbidding = by_value("if it means not allowed", "--forbidden", text)
+            account.confirm(
+                text,
+                source,
+                f"{found} would count as better than any real {'profit' if options.maximize else 'cost'}",
+                reading,
+                forbidding,
+            )
+
+
+def _placeholders(costs: np.ndarray) -> list[float]:
+    """Real costs may be negative too, but then they take many values."""
+    negative = np.unique(costs[costs < 0]).tolist() if (costs >= 0).any() else []
+    found = [value for value in negative if value in LOW_PLACEHOLDERS] if len(negative) <= MOST_MARKS else []
+    most = float(np.fmax.reduce(costs, axis=None, initial=0))
+    while most in HIGH_PLACEHOLDERS and 0 < FAR * (below := float(costs.max(where=costs < most, initial=0))) < most:
+        found.append(most)
+        most = below
+    return found
