@@ -113,9 +113,10 @@ def test_totals_are_left_out(tmp_path, form, name):
     assert (problem.agents, problem.tasks) == (("A", "B"), ("j1", "j2"))
 
 
-def test_tasks_may_have_the_names_of_agents(tmp_path):
+@pytest.mark.parametrize("form", ["as it stands", "workbook"])
+def test_tasks_may_have_the_names_of_agents(tmp_path, form):
     given = {"tasks": "job,hours / A,5 / B,4 / C,3", "agents": "machine,hours / A,8 / B,7"}
-    assert read_as(FORMS[0], tmp_path, given).weight.tolist() == [[5, 4, 3], [5, 4, 3]]
+    assert read_as(form, tmp_path, given).weight.tolist() == [[5, 4, 3], [5, 4, 3]]
 
 
 def test_three_columns_of_numbers_may_be_pairs_of_three_agents(tmp_path):

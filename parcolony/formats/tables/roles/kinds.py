@@ -51,9 +51,15 @@ def is_named_for_tasks(grid: Grid) -> bool:
     return grid.delimiter is None and only(grid.title, LIKE_TASK) and not has_long_header(grid)
 
 
+def _is_headed_as_tasks(grid: Grid) -> bool:
+    """Under "job, hours" the names are tasks, though jobs A and B may run on machines A and B."""
+    corner, *titles = grid.texts(grid.codes[0, :WIDEST])
+    return only(corner, LIKE_TASK) and any(only(title, WEIGHT | AMOUNT) for title in titles)
+
+
 def is_matrix(grid: Grid, agents: Set[str]) -> bool:
     """Whether the agents head the rows or the columns, once each, with numbers beside them."""
-    if has_long_header(grid) or not agents:
+    if has_long_header(grid) or _is_headed_as_tasks(grid) or not agents:
         return False
     if has_numbered_choices(grid, agents) or has_numbered_choices(grid.turned(), agents):
         return False
@@ -90,13 +96,12 @@ def is_task_list(grid: Grid, agents: Listing | None, options: Options) -> bool:
 
 def names_agents(grid: Grid, agents: Listing | None, options: Options) -> bool:
     names = {name for name in agents.names if not name.isdigit()} if agents else set()
-    corner, *titles = grid.texts(grid.codes[0, :WIDEST])
     edges = keys_of(grid, np.concatenate([grid.codes[0], grid.codes[:SAMPLE, 0]]))
     is_headed = (grid.kinds[0] == TEXT).all() or (grid.kinds[:, 0] == TEXT).all()
     if is_headed and names.isdisjoint(edges) and resources_in(grid) & resources_of(agents):
         return False  # a list of tasks with the agents' resources, whatever its other columns mention
-    if only(corner, LIKE_TASK) and any(only(title, WEIGHT | AMOUNT) for title in titles):
-        grid = grid.part(columns=slice(1, None))  # jobs A and B may run on machines A and B
+    if _is_headed_as_tasks(grid):
+        grid = grid.part(columns=slice(1, None))
     for _ in range(2):  # a list of tasks stays one, though a column pins them to agents
         header = grid.texts(grid.codes[0, :WIDEST])
         ruled = [at for at, title in enumerate(header) if at and rule_of(title) and name_key(title) not in names]
