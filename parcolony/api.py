@@ -22,7 +22,7 @@ from parcolony.model.result import Progress, Result, StopReason
 from parcolony.report.progress import open_display
 from parcolony.report.summary import summary
 from parcolony.run.launch import check_ranks, solve_on
-from parcolony.run.observer import Observers
+from parcolony.run.observer import Observer, Observers
 from parcolony.run.outcome import result_of
 from parcolony.run.remarks import printed_remarks
 from parcolony.run.request import Request
@@ -51,7 +51,7 @@ def solve(
     """Search for the best assignment, until a limit is reached or the answer is proved.
 
     Ctrl-C, or interrupting a notebook cell, stops the search and returns the best so far. With a checkpoint, so do
-    SIGTERM and SIGUSR1. `Result.stop_reason` is then ``"signal"``.
+    SIGTERM, SIGUSR1 and SIGHUP. `Result.stop_reason` is then ``"signal"``.
 
     Parameters
     ----------
@@ -83,6 +83,7 @@ def solve(
         An mpi4py communicator, all of whose ranks make this call. Rank 0's arguments count, and all get the result.
     ranks
         Start this many MPI ranks on this machine. With neither `comm` nor `ranks`, one colony runs in this process.
+        If one of them is killed, the best so far is saved and returned, with the `stop_reason` ``"stalled"``.
     stall_timeout
         Give up on a rank that has not answered for so many seconds (default: 600), and return the best so far with the
         `stop_reason` ``"stalled"``. With `comm` only one rank returns, and the MPI job ends with status 75 soon after.
@@ -96,7 +97,7 @@ def solve(
     InputError
         If an argument or the checkpoint is unusable. With `comm`, every rank raises it.
     RuntimeError
-        If a rank dies, or stalls before there is any result.
+        If a rank fails with an error, or is killed or stalls before there is any result.
     """
     if comm is not None and not hasattr(comm, "Idup"):
         raise InputError(f"comm must be an mpi4py communicator, not {comm!r}")
@@ -156,19 +157,13 @@ def started_from(request: Request, initial: Sequence[Any] | Result) -> Request:
     return replace(request, initial=starting_assignment(problem, initial))
 
 
-class _Callback:
+class _Callback(Observer):
     """The user's callback as an observer. Once it has asked to stop, it is not called again."""
 
     def __init__(self, function: Callable[[Progress], bool | None] | None) -> None:
         self._function = function
         self.asked: StopReason | None = None
 
-    def started(self, *content: Any, **_: Any) -> None:
-        pass
-
     def progressed(self, progress: Progress, improved: bool) -> None:
         if self._function is not None and self.asked is None and progress.iterations and self._function(progress):
             self.asked = "callback"
-
-    def closed(self) -> None:
-        pass

@@ -2,13 +2,11 @@
 
 import contextlib
 from collections.abc import Callable
-from fractions import Fraction
 from pathlib import Path
 
 from parcolony.formats.audit import audit
 from parcolony.formats.claims import Claims, read_claims
 from parcolony.model.errors import InputError
-from parcolony.model.evaluation import plain
 from parcolony.model.problem import Problem
 from parcolony.model.result import Result
 
@@ -18,7 +16,7 @@ CUT_SHORT = ("signal", "stalled")
 def refuse_other_plans(outputs: list[Path], example: Problem) -> None:
     """A user who forgets to name the instance must not find the example's result in place of a plan."""
     for output in outputs:
-        if (earlier := _plan_in(output)) and _objective(example, earlier) is None:
+        if (earlier := _plan_in(output)) and not _is_true_of(example, earlier):
             raise InputError(
                 f"cannot write {output}: it holds the plan of a problem, and no instance was named. Name the instance, "
                 "or another file for the generated example"
@@ -31,14 +29,14 @@ def why_kept(output: Path, result: Result, problem: Callable[[], Problem]) -> st
         return "this run has found none" if _plan_in(output) else None
     if result.objective is None or result.stop_reason not in CUT_SHORT or not (earlier := _plan_in(output)):
         return None
-    if (exact := _objective(problem(), earlier)) is None:
+    stated = earlier.objective
+    if stated is not None and (stated > result.objective if result.maximize else stated < result.objective):
+        reason = f"its objective is {stated}, and this run was stopped at {result.objective}"
+    elif stated == result.objective and earlier.status == "optimal" != result.status:
+        reason = "it is as good as this run's, and was proved optimal"
+    else:
         return None
-    objective = plain(exact)
-    if objective > result.objective if result.maximize else objective < result.objective:
-        return f"its objective is {objective}, and this run was stopped at {result.objective}"
-    if objective == result.objective and earlier.status == "optimal" != result.status:
-        return "it is as good as this run's, and was proved optimal"
-    return None
+    return reason if _is_true_of(problem(), earlier) else None
 
 
 def _plan_in(path: Path) -> Claims | None:
@@ -48,7 +46,7 @@ def _plan_in(path: Path) -> Claims | None:
     return None
 
 
-def _objective(problem: Problem, claims: Claims) -> Fraction | None:
-    """The plan's objective, or None unless all that the file says is true of this problem."""
-    objective, faults = audit(problem, claims)
-    return None if faults or claims.maximize != problem.maximize else objective
+def _is_true_of(problem: Problem, claims: Claims) -> bool:
+    """Whether the file's plan fits this problem, with the objective, loads and capacities that the file states."""
+    _, faults = audit(problem, claims)
+    return claims.maximize == problem.maximize and not faults

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from parcolony.cli import exits
+from parcolony.cli.results import drop_closed_streams
 from parcolony.cluster import job
 from parcolony.cluster.heartbeat import DEFAULT_TIMEOUT, Stalled
 from parcolony.cluster.launcher import ONE_THREAD, current_launch
@@ -57,6 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = argparse.Namespace(signals=signals)
         status = _run(words, args, silent)
         if argv is None:
+            if drop_closed_streams() and not searching:
+                status = status or exits.FAILURE
             job.leave(getattr(args, "stall_timeout", DEFAULT_TIMEOUT))
         return status
 
@@ -74,6 +77,8 @@ def _run(words: list[str], args: argparse.Namespace, silent: bool) -> int:
         return exits.BAD_INPUT
     except Stalled:
         return exits.STOPPED
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        return exits.FAILURE
     except KeyboardInterrupt:
         return exits.INTERRUPTED
 

@@ -55,7 +55,7 @@ def deliver(outcome: "Outcome", request: "Request", outputs: list[Path], as_json
             log.warning("%s; the result goes to standard output as JSON", failure)
             failed = as_json = True
     status = show(result, as_json)
-    if failed or status == exits.FAILURE:
+    if failed or (status == exits.FAILURE and not (saved or outputs)):  # a closed terminal alone loses nothing
         return exits.FAILURE
     if result.stop_reason not in CUT_SHORT:
         return status
@@ -76,6 +76,17 @@ def show(result: "Result", as_json: bool) -> int:
         print(json.dumps(result_json(result)) if as_json else summary(result), flush=True)
     except OSError as error:
         log.warning("could not print the result: %s", error.strerror)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would fail on it again as it exits
         return exits.FAILURE
     return exits.OK if result.feasible else exits.NOT_FEASIBLE
+
+
+def drop_closed_streams() -> bool:
+    """Whether output was lost. Python would fail on such a stream once more as it exits, with a status of its own."""
+    lost = False
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+            lost = True
+    return lost

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from parcolony.cli.running import add_run_options, run_request, shared_arguments
+from parcolony.model.errors import InputError
 
 if TYPE_CHECKING:
     from parcolony.run.request import Request
@@ -34,6 +35,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _request(args: argparse.Namespace) -> "Request":
+    from parcolony.cluster.checkpoint.reader import previous_path
     from parcolony.run.request import Request
 
+    if not args.checkpoint.exists() and (previous := previous_path(args.checkpoint)).is_file():
+        raise InputError(f"{args.checkpoint} is gone. To go on from the save before it, give {previous} that name")
     return Request(problem=None, **shared_arguments(args))

@@ -72,6 +72,7 @@ def shared_arguments(args: argparse.Namespace) -> dict[str, Any]:
 
 def run_request(args: argparse.Namespace, inputs: list[Path], make_request: Callable[[], "Request"]) -> int:
     """Rank 0 makes the request and delivers the result. All ranks return the same status."""
+    from parcolony.cli.keeper import open_keeper
     from parcolony.cluster.world import open_world
     from parcolony.report.progress import open_display
     from parcolony.run.launch import check_ranks, solve_on
@@ -82,8 +83,16 @@ def run_request(args: argparse.Namespace, inputs: list[Path], make_request: Call
         check_outputs(args.output, args.checkpoint, inputs)
         return make_request()
 
-    with open_world(stall_timeout=checked_timeout(args.stall_timeout)) as world:
+    def hand_over() -> int:
+        status = deliver(outcome, request, args.output, args.json)
+        keeper.send("delivered")
+        return status
+
+    with (
+        open_keeper(args.output, args.json, args.checkpoint, args.remarks) as keeper,
+        open_world(stall_timeout=checked_timeout(args.stall_timeout)) as world,
+    ):
         request = world.on_root(checked_request)
-        observer = Observers(open_display() if world.is_root and args.remarks <= logging.INFO else None)
+        observer = Observers(keeper, open_display() if world.is_root and args.remarks <= logging.INFO else None)
         outcome = solve_on(world, args.ranks, request, observer, args.signals.asked)
-        return world.on_root(lambda: deliver(outcome, request, args.output, args.json))
+        return world.on_root(hand_over)

@@ -19,6 +19,7 @@ from parcolony.model.errors import InputError
 STALLED = 75  # EX_TEMPFAIL, on which job.sbatch requeues
 START_SECONDS = 30.0  # beyond the stall timeout, since ranks start at different times and cannot yet hear each other
 FORWARD_SECONDS = 0.2  # a launcher drops the output that it has not yet forwarded
+THREAD_LEVELS = ("single", "funneled", "serialized", "multiple")
 
 log = logging.getLogger("parcolony")
 _doomed = threading.Event()
@@ -31,8 +32,9 @@ def join(launch: Launch, timeout: float) -> Any:
     # Under Open MPI's launcher, an MPICH without PMIx crashes as it starts, so that must be known beforehand.
     foreign = launch.variable == OPEN_MPI and vendor != "Open MPI" and "--with-pmix" not in mpi.Get_library_version()
     if not foreign and not mpi.Is_initialized():
+        level = _thread_level(mpi)
         with within(timeout + START_SECONDS, "start"):
-            _library().MPI_Init_thread(None, None, mpi.THREAD_MULTIPLE, ctypes.byref(ctypes.c_int()))
+            _library().MPI_Init_thread(None, None, level, ctypes.byref(ctypes.c_int()))
     if foreign or (mpi.COMM_WORLD.Get_size() == 1 and (launch.size is not None or launch.rank > 0)):
         raise InputError(
             f"the launcher started several processes ({launch.variable}), but it does not belong to the MPI "
@@ -41,6 +43,14 @@ def join(launch: Launch, timeout: float) -> Any:
             "`parcolony doctor` shows what is installed."
         )
     return mpi.COMM_WORLD
+
+
+def _thread_level(mpi: Any) -> int:
+    """The level that mpi4py would ask for. The heartbeat needs the highest, but some networks' libraries lack it."""
+    name = os.environ.get("MPI4PY_RC_THREAD_LEVEL") or sys.modules["mpi4py"].rc.thread_level
+    if name.lower() not in THREAD_LEVELS:
+        raise InputError(f"MPI4PY_RC_THREAD_LEVEL must be one of {', '.join(THREAD_LEVELS)}, not {name!r}")
+    return int(getattr(mpi, f"THREAD_{name.upper()}"))
 
 
 def has_joined() -> bool:

@@ -28,7 +28,7 @@ RANK_ONLY_SIGNS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
 NEVER_FROM_SRUN = (OPEN_MPI, "MV2_COMM_WORLD_SIZE", HYDRA, PORT_RANK, "ALPS_APP_PE")
 # The beginnings of the variables by which a launcher or a rank would find a scheduler, or the step that we are in.
 SCHEDULERS = (
-    *("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "PMI_", "PMIX_", "PALS_"),
+    *("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "PMI_", "PMIX_", "PALS_", "OMPI_COMM_WORLD_", "MV2_COMM_WORLD_"),
     *("OMPI_MCA_plm_slurm", "PRTE_MCA_plm_slurm"),
 )
 HYDRA_CHOICES = ("HYDRA_HOST_FILE", "HYDRA_BOOTSTRAP", "HYDRA_LAUNCHER", "HYDRA_RMK")  # Intel's have I_MPI_ in front
@@ -133,6 +133,11 @@ def local_environment() -> dict[str, str]:
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
         "PRTE_MCA_hwloc_default_binding_policy": "none",
     } | {name: value for name, value in os.environ.items() if not _leads_elsewhere(name)}
+
+
+def child_environment() -> dict[str, str]:
+    """The environment for other Python processes of ours, which must import the very modules that this one does."""
+    return local_environment() | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
 def _leads_elsewhere(variable: str) -> bool:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 from typing import Any, Literal, Self
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
 ECHO_SECONDS = 0.25  # one Ctrl-C may arrive twice, from the terminal and from a wrapper that forwards it
 
 
@@ -31,7 +31,9 @@ class Signals:
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
             for number in self._numbers:
-                if signal.getsignal(number) is not None:  # a handler from outside Python could not be put back
+                handler = signal.getsignal(number)
+                under_nohup = number == signal.SIGHUP and handler == signal.SIG_IGN
+                if handler is not None and not under_nohup:  # a handler from outside Python could not be put back
                     self._previous[number] = signal.signal(number, self._handle)
                     # System calls in MPI and HDF5 carry on. Only Ctrl-C must be able to break into one that hangs.
                     signal.siginterrupt(number, number == signal.SIGINT)

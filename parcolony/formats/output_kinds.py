@@ -27,7 +27,7 @@ BEGINNINGS = (
     (Kind.RESULT, rb'(\xef\xbb\xbf)?"?task\W+(least_overloaded_)?agent\b.*\bstop_reason\b.*\bformat_version\b'),
     (Kind.REPORT, rb"(?s)<!DOCTYPE html>.*?: parcolony report</title>"),
     (Kind.MODEL, rb"(\*.*\n)*NAME parcolony\b"),
-    (Kind.MODEL, rb"(\\.*\n)*M(ax|in)imize\n objective: [-+] \S+ x\W?\w"),
+    (Kind.MODEL, rb"(\\.*\n)*M(ax|in)imize\n objective: [-+] \S+ x\."),
 )
 RESULT_SHEETS = ({"Assignment", "Loads", "Summary"}, {"Least overloaded", "Loads", "Summary"})
 

@@ -10,10 +10,10 @@ from parcolony.model.settings import Settings
 from parcolony.model.state import Limits
 from parcolony.report.terminal import open_terminal
 from parcolony.report.wording import duration, number, percent, proof_progress
+from parcolony.run.observer import Observer
 
 if TYPE_CHECKING:
     from parcolony.report.live import StatusLine
-    from parcolony.run.observer import Observer
 
 ROW = "{:>10}  {:>10}  {:>14}  {:>14}  {:>9}  {}"
 BOUND_PAUSE = 1.0  # seconds between lines for a bound that creeps up at every iteration
@@ -21,7 +21,7 @@ BOUND_PAUSE = 1.0  # seconds between lines for a bound that creeps up at every i
 FIRST_HEARTBEAT, SLOWEST_HEARTBEAT, HEARTBEAT_SHARE = 30.0, 600.0, 0.1
 
 
-class Display:
+class Display(Observer):
     """Prints plain lines. Given a status line, it keeps that below them in place of a heartbeat."""
 
     def __init__(self, status_line: "StatusLine | None" = None) -> None:
@@ -76,7 +76,7 @@ class Display:
             pass  # a full disk or a closed pipe under the log is no reason to lose the run
 
 
-def open_display() -> "Observer":
+def open_display() -> Observer:
     """The display for standard error: live on a terminal, and free of control codes anywhere else."""
     terminal = open_terminal()
     if terminal is None:

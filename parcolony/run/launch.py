@@ -2,7 +2,8 @@
 
 The two sides meet in a private folder. Rank 0 fetches the request through a socket there, and sends back remarks,
 progress and the outcome. A request to stop is an empty file, which every rank can see from the moment it starts.
-If rank 0 stalls, the rank that gives up on it leaves its own outcome in a file.
+If rank 0 stalls, the rank that gives up on it leaves its own outcome in a file. If the ranks are killed, the caller
+makes the outcome from what it has heard.
 """
 
 import contextlib
@@ -20,17 +21,20 @@ from typing import IO, Any
 
 from parcolony.cluster.heartbeat import Stalled
 from parcolony.cluster.job import STALLED, START_SECONDS
-from parcolony.cluster.launcher import HOW_TO_GET_MPI, ONE_THREAD, current_launch, find_launcher, local_environment
+from parcolony.cluster.launcher import HOW_TO_GET_MPI, child_environment, current_launch, find_launcher
 from parcolony.cluster.world import World
 from parcolony.model.errors import InputError
+from parcolony.model.state import RunState
 from parcolony.run.observer import Observer
 from parcolony.run.remarks import log
 from parcolony.run.request import Request, is_count
+from parcolony.run.rescue import Listener, rescued
 from parcolony.run.solve import Outcome, solve
 from parcolony.run.stopping import Asked
 
 SOCKET, LAST_WORDS = "socket", "last-words"
 LONGEST_FOLDER = 70  # characters; the whole path of a socket must stay near 100
+FAILED = (1, 2)  # the statuses with which a rank ends the job after an error
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 30.0  # for a job that has given its outcome to end by itself
 STARTING_SECONDS = 2.0  # after a signal, for ranks that are nearly up to take over the stop
@@ -69,28 +73,29 @@ def _launch(request: Request, ranks: int, stall_timeout: float, observer: Observ
     with (
         tempfile.TemporaryDirectory(prefix="parcolony-", dir=place, ignore_cleanup_errors=True) as folder,
         tempfile.TemporaryFile() as output,
-        socket.socket(socket.AF_UNIX) as listener,
+        socket.socket(socket.AF_UNIX) as server,
     ):
 
         def pass_on_stop() -> None:
             if (reason := asked()) is not None:
                 Path(folder, reason).touch()
 
-        listener.bind(str(Path(folder, SOCKET)))
-        listener.listen()
+        server.bind(str(Path(folder, SOCKET)))
+        server.listen()
         worker = [sys.executable, "-P", "-m", "parcolony.run.worker", folder, str(stall_timeout)]
         with _job([launcher, "-n", str(ranks), *worker], output) as job:
-            if (connection := _accept(listener, job, stall_timeout + START_SECONDS, asked)) is None:
+            if (connection := _accept(server, job, stall_timeout + START_SECONDS, asked)) is None:
                 if asked():
                     return None
                 raise _not_started(launcher, job.poll(), _said(output))
+            listener = Listener()
             with connection:
-                outcome = _relay(connection, request, observer, pass_on_stop)
+                outcome = _relay(connection, request, observer, listener, pass_on_stop)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 job.wait(GRACE_SECONDS)
         outcome = outcome or _last_words(Path(folder, LAST_WORDS))
         if outcome is None:
-            raise RuntimeError(f"{launcher} ended with status {job.returncode} and no result:\n{_said(output)}")
+            outcome = _after_death(listener.state, request.checkpoint, job.returncode, _said(output))
     if isinstance(outcome, Exception):
         raise outcome
     return outcome
@@ -99,7 +104,7 @@ def _launch(request: Request, ranks: int, stall_timeout: float, observer: Observ
 @contextlib.contextmanager
 def _job(command: list[str], output: IO[bytes]) -> Iterator["subprocess.Popen[bytes]"]:
     """A launcher in a session of its own, so that a Ctrl-C reaches the ranks once, and only through us."""
-    environment = local_environment() | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    environment = child_environment()
     try:
         job = subprocess.Popen(
             command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output, start_new_session=True
@@ -114,12 +119,12 @@ def _job(command: list[str], output: IO[bytes]) -> Iterator["subprocess.Popen[by
             job.wait()
 
 
-def _accept(listener: socket.socket, job: "subprocess.Popen[bytes]", seconds: float, asked: Asked) -> Connection | None:
+def _accept(server: socket.socket, job: "subprocess.Popen[bytes]", seconds: float, asked: Asked) -> Connection | None:
     """The line to rank 0, or None if the job ends, the time passes or a stop is asked for first."""
-    listener.settimeout(POLL_SECONDS)
+    server.settimeout(POLL_SECONDS)
     while job.poll() is None and seconds > 0:
         with contextlib.suppress(TimeoutError):
-            line = listener.accept()[0]
+            line = server.accept()[0]
             line.setblocking(True)
             return Connection(line.detach())
         seconds = (min(seconds, STARTING_SECONDS) if asked() else seconds) - POLL_SECONDS
@@ -137,6 +142,18 @@ def _not_started(launcher: str, status: int | None, said: str) -> Exception:
     )
 
 
+def _after_death(state: RunState | None, checkpoint: Path | None, status: int, said: str) -> Outcome | Exception:
+    """What is left of a job that has ended without an outcome. An error stays an error, but its plan is saved too."""
+    outcome = state and rescued(state, "stalled", checkpoint)
+    if status in FAILED:
+        return RuntimeError(f"the ranks ended with status {status} and no result:\n{said}")
+    log.debug("The launcher said:\n%s", said)
+    left = "with the best so far" if outcome else "with no result"
+    death = Stalled(f"a rank was killed, perhaps for lack of memory (status {status}), so the run ends {left}")
+    log.error("%s", death)
+    return outcome or death
+
+
 def _said(output: IO[bytes]) -> str:
     output.seek(0)
     return output.read().decode(errors="replace").strip()
@@ -152,7 +169,7 @@ def _last_words(path: Path) -> Outcome | Exception | None:
 
 
 def _relay(
-    connection: Connection, request: Request, observer: Observer, pass_on_stop: Callable[[], None]
+    connection: Connection, request: Request, observer: Observer, listener: Listener, pass_on_stop: Callable[[], None]
 ) -> Outcome | Exception | None:
     """Pass rank 0's messages on until its outcome. None if the line breaks first."""
     pass_on_stop()
@@ -172,6 +189,8 @@ def _relay(
             elif kind == "started":
                 observer.started(*content)
                 watching.callback(observer.closed)
+            elif kind == "found":
+                listener.hear(*content)
             elif kind == "outcome":
                 return content[0]
             elif content[1] or not connection.poll():  # a slow observer skips old news, but no improvement

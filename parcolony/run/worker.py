@@ -1,6 +1,5 @@
 """The program of the ranks that launch.py starts."""
 
-import contextlib
 import logging
 import os
 import pickle
@@ -19,28 +18,25 @@ from parcolony.model.errors import InputError
 from parcolony.model.result import StopReason
 from parcolony.run.launch import LAST_WORDS, SOCKET
 from parcolony.run.remarks import handled_remarks
+from parcolony.run.rescue import Lifeline
 from parcolony.run.solve import Outcome, solve
 
 
-class Line(logging.Handler):
+class Line(Lifeline, logging.Handler):
     """Rank 0's line to the caller: an observer and a handler of remarks. On other ranks it leads nowhere."""
 
     def __init__(self, folder: Path, world: World) -> None:
-        super().__init__()
-        self._connection = None
+        connection = None
         if world.is_root:
             line = socket.socket(socket.AF_UNIX)
             line.connect(str(folder / SOCKET))
-            self._connection = Connection(line.detach())
+            connection = Connection(line.detach())
+        Lifeline.__init__(self, connection)
+        logging.Handler.__init__(self)
 
     def receive(self) -> Any:
         """The request, and the level of the remarks that the caller wants."""
         return (None, logging.WARNING) if self._connection is None else self._connection.recv()
-
-    def send(self, *message: object) -> None:
-        if self._connection is not None:
-            with contextlib.suppress(OSError):
-                self._connection.send(message)
 
     def is_broken(self) -> bool:
         """The caller says nothing after the request, so the line is readable only once the caller has gone."""
@@ -54,9 +50,6 @@ class Line(logging.Handler):
 
     def progressed(self, *content: Any, **_: Any) -> None:
         self.send("progressed", *content)
-
-    def closed(self) -> None:
-        pass
 
 
 def work(folder: Path, stall_timeout: float) -> None:

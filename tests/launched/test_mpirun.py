@@ -98,3 +98,15 @@ def test_ranks_that_are_given_only_a_port_work_together():
         pytest.skip("needs MPICH's launcher")
     done = run([launcher(), "-pmi-port", "-n", "2", *parcolony("solve", "--iterations", 1, "--json")])
     assert (done.returncode, json.loads(done.stdout)["ranks"]) == (0, 2)
+
+
+@pytest.mark.parametrize(("asked", "given"), [("", "MULTIPLE"), ("funneled", "FUNNELED")])
+def test_mpi_starts_with_the_thread_level_that_mpi4py_is_told(asked, given):
+    program = f"""if True:
+        from parcolony.cluster.launcher import load_mpi
+        from parcolony.cluster.world import open_world
+        with open_world() as world:
+            assert world.largest(world.rank) == 1
+            assert load_mpi().Query_thread() == load_mpi().THREAD_{given}"""
+    done = run(python("-c", program, ranks=2), env={"MPI4PY_RC_THREAD_LEVEL": asked} if asked else {})
+    assert done.returncode == 0, done.stderr

@@ -45,18 +45,6 @@ def test_an_error_in_the_callback_leaves_no_process_behind():
     launching.wait_until(lambda: all_ended(job))
 
 
-def test_a_rank_that_dies_is_an_error_not_a_hang():
-    def kill_a_rank(progress):
-        if progress.iterations and not killed:
-            family = psutil.Process().children(recursive=True)
-            killed.append([process for process in family if process.name().startswith("python")][-1])
-            killed[0].kill()
-
-    killed = []
-    with pytest.raises(RuntimeError, match="no result"):
-        parcolony.solve(open_problem(), ranks=2, time_limit=float("inf"), callback=kill_a_rank)
-
-
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_the_ranks_save_and_end_when_the_command_is_ended(number, tmp_path):
     path = tmp_path / "run.h5"

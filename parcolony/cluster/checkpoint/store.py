@@ -84,16 +84,37 @@ class Checkpoint:
         saved = False
         if self._world.is_root:
             ranks = self._gather((colony, proof))
-            try:
-                self._write(state, ranks)
-                saved = True
-            except (OSError, InputError) as error:
-                cause = cause_of(error)
-                log.warning("could not save the checkpoint %s: %s; %s", self._name, cause, self._what_is_left())
+            saved = self._try_to_write(state, ranks)
             deque(ranks, maxlen=0)  # ranks that are still waiting to send must not wait for ever
         else:
             self._world.send((colony, proof), 0)
         return bool(self._world.broadcast(saved))
+
+    def add_best(self, found: RunState) -> bool:
+        """Whether the file holds the best plan of a run whose ranks are dead. One process on its own calls this.
+
+        The colonies stay as last saved and never hear of the plan, so a resumed run still takes the same path.
+        """
+        state, best = self._read(found.problem), found.best_known()
+        if state is None:
+            state, own = found, ((Colony.unstarted(), Proof()) for _ in range(found.ranks))
+        elif best.plan is None or not best.plan.beats(state.best_known().plan):
+            return True
+        else:
+            contents = self._contents
+            assert contents is not None
+            own = ((contents.colony(rank), contents.proof(rank)) for rank in range(contents.colonies))
+            state.early, state.stop_reason = best | state.early, found.stop_reason
+            state.history.append(replace(found.history[-1], seconds=state.seconds, iterations=state.iterations))
+        return self._try_to_write(state, own)
+
+    def _try_to_write(self, state: RunState, ranks: Iterator[tuple[Colony, Proof]]) -> bool:
+        try:
+            self._write(state, ranks)
+        except (OSError, InputError) as error:
+            log.warning("could not save the checkpoint %s: %s; %s", self._name, cause_of(error), self._what_is_left())
+            return False
+        return True
 
     def _what_is_left(self) -> str:
         header = intact_header(self._path)
