@@ -9,6 +9,7 @@ import stat
 import tempfile
 from pathlib import Path
 
+CACHE_BYTES = 8 * 2**20  # about what the kernels of one run take
 NOWHERE = Path(os.devnull)  # the root where nothing at all can be written
 
 

@@ -54,7 +54,7 @@ def _of_kernel(kernel: Any) -> str:
 
 @functools.cache
 def _globals_of(kernel: Any) -> dict[str, Any]:
-    """What its names may stand for, in its own module and in those of ours that it names."""
+    """What its names may stand for, in its own module and in those of ours that it names. Kernels are numba's."""
     names, scope = (
         [name for code in _nested(kernel.py_func.__code__) for name in code.co_names],
         kernel.py_func.__globals__,
@@ -62,7 +62,7 @@ def _globals_of(kernel: Any) -> dict[str, Any]:
     found = {name: scope[name] for name in names if name in scope}
     for module in [x for x in found.values() if isinstance(x, ModuleType) and x.__name__.startswith(PACKAGE)]:
         found |= {f"{module.__name__}.{name}": vars(module)[name] for name in names if name in vars(module)}
-    return found
+    return {name: getattr(value, "compiled", value) for name, value in found.items()}
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

@@ -5,13 +5,14 @@ import fcntl
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
 from numba.core import event
 
-from parcolony.compiled.cache import cache_root
+from parcolony.compiled.cache import CACHE_BYTES, cache_root, has_room
+from parcolony.compiled.children import run_on_all_cores
 from parcolony.compiled.store import unsaved
 
 LOCK_NAP = 0.05
@@ -23,8 +24,14 @@ def load_kernels(exercise: Callable[[], None]) -> bool:
     return _run_unless(exercise, "numba:compile", lambda: True)
 
 
-def compile_kernels(exercise: Callable[[], None], give_up: Callable[[], bool]) -> None:
-    """Run a function that calls kernels. Other processes sleep meanwhile, and then find the kernels in the cache."""
+def compile_kernels(
+    exercise: Callable[[], None], give_up: Callable[[], bool], parts: Sequence[Sequence[str]] = ()
+) -> None:
+    """Run a function that calls kernels. Other processes sleep meanwhile, and then find the kernels in the cache.
+
+    `parts` are the arguments of Python programs that each compile some of those kernels, the slowest first. They run
+    beforehand, one on each core. Whatever they fail to leave in the cache is compiled here.
+    """
     with contextlib.ExitStack() as lock:
         lock.enter_context(_cache_lock(give_up))
 
@@ -35,6 +42,8 @@ def compile_kernels(exercise: Callable[[], None], give_up: Callable[[], bool]) -
                 lock.close()  # the others would wait in vain, and then compile one after the other
             return give_up()
 
+        if parts and not load_kernels(exercise) and has_room(cache_root(), CACHE_BYTES):
+            run_on_all_cores(parts, between_passes)
         if not give_up():
             _run_unless(exercise, "numba:run_pass", between_passes)
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from parcolony.cluster.launcher import HOW_TO_GET_MPI, find_launcher, local_environment
-from parcolony.compiled.cache import cache_root, has_room
+from parcolony.compiled.cache import CACHE_BYTES, cache_root, has_room
 from parcolony.model.names import counted
 from parcolony.version import __version__
 
@@ -22,7 +22,6 @@ PACKAGES = (
     *("numpy", "numba", "mpi4py", "h5py", "threadpoolctl", "rich", "matplotlib"),
     *("python-calamine", "xlrd", "pyarrow"),
 )
-CACHE_BYTES = 8 * 2**20  # about what the kernels take
 LIBRARY_PROBE = (
     "import mpi4py; mpi4py.rc.initialize = False; from mpi4py import MPI; "
     "print(*MPI.Get_library_version().strip(chr(0)).splitlines()[0].split(',')[0].split())"

@@ -55,7 +55,7 @@ def test_processes_that_start_together_compile_once(tmp_path):
         print("missed", flush=True)
         input()
         compile_kernels(exercise, lambda: False)
-        print(len(uniform.stats.cache_hits))"""
+        print(len(uniform.compiled.stats.cache_hits))"""
     options = {"env": {"NUMBA_CACHE_DIR": str(tmp_path)}, "stdin": -1}
     with started(python("-c", program), **options) as first, started(python("-c", program), **options) as second:
         assert first.stdout.readline() == second.stdout.readline() == "missed\n"
@@ -106,7 +106,7 @@ DRAW = """if True:
     from parcolony.compiled.random import new_stream, uniform
     if sys.argv[1:]:
         resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]),) * 2)
-    print(uniform(new_stream(0)), len(uniform.stats.cache_hits))"""
+    print(uniform(new_stream(0)), len(uniform.compiled.stats.cache_hits))"""
 
 
 def draw(folder, *arguments, program=DRAW):
@@ -169,7 +169,7 @@ def outer(point):
 def inner(x):
     return RATE * x + 1
 
-print(outer(Point(x=3, y=5)), len(outer.stats.cache_hits))
+print(outer(Point(x=3, y=5)), len(outer.compiled.stats.cache_hits))
 """
 
 
