@@ -1,7 +1,7 @@
 """Check every bound and proof against exact optima, on the numbers that tolerances get wrong.
 
-A third of the cases are solved as a user would. The rest go to the prover alone, with good prices or with none: ants
-that find the optimum at once would hide a proof that cuts it off.
+Half of the cases are solved as a user would, with enumeration or without. The rest go to the prover alone, with good
+prices or with none: ants that find the optimum at once would hide a proof that cuts it off.
 """
 
 import argparse
@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -41,6 +42,12 @@ def by_solve(problem: Problem) -> Claim:
     return Claim(result.status, result.assignment, [*(step.bound for step in result.history), result.bound])
 
 
+def by_search(problem: Problem) -> Claim:
+    """The way that a larger problem takes."""
+    with mock.patch("parcolony.run.route.TINY_PAIRS", 0):
+        return by_solve(problem)
+
+
 def by_prover(problem: Problem, priced: bool = True) -> Claim:
     instance = standardise(problem)
     if not np.diff(instance.pairs.start).all():
@@ -61,6 +68,7 @@ def by_prover(problem: Problem, priced: bool = True) -> Claim:
 
 WAYS: dict[str, Callable[[Problem], Claim]] = {
     "solve": by_solve,
+    "solve without enumeration": by_search,
     "prover": by_prover,
     "prover without prices": lambda problem: by_prover(problem, priced=False),
 }

@@ -27,3 +27,9 @@ def small_is_large(monkeypatch):
 def without_greedy(monkeypatch):
     """No greedy rule finds a plan, so all plans are the search's own."""
     monkeypatch.setattr("parcolony.run.construct.constructed_plans", lambda instance: ())
+
+
+@pytest.fixture
+def without_enumeration(monkeypatch):
+    """Tiny problems go the way of larger ones, so that brute force can check that way too."""
+    monkeypatch.setattr("parcolony.run.route.TINY_PAIRS", 0)

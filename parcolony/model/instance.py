@@ -10,7 +10,7 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import CostScale
-from parcolony.model.load_rules import LoadRules, load_costs, shortfall
+from parcolony.model.load_rules import LoadRules, load_costs, may_idle, shortfall
 from parcolony.model.pairs import NO_PAIR, Pairs, frozen, locate
 from parcolony.model.task_rules import UNPINNED, Apart, TaskMap, clashes
 
@@ -80,6 +80,16 @@ class Instance:
     @property
     def resources(self) -> int:
         return self.capacity.shape[0]
+
+    @property
+    def has_lists(self) -> bool:
+        """Whether any tasks must stay apart."""
+        return self.rules is not None and len(self.rules.apart.task) > 0
+
+    @property
+    def has_choice(self) -> bool:
+        """Whether it is a choice which agents to use."""
+        return self.rules is not None and bool(may_idle(self.rules.load).any())
 
     @functools.cached_property
     def relaxed_pairs(self) -> Pairs:

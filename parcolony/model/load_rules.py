@@ -27,8 +27,8 @@ class LoadRules(NamedTuple):
 
 
 def load_costs(rules: LoadRules, load: Longs, count: Longs) -> Floats:
-    """Each agent's fixed cost and overtime, given its loads and its number of tasks."""
-    costs: Floats = rules.fixed * (count > 0) + (rules.overtime * np.maximum(load - rules.free, 0)).sum(axis=0)
+    """Each agent's fixed cost and overtime, given its loads and its number of tasks, in one plan or in several."""
+    costs: Floats = rules.fixed * (count > 0) + (rules.overtime * np.maximum(load - rules.free, 0)).sum(axis=-2)
     return costs
 
 

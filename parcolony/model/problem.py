@@ -1,5 +1,6 @@
 """The problem, in the user's own numbers."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -323,6 +324,13 @@ def capacities_of(problem: Problem) -> Floats:
 def rules_of(problem: Problem) -> Rules:
     """The rules, with a row for each resource however many there are."""
     return problem._rules
+
+
+def restated(problem: Problem, pairs: Pairs, unassigned_cost: Floats, rules: Rules) -> Problem:
+    """A problem of the same agents and tasks, with these in place of its own."""
+    other = copy.copy(problem)
+    other._pairs, other.unassigned_cost, other._rules = pairs, unassigned_cost, rules
+    return other
 
 
 def rank_costs_of(problem: Problem) -> tuple[float, ...]:

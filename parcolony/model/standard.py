@@ -1,19 +1,27 @@
 """From a problem to its instance."""
 
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 
 from parcolony.model.costs import relative_costs
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import fitting, frozen, select, with_last_pairs
+from parcolony.model.presolve import Presolved, presolve
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 from parcolony.model.ruled import ruled_instance
 from parcolony.model.whole_weights import whole_weights
 
 
-def standardise(problem: Problem) -> Instance:
+def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
     """The instance of a problem. Problems that differ only in units or in a constant a task give the same one."""
-    if rules_of(problem).stated():
-        return ruled_instance(problem)
+    problem, constant = presolve(problem) if with_presolve else Presolved(problem, Fraction(0))
+    instance = ruled_instance(problem) if rules_of(problem).stated() else _plain_instance(problem)
+    return replace(instance, scale=instance.scale._replace(offset=instance.scale.offset + constant))
+
+
+def _plain_instance(problem: Problem) -> Instance:
     pairs, user_capacity = pairs_of(problem), capacities_of(problem)
     if pairs.weight.max(initial=0) > user_capacity.min():
         pairs = select(pairs, fitting(pairs, user_capacity))

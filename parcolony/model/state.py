@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.colony import Shared
-from parcolony.model.instance import Plan, best_of
+from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.problem import Problem
 from parcolony.model.proof import Reports
 from parcolony.model.result import Progress, StopReason
 from parcolony.model.settings import Settings
+from parcolony.model.standard import standardise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +43,7 @@ class RunState:
     limits: Limits
     checkpoint_every: float
     ranks: int
+    presolved: bool = True  # plans, prices and proofs are those of the instance that this gives
     prices: Floats | None  # resource × agent, on the instance; None until the set-up is complete
     shared: Shared
     bound: float  # as of the last exchange absorbed
@@ -58,6 +60,9 @@ class RunState:
     history: list[Progress] = field(default_factory=list)
     resumes: list[float] = field(default_factory=list)
     explanation: tuple[str, ...] = ()
+
+    def instance(self) -> Instance:
+        return standardise(self.problem, with_presolve=self.presolved)
 
     def best_known(self) -> News:
         """Including what the colonies have not absorbed."""

@@ -44,10 +44,6 @@ class Shares(NamedTuple):
     wanted: Indices  # the listed agents
 
 
-def has_lists(instance: Instance) -> bool:
-    return instance.rules is not None and len(instance.rules.apart.task) > 0
-
-
 class Scaling:
     """It keeps `prices` and the costs of `pairs`, which include the surcharge, up to date. Every task needs a pair."""
 

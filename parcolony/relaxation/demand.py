@@ -8,7 +8,7 @@ from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import Pairs, fitting, select
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
-from parcolony.model.task_rules import copy_pairs
+from parcolony.model.task_rules import copy_pairs, map_tasks
 
 
 class Demand(NamedTuple):
@@ -32,9 +32,10 @@ def required_tasks(instance: Instance) -> Flags:
 def demand_of(problem: Problem, instance: Instance) -> Demand:
     pairs = pairs_of(problem)
     pairs = select(pairs, fitting(pairs, hard_capacities(problem)))
-    if instance.rules is None:
+    if not rules_of(problem).stated():
         return Demand(pairs, np.arange(instance.tasks), required_tasks(instance))
-    pairs, source, target = copy_pairs(pairs, instance.rules.tasks)
+    tasks = map_tasks(rules_of(problem), pairs) if instance.rules is None else instance.rules.tasks
+    pairs, source, target = copy_pairs(pairs, tasks)
     kept = instance.pairs.task.astype(np.int64) * instance.agents + instance.pairs.agent
     pairs = select(pairs, np.isin(target[pairs.task] * instance.agents + pairs.agent, kept))
     return Demand(pairs, source, required_tasks(instance)[target])

@@ -11,7 +11,7 @@ from parcolony.model.costs import CLIFF, EPSILON
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.pairs import Pairs, first_of_least, frozen
-from parcolony.relaxation.apart import ApartPrices, Scaling, has_lists
+from parcolony.relaxation.apart import ApartPrices, Scaling
 from parcolony.relaxation.newton import SmoothDual, Supply, heaviest
 from parcolony.relaxation.softmin import LIVE, least_priced
 
@@ -44,7 +44,7 @@ def price_stages(instance: Instance) -> Iterator[Stage | None]:
     ):
         yield Stage(best, scale.round_up(0.0), True)
         return
-    scaling = Scaling(instance) if has_lists(instance) else None
+    scaling = Scaling(instance) if instance.has_lists else None
     dual = SmoothDual(pairs if scaling is None else scaling.pairs, _supply(instance))
     temperature = typical = typical_cost(pairs.cost) / COOLING
     best_bound = 0.0 if instance.rules is None else -math.inf  # without rules, zero prices are the ones to beat
@@ -84,7 +84,7 @@ def apart_prices(instance: Instance, prices: Floats) -> ApartPrices | None:
 
     The first plan, the ants and the prover ask for the same ones in a row, which would hold up a stop for seconds.
     """
-    if not has_lists(instance):
+    if not instance.has_lists:
         return None
     if (key := prices.tobytes()) not in instance.memo:
         scaling, typical = Scaling(instance), typical_cost(instance.pairs.cost)

@@ -13,7 +13,7 @@ from parcolony.search.greedy.construction import constructed_plans
 
 
 def greedy_plan(
-    instance: Instance, show: Callable[[News | None], None], stop: Callable[[], StopReason | None]
+    instance: Instance, show: Callable[[News], None], pause: Callable[[], StopReason | None]
 ) -> tuple[Plan | None, StopReason | None]:
     """The best plan of the greedy rules if any fits, or else why they were stopped.
 
@@ -22,9 +22,9 @@ def greedy_plan(
     """
     best, reason, deadline = None, None, 0.0
     for plan in constructed_plans(instance) if np.diff(instance.pairs.start).all() else ():
-        best = plan or best
-        show(plan and News(plan, 0.0))
-        if reason is None and (reason := stop()):
+        if plan is not None:
+            show(News(best := plan, 0.0))
+        if reason is None and (reason := pause()):
             deadline = time.monotonic() + LAST_SECONDS
         if reason and (best is not None or time.monotonic() > deadline):
             return None, reason

@@ -9,7 +9,6 @@ from parcolony.model.instance import Instance, Plan
 from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.problem import Problem, capacities_of, rules_of
 from parcolony.model.result import Progress, Result, Status
-from parcolony.model.standard import standardise
 from parcolony.model.state import RunState
 from parcolony.run.assumptions import assumptions
 from parcolony.run.margins import margins
@@ -47,7 +46,7 @@ def user_bound(instance: Instance, bound: float, plan: Plan | None = None) -> fl
 def result_of(state: RunState, instance: Instance | None = None) -> Result:
     """The result so far. An exact evaluation on the user's numbers, not the search, decides what is feasible."""
     problem = state.problem
-    instance = instance or standardise(problem)
+    instance = instance or state.instance()
     plan, proved = state.best_known()
     assignment = None if plan is None else instance.to_assignment(plan.agents)
     evaluation = None if assignment is None else evaluate(problem, assignment)

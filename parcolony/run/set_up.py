@@ -7,20 +7,19 @@ from the search, and a run that was stopped here starts over, so the clock canno
 import math
 import time
 from collections.abc import Callable, Generator
-from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices
-from parcolony.model.by_weight import is_peak, searched, within_peak
-from parcolony.model.instance import Instance, Plan, best_of
+from parcolony.model.arrays import Indices
+from parcolony.model.by_weight import searched, within_peak
+from parcolony.model.instance import Instance
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
-from parcolony.model.work import is_large
-from parcolony.relaxation.diagnosis import homeless_tasks, shortage
-from parcolony.relaxation.flow.structure import has_flow_bound
+from parcolony.relaxation.diagnosis import shortage
 from parcolony.relaxation.peak import peak_stages
 from parcolony.relaxation.prices import price_stages
+from parcolony.run.pauses import Start, unless_stopped
+from parcolony.run.route import Route
 from parcolony.run.stopping import LAST_SECONDS
 from parcolony.search.guided.first_plan import FirstPlan
 
@@ -28,15 +27,8 @@ EARLY_STAGES = 1, 3  # of the prices, after which a plan to show is tried
 PEAK_HEADROOM = 1.002  # the first plan of a peak load aims this far above the bound
 
 
-class Start(NamedTuple):
-    prices: Floats
-    bound: float
-    plan: Plan | None = None
-    explanation: tuple[str, ...] = ()
-
-
 class SetUp:
-    """`show` hears of each early plan and bound, and `stop` says why to stop, if at all.
+    """`show` hears of each early plan and bound, and `pause` says why to stop, if at all.
 
     `unplaced` is a user's start with open tasks. If the set-up is stopped, they are placed by the prices so far.
     """
@@ -45,12 +37,13 @@ class SetUp:
         self,
         state: RunState,
         instance: Instance,
-        show: Callable[[News | None], None],
-        stop: Callable[[], StopReason | None],
+        route: Route,
+        show: Callable[[News], None],
+        pause: Callable[[], StopReason | None],
         unplaced: Indices | None = None,
     ) -> None:
-        self._problem, self._instance, self._show, self._stop = state.problem, instance, show, stop
-        self._guided, self._seed = state.settings.method == "guided", state.settings.seed
+        self._problem, self._instance, self._show, self._pause = state.problem, instance, show, pause
+        self._route, self._seed = route, state.settings.seed
         self._unplaced = unplaced
         self._prices, self._bound = np.zeros(instance.capacity.shape), 0.0
         known = state.best_known().plan
@@ -58,17 +51,9 @@ class SetUp:
         self._unrepaired: FirstPlan | None = None  # a stop goes on with it: a large one takes seconds to begin
 
     def run(self) -> Start | StopReason:
-        steps = self._steps()
-        try:
-            while True:
-                next(steps)
-                self._show(None)
-                if reason := self._stop():
-                    break
-        except StopIteration as end:
-            start: Start = end.value
+        start = unless_stopped(self._by_peak() if self._route.peak else self._by_prices(), self._pause)
+        if isinstance(start, Start):
             return start
-        steps.close()
         if not self._has_plan or self._unplaced is not None:
             deadline = time.monotonic() + LAST_SECONDS
             plan = self._unrepaired or FirstPlan(searched(self._instance), self._prices, self._seed)
@@ -76,21 +61,11 @@ class SetUp:
                 plan.follow(self._unplaced)
             any(time.monotonic() > deadline for _ in plan.repair())
             self._show(News(self._instance.score(plan.plan.agents), self._bound))
-        return reason
-
-    def _steps(self) -> Generator[None, None, Start]:
-        problem, instance = self._problem, self._instance
-        if explanation := homeless_tasks(problem, instance):
-            return Start(self._prices, math.inf, explanation=explanation)
-        if is_peak(instance):
-            return (yield from self._by_peak())
-        if self._guided and has_flow_bound(instance):
-            return (yield from self._by_flow())
-        return (yield from self._by_prices())
+        return start
 
     def _by_prices(self) -> Generator[None, None, Start]:
         problem, instance = self._problem, self._instance
-        large, diagnosed, shown, stages = self._guided and is_large(instance), False, False, 0
+        large, diagnosed, shown, stages = self._route.start, False, False, 0
         for stage in price_stages(instance):
             if stage is not None:
                 self._prices, self._bound, stages = stage.prices, stage.bound, stages + 1
@@ -112,25 +87,6 @@ class SetUp:
         if not (diagnosed or plan.plan.feasible) and (explanation := (yield from shortage(problem, instance))):
             return Start(self._prices, math.inf, explanation=explanation)
         return Start(self._prices, self._bound, plan.plan)
-
-    def _by_flow(self) -> Generator[None, None, Start]:
-        """Where the flows leave the problem unsettled, the prices go on, and the better bound and plan count."""
-        from parcolony.relaxation.flow.branch_and_bound import flow_stages
-
-        found = News(None, 0.0)
-        for stage in flow_stages(self._instance):
-            if stage is not None:
-                if stage.bound == math.inf:
-                    explanation = yield from shortage(self._problem, self._instance)
-                    return Start(self._prices, math.inf, explanation=explanation)
-                if stage.settled:
-                    return Start(stage.prices, stage.bound, stage.plan)
-                self._prices, self._bound, found = stage.prices, stage.bound, News(stage.plan, stage.bound)
-                self._has_plan |= stage.plan is not None
-                self._show(found)
-            yield
-        start = yield from self._by_prices()
-        return start._replace(bound=max(start.bound, found.bound), plan=best_of(start.plan, found.plan))
 
     def _by_peak(self) -> Generator[None, None, Start]:
         """In place of prices, the start has the agents' shares in the bound."""

@@ -35,7 +35,7 @@ def solve(request: Request, world: World, observer: Observer, asked: Asked) -> O
             if not run.is_finished():
                 with run.showing_progress():
                     run.construct()  # a greedy plan, which needs no compiled code
-                    run.load_kernels()
+                    run.take_shortcuts()  # enumeration or a flow, where the route has one
                     run.set_up()  # prices, the first bound, and for a large problem the plan that they suggest
                     run.search()  # iterate, exchange, save when due
                 saved = run.save()

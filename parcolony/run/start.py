@@ -17,7 +17,6 @@ from parcolony.model.instance import Instance, Plan
 from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings, check_supported, conflicts, make_settings
-from parcolony.model.standard import standardise
 from parcolony.model.state import Limits, RunState
 from parcolony.run.remarks import log
 from parcolony.run.request import Request
@@ -35,7 +34,6 @@ def begin(request: Request, stored: RunState | None, world: World) -> tuple[RunS
     check_supported(problem, settings)
     if request.prove and settings.method == "classic":
         raise InputError("the classic method does not branch, so it cannot put the proof first: use the guided method")
-    instance = standardise(problem)
 
     state = replace(stored, problem=problem) if stored else _new_state(problem, settings, world)
     state.limits = _limits(request, state.limits)
@@ -43,7 +41,7 @@ def begin(request: Request, stored: RunState | None, world: World) -> tuple[RunS
         state.checkpoint_every = float(request.checkpoint_every)
     if world.is_root and request.time_limit is None and request.iterations is None and not (stored or request.prove):
         log.info("The run stops after %g s. Ask for more with --time-limit SECONDS.", state.limits.time_limit)
-    return state, instance
+    return state, state.instance()
 
 
 def _settings(request: Request, stored: RunState | None) -> Settings:

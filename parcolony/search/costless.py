@@ -8,7 +8,6 @@ from parcolony.model.colony import Colony
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.settings import Settings
 from parcolony.relaxation.prices import capacity_prices, price_bound
-from parcolony.search.opening.columns import has_choice
 from parcolony.search.surrogate import SurrogateAnts
 
 MOSTLY = 0.5  # of the pairs that are not their task's one cheapest: the share that cost no more than it
@@ -19,7 +18,7 @@ def lacks_costs(instance: Instance, prices: Floats) -> bool:
     """Whether most alternatives cost nothing, the prices prove nothing, and the weights tell more pairs apart."""
     alternatives = len(instance.pairs.cost) - instance.tasks
     priced = np.count_nonzero(instance.pairs.cost)
-    if priced >= MOSTLY * alternatives or has_choice(instance) or price_bound(instance, prices) > 0:
+    if priced >= MOSTLY * alternatives or instance.has_choice or price_bound(instance, prices) > 0:
         return False
     return bool(np.count_nonzero(by_weight(instance).pairs.cost >= 1) > priced)
 

@@ -11,6 +11,8 @@ from parcolony.relaxation.peak import peak_stages
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.runs import after, essence, machines
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 
 def test_tiny_problems_end_proved_and_agree_with_enumeration():
     rules = [name for name in Rules._fields if name not in ("fixed_cost", "overtime_cost")]

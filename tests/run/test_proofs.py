@@ -13,6 +13,8 @@ from parcolony.model.generator import generate
 from scripts.proof_cases import typed
 from tests.relaxation.problems import highs_optimum
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 PENALTIES = pytest.mark.parametrize(("penalty", "cents"), [(10**15, 1), (10**13, 100)], ids=["1e15", "cents and 1e13"])
 
 

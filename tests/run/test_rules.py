@@ -13,6 +13,8 @@ from scripts.ruled_cases import make_ruled_case
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.runs import essence
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 RULES = [name for name in Rules._fields if name != "minimize_peak_load"]
 
 
@@ -51,7 +53,7 @@ def test_a_proof_by_search_alone_names_the_rules_in_force():
 
 
 def test_no_bound_or_proof_is_false_on_awkward_numbers():
-    faults, statuses = check(range(150), make_ruled_case)
+    faults, statuses = check(range(200), make_ruled_case)
     assert not faults
     assert statuses["prover: optimal"] > 20
 

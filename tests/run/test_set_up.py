@@ -32,14 +32,14 @@ def signal_at(monkeypatch):
     def arrange(step):
         steps = []
 
-        def begin_counting(set_up, state, instance, show, stop, *others):
+        def begin_counting(set_up, state, instance, route, show, stop, *others):
             def counted():
                 steps.append(None)
                 if len(steps) == step:
                     os.kill(os.getpid(), signal.SIGUSR1)
                 return stop()
 
-            begin(set_up, state, instance, show, counted, *others)
+            begin(set_up, state, instance, route, show, counted, *others)
 
         monkeypatch.setattr(SetUp, "__init__", begin_counting)
         return steps

@@ -15,26 +15,38 @@ from tests.launching import python, run
 from tests.oracles import brute_force, tiny_problem
 from tests.runs import METHODS, essence, open_problem
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 LATE_KERNELS = """if True:
     import sys, parcolony
     from numba.core import event
-    from parcolony.cluster.world import World
+    from parcolony import Problem
     from parcolony.model.generator import generate
-    from parcolony.model.standard import standardise
-    from parcolony.model.settings import make_settings
-    from parcolony.run.warm_up import warm_up
-    from tests.oracles import tiny_problem
-    from tests.runs import ring_problem
-    method = sys.argv[1]
-    warm_up(World(), make_settings({"method": method}), standardise(parcolony.Problem([[1]], None, [1])), lambda: None, lambda: False)
+    from parcolony.run import warm_up
+    from tests.oracles import tiny_problem, tiny_ruled_problem
+    from tests.runs import machines, ring_problem
+    method, hard, early = sys.argv[1], generate("D", 5, 40), warm_up.warm_up
+
+    def unrecorded(*arguments):
+        before = len(recorder.buffer)
+        early(*arguments)
+        del recorder.buffer[before:]
+
+    warm_up.warm_up = unrecorded
     with event.install_recorder("numba:compiler_lock") as recorder:  # taken to compile, and to load from the cache
-        parcolony.solve(generate("D", 5, 40), iterations=200, method=method)
+        if method == "guided":  # those that need least come first
+            for problem in [*map(tiny_problem, range(30)), *map(tiny_ruled_problem, range(30))]:
+                parcolony.solve(problem, iterations=10)
+            parcolony.solve(Problem(hard.cost, None, [8] * 5))
+        parcolony.solve(hard, iterations=200, method=method)
         parcolony.solve(generate("E", 20, 200), iterations=10, method=method)
         if method == "guided":
+            parcolony.solve(machines(), iterations=10)
             parcolony.solve(ring_problem(400, 4000, optional=True), iterations=2)
-            parcolony.solve(parcolony.Problem([[1, 1], [2, 3]], None, [1, 1]))
+            for rule in {"overtime_cost": 1}, {"apart": [[0, 1, 2]]}, {"fixed_cost": 100}:
+                parcolony.solve(Problem(hard.cost, hard.weight, 1.5 * hard.capacity, **rule), iterations=30)
         for problem in map(tiny_problem, range(30)):
-            if method == "guided" or problem.num_resources == 1:
+            if method == "classic" and problem.num_resources == 1:
                 parcolony.solve(problem, iterations=10, method=method)
     print(len(recorder.buffer))"""
 

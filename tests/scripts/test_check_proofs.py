@@ -11,7 +11,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def test_no_bound_or_proof_is_false_and_many_cases_are_proved():
-    found, statuses = check(range(450))
+    found, statuses = check(range(600))
     assert found == []
     assert all(statuses[f"{way}: optimal"] > 65 for way in WAYS), statuses
 

@@ -40,7 +40,7 @@ FORMAT_VERSION = 3
 
 PAIR_FIELDS = ("agent", "task", "cost", "weight")
 NAMES = ("agents", "tasks", "resources")
-RUN_FIELDS = ("iterations", "seconds", "ranks", "stop_reason", "checkpoint_every", "resumes")
+RUN_FIELDS = ("iterations", "seconds", "ranks", "stop_reason", "checkpoint_every", "resumes", "presolved")
 HISTORY_ROW = np.dtype([("seconds", "f8"), ("iterations", "i8"), ("objective", "f8"), ("bound", "f8")])
 COLONY_ROW = np.dtype([("iteration", "i8"), ("cost", "f8")])
 
@@ -129,7 +129,7 @@ class Contents:
                 for seconds, iterations, objective, bound in get_array(file, "history").tolist()
             ],
             explanation=tuple(run["explanation"]),
-            **{name: run[name] for name in RUN_FIELDS},
+            **{name: ({"presolved": False} | run)[name] for name in RUN_FIELDS},  # formats 1 and 2 had no presolve
         )
 
     def colony(self, rank: int) -> Colony:

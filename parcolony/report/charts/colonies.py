@@ -10,7 +10,6 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from parcolony.cluster.checkpoint.reader import read_colony_progress, read_state
-from parcolony.model.standard import standardise
 from parcolony.model.state import RunState
 from parcolony.report.charts.axes import Steps, draw_steps, frame_steps, given_or_new, say_empty
 
@@ -33,7 +32,7 @@ def plot_colonies(checkpoint: str | os.PathLike[str], ax: Axes | None = None) ->
 def draw_colonies(state: RunState, histories: Sequence[Steps], ax: Axes) -> Axes:
     if not any(histories):
         return say_empty(ax, "No colony has found a feasible plan of its own.")
-    instance, few = standardise(state.problem), len(histories) <= MOST_IN_LEGEND
+    instance, few = state.instance(), len(histories) <= MOST_IN_LEGEND
     scale = ScalarMappable(Normalize(0, len(histories) - 1), colormaps["viridis"])
     lines = [
         [(iteration, float(instance.scale.to_objective(cost))) for iteration, cost in history] for history in histories

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 
 from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.model.pairs import first_of_least
-from parcolony.model.standard import standardise
 from parcolony.model.state import RunState
 from parcolony.report.charts.axes import given_or_new, name_ticks, say_empty
 from parcolony.report.wording import UNASSIGNED, name_of, names
@@ -35,7 +34,7 @@ def draw_pheromone(state: RunState, ax: Axes) -> Axes:
     problem, pheromone = state.problem, state.shared.long_term
     if not pheromone.size or pheromone.min() == pheromone.max():
         return say_empty(ax, "The long-term pheromone is still the same for all pairs.")
-    instance = standardise(problem)
+    instance = state.instance()
     pairs = instance.pairs
     pheromone = pheromone if pheromone.ndim == 1 else pheromone[pairs.task, pairs.agent]
     favoured = first_of_least(pairs, -pheromone)

@@ -99,7 +99,7 @@ class _Construction:
         shares, rules = self._shares, self._tasks.load_rules
         room = (rules.free * self._worth).sum(axis=0)
         listed = np.arange(len(room), dtype=float)
-        by_price = np.argsort(np.argsort(rules.fixed / np.maximum(room, 1e-300), kind="stable")).astype(float)
+        by_price = np.argsort(np.argsort(rules.fixed / np.maximum(room, 1e-100), kind="stable")).astype(float)
         several = (shares.max(axis=0), *shares, np.ones(shares.shape[1])) if len(shares) > 1 else ()
         for size in (shares.sum(axis=0), *several):
             for rank in (listed, by_price)[: 1 + (by_price != listed).any()]:

@@ -43,6 +43,7 @@ class Tasks:
     def by_size(self, size: Floats) -> Longs:
         """Tasks without a choice, then the other required ones by falling size, then optional ones by gain for size."""
         if self.optional.any():
-            size = np.where(self.optional, self.gain / np.maximum(size, 1e-300), size)
+            with np.errstate(all="ignore"):  # a task of no size goes first, or last if it gains nothing
+                size = np.where(self.optional, self.gain / size, size)
         order = np.lexsort((-size, np.where(self.optional, 2, self.options > 1).astype(np.int8)))
         return order[self.twins[order] > 0]

@@ -18,7 +18,6 @@ from parcolony.search.guided.narrowed import OUT_OF_REACH, narrow
 from parcolony.search.guided.priced import cheapest_pairs, price_instance
 from parcolony.search.guided.rules import search_rules
 from parcolony.search.guided.scales import NEVER
-from parcolony.search.opening.columns import has_choice
 from parcolony.search.opening.sets import AgentSet, AgentSets
 
 PENALTY_RISE = 1.08  # for each step that leaves an agent overloaded; higher gets feasible sooner, and stiffer
@@ -42,7 +41,7 @@ class SearchContext:
     @functools.cached_property
     def sets(self) -> AgentSets | None:
         """Where it is a choice which agents to use."""
-        if not has_choice(self.instance):
+        if not self.instance.has_choice:
             return None
         return AgentSets(self.instance, self._prices, self._apart, self.scales.regret)
 

@@ -48,6 +48,9 @@ class FirstPlan:
             if math.isfinite((first := sets.first(self._stream)).bound):
                 narrowed = self._whole.narrowed(first)
                 self._change_to(narrowed, cheapest_pairs(narrowed.priced))
+        yield from self.pass_messages()
+
+    def pass_messages(self) -> Iterator[None]:
         context, ant = self._context, self._context.ant
         no_trails, temperature = np.zeros(len(context.priced.reduced), np.float32), context.scales.margin
         move = Move(1 / temperature, doubt=math.inf, noise=NOISE, loyalty=0.0, short_term=0.0, long_term=0.0)

@@ -10,7 +10,6 @@ from parcolony.model.arrays import Flags, Floats
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.pairs import frozen, select
-from parcolony.relaxation.apart import has_lists
 from parcolony.relaxation.prices import apart_prices, priced_costs, surcharged
 from parcolony.search.guided.priced import PricedInstance, price_instance
 from parcolony.search.guided.rules import SearchRules, search_rules
@@ -32,7 +31,7 @@ class Narrowed(NamedTuple):
 
 def narrowing_work(instance: Instance, used: Flags) -> float:
     work = WORK_PER_NARROWING + (WORK_PER_PAIR + WORK_PER_KEPT_PAIR * float(used.mean())) * len(instance.pairs.agent)
-    return work * (EFFORT_WITH_LISTS if has_lists(instance) else 1)
+    return work * (EFFORT_WITH_LISTS if instance.has_lists else 1)
 
 
 def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flags, prices: Floats) -> Narrowed:

@@ -33,10 +33,6 @@ class Columns(NamedTuple):
     bulk: Floats
 
 
-def has_choice(instance: Instance) -> bool:
-    return instance.rules is not None and bool(may_idle(instance.rules.load).any())
-
-
 def columns_of(instance: Instance, apart: ApartPrices | None = None) -> Columns:
     """Each pair pays for the slots that it takes, and an agent in use is refunded the price of all its slots."""
     assert instance.rules is not None

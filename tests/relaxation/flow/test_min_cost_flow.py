@@ -127,11 +127,10 @@ def test_many_tasks_on_few_agents_move_in_bulk_and_with_pauses(spare):
 def test_warming_up_reaches_every_kernel():
     script = """
 from parcolony.relaxation.flow import shortest_paths
-from parcolony.model.settings import Settings
-from parcolony.run.warm_up import _exercise
-_exercise(Settings(), is_root=True, by_flow=True, ruled=False)
-kernels = [kernel for name, kernel in vars(shortest_paths).items() if name[0] != "_"]
-own = [k for k in kernels if hasattr(k, "signatures") and k.__name__ not in ("push", "pop")]
+from parcolony.run.exercises import exercise
+exercise("flow", ())
+kernels = [kernel for name, kernel in vars(shortest_paths).items() if name[0] != "_" and name not in ("push", "pop")]
+own = [kernel.compiled for kernel in kernels if hasattr(kernel, "compiled")]
 assert len(own) == 5 and all(len(kernel.signatures) == 1 for kernel in own)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,0 +1,114 @@
+"""A few steps on a tiny problem for each part of the solver, which call all the kernels that it calls in a run.
+
+As a program, it compiles one part for its parent: the arguments are the part's name and the rules.
+"""
+
+import functools
+import sys
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from parcolony.compiled.children import serve_parent
+from parcolony.compiled.random import below, new_stream, uniform
+from parcolony.model.generator import generate
+from parcolony.model.instance import Instance
+from parcolony.model.problem import Problem
+from parcolony.model.settings import make_settings
+from parcolony.model.standard import standardise
+from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.relaxed import Relaxation
+from parcolony.relaxation.sharing import pseudo_costs_shape
+from parcolony.relaxation.tree import Tree
+from parcolony.search.guided.context import SearchContext
+from parcolony.search.guided.first_plan import FirstPlan
+from parcolony.search.guided.partition import agent_graph, partition
+from parcolony.search.guided.priced import price_instance
+from parcolony.search.methods import make_method
+
+RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1}
+ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
+
+
+@functools.cache
+def exercise(part: str, rules: tuple[str, ...]) -> None:
+    tiny, stated = generate("D", 3, 12), {name: RULES[name] for name in rules}
+    if "fixed_cost" in stated:
+        del stated["min_load"]  # which would leave no agent the choice to stay idle
+    PARTS[part](standardise(Problem(tiny.cost, tiny.weight, tiny.capacity, **stated)))
+
+
+def _no_prices(instance: Instance) -> Any:
+    """The real ones would make each part compile their kernels."""
+    return np.zeros(instance.capacity.shape)
+
+
+def _flow(instance: Instance) -> None:
+    from parcolony.relaxation.flow.min_cost_flow import min_cost_flow
+
+    deque(min_cost_flow(instance.pairs, np.full(instance.agents, 4)), maxlen=0)
+
+
+def _tree(instance: Instance) -> None:
+    relaxation = Relaxation(instance, _no_prices(instance))
+    live = np.argsort(instance.pairs.agent, kind="stable").astype(np.int32)
+    tree = Tree.plant(relaxation, live, relaxation.start()[0], branches=1)
+    tree.explore(np.zeros(pseudo_costs_shape(instance.tasks)), 0.0, 0)
+    tree.place["depth"] = 1
+    tree.split()
+
+
+def _moves(instance: Instance) -> None:
+    """Nothing fits, so the repair tries all that it has."""
+    crowded = FirstPlan(replace(instance, capacity=instance.capacity // 4), _no_prices(instance), 0)
+    crowded.follow(np.zeros(instance.tasks, np.int32))
+    deque(crowded.repair(), maxlen=0)
+
+
+def _messages(instance: Instance) -> None:
+    """A rebuild pauses before its local search, which is among the moves."""
+    plan = FirstPlan(instance, _no_prices(instance), 0)
+    next(plan.pass_messages())
+
+
+def _sets(instance: Instance) -> None:
+    sets, stream = SearchContext(instance, _no_prices(instance), "none").sets, new_stream(0)
+    assert sets is not None
+    deque(sets.survey(), maxlen=0)
+    sets.neighbour(sets.first(stream), 0.0, 1.0, stream)
+
+
+def _partition(instance: Instance) -> None:
+    partition(agent_graph(price_instance(instance, _no_prices(instance))[0]), 2, new_stream(0))
+
+
+def _colony(name: str, instance: Instance) -> None:
+    stream = new_stream(0)
+    uniform(stream)  # methods also call these two from Python, perhaps only late in a run
+    below(stream, 2)
+    method = make_method(instance, make_settings({"method": name}), _no_prices(instance))
+    shared, colony = method.new_shared(), method.new_colony(stream)
+    for _ in range(ITERATIONS):
+        deque(method.iterate(colony, shared, 0), maxlen=0)
+        if colony.incumbent is not None:
+            method.absorb(shared, colony.incumbent)
+
+
+PARTS: dict[str, Callable[[Instance], object]] = {
+    "flow": _flow,
+    "prices": capacity_prices,
+    "tree": _tree,
+    "moves": _moves,
+    "messages": _messages,
+    "sets": _sets,
+    "partition": _partition,
+    "guided": functools.partial(_colony, "guided"),
+    "classic": functools.partial(_colony, "classic"),
+}
+
+if __name__ == "__main__":
+    serve_parent()
+    exercise(sys.argv[1], tuple(sys.argv[2:]))

@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+
+import parcolony
+from parcolony import Problem
+from parcolony.model.generator import generate
+from parcolony.model.standard import standardise
+from parcolony.run.route import Profile, choose_route
+from tests.launching import parcolony as command
+from tests.launching import run
+from tests.oracles import brute_force, tiny_problem, tiny_ruled_problem
+from tests.runs import essence, machines, ring_problem
+
+HARD = generate("D", 5, 40)
+ANTS = "guided ants, with prices and a Lagrangian tree"
+PLAIN = {"tree", "moves", "messages", "prices", "guided"}
+
+
+def hard(**rules):
+    return Problem(HARD.cost, HARD.weight, HARD.capacity, **rules)
+
+
+@pytest.mark.parametrize(
+    ("problem", "words", "kernels", "rules"),
+    [
+        (hard(), ANTS, PLAIN, ()),
+        (hard(pinned=[(0, 0)]), ANTS, PLAIN, ()),
+        (hard(overtime_cost=1), ANTS, PLAIN, ("min_load",)),
+        (hard(apart=[[0, 1]]), ANTS, PLAIN, ("min_load", "apart")),
+        (hard(fixed_cost=1), ANTS, PLAIN | {"sets"}, ("min_load", "fixed_cost")),
+        (generate("D", 3, 8), f"enumeration, or else {ANTS}", PLAIN, ()),
+        (Problem(HARD.cost, None, [8] * 5), f"a flow, or else {ANTS}", PLAIN, ()),
+        (machines(), f"{ANTS} under a falling limit".replace("ants", "ants from a rounded plan"), PLAIN, ()),
+        (ring_problem(400, 4000), ANTS.replace("ants", "ants from a rounded plan"), PLAIN | {"partition"}, ()),
+    ],
+)
+def test_each_kind_of_problem_takes_its_route(problem, words, kernels, rules):
+    route = choose_route(Profile.of(standardise(problem)), "guided")
+    assert (str(route), set(route.kernels), route.rules) == (words, kernels, rules)
+
+
+def test_the_classic_method_takes_no_shortcut():
+    route = choose_route(Profile.of(standardise(Problem([[1, 2], [2, 1]], None, [1, 1]))), "classic")
+    assert str(route) == "classic ants, with prices and a Lagrangian bound"
+
+
+@pytest.mark.parametrize("make", [tiny_problem, tiny_ruled_problem])
+def test_enumeration_agrees_with_brute_force(make, monkeypatch):
+    monkeypatch.setattr("parcolony.run.warm_up.warm_up", lambda *_: pytest.fail("nothing needs compiling"))
+    for seed in range(150):
+        optimum, result = brute_force(problem := make(seed)), parcolony.solve(problem)
+        expected = ("infeasible", None) if optimum is None else ("optimal", float(optimum))
+        assert (result.status, result.objective) == expected, seed
+
+
+def test_a_tiny_problem_with_too_many_plans_goes_on_to_the_search(monkeypatch):
+    problem = generate("D", 3, 10)
+    listed = parcolony.solve(problem)
+    monkeypatch.setattr("parcolony.relaxation.enumeration.MOST_LOADS", 100)
+    searched = parcolony.solve(problem)
+    assert listed.iterations == 0 < searched.iterations
+    assert (searched.status, searched.objective) == ("optimal", listed.objective)
+    assert searched.estimated_worth is not None
+
+
+def test_a_start_that_is_as_good_as_any_is_kept():
+    problem = Problem([[1, 1, 1], [2, 2, 2]], [2, 2, 3], [3, 5])
+    for start in ([0, 1, 1], [1, 0, 1], [1, 1, 0]):
+        assert parcolony.solve(problem, initial=start).assignment == start
+
+
+def test_a_small_example_compiles_nothing(tmp_path):
+    done = run(command("solve", "instances/workshop.json"), env={"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert ("optimal" in done.stdout, list(tmp_path.rglob("*.nbc"))) == (True, [])
+    assert "Route: enumeration" in done.stderr
+
+
+FORBIDDING = np.where(np.eye(5, 40, dtype=bool) | (np.arange(40) > 4), HARD.cost, np.nan)  # tasks 0 to 4 have one agent
+ROOMY = np.append(HARD.capacity[:-1], 10**6)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"pinned": [(2, 2)]},
+        {"apart": [[0, 1, 2]]},
+        {"min_load": 1},
+        {"min_load_if_used": 1},
+        {"overtime_cost": [None] * 4 + [3]},
+    ],
+    ids=lambda rule: next(iter(rule)),
+)
+def test_a_rule_that_cannot_bind_changes_nothing(rule):
+    plain, ruled = (Problem(FORBIDDING, HARD.weight, ROOMY, **rules) for rules in ({}, rule))
+    assert standardise(ruled).rules is None
+    assert essence(parcolony.solve(ruled, iterations=3)) == essence(parcolony.solve(plain, iterations=3))
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_the_fixed_cost_of_an_agent_that_every_plan_uses_is_a_constant(maximize):
+    plain, fixed = (Problem(FORBIDDING, HARD.weight, ROOMY, maximize=maximize, fixed_cost=cost) for cost in (0, 0.1))
+    assert standardise(fixed).rules is None
+    without, paid = parcolony.solve(plain), parcolony.solve(fixed)
+    assert paid.objective == paid.bound == without.objective + (-0.5 if maximize else 0.5)
+
+
+def test_a_pin_leaves_thirds_exact():
+    cost = [[1, 1, 1, 1], [5, 5, 5, 2]]
+    result = parcolony.solve(Problem(cost, [1 / 3] * 4, [1, 1], pinned=[(0, 0)]))
+    assert (result.status, result.objective) == ("optimal", 5)
