@@ -63,6 +63,7 @@ class History:
         elif bound == before.bound:
             return False
         self._bound = user_bound(self._instance, bound, plan)
+        self._observer.found(self._state, self.best, self.now())
 
         entries = self._state.history
         if entries and (entries[-1].objective, entries[-1].bound) == (self._objective, self._bound):
