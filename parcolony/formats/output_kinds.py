@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from parcolony.formats.source import ZIP
-from parcolony.model.generator import _capacity
+from parcolony.model.generator import class_capacity
 
 HEAD_BYTES = 2**20  # enough for the header of a CSV result with thousands of resources
 
@@ -78,4 +78,4 @@ def _follows_a_recipe(cost: np.ndarray, weight: np.ndarray, capacity: np.ndarray
         "E": abs(1000 / weight - cost - 5.5) <= 5.5,
     }
     kinds = "".join(kinds for kinds, fits in in_range.items() if fits.all())
-    return any(np.array_equal(capacity, _capacity(kind, cost, weight)) for kind in kinds)
+    return any(np.array_equal(capacity, class_capacity(kind, cost, weight)) for kind in kinds)

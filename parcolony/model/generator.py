@@ -28,10 +28,10 @@ def generate(kind: str, agents: int, tasks: int, seed: int = 0) -> Problem:
         cost = 111 - weight + rng.integers(-10, 11, shape)
     else:
         weight, cost = rng.integers(5, 26, shape), rng.integers(10, 51, shape)
-    return Problem(cost, weight, _capacity(kind, cost, weight))
+    return Problem(cost, weight, class_capacity(kind, cost, weight))
 
 
-def _capacity(kind: str, cost: Longs, weight: Longs) -> Longs:
+def class_capacity(kind: str, cost: Longs, weight: Longs) -> Longs:
     """The recipes, in integer arithmetic so that rounding down is exact."""
     agents, tasks = cost.shape
     if kind in "AB":

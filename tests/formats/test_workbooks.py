@@ -264,9 +264,8 @@ def test_names_come_out_as_typed_and_survive_a_result(tmp_path):
 
 
 @pytest.mark.parametrize(("title", "corner"), [("Profits", "agent"), ("Ratings", "agent"), ("Data", "revenue")])
-def test_profits_are_not_minimized_in_silence(tmp_path, caplog, title, corner):
+def test_profits_are_not_minimized_in_silence(tmp_path, title, corner):
     sheets = {title: [[corner, "p", "q"], ["A", 1, 2], ["B", 3, 4]], "Capacities": CAPACITIES}
     assert read(workbook(tmp_path / "b.xlsx", sheets), maximize=True).maximize
-    assert "--maximize" not in caplog.text
-    read(tmp_path / "b.xlsx")
-    assert "will be minimized; use --maximize" in caplog.text
+    with pytest.raises(InputError, match="may be scores or costs"):
+        read(tmp_path / "b.xlsx")
