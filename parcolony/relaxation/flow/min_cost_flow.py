@@ -13,20 +13,24 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.heap import Heap, new_heap, refill
-from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.costs import EPSILON
 from parcolony.model.pairs import Pairs
+from parcolony.model.task_rules import places_within
 from parcolony.relaxation.flow import shortest_paths as kernels
 from parcolony.relaxation.flow.shortest_paths import AT, PAIR_WORK, RANKED, UNRANKED, WANTED, Network, Paths
 
 PAUSE_WORK = 50_000_000
 GRAIN_BITS = 3  # of the costs that each grain adds; fewer need more grains, and more need more rounds for each
 WIDEST_RANGE = 2.0**30  # of costs taken in at once; beyond it, passing prices could swallow the small costs' digits
+GAP_MARGIN = 1.001  # far more than adding up the gap can have lost
 NEGLIGIBLE = 2.0**-60  # the digits of smaller costs are not worth more grains
 
 
 class Flow(NamedTuple):
     pair: Longs  # for each task
     prices: Floats  # the least at which each task has a least cost plus price; zero where there is room
+    bound: float  # no plan costs less
 
 
 def min_cost_flow(pairs: Pairs, capacity: Longs) -> Generator[None, None, Flow | None]:
@@ -34,18 +38,18 @@ def min_cost_flow(pairs: Pairs, capacity: Longs) -> Generator[None, None, Flow |
 
     Every task must have a pair, and no cost may be negative. With whole costs all is exact, if prices stay below 2**52.
     """
-    solver = _Solver(pairs, capacity)
+    solver = FlowSolver(pairs, capacity)
     since_pause = 0
     for work in solver.solve():
         since_pause += work
         if since_pause >= PAUSE_WORK:
             since_pause = 0
             yield
-    return None if solver.overload() else Flow(solver.network.pair, solver.network.price)
+    return None if solver.overload() else Flow(solver.network.pair, solver.network.price, solver.bound())
 
 
-class _Solver:
-    """Its steps yield the work that they have done."""
+class FlowSolver:
+    """Its steps yield the work that they have done. A pair of infinite cost is barred."""
 
     def __init__(self, pairs: Pairs, capacity: Longs) -> None:
         agents = len(capacity)
@@ -53,35 +57,79 @@ class _Solver:
         self._cost = pairs.cost
         self._paths = Paths(np.zeros(agents), *(np.zeros(size, np.int64) for size in (agents, agents, 3)))
         self._heap = new_heap(agents)
+        self._smallest = max(np.where(self._cost > 0, self._cost, np.inf).min(initial=np.inf), NEGLIGIBLE)
 
     def overload(self) -> int:
         return int(np.maximum(self.network.excess, 0).sum())
 
-    def solve(self) -> Iterator[int]:
-        """End at the optimum, or with an overload that no plan avoids."""
-        smallest = max(np.where(self._cost > 0, self._cost, np.inf).min(initial=np.inf), NEGLIGIBLE)
-        unseen = self._cost.max(initial=0)  # the most that rounding has taken from a cost so far
+    def bound(self) -> float:
+        """By duality, no plan saves more than the tasks' regret and the price of the room that is left."""
+        network = self.network
+        paid = network.cost[network.pair]
+        gap = kernels.regret(network) + float((network.price * np.maximum(-network.excess, 0)).sum())
+        return math.fsum(paid[paid > 0].tolist()) * (1 - 2 * EPSILON) - GAP_MARGIN * gap
+
+    def leaving_costs(self, tasks: Longs) -> Floats:
+        """For each of these tasks, the least that its leaving its agent adds to the bound."""
+        network = self.network
+        pairs, sizes = spans(network.start, tasks)
+        chosen = np.repeat(network.pair[tasks], sizes)
+        in_cost = network.cost[pairs] - network.cost[chosen]
+        in_price = network.price[network.agent[pairs]] - network.price[network.agent[chosen]]
+        added = in_cost + in_price - 2 * EPSILON * (np.abs(np.nan_to_num(in_cost, posinf=0)) + np.abs(in_price))
+        return np.minimum.reduceat(np.where(pairs == chosen, np.inf, added), np.cumsum(sizes) - sizes).clip(0)
+
+    def solve(self) -> Generator[int, None, bool]:
+        """End at the optimum, or with an overload that no plan avoids. Says whether it is the optimum."""
+        allowed = self._cost < np.inf
+        unseen = self._cost.max(initial=0, where=allowed)  # the most that rounding has taken from a cost so far
         while True:
             yield from self._take_costs(self._cost)
-            if self.overload() <= len(self.network.price) and unseen / WIDEST_RANGE <= smallest:
+            if self._is_near(unseen):
                 unseen = 0
             if unseen:
                 grain = max(math.ldexp(1, math.frexp(unseen)[1] - GRAIN_BITS), math.ulp(0))
                 coarse = _rounded_down(self._cost, grain)
-                unseen = (self._cost - coarse).max()
+                unseen = np.subtract(self._cost, coarse, out=np.zeros(len(coarse)), where=allowed).max()
                 yield from self._take_costs(coarse)
             yield from self._raise_prices()
             if self.overload():
-                return
+                return False
             yield from self._lower_prices()
             if not unseen:
-                return
+                return True
+
+    def solve_again(self, cost: Floats) -> Generator[int, None, bool]:
+        """The same for other costs, from the plan and the prices so far. There must be no more room than tasks.
+
+        Every agent then ends up full, so the prices need not be lowered, and only their differences matter.
+        """
+        network, self._cost = self.network, cost
+        changed = np.flatnonzero(cost != network.cost)
+        network.cost[changed] = cost[changed]
+        yield from self._choose_cheapest(np.unique(np.searchsorted(network.start, changed, "right") - 1))
+        if network.cost[network.pair].max() == np.inf:
+            return False
+        network.price[:] -= network.price.min()
+        if not self._is_near(network.price.max()):
+            return (yield from self.solve())
+        yield from self._raise_prices()
+        return not self.overload()
+
+    def _is_near(self, size: float) -> bool:
+        """Whether a few rounds at the true costs will do, with numbers of this size beside the smallest cost."""
+        return bool(self.overload() <= len(self.network.price) and size / WIDEST_RANGE <= self._smallest)
 
     def _take_costs(self, cost: Floats) -> Iterator[int]:
         self.network.cost[:] = cost
         yield 2 * PAIR_WORK * len(cost)
-        self._paths.progress[AT] = 0
-        yield from self._run(kernels.choose_cheapest)
+        yield from self._choose_cheapest(np.arange(len(self.network.pair)))
+
+    def _choose_cheapest(self, tasks: Longs) -> Iterator[int]:
+        paths = self._paths._replace(order=tasks)
+        paths.progress[AT] = 0
+        while work := kernels.choose_cheapest(self.network, paths, self._heap):
+            yield work
 
     def _raise_prices(self) -> Iterator[int]:
         """Until no agent is overloaded, or one that is has no path to any room."""
@@ -120,6 +168,12 @@ class _Solver:
     def _run(self, kernel: Callable[[Network, Paths, Heap], int]) -> Iterator[int]:
         while work := kernel(self.network, self._paths, self._heap):
             yield work
+
+
+def spans(start: Longs, rows: Indices | Longs) -> tuple[Longs, Longs]:
+    """All the places from each of these rows' start to the next row's, and how many each row has."""
+    sizes = start[rows + 1] - start[rows]
+    return np.repeat(start[rows], sizes) + places_within(sizes), sizes
 
 
 def _network(pairs: Pairs, capacity: Longs) -> Network:

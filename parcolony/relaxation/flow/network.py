@@ -1,11 +1,18 @@
-"""Least loads, overtime, pins and several agents a task as a plain minimum-cost flow, where all weights are equal.
+"""An instance with rules as a transportation problem, which relaxes the rules that a flow cannot hold.
 
-The flow places items at nodes, and here there is exactly as much room as there are items, so every node ends up full.
+The flow places items at nodes. There is exactly as much room as there are items, so every node ends up full.
 
 - A task of one agent is an item, as in a plain problem.
 - A task of k agents is a node with room for all but k of its pairs. Each is an item that goes there or to its agent.
 - Each place of an agent above its least load is an item too. It either fills that place, which is then idle, or goes
-  to the sink and pays the place's overtime. So an agent's price less the sink's is the price of its load.
+  to the sink and pays for the place. So an agent's price less the sink's is the price of its load. A limit on a group
+  of agents would be one more node, between them and the sink, with places of its own.
+
+What it relaxes:
+
+- Tasks that go together are split into equal pieces, which may part. Lists that stay apart are left out.
+- A task of k agents can be left out in part, at a k-th of the cost for each agent that it lacks.
+- An agent that may stay idle pays the convex envelope of its load's cost, and may have less than its least if used.
 """
 
 import math
@@ -15,83 +22,152 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from parcolony.model.arrays import Floats, Longs
-from parcolony.model.costs import EPSILON
-from parcolony.model.instance import Instance, InstanceRules, Plan
-from parcolony.model.load_rules import least_priced_cost
-from parcolony.model.pairs import Pairs, select, sorted_pairs
-from parcolony.model.task_rules import UNPINNED
-from parcolony.relaxation.flow.min_cost_flow import min_cost_flow
-from parcolony.relaxation.flow.structure import first_copies
+from parcolony.model.arrays import Floats, Indices, Longs
+from parcolony.model.instance import Instance, InstanceRules
+from parcolony.model.pairs import Pairs, select
+from parcolony.model.task_rules import UNPINNED, first_twins, places_within
+from parcolony.relaxation.flow.min_cost_flow import spans
+from parcolony.relaxation.flow.structure import members
+
+STEP_WORK = 30  # for each arc, in each of the steps that build them
+MOST_DENOMINATOR = 2520  # all numbers up to 10 divide it
 
 
-class Optimum(NamedTuple):
-    plan: Plan
-    prices: Floats
-    bound: float
+class Offers(NamedTuple):
+    """The pairs that a plan chooses among. The first of a task's twins stands for them all."""
+
+    pairs: Pairs  # with the cost that all the twins would have at that agent
+    wanted: Longs  # for each task, how many twins it stands for
+    members: Longs  # for each task
+    twins: Longs  # for each offer, how many twins it places: one at a real agent, and all at a spare one
 
 
-def ruled_flow(instance: Instance) -> Generator[None, None, Optimum | None]:
-    """The optimum with its proof, or None if no plan is feasible. It yields now and then. Each task needs a pair."""
-    rules = instance.rules
-    assert rules is not None
-    offers, wanted = _offers(instance, rules)
-    least, most = rules.load.least[0].copy(), instance.capacity[0].copy()
-    # A spare agent has no limit. With a place too many at either end, its price is the sink's.
-    least[instance.real_agents :], most[instance.real_agents :] = -1, instance.tasks + 1
-    unchosen = (np.diff(offers.start) - wanted)[wanted > 1]
-    room = np.concatenate([most, [instance.tasks - least.sum()], unchosen])
-    if room.min() < 0 or (least > most).any() or (np.diff(offers.start) < wanted).any():
+class Loads(NamedTuple):
+    """For each real agent, and then for each pool of the spare agents that take equally many pieces."""
+
+    least: Longs
+    most: Longs
+    least_if_used: Longs
+    knee: Longs  # between zero and this load, the envelope is below the true cost
+    slope: Floats  # of the envelope, up to the knee
+    step: Longs  # the load of a plan is a multiple of this
+
+
+class Transport(NamedTuple):
+    """Its variables count chosen arcs: first the pieces of each offer, then each load above its least."""
+
+    offers: Offers
+    loads: Loads
+    arcs: Pairs  # of a node and an item
+    variable: Indices  # for each arc, the one that counts it; the arcs that none counts have the number after the last
+    level: Indices  # for each arc: the load that its place completes, or 1 for an offer
+    cost_if_used: Floats  # for each arc, the true cost once its agent is known to be used
+    room: Longs  # for each node
+    constant: float  # the cost of the least loads
+    denominator: int  # the arcs' costs are so many times the instance's, so that the pieces of whole costs are whole
+
+
+def transport(instance: Instance, rules: InstanceRules) -> Generator[int, None, Transport | None]:
+    """None if a count already shows that no plan is feasible. Each task needs a pair. Its steps yield their work."""
+    offers = _offers(instance, rules)
+    pairs, real = offers.pairs, instance.real_agents
+    steps, pool = np.unique(instance.capacity[0, real:], return_inverse=True)
+    node = np.concatenate([np.arange(real), real + pool])[pairs.agent]
+    offered = np.bincount(node, offers.twins * offers.members[pairs.task], real + len(steps)).astype(np.int64)
+    loads = _loads(instance, rules, steps, offered[real:])
+    offer, sizes, wanted = _pieces(offers)
+    sink, shared = len(loads.most), wanted > 1
+    room = np.concatenate([loads.most, [wanted.sum() - loads.least.sum()], (sizes - wanted)[shared]])
+    if room.min() < 0 or (loads.least > loads.most).any() or not sizes.all():
         return None
+    yield STEP_WORK * len(offer)
 
-    items, offer = _items(offers, wanted, _places(rules, least, most))
-    if (flow := (yield from min_cost_flow(items, room))) is None:
-        return None
-    chosen = np.sort(offer[flow.pair][offer[flow.pair] >= 0])
-    prices = flow.prices[None, : instance.agents] - flow.prices[instance.agents]
-    prices[:, instance.real_agents :] = 0
-    return Optimum(instance.score(offers.agent[chosen]), prices, _dual_bound(instance, rules, offers, wanted, prices))
+    shares = np.maximum(offers.wanted, 1) * offers.members
+    denominator = min(math.lcm(*np.unique(shares).tolist()), MOST_DENOMINATOR)
+    cost = pairs.cost * (denominator / shares)[pairs.task]
+    in_shared = np.repeat(shared, sizes)
+    single, several = offer[~in_shared], offer[in_shared]
+    task_node = np.repeat(sink + 1 + np.arange(shared.sum()), sizes[shared])
+    holder = np.repeat(np.arange(sink), loads.most - loads.least)
+    level = loads.least[holder] + 1 + places_within(loads.most - loads.least)
+    relaxed, if_used = (denominator * costs for costs in _place_costs(rules, loads, holder, level))
+    uncounted = len(cost) + sink
 
-
-def _offers(instance: Instance, rules: InstanceRules) -> tuple[Pairs, Longs]:
-    """Pairs, and how many of them each task wants. The first copy without a pin stands for the others, which follow."""
-    pairs, pinned, first = instance.pairs, rules.tasks.pinned, first_copies(instance, rules)
-    is_pinned = pinned != UNPINNED
-    pins = np.bincount(first[is_pinned], minlength=instance.tasks)
-    wanted = np.bincount(np.where(is_pinned, np.arange(instance.tasks), first + pins[first]), minlength=instance.tasks)
-    taken = np.isin(first[pairs.task] * instance.agents + pairs.agent, (first * instance.agents + pinned)[is_pinned])
-    return select(pairs, (wanted[pairs.task] > 0) & (is_pinned[pairs.task] | ~taken)), wanted
-
-
-def _places(rules: InstanceRules, least: Longs, most: Longs) -> tuple[Longs, Floats, int]:
-    """The agent and the overtime of each place above a least load, and the sink's number."""
-    agent = np.repeat(np.arange(len(most)), most - least)
-    load = np.arange(len(agent)) - np.searchsorted(agent, agent) + least[agent] + 1
-    return agent, np.where(load > rules.load.free[0, agent], rules.load.overtime[0, agent], 0.0), len(most)
-
-
-def _items(offers: Pairs, wanted: Longs, places: tuple[Longs, Floats, int]) -> tuple[Pairs, Longs]:
-    """The flow's pairs of a node and an item, and for each the offer that it stands for, or -1."""
-    holder, overtime, sink = places
-    single, shared = np.flatnonzero(wanted[offers.task] == 1), np.flatnonzero(wanted[offers.task] > 1)
-    task_node = sink + np.cumsum(wanted > 1)[offers.task[shared]]
-
-    def joined(singles: ArrayLike, *two_ways: tuple[ArrayLike, ArrayLike]) -> Floats:
+    def by_arc(singles: ArrayLike, *two_ways: tuple[ArrayLike, ArrayLike]) -> np.ndarray:
         return np.concatenate([singles, *(np.column_stack(np.broadcast_arrays(*ways)).ravel() for ways in two_ways)])
 
-    node = joined(offers.agent[single], (offers.agent[shared], task_node), (holder, sink))
-    cost = joined(offers.cost[single], (offers.cost[shared], 0.0), (np.zeros(len(holder)), overtime))
-    offer = joined(single, (shared, -1), (np.full(len(holder), -1), -1))
-    sizes = np.concatenate([np.diff(offers.start)[wanted == 1], np.full(len(shared) + len(holder), 2)])
-    item = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
-    return sorted_pairs(node.astype(np.int32), item, cost, np.ones((1, len(item))), len(sizes)), offer.astype(np.int64)
+    sizes = np.concatenate([sizes[~shared], np.full(len(several) + len(holder), 2)])
+    arcs = Pairs(
+        start=np.concatenate([[0], np.cumsum(sizes)]),
+        agent=by_arc(node[single], (node[several], task_node), (holder, sink)).astype(np.int32),
+        task=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
+        cost=by_arc(cost[single], (cost[several], 0.0), (0.0, relaxed)),
+        weight=np.broadcast_to(1, (1, sizes.sum())),
+    )
+    yield STEP_WORK * len(arcs.cost)
+    variable = by_arc(single, (several, uncounted), (uncounted, len(cost) + holder)).astype(np.int32)
+    levels = by_arc(np.ones_like(single), (np.ones_like(several), 0), (0, level)).astype(np.int32)
+    cost_if_used = by_arc(cost[single], (cost[several], 0.0), (0.0, if_used))
+    yield STEP_WORK * len(arcs.cost)
+    load, least = rules.load, loads.least[:real]
+    constant = load.fixed[:real] * (least > 0) + load.overtime[0, :real] * np.maximum(least - load.free[0, :real], 0)
+    return Transport(offers, loads, arcs, variable, levels, cost_if_used, room, math.fsum(constant), denominator)
 
 
-def _dual_bound(instance: Instance, rules: InstanceRules, offers: Pairs, wanted: Longs, prices: Floats) -> float:
-    """At any prices, each task pays at least its k least priced costs. What rounding can have added is taken off."""
-    priced = offers.cost + prices[0, offers.agent]
-    place = np.arange(len(priced)) - offers.start[offers.task]
-    paid = priced[np.lexsort((priced, offers.task))][place < wanted[offers.task]]
-    loads = least_priced_cost(rules.load, instance.capacity, prices)
-    size = np.abs(paid).sum() + 2 * ((np.abs(prices) + rules.load.overtime) * instance.capacity).sum()
-    return instance.scale.round_up(math.fsum([*paid.tolist(), *loads.tolist()]) - 2 * EPSILON * float(size))
+def _offers(instance: Instance, rules: InstanceRules) -> Offers:
+    """The costs of twins differ only by a constant for each, so it is their sum that matters."""
+    pairs, pinned, original, twin = instance.pairs, rules.tasks.pinned, rules.apart.original, first_twins(rules.tasks)
+    wanted = np.bincount(twin, minlength=instance.tasks)
+    if rules.tasks.copies.max() > 1:
+        first_pair = np.arange(len(pairs.cost)) - (pairs.start[:-1] - pairs.start[twin])[pairs.task]
+        pairs = pairs._replace(cost=np.bincount(first_pair, pairs.cost, len(pairs.cost)).astype(float))
+        is_pinned = pinned != UNPINNED
+        pins = (original * instance.agents + pinned)[is_pinned]
+        taken = np.isin(original[pairs.task] * instance.agents + pairs.agent, pins) & ~is_pinned[pairs.task]
+        pairs = select(pairs, (wanted[pairs.task] > 0) & ~taken)
+    twins = np.where(pairs.agent < instance.real_agents, 1, wanted[pairs.task])
+    return Offers(pairs, wanted, members(rules.tasks), twins)
+
+
+def _pieces(offers: Offers) -> tuple[Longs, Longs, Longs]:
+    """Each task once for each member: all their offers in turn, how many each has, and how many it must choose.
+
+    An offer stands once for each twin that it places.
+    """
+    offer = np.repeat(np.arange(len(offers.twins)), offers.twins)
+    start = np.concatenate([[0], np.cumsum(offers.twins)])[offers.pairs.start]
+    task = np.repeat(np.arange(len(offers.wanted)), offers.members * (offers.wanted > 0))
+    at, sizes = spans(start, task)
+    return offer[at], sizes, offers.wanted[task]
+
+
+def _loads(instance: Instance, rules: InstanceRules, steps: Longs, offered: Longs) -> Loads:
+    """For each pool, `steps` has the pieces of one of its tasks, and `offered` those of all."""
+    real = slice(instance.real_agents)
+    fixed, overtime, free = rules.load.fixed[real], rules.load.overtime[0, real], rules.load.free[0, real]
+    if_used = np.maximum(rules.load.least_if_used[0, real], 1)
+    least = np.where((rules.load.least[0, real] > 0) | instance.needed[real], if_used, 0)
+    most = np.where(if_used > instance.capacity[0, real], 0, instance.capacity[0, real])
+
+    # The envelope leaves the origin towards the corner of the true cost that is cheapest for each place.
+    corners = np.maximum([if_used, np.minimum(free, most), most], if_used)
+    slopes = (fixed + overtime * np.maximum(corners - free, 0)) / corners
+    knee = corners[slopes.argmin(axis=0), np.arange(len(most))] * ((least == 0) & ((fixed > 0) | (if_used > 1)))
+
+    # A pool has no limit. With a place too many at either end, its price is the sink's.
+    pools = 0, len(steps)
+    return Loads(
+        least=np.pad(least, pools, constant_values=-1),
+        most=np.concatenate([most, offered + 1]),
+        least_if_used=np.pad(if_used, pools),
+        knee=np.pad(knee, pools),
+        slope=np.pad(slopes.min(axis=0), pools),
+        step=np.concatenate([np.ones_like(most), np.maximum(steps, 1)]),
+    )
+
+
+def _place_costs(rules: InstanceRules, loads: Loads, holder: Longs, level: Longs) -> tuple[Floats, Floats]:
+    """What each place adds to the envelope of its agent's cost, and to the true cost."""
+    overtime = np.where(level > rules.load.free[0, holder], rules.load.overtime[0, holder], 0.0)
+    relaxed = np.where(level <= loads.knee[holder], loads.slope[holder], overtime)
+    return relaxed, overtime + (level == 1) * rules.load.fixed[holder]

@@ -1,14 +1,16 @@
 """The kernels of the minimum-cost flow: shortest paths between agents, and moving tasks along them.
 
 An arc leads from a task's holder to each other agent of that task. Its length is what the move adds to cost plus price.
-Each kernel goes on where it stopped, for about `SLICE` of work. It returns the work done, which is zero at the end.
+A search or move goes on where it stopped, for about `SLICE` of work. It returns the work done, or zero at the end.
 """
 
+import math
 from typing import NamedTuple
 
 from parcolony.compiled.heap import Heap, pop, push
 from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Floats, Indices, Longs
+from parcolony.model.costs import EPSILON
 from parcolony.model.pairs import NO_PAIR
 
 SLICE = 10_000_000  # work, in the unit of model/work.py
@@ -47,11 +49,11 @@ class Paths(NamedTuple):
 
 @hot_kernel
 def choose_cheapest(network: Network, paths: Paths, heap: Heap) -> int:
-    """Give each task to an agent of least cost plus price, and among those to the one with most room."""
+    """Give each task in `paths.order` to an agent of least cost plus price: among those, the one with most room."""
     agent, excess = network.agent, network.excess
     work = 0
-    while paths.progress[AT] < len(network.pair) and work < SLICE:
-        task = paths.progress[AT]
+    while paths.progress[AT] < len(paths.order) and work < SLICE:
+        task = paths.order[paths.progress[AT]]
         paths.progress[AT] += 1
         best = network.pair[task]
         least, least_excess = network.cost[best] + network.price[agent[best]], excess[agent[best]] - 1
@@ -155,6 +157,20 @@ def pull_into_room(network: Network, paths: Paths, heap: Heap) -> int:
                     break
         work += _work(network.column_start, taker)
     return work
+
+
+@hot_kernel
+def regret(network: Network) -> float:
+    """How much the tasks could save in cost plus price by moving, with the most that rounding can have hidden."""
+    total = 0.0
+    for task in range(len(network.pair)):
+        paid, price, most = network.cost[network.pair[task]], network.price[network.agent[network.pair[task]]], 0.0
+        for pair in range(network.start[task], network.start[task + 1]):
+            in_cost, in_price = paid - network.cost[pair], price - network.price[network.agent[pair]]
+            if in_cost > -math.inf:
+                most = max(most, (in_cost + in_price) + EPSILON * (abs(in_cost) + abs(in_price)))
+        total += most
+    return total
 
 
 @inline_kernel

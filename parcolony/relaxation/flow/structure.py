@@ -3,26 +3,31 @@
 import numpy as np
 
 from parcolony.model.arrays import Longs
-from parcolony.model.instance import Instance, InstanceRules
+from parcolony.model.instance import Instance
+from parcolony.model.load_rules import may_idle
+from parcolony.model.task_rules import TaskMap
+
+FEW_FACILITIES = 8  # branch and bound can afford to try every set of so many
 
 
 def has_flow_bound(instance: Instance) -> bool:
-    """Whether each pair takes one place, and the instance's rules are of the kinds that a flow holds."""
+    """Whether each of the user's tasks takes one place, so that a flow is the problem or a close relaxation of it.
+
+    Facility location is left out. A flow spreads each fixed cost over the agent's places, which is a weak bound.
+    """
     rules, pairs = instance.rules, instance.pairs
-    if not instance.exact.all() or not (pairs.weight == (pairs.agent < instance.real_agents)).all():
+    real = pairs.agent < instance.real_agents
+    if not instance.exact.all():
         return False
     if rules is None:
-        return True
-    load, apart = rules.load, rules.apart
-    listed = first_copies(instance, rules)[apart.task]
-    return bool(
-        not (rules.peak or instance.resources > 1 or load.fixed.any())
-        and (load.least_if_used <= np.maximum(load.least, 1)).all()
-        and (listed == np.repeat(listed[apart.start[:-1]], np.diff(apart.start))).all()
-    )
+        return bool((pairs.weight == real).all())
+    if rules.peak or instance.resources > 1 or (real & (pairs.weight != members(rules.tasks)[pairs.task])).any():
+        return False
+    facilities = np.count_nonzero((rules.load.fixed > 0) & may_idle(rules.load) & ~instance.needed)
+    return bool(facilities <= max(FEW_FACILITIES, instance.real_agents / 2))
 
 
-def first_copies(instance: Instance, rules: InstanceRules) -> Longs:
-    """For each of the instance's tasks, the first copy of the same task."""
-    firsts = np.unique(rules.tasks.first)
-    return np.repeat(firsts, np.diff(firsts, append=instance.tasks))
+def members(tasks: TaskMap) -> Longs:
+    """For each of the instance's tasks, how many of the user's go together in it."""
+    _, member, counts = np.unique(tasks.first, return_index=True, return_counts=True)
+    return np.repeat(counts, tasks.copies[member])

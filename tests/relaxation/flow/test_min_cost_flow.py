@@ -1,3 +1,4 @@
+import math
 import subprocess
 import sys
 
@@ -81,6 +82,7 @@ def test_the_flow_agrees_with_scipy_and_its_prices_prove_it(kind):
         tolerance = 1e-11 if (pairs.cost % 1).any() else 0
         assert_optimal(pairs, capacity, found, tolerance)
         assert pairs.cost[found.pair].sum() == pytest.approx(best, rel=0, abs=100 * tolerance)
+        assert best - 1e-8 * (1 + best) < found.bound <= math.fsum(pairs.cost[found.pair])
         assert tolerance or not (found.prices % 1).any()
     assert infeasible
 
@@ -131,6 +133,6 @@ from parcolony.run.exercises import exercise
 exercise("flow", ())
 kernels = [kernel for name, kernel in vars(shortest_paths).items() if name[0] != "_" and name not in ("push", "pop")]
 own = [kernel.compiled for kernel in kernels if hasattr(kernel, "compiled")]
-assert len(own) == 5 and all(len(kernel.signatures) == 1 for kernel in own)
+assert len(own) == 6 and all(len(kernel.signatures) == 1 for kernel in own)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
