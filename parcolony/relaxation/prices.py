@@ -1,6 +1,7 @@
 """Capacity prices: the duals of the linear relaxation, from a smoothed dual whose temperature falls."""
 
 import math
+from collections import deque
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
@@ -80,19 +81,21 @@ def capacity_prices(instance: Instance) -> Floats:
 
 
 def apart_prices(instance: Instance, prices: Floats) -> ApartPrices | None:
-    """Those that go with these capacity prices, if any tasks stay apart.
+    """Those that go with these capacity prices, if any tasks stay apart."""
+    deque(price_slots(instance, prices), maxlen=0)
+    return instance.memo[prices.tobytes()] if instance.has_lists else None
 
-    The first plan, the ants and the prover ask for the same ones in a row, which would hold up a stop for seconds.
-    """
-    if not instance.has_lists:
-        return None
-    if (key := prices.tobytes()) not in instance.memo:
-        scaling, typical = Scaling(instance), typical_cost(instance.pairs.cost)
-        for stage in range(APART_STAGES):
-            any(scaling.step(prices, typical / COOLING ** (stage + 1)) for _ in range(APART_STEPS))
-        instance.memo.clear()
-        instance.memo[key] = scaling.prices
-    return instance.memo[key]
+
+def price_slots(instance: Instance, prices: Floats) -> Iterator[None]:
+    """Work out `apart_prices` in steps, and keep them: the first plan, the ants and the prover all ask for the same."""
+    if not instance.has_lists or prices.tobytes() in instance.memo:
+        return
+    scaling, typical = Scaling(instance), typical_cost(instance.pairs.cost)
+    for stage in range(APART_STAGES):
+        any(scaling.step(prices, typical / COOLING ** (stage + 1)) for _ in range(APART_STEPS))
+        yield
+    instance.memo.clear()
+    instance.memo[prices.tobytes()] = scaling.prices
 
 
 def surcharged(pairs: Pairs, apart: ApartPrices | None) -> Pairs:

@@ -17,11 +17,11 @@ from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
 from parcolony.relaxation.diagnosis import shortage
 from parcolony.relaxation.peak import peak_stages
-from parcolony.relaxation.prices import price_stages
+from parcolony.relaxation.prices import price_slots, price_stages
 from parcolony.run.pauses import Start, unless_stopped
 from parcolony.run.route import Route
 from parcolony.run.stopping import LAST_SECONDS
-from parcolony.search.guided.first_plan import FirstPlan
+from parcolony.search.guided.first_plan import HASTY_BATCH_WORK, FirstPlan
 
 EARLY_STAGES = 1, 3  # of the prices, after which a plan to show is tried
 PEAK_HEADROOM = 1.002  # the first plan of a peak load aims this far above the bound
@@ -59,7 +59,7 @@ class SetUp:
             plan = self._unrepaired or FirstPlan(searched(self._instance), self._prices, self._seed)
             if self._unplaced is not None:
                 plan.follow(self._unplaced)
-            any(time.monotonic() > deadline for _ in plan.repair())
+            any(time.monotonic() > deadline for _ in plan.repair(HASTY_BATCH_WORK))
             self._show(News(self._instance.score(plan.plan.agents), self._bound))
         return start
 
@@ -80,7 +80,7 @@ class SetUp:
         if not large or self._bound == math.inf:
             return Start(self._prices, self._bound)
 
-        plan = FirstPlan(instance, self._prices, self._seed)
+        plan = yield from self._rounded(instance)
         yield from plan.rebuild()
         self._unrepaired = plan
         yield from plan.repair()
@@ -106,16 +106,20 @@ class SetUp:
             if stage is not None:
                 self._prices = stage.prices
             yield
-        plan = FirstPlan(within, self._prices, self._seed)
+        plan = yield from self._rounded(within)
         yield from plan.rebuild()
         yield from plan.repair()
         return Start(shares, self._bound, instance.score(plan.plan.agents))
 
     def _early_plan(self) -> Generator[None, None, bool]:
         """Show the repaired rounding of the prices so far, and say whether it fits."""
-        self._unrepaired = FirstPlan(self._instance, self._prices, self._seed)
-        yield from self._unrepaired.repair()
+        self._unrepaired = yield from self._rounded(self._instance)
+        yield from self._unrepaired.repair(HASTY_BATCH_WORK)
         plan, self._unrepaired = self._unrepaired.plan, None
         self._has_plan |= plan.feasible
         self._show(News(plan, self._bound))
         return plan.feasible
+
+    def _rounded(self, instance: Instance) -> Generator[None, None, FirstPlan]:
+        yield from price_slots(instance, self._prices)
+        return FirstPlan(instance, self._prices, self._seed)

@@ -19,6 +19,7 @@ BATCH = 200  # overloaded agents that are repaired together
 WORK_PER_PAIR = 1000.0  # the most that the repair may take ...
 LEAST_WORK = 20_000_000.0  # ... if that is more than this
 BATCH_WORK = 300_000_000.0
+HASTY_BATCH_WORK = 30_000_000.0  # for a plan that is only to fit: most of the rest goes on its cost
 
 
 class FirstPlan:
@@ -58,18 +59,18 @@ class FirstPlan:
         guides = Guides(no_trails, no_trails, ant.plan.pair)
         yield from ant.rebuild(move, guides, context.horizon(True, temperature), self._stream)
 
-    def repair(self) -> Iterator[None]:
+    def repair(self, batch_work: float = BATCH_WORK) -> Iterator[None]:
         """Further agents are opened only for what those of the rebuild cannot take."""
-        yield from self._repair()
+        yield from self._repair(batch_work)
         if self._context is not self._whole:
             self._change_to(self._whole, self._context.ant.plan.pair)
-            yield from self._repair()
+            yield from self._repair(batch_work)
 
     def _change_to(self, context: SearchContext, chosen: Indices) -> None:
         self._context = context
         context.ant.take(chosen, context.scales.penalty)
 
-    def _repair(self) -> Iterator[None]:
+    def _repair(self, batch_work: float) -> Iterator[None]:
         ant = self._context.ant
         end = ant.work + ant.effort * max(WORK_PER_PAIR * len(self._context.priced.reduced), LEAST_WORK)
         for _ in range(PASSES):
@@ -77,6 +78,6 @@ class FirstPlan:
             for first in range(0, len(overloaded), BATCH):
                 if ant.work < end:
                     ant.keep(math.inf, self._stream)  # so that the repair looks only at what it touches itself
-                    most_work = min((end - ant.work) / ant.effort, BATCH_WORK)
+                    most_work = min((end - ant.work) / ant.effort, batch_work)
                     yield from ant.repair(overloaded[first : first + BATCH], most_work)
                     yield
