@@ -8,6 +8,7 @@ import numpy as np
 from parcolony.compiled.random import new_stream
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.instance import Instance, Plan
+from parcolony.model.task_rules import first_twins
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.factor_graph import Guides, Move
 from parcolony.search.guided.neighbourhood import WASTEFUL
@@ -28,7 +29,7 @@ class FirstPlan:
     def __init__(self, instance: Instance, prices: Floats, seed: int) -> None:
         self._whole = self._context = context = SearchContext(instance, prices, "none", split_spare=True)
         self._stream = new_stream(seed)
-        context.ant.take(cheapest_pairs(context.priced), context.scales.penalty)
+        context.ant.take(_rounded(context), context.scales.penalty)
 
     @property
     def plan(self) -> Plan:
@@ -81,3 +82,13 @@ class FirstPlan:
                     most_work = min((end - ant.work) / ant.effort, batch_work)
                     yield from ant.repair(overloaded[first : first + BATCH], most_work)
                     yield
+
+
+def _rounded(context: SearchContext) -> Indices:
+    """Each task at its least reduced cost, but twins, which would all want one agent, at their next best in turn."""
+    instance, priced = context.instance, context.priced
+    if instance.rules is None:
+        return cheapest_pairs(priced)
+    first, start = first_twins(instance.rules.tasks), priced.pairs.start[:-1]
+    place = np.minimum(np.arange(instance.tasks) - first, np.diff(priced.pairs.start) - 1)
+    return (priced.order[start[first] + place] - start[first] + start).astype(np.int32)
