@@ -33,10 +33,11 @@ def solve(request: Request, world: World, observer: Observer, asked: Asked) -> O
         saved = True
         try:
             if not run.is_finished():
+                preparation = run.begin()  # the route
                 with run.showing_progress():
-                    run.construct()  # a greedy plan, which needs no compiled code
-                    run.take_shortcuts()  # enumeration or a flow, where the route has one
-                    run.set_up()  # prices, the first bound, and for a large problem the plan that they suggest
+                    preparation.construct()  # a greedy plan, which needs no compiled code
+                    preparation.take_shortcuts()  # enumeration or a flow, where the route has one
+                    preparation.set_up()  # prices, the first bound, and for a large problem the plan that they suggest
                     run.search()  # iterate, exchange, save when due
                 saved = run.save()
             return Outcome(world.on_root(lambda: result_of(run.state, run.instance)), not saved)  # the exact check

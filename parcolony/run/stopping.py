@@ -22,16 +22,17 @@ class Clock:
 
     def __init__(self, seconds: float) -> None:
         self._zero = time.perf_counter() - seconds
+        self._paused_at: float | None = None
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._zero
+        return time.perf_counter() - self._zero if self._paused_at is None else self._paused_at
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
-        seconds = self.seconds
+        self._paused_at = seconds = self.seconds
         yield
-        self._zero = time.perf_counter() - seconds
+        self._zero, self._paused_at = time.perf_counter() - seconds, None
 
 
 class Goal:

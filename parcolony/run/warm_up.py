@@ -13,12 +13,12 @@ def warm_up(
     world: World,
     parts: tuple[str, ...],
     rules: tuple[str, ...],
-    save: Callable[[], object],
+    before_compiling: Callable[[], object],
     give_up: Callable[[], bool],
 ) -> None:
     """Rank 0 compiles what the cache lacks. On nodes with another cache or CPU type, one rank then does the same.
 
-    All ranks call `save` before any compiles.
+    All ranks call `before_compiling` before any compiles.
     """
 
     def exercise() -> None:
@@ -30,7 +30,7 @@ def warm_up(
     loaded = load_kernels(exercise)
     if not world.largest(not loaded):
         return
-    save()
+    before_compiling()
     if world.is_root:
         if loaded:
             log.info("Compiling on other nodes, which takes up to a minute, once.")

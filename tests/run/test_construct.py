@@ -88,3 +88,23 @@ def test_a_signal_cuts_a_long_iteration_short_unless_the_run_must_be_repeatable(
 def test_copies_count_towards_the_size_limit():
     with pytest.raises(InputError, match="2,000,000,000 pairs, and the limit is 50,000,000"):
         Problem(weight=[1] * 1000, capacity=[1000] * 2000, agents_per_task=1000)
+
+
+@pytest.mark.parametrize("places", [8, 40], ids=["tight", "roomy"])
+def test_a_flow_gives_the_same_plan_whether_or_not_it_had_to_be_compiled(monkeypatch, places):
+    problem = Problem(np.random.default_rng(0).integers(3, size=(5, 40)), None, [places] * 5)
+    parcolony.solve(problem)
+    warm = parcolony.solve(problem)
+    monkeypatch.setattr("parcolony.run.warm_up.load_kernels", lambda exercise: False)
+    assert essence(parcolony.solve(problem)) == essence(warm)
+    assert len(warm.history) == 1
+
+
+def test_a_flow_that_is_stopped_gives_a_greedy_plan(monkeypatch):
+    def signalled(instance):
+        os.kill(os.getpid(), signal.SIGINT)
+        yield None
+
+    monkeypatch.setattr("parcolony.run.shortcuts.flow_stages", signalled)
+    result = parcolony.solve(Problem(np.random.default_rng(0).integers(9, size=(5, 40)), None, [8] * 5))
+    assert (result.status, result.stop_reason) == ("feasible", "signal")

@@ -12,7 +12,7 @@ from parcolony.cluster import job
 from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.cluster.heartbeat import Stalled
 from parcolony.model.evaluation import evaluate
-from parcolony.run import stages
+from parcolony.run import preparation
 from parcolony.run.set_up import SetUp
 from tests.runs import essence, ring_problem
 
@@ -75,7 +75,7 @@ def test_a_stop_begins_no_new_plan_once_one_is_known(monkeypatch, signal_at, pat
 
 
 def test_a_time_limit_stops_the_construction_with_a_plan(monkeypatch, path):
-    monkeypatch.setattr(stages, "LEAST_SET_UP_SECONDS", 0)
+    monkeypatch.setattr(preparation, "LEAST_SET_UP_SECONDS", 0)
     stopped = parcolony.solve(ring_problem(), time_limit=1e-9, checkpoint=path)
     assert (stopped.status, stopped.stop_reason, stopped.iterations) == ("feasible", "time_limit", 0)
     assert read_state(path).greedy is None
@@ -84,13 +84,13 @@ def test_a_time_limit_stops_the_construction_with_a_plan(monkeypatch, path):
 
 
 def test_a_set_up_gives_up_with_a_plan_once_the_job_has_stalled(monkeypatch, signal_at):
-    set_up, steps = stages.Run.set_up, signal_at(None)
+    set_up, steps = preparation.Preparation.set_up, signal_at(None)
 
     def stalled(run):
         run._world.stall = Stalled("rank 1 has not answered")
         set_up(run)
 
-    monkeypatch.setattr(stages.Run, "set_up", stalled)
+    monkeypatch.setattr(preparation.Preparation, "set_up", stalled)
     monkeypatch.setattr(job, "doom", lambda seconds: None)
     result = parcolony.solve(ring_problem(), iterations=3, method="classic")
     assert (result.status, result.stop_reason, len(steps)) == ("feasible", "stalled", 1)

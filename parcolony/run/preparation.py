@@ -1,0 +1,157 @@
+"""The stages before the search. Rank 0 does their work, and all ranks end them in the same state."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from parcolony.cluster.world import World
+from parcolony.model.instance import Instance, best_of
+from parcolony.model.result import StopReason
+from parcolony.model.state import News, RunState
+from parcolony.run.construct import greedy_plan
+from parcolony.run.history import History
+from parcolony.run.pauses import Start, unless_stopped
+from parcolony.run.route import FLOW_KERNELS, Profile, choose_route
+from parcolony.run.start import initial_plan
+from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
+
+LEAST_SET_UP_SECONDS = 0.5  # no time limit cuts the set-up shorter, so a small problem always gets an iteration
+
+
+class Preparation:
+    """Every rank calls the same stages in the same order. Once there is a reason to stop, they do nothing."""
+
+    def __init__(
+        self,
+        state: RunState,
+        instance: Instance,
+        initial: Sequence[int | None] | None,
+        world: World,
+        clock: Clock,
+        history: History | None,
+        asked: Asked,
+        save: Callable[[], object],
+    ) -> None:
+        self._state, self._instance, self._initial, self._world = state, instance, initial, world
+        self._clock, self._history, self._asked, self._save = clock, history, asked, save
+        self.route = choose_route(Profile.of(instance), state.settings.method)
+        self._begun, self._found = state.seconds, News(None, 0.0)
+        self._has_constructed = False
+        self._has_start = False  # the user's, once it has been passed on
+
+    def construct(self) -> None:
+        """A flow is often done sooner than the greedy rules, so they wait for it unless they may spare compiling it."""
+        self._has_start, route = self._offer_initial(), self.route
+        if not (self._needs_set_up() and route.flow) or route.enumeration or self._state.limits.target is not None:
+            self._follow_greedy_rules()
+            self._stop_if_good_enough()
+
+    def take_shortcuts(self) -> None:
+        state, instance, world = self._state, self._instance, self._world
+        if not self._needs_set_up():
+            return
+        with self._clock.paused():
+            from parcolony.run.shortcuts import at_a_glance, by_flow
+
+        if start := world.on_root(lambda: at_a_glance(state.problem, instance, self.route, state.greedy)):
+            self._take(start)
+        elif self.route.flow:
+            self._load_kernels(FLOW_KERNELS if world.is_root else (), ())
+            if self._needs_set_up():
+                steps = by_flow(state.problem, instance, self._show)
+                self._take(world.on_root(lambda: unless_stopped(steps, self._pause)))
+            if state.prices is None:
+                self._follow_greedy_rules()
+                self._stop_if_good_enough()
+
+    def set_up(self) -> None:
+        state, initial, route = self._state, self._initial, self.route
+        self._load_kernels(route.kernels if self._world.is_root else route.colony_kernels, route.rules)
+        if not self._needs_set_up():
+            return
+        from parcolony.run.set_up import SetUp
+
+        unplaced = None if self._has_start or initial is None else self._instance.from_assignment(initial)
+        self._take(
+            self._world.on_root(lambda: SetUp(state, self._instance, route, self._show, self._pause, unplaced).run())
+        )
+        if not self._has_start:
+            self._offer_initial()
+
+    def _needs_set_up(self) -> bool:
+        return self._state.prices is None and self._state.stop_reason == "running"
+
+    def _follow_greedy_rules(self) -> None:
+        """Once, and only if the search has yet to begin or has found nothing."""
+        state, known = self._state, self._state.shared.incumbent
+        is_due = state.greedy is None and (state.prices is None or known is None or not known.feasible)
+        if is_due and not self._has_constructed:
+            self._has_constructed = True
+            state.greedy, reason = self._world.on_root(lambda: greedy_plan(self._instance, self._show, self._pause))
+            state.stop_reason = reason or state.stop_reason
+
+    def _stop_if_good_enough(self) -> None:
+        state = self._state
+        if state.stop_reason == "running":
+            state.stop_reason = Goal(state, self._instance).reached() or "running"
+        if state.stop_reason == "optimal" and state.prices is None:  # each task has its best, so room is worth nothing
+            state.prices = np.zeros(self._instance.capacity.shape)
+
+    def _load_kernels(self, parts: tuple[str, ...], rules: tuple[str, ...]) -> None:
+        """What must be compiled first is compiled with the clock stopped, and with a plan shown and saved."""
+
+        def before_compiling() -> None:
+            self._follow_greedy_rules()
+            self._save()
+
+        if self._state.stop_reason != "running":
+            return
+        with self._clock.paused():
+            from parcolony.run.warm_up import warm_up
+
+            warm_up(self._world, parts, rules, before_compiling, lambda: self._asked() is not None)
+            self._state.stop_reason = VOTES[self._world.largest(VOTES.index(self._asked()))] or "running"
+
+    def _take(self, start: Start | StopReason) -> None:
+        """Without prices, it is kept apart from the search: a run that is resumed before its set-up finds it again."""
+        state = self._state
+        if not isinstance(start, Start):
+            state.stop_reason = start
+            return
+        self._found |= News(start.plan, start.bound)
+        if start.prices is None:
+            return
+        state.prices, state.explanation = start.prices, start.explanation
+        state.shared.incumbent, state.bound = News(state.shared.incumbent, state.bound) | self._found
+        if self._history is not None:
+            self._history.show(self._found)
+        self._stop_if_good_enough()
+        if state.stop_reason == "optimal" and state.pending is not None:  # the user's start stays if it is as good
+            state.shared.incumbent = best_of(state.pending.plan, state.shared.incumbent)
+
+    def _pause(self) -> StopReason | None:
+        """Show a sign of life, and say why rank 0 should stop its work before the search, if at all."""
+        assert self._history is not None
+        self._history.show(None, always=True)
+        if self._world.stall:
+            return "stalled"
+        seconds = self._clock.seconds
+        late = seconds > self._begun + LEAST_SET_UP_SECONDS
+        return self._asked() or (out_of_time(self._state, seconds) if late else None)
+
+    def _show(self, news: News) -> None:
+        assert self._history is not None
+        self._state.early = news | self._state.early
+        self._history.show(news)
+
+    def _offer_initial(self) -> bool:
+        """Pass the user's start on like a rank's plan. False if there is none, or its open tasks await the prices."""
+        state, initial = self._state, self._initial
+        if initial is None:
+            return False
+        plan = self._world.on_root(lambda: initial_plan(state, self._instance, initial))
+        if plan is not None and plan.beats(state.shared.incumbent):
+            state.pending = News(plan, state.bound) | state.pending
+            if self._history is not None and state.stop_reason == "running":
+                self._history.show(state.pending)
+        return plan is not None
