@@ -80,7 +80,7 @@ def test_a_run_goes_on_with_fewer_and_then_more_ranks(comm, path):
 
 
 def test_all_ranks_leave_a_stopped_set_up_together(comm, path, monkeypatch):
-    monkeypatch.setattr("parcolony.run.stages.LEAST_SET_UP_SECONDS", 0)
+    monkeypatch.setattr("parcolony.run.preparation.LEAST_SET_UP_SECONDS", 0)
     stopped = parcolony.solve(ring_problem(), time_limit=1e-9, checkpoint=path, comm=comm)
     assert (stopped.status, stopped.stop_reason, stopped.iterations) == ("feasible", "time_limit", 0)
     resumed = parcolony.solve(None, iterations=2, checkpoint=path, comm=comm)
