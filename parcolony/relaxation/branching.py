@@ -11,11 +11,13 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Floats
 from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem
-from parcolony.relaxation.ruled_node import Ruled, idle_option, is_undecided, strike_twins
+from parcolony.relaxation.ruled_node import Ruled, idle_option, is_undecided
 from parcolony.relaxation.search import COUNT, GAIN, Search
 from parcolony.relaxation.sharing import LEARNT_TASKS
+from parcolony.relaxation.symmetry import Likeness, strike_orbit
 
 WITH, WITHOUT = as_int(0), as_int(1)
+NO_ADVICE = as_int(-1)
 LEAST_DISTANCE = 0.05  # a branch counts as moving the usage at least this far
 STEPS, MOST_GAIN = 4096, 1e4  # gains are counted in so many steps a grain, up to so many grains
 REDO = 4  # a node is ascended again if one in this many of its pairs was struck out
@@ -53,8 +55,11 @@ def _enter(sub: Subproblem, search: Search, choice: int, side: int, distance: fl
 
 
 @hot_kernel
-def branch(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pseudo_costs: Floats) -> None:
-    """Strike out what the penalties exclude. Unless that was much, decide on an agent or a contested task."""
+def branch(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pseudo_costs: Floats, advice: int) -> None:
+    """Strike out what the penalties exclude. Unless that was much, decide on an agent or a contested task.
+
+    The `advice`, unless it is NO_ADVICE, is the pair or option to decide on, which the penalties must leave open.
+    """
     place = search.place[0]
     depth, opened, removed = int(place.depth), node.start[-1], 0
     for spot in range(opened):
@@ -67,6 +72,8 @@ def branch(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pse
     if rules is not None:
         option = _contested_option(sub, node, search)
         choice = option if option >= 0 else choice
+    if advice != NO_ADVICE:
+        choice, chance = advice, 0.5
 
     row = min(depth, len(search.saved) - 1)
     for index in range(len(search.best)):
@@ -127,7 +134,7 @@ def _contested_option(sub: Subproblem, node: Node, search: Search) -> int:
 
 
 @hot_kernel
-def backtrack(sub: Subproblem, rules: Ruled | None, search: Search) -> None:
+def backtrack(sub: Subproblem, rules: Ruled | None, like: Likeness, search: Search) -> None:
     """Close the node: go back to its parent, which may no longer use the pair that it chose."""
     place = search.place[0]
     place.depth, place.evaluations, place.value = place.depth - 1, 0, -np.inf
@@ -137,9 +144,7 @@ def backtrack(sub: Subproblem, rules: Ruled | None, search: Search) -> None:
     for pair in range(len(search.struck)):
         search.struck[pair] = ALIVE if search.struck[pair] > depth else search.struck[pair]
     choice = as_int(search.path[depth])
-    search.struck[choice] = depth
-    if rules is not None and choice < len(sub.task):
-        strike_twins(sub, rules, search.struck, choice, depth)
+    strike_orbit(sub, rules, like, search.struck, choice, depth)
     _enter(sub, search, choice, WITHOUT, search.chance[depth])
     row = min(depth, len(search.saved) - 1)
     for index in range(len(search.best)):

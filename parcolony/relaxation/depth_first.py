@@ -3,7 +3,7 @@
 from parcolony.compiled.kernel import hot_kernel
 from parcolony.model.arrays import Floats
 from parcolony.model.costs import EPSILON
-from parcolony.relaxation.branching import backtrack, branch, learn
+from parcolony.relaxation.branching import NO_ADVICE, backtrack, branch, learn
 from parcolony.relaxation.completion import complete
 from parcolony.relaxation.knapsack import Knapsack
 from parcolony.relaxation.lagrangian import Node, Subproblem, lagrangian_bound, occupy, settle
@@ -12,6 +12,7 @@ from parcolony.relaxation.ruled_bound import ruled_bound
 from parcolony.relaxation.ruled_node import Ruled, settle_ruled
 from parcolony.relaxation.search import Search
 from parcolony.relaxation.subgradient import climb, has_ascended
+from parcolony.relaxation.symmetry import Likeness
 
 PAUSED, FOUND, ASCENDED, EXHAUSTED = range(4)  # why `explore` returned
 
@@ -21,17 +22,20 @@ def explore(
     sub: Subproblem,
     node: Node,
     rules: Ruled | None,
+    like: Likeness,
     sack: Knapsack,
     search: Search,
     pseudo_costs: Floats,
     pace: Ascent,
     wanted: float,
     allowance: int,
+    branches: bool,
 ) -> tuple[int, int]:
     """Go on until the allowance of work is spent, or there is news. Returns the reason and the work done.
 
-    FOUND leaves a plan in `node.plan`. ASCENDED leaves the root's penalties in `node`. EXHAUSTED means that every plan
-    within the cutoff is no better than one that was found. A plan beyond the cutoff is news up to the cost `wanted`.
+    FOUND leaves a plan in `node.plan`. Unless it `branches`, it stops as ASCENDED at a node that stays open, and leaves
+    the penalties in `node`. EXHAUSTED means that every plan within the cutoff is no better than one that was found. A
+    plan beyond the cutoff is news up to the cost `wanted`.
     """
     place, work = search.place[0], 0
     while place.depth >= 0:
@@ -44,7 +48,7 @@ def explore(
         work += 8 * rounds * (len(search.struck) + len(node.options))
         closed = settled * (1 - len(node.options) * EPSILON) > place.cutoff
         if not closed and node.start[-1] == 0:
-            backtrack(sub, rules, search)
+            backtrack(sub, rules, like, search)
             return FOUND, work
 
         finished = False
@@ -75,9 +79,9 @@ def explore(
                     return PAUSED, work
 
         if closed:
-            backtrack(sub, rules, search)
-        elif place.branches:
-            branch(sub, node, rules, search, pseudo_costs)
+            backtrack(sub, rules, like, search)
+        elif branches:
+            branch(sub, node, rules, search, pseudo_costs, NO_ADVICE)
         else:
             return ASCENDED, work
     return EXHAUSTED, work

@@ -15,8 +15,9 @@ from parcolony.model.instance import Instance, Plan
 from parcolony.model.load_rules import may_idle
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.work import iteration_work
-from parcolony.relaxation.budget import CHOOSING_AGENTS, USUAL, Budget, Eagerness
+from parcolony.relaxation.budget import CHOOSING_AGENTS, USUAL, WITH_PATTERNS, Budget, Eagerness
 from parcolony.relaxation.depth_first import FOUND
+from parcolony.relaxation.patterns.bound import Patterns, needs_patterns
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.root import Root
 from parcolony.relaxation.sharing import OFFERS, by_name, idle_report, pseudo_costs_shape, searching
@@ -53,7 +54,10 @@ class Prover:
         self._scale, self._heard = instance.scale, record(proof.notes, "heard", HEARD)
         self._root = Root(self._relaxation, proof.notes, may_solve=may_solve) if is_root else None
         self._trees = [Tree(self._relaxation, state) for state in proof.trees]
-        eagerness = CHOOSING_AGENTS if _chooses_agents(instance) else eagerness
+        if _chooses_agents(instance):
+            eagerness = CHOOSING_AGENTS
+        elif eagerness == USUAL and may_solve and needs_patterns(instance):
+            eagerness = WITH_PATTERNS
         self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
         self._pseudo_costs = proof.notes.setdefault("pseudo_costs", np.zeros(pseudo_costs_shape(instance.tasks)))
         self._learnt = proof.notes.setdefault("learnt", np.zeros_like(self._pseudo_costs))  # this rank's part of them
@@ -116,6 +120,10 @@ class Prover:
     def _relaxation(self) -> Relaxation:
         return Relaxation(self._instance, self._prices)
 
+    @functools.cached_property
+    def _patterns(self) -> Patterns | None:
+        return Patterns(self._relaxation, self._proof.notes) if needs_patterns(self._instance) else None
+
     def _wanted(self) -> float:
         """No plan that is still of interest costs more."""
         least = self._proof.least
@@ -168,7 +176,11 @@ class Prover:
 
     def _explore(self, tree: Tree, most_work: float = math.inf) -> tuple[int, int]:
         allowance = math.ceil(min(self._budget.credit, most_work))
-        reason, work = tree.explore(self._pseudo_costs, self._wanted(), allowance)
+        patterns = self._patterns if tree.place["branches"] else None
+        due = patterns if patterns is not None and patterns.is_due else None
+        reason, work = tree.explore(self._pseudo_costs, self._wanted(), allowance, due)
+        if patterns is not None:
+            patterns.note_work(work)
         if reason == FOUND:
             plan = self._instance.score_pairs(tree.plan())
             self._proof.least = min(self._proof.least, plan.cost)

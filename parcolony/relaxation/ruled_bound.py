@@ -115,6 +115,13 @@ def _price_pairs(sub: Subproblem, node: Node, rules: Ruled, multipliers: Floats,
                 pair = node.open[spot]
                 node.penalty[spot] += (bonus - price) * sub.weight[resource, pair]
                 size += bonus * sub.weight[resource, pair] + (abs(rules.reward[sub.task[pair]]) if bonus else 0.0)
+    if agent >= rules.real_agents and rules.may_idle[agent]:  # it takes all copies of its task or none, so they share
+        total = 0.0
+        for spot in range(first, end):
+            total += node.penalty[spot]
+            size += abs(rules.reward[sub.task[node.open[spot]]]) + sub.cost[node.open[spot]]
+        for spot in range(first, end):
+            node.penalty[spot] = total / (end - first)
     if rules.priced_lists and agent < rules.real_agents:
         apart, base = rules.apart, tasks + 2 * resources * agents + agent * rules.priced_lists
         for index in range(base, base + rules.priced_lists):

@@ -178,14 +178,3 @@ def _cover_demand(sub: Subproblem, node: Node, rules: Ruled, struck: Indices, de
         if rules.supply[agent] > surplus:
             strike(struck, idle_option(sub, agent), depth)
     return surplus >= 0
-
-
-@hot_kernel
-def strike_twins(sub: Subproblem, rules: Ruled, struck: Indices, pair: int, depth: int) -> None:
-    """Twins are interchangeable, so once all plans with a pair are searched, so are those with a twin in its place."""
-    agent, twin = sub.agent[pair], rules.twin[sub.task[pair]]
-    while pair > 0 and sub.agent[pair - 1] == agent and rules.twin[sub.task[pair - 1]] == twin:
-        pair -= 1
-    while pair < len(sub.task) and sub.agent[pair] == agent and rules.twin[sub.task[pair]] == twin:
-        strike(struck, pair, depth)
-        pair += 1

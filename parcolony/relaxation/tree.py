@@ -5,9 +5,11 @@ import functools
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, State
-from parcolony.relaxation.branching import backtrack
-from parcolony.relaxation.depth_first import explore
+from parcolony.relaxation.branching import backtrack, branch
+from parcolony.relaxation.depth_first import ASCENDED, FOUND, PAUSED, explore
 from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem, new_node
+from parcolony.relaxation.patterns.bound import Patterns
+from parcolony.relaxation.patterns.generation import CLOSED, UNFINISHED
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.search import PLACE, Search
 
@@ -54,12 +56,24 @@ class Tree:
     def planting_work(self) -> int:
         return PLANT_WORK + PAIR_WORK * len(self.live)
 
-    def explore(self, pseudo_costs: Floats, wanted: float, allowance: int) -> tuple[int, int]:
-        rules, sack = self._relaxation.rules, self._relaxation.sack
-        pace = self._relaxation.pace.node if self.place["branches"] else self._relaxation.pace.root
+    def explore(
+        self, pseudo_costs: Floats, wanted: float, allowance: int, patterns: Patterns | None = None
+    ) -> tuple[int, int]:
+        """As the kernel of that name. With `patterns`, it pauses after the first node that needs their bound."""
+        relaxation, sub, node, search = self._relaxation, self._sub, self._node, self._search
+        rules, like, branches = relaxation.rules, relaxation.likeness, bool(self.place["branches"])
+        pace = relaxation.pace.node if branches else relaxation.pace.root
         self.place["cutoff"] = min(self.place["cutoff"], wanted)
-        reason, work = explore(self._sub, self._node, rules, sack, self._search, pseudo_costs, pace, wanted, allowance)
-        return reason, work + CALL_WORK
+        terms = pseudo_costs, pace, wanted, allowance, branches and patterns is None
+        reason, work = explore(sub, node, rules, like, relaxation.sack, search, *terms)
+        if reason != ASCENDED or patterns is None:
+            return reason, work + CALL_WORK
+        verdict = patterns.tighten(sub, node, search)
+        if verdict.outcome == CLOSED:
+            backtrack(sub, rules, like, search)
+        elif verdict.outcome != UNFINISHED:
+            branch(sub, node, rules, search, pseudo_costs, verdict.advice)
+        return FOUND if verdict.has_plan else PAUSED, work + verdict.work + 2 * CALL_WORK
 
     @property
     def multipliers(self) -> Floats:
@@ -85,7 +99,7 @@ class Tree:
             place=search.place.copy(), struck=search.struck.copy(), multipliers=search.multipliers.copy()
         )
         other.place["depth"] = 1
-        backtrack(self._sub, self._relaxation.rules, other)
+        backtrack(self._sub, self._relaxation.rules, self._relaxation.likeness, other)
         tree = self._sprout(other, other.struck == ALIVE)
 
         search.struck[(search.struck > 0) & (search.struck != ALIVE)] -= 1

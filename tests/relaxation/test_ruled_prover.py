@@ -121,3 +121,9 @@ def test_public_facility_problems_are_proved(outside_data):
         known = {row["instance"]: row["value"] for row in csv.DictReader(file)}
     for name in ("holmberg-p1", "holmberg-p13", "holmberg-p27", "holmberg-p51", "holmberg-p67", "diaz-fernandez-p5"):
         assert proved_objective(facilities(folder / name)) == int(known[name]), name
+
+
+def test_a_task_for_several_agents_that_is_left_out_whole_does_not_weaken_the_bound():
+    problem = Problem(np.ones((5, 30)), [2, 4] * 15, 12, agents_per_task=3, unassigned_cost=100)
+    instance = standardise(problem)
+    assert instance.scale.to_objective(prove(instance, may_solve=False)[0]) == 10 * 3 + 20 * 100

@@ -1,0 +1,95 @@
+"""The pattern bound of Gilmore and Gomory, as a second stage at the nodes that the Lagrangian bound leaves open."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.model.arrays import State
+from parcolony.model.costs import CLIFF
+from parcolony.model.instance import Instance
+from parcolony.relaxation.branching import NO_ADVICE
+from parcolony.relaxation.lagrangian import Node, Subproblem
+from parcolony.relaxation.patterns.choice import Choice, setting_of
+from parcolony.relaxation.patterns.generation import OPEN, ROUND_WORK, TOO_HARD, UNFINISHED, Generation
+from parcolony.relaxation.patterns.rounding import as_plan, contested
+from parcolony.relaxation.patterns.store import Store
+from parcolony.relaxation.relaxed import Relaxation
+from parcolony.relaxation.search import Search
+from parcolony.relaxation.state import named_numbers, record
+
+MOST_TASKS, MOST_AGENTS = 80, 64  # the master is dense, so that larger problems do better without it
+FIRST_WORK = 2e7  # of the searches, before the first pattern; easy proofs end sooner
+WASTE = 1 / 8  # the share of the searches' work that may go to nodes whose patterns are too hard to find
+ATTEMPTS = 20  # at one node, before it counts as too hard
+STRIKING_STEPS = 10_000  # of one team's search for all the patterns that the cutoff allows
+NODE_WORK = 900_000  # the interpreter's part
+
+ACCOUNT = named_numbers("work", "wasted", "attempts", "node_work", "box")  # the last three are of the node at hand
+
+
+class Verdict(NamedTuple):
+    outcome: int  # as `Generation.run` returns it
+    work: int
+    advice: int = NO_ADVICE  # what to branch on
+    has_plan: bool = False  # in `node.plan`
+
+
+def needs_patterns(instance: Instance) -> bool:
+    """Whether the problem is small, and the Lagrangian bound may fall far short of the pattern bound.
+
+    It does so where an agent has limits that its knapsack can only price, and where subgradient steps must serve costs
+    of very different sizes.
+    """
+    rules = instance.rules
+    tasks = instance.tasks if rules is None else np.count_nonzero(np.bincount(rules.tasks.first))  # without copies
+    if tasks > MOST_TASKS or instance.real_agents > MOST_AGENTS:
+        return False
+    is_priced = rules is not None and bool(rules.load.least_if_used.any() or len(rules.apart.task))
+    costs = np.unique(instance.pairs.cost[instance.pairs.cost > 0])
+    return instance.resources > 1 or is_priced or bool((costs[1:] > CLIFF * costs[:-1]).any())
+
+
+class Patterns:
+    """One rank's patterns, and the rewards that it last reached. It keeps all that it knows in `notes`."""
+
+    def __init__(self, relaxation: Relaxation, notes: State) -> None:
+        self._setting, self._account = setting_of(relaxation), record(notes, "patterns/account", ACCOUNT)
+        self._store = Store(notes, len(self._setting.clash))
+        self._rewards = notes.setdefault("patterns/rewards", np.zeros(len(self._setting.clash)))
+
+    @property
+    def is_due(self) -> bool:
+        return bool(self._account["work"] >= FIRST_WORK + self._account["wasted"] / WASTE)
+
+    def note_work(self, work: int) -> None:
+        """Of a search, with or without patterns."""
+        self._account["work"] += work
+
+    def tighten(self, sub: Subproblem, node: Node, search: Search) -> Verdict:
+        """Go on from the penalties of a node's ascent. Pairs that no cheap pattern holds get an infinite one."""
+        place, account = search.place[0], self._account
+        cutoff, grain = place["cutoff"], place["grain"]
+        spots = np.flatnonzero(place["value"] + node.penalty[: node.start[-1]] <= cutoff)
+        if not len(spots):
+            return Verdict(OPEN, 0)
+        choice = Choice(self._setting, sub, node, search.struck, spots)
+        if self._store.is_empty:
+            self._rewards[:] = search.best[np.unique(self._setting.row, return_index=True)[1]]
+        if not account["attempts"]:
+            account["node_work"], account["box"] = 0, (cutoff - place["value"] + grain) / np.sqrt(choice.demand.sum())
+
+        generation = Generation(choice, self._store, self._rewards.copy(), account["box"])
+        outcome, work = generation.run(cutoff, grain), NODE_WORK + generation.work
+        outcome = TOO_HARD if outcome == UNFINISHED and account["attempts"] >= ATTEMPTS else outcome
+        account["attempts"], account["box"] = account["attempts"] + 1 if outcome == UNFINISHED else 0, generation.box
+        account["node_work"] += work
+        account["wasted"] += account["node_work"] if outcome == TOO_HARD else 0
+        if outcome in (OPEN, UNFINISHED):
+            self._rewards[:] = generation.rewards
+        if outcome != OPEN:
+            return Verdict(outcome, work)
+        near = choice.price(generation.rewards, STRIKING_STEPS, slack=cutoff - generation.bound + grain)
+        node.penalty[spots[generation.bound + near.loss > cutoff]] = np.inf
+        mix = generation.mix()
+        advice = contested(sub, node, search, spots, *choice.usage(mix))
+        return Verdict(OPEN, work + near.work + ROUND_WORK, advice, as_plan(self._setting, sub, node, choice, mix))

@@ -1,0 +1,89 @@
+"""Column generation at one node.
+
+The master program mixes the known patterns, its duals are the next rewards, and the patterns that earn most at those
+join it. The bound is worked out from the rewards alone.
+"""
+
+import numpy as np
+
+from parcolony.model.arrays import Floats
+from parcolony.relaxation.patterns.choice import Choice, Columns, Mix, Pricing
+from parcolony.relaxation.patterns.master import TINY, Master
+from parcolony.relaxation.patterns.store import Store
+
+FIRST_COLUMNS = 5  # from the store, for each row of the master
+GROWTH, SHRINKAGE = 2.0, 0.7  # of the box, after a step that gained half of what it might, or lost more than all of it
+MOST_STEPS = 200_000  # of one team's search for its best pattern
+MOST_WORK = 50_000_000  # then the run has its turn
+ROUND_WORK = 250_000  # the interpreter's part
+NEAR = 0.25  # of the bound's distance to the cutoff: a node that can gain no more than this is branched on
+MET = 1e-4  # a mix that misses the demand by less meets it
+
+CLOSED, OPEN, UNFINISHED, TOO_HARD = range(4)  # what became of a node
+
+
+class Generation:
+    """`rewards` are the best so far and `bound` is theirs. The next ones differ from them by no more than `box`."""
+
+    def __init__(self, choice: Choice, store: Store, rewards: Floats, box: float) -> None:
+        self.rewards, self.box, self.bound, self.work = rewards, box, -np.inf, 0
+        self._choice, self._store, self._rows = choice, store, np.flatnonzero(choice.demand)
+        self._demand: Floats = np.append(choice.demand[self._rows], choice.members)
+        self._master = Master(self._demand)
+        self._centre = np.zeros(len(self._demand))
+
+    def run(self, cutoff: float, grain: float) -> int:
+        """Raise the bound until it passes the cutoff, or surely will not. Returns what became of the node."""
+        priced = self._price(self.rewards, None)
+        if -np.inf < priced.bound <= cutoff:
+            self._add(self._store.best(self._choice, self.rewards, priced.gain, FIRST_COLUMNS * len(self._demand)))
+        new = priced.better
+        while priced.bound > -np.inf and self.bound <= cutoff:
+            self._store.keep(self._choice, new)
+            self._add(new)
+            duals, spent = self._master.solve(self._centre, self.box)
+            self.work += spent
+            is_met, before = self._master.miss < MET, self.bound
+            hope = (
+                duals - self._centre
+            ) @ self._demand  # no rewards in the box gain more, nor any if the demand is met
+            must_stop = self.work > MOST_WORK
+            if is_met and hope <= (1 if must_stop else NEAR) * (cutoff - before) + TINY * grain:
+                return OPEN
+            if must_stop:
+                return UNFINISHED
+            priced, new = self._price_duals(duals)
+            if is_met and not len(new.cost) and -np.inf < priced.bound <= cutoff:
+                return OPEN
+            if not is_met and (not len(new.cost) or priced.bound - before >= hope / 2):
+                self.box *= GROWTH
+            elif len(new.cost) and priced.bound < before - hope:
+                self.box *= SHRINKAGE
+        return CLOSED if self.bound > cutoff else TOO_HARD
+
+    def mix(self) -> Mix:
+        """The master's last."""
+        columns, amount = self._master.mix()
+        added = np.zeros((len(amount), len(self.rewards)))
+        added[:, self._rows] = columns[:, : len(self._rows)]
+        return Mix(columns[:, len(self._rows) :].argmax(axis=1), added, amount)
+
+    def _price_duals(self, duals: Floats) -> tuple[Pricing, Columns]:
+        """The pricing at the master's rewards, and those of its patterns that would improve the master."""
+        rewards, earning, margin = self.rewards.copy(), -duals[len(self._rows) :], 10 * TINY * self.box
+        rewards[self._rows] = duals[: len(self._rows)]
+        priced = self._price(rewards, earning - margin)
+        team, added, cost = priced.better
+        improves = added @ rewards - cost > earning[team] + margin
+        return priced, Columns(team[improves], added[improves], cost[improves])
+
+    def _price(self, rewards: Floats, to_beat: Floats | None) -> Pricing:
+        priced = self._choice.price(rewards, MOST_STEPS, to_beat)
+        self.work += priced.work + ROUND_WORK
+        if priced.bound > self.bound:
+            self.rewards, self.bound, self._centre = rewards, priced.bound, np.append(rewards[self._rows], -priced.gain)
+        return priced
+
+    def _add(self, columns: Columns) -> None:
+        teams = np.eye(len(self._choice.members))[columns.team]
+        self._master.add(np.hstack([columns.added[:, self._rows], teams]), columns.cost)
