@@ -79,11 +79,11 @@ def place(column: Column, axes: Axes, shape: tuple[int, ...]) -> tuple[Indices, 
 
 
 def listed_pairs(
-    entries: Entries, weight: Any, shape: Shape, resources: int, axes: Axes
+    entries: Entries, weight: Any, shape: Shape, resources: int, axes: Axes, remarks: list[str]
 ) -> tuple[Entries, list[Layer]]:
     """The allowed pairs in the order of their tasks, and the weights of each resource."""
     agent, task, _ = entries
-    weights = to_floats(1 if weight is None else weight, "weight")
+    weights = to_floats(1 if weight is None else weight, "weight", remarks)
     size = len(agent)
     for field, numbers in (("task", task), ("cost", entries.value)):
         if numbers.shape != (size,):

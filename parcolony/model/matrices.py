@@ -38,20 +38,20 @@ def allowed_costs(cost: Any, maximize: bool) -> tuple[Entries, Shape]:
     return Entries(agent, task, costs.T[allowed]), shape
 
 
-def weight_layers(given: Any, allowed: Entries, shape: Shape, resources: int) -> list[Layer]:
+def weight_layers(given: Any, allowed: Entries, shape: Shape, resources: int, remarks: list[str]) -> list[Layer]:
     """The weights of each resource."""
     if is_sparse(given) and resources == 1:
-        return [_sparse_layer(given, allowed, shape)]
+        return [_sparse_layer(given, allowed, shape, remarks)]
     if is_sparse(given):
         raise InputError(f"capacity has {resources} resources, so weight must be a list of {resources} matrices")
     if not isinstance(given, list | tuple) or not any(map(is_sparse, given)):
-        return _full_layers(given, allowed, shape, resources)
+        return _full_layers(given, allowed, shape, resources, remarks)
     if len(given) != resources:
         raise InputError(f"capacity has {resources} resources, but weight has {len(given)}")
     layers = []
     for resource, layer in enumerate(given):
         with _moved(lambda index, resource=resource: (resource, *index)):
-            layers += weight_layers(layer, allowed, shape, 1)
+            layers += weight_layers(layer, allowed, shape, 1, remarks)
     return layers
 
 
@@ -110,8 +110,8 @@ def _refuse_too_many(cost: NDArray[Any]) -> None:
             check_size(*cost.shape)
 
 
-def _full_layers(given: Any, allowed: Entries, shape: Shape, resources: int) -> list[Layer]:
-    weights = to_floats(1 if given is None else given, "weight")
+def _full_layers(given: Any, allowed: Entries, shape: Shape, resources: int, remarks: list[str]) -> list[Layer]:
+    weights = to_floats(1 if given is None else given, "weight", remarks)
     agents, tasks = shape
     shapes: list[tuple[int, ...]] = [(resources, agents, tasks), (resources, tasks), (resources, 1, tasks)]
     if resources == 1:
@@ -130,7 +130,7 @@ def _full_layers(given: Any, allowed: Entries, shape: Shape, resources: int) -> 
     return [full_layer(layer, allowed, shape) for layer in weights.reshape(layers.shape)]
 
 
-def _sparse_layer(matrix: Any, allowed: Entries, shape: Shape) -> Layer:
+def _sparse_layer(matrix: Any, allowed: Entries, shape: Shape, remarks: list[str]) -> Layer:
     """A weight that is not stored is 0, as everywhere in SciPy."""
     if matrix.shape != shape:
         raise InputError(f"to match cost, weight must be {describe(shape)}, but is {describe(matrix.shape)}")
@@ -139,7 +139,7 @@ def _sparse_layer(matrix: Any, allowed: Entries, shape: Shape) -> Layer:
     pair = np.searchsorted(wanted, cells)
     needed = np.append(wanted, -1)[pair] == cells
     with _placed_in(stored):
-        stored = stored._replace(value=usable_weights(to_floats(stored.value, "weight"), needed))
+        stored = stored._replace(value=usable_weights(to_floats(stored.value, "weight", remarks), needed))
     weight = np.zeros(len(wanted))
     weight[pair[needed]] = stored.value[needed]
     return listed_layer(weight, allowed, stored.where(~needed), shape[0])

@@ -1,6 +1,5 @@
 """Whatever holds the user's numbers, as float arrays whose shortest decimals are those numbers."""
 
-import logging
 import math
 import reprlib
 from collections.abc import Sequence
@@ -12,8 +11,6 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats
 from parcolony.model.errors import InputError
-
-log = logging.getLogger("parcolony")
 
 LAST_EXACT = 2**53  # floats hold every whole number up to here
 FIFTEEN_DIGITS = 10**15  # a decimal whose digits stay below this comes back from a float, and from a spreadsheet
@@ -43,20 +40,17 @@ def refuse(field: str, numbers: Floats, wrong: Flags, cause: str) -> None:
         raise entry_error(field, [int(at) for at in index], cause.format(f"{numbers[index]:.15g}"))
 
 
-def to_floats(value: Any, field: str) -> Floats:
-    """A new array of up to three dimensions, with NaN for what is missing."""
+def to_floats(value: Any, field: str, remarks: list[str] | None = None) -> Floats:
+    """A new array of up to three dimensions, with NaN for what is missing. `remarks` learn of any rounding."""
     rounded: list[tuple[int, ...]] = []
     numbers = _convert(value, field, (), rounded)
     size = np.abs(numbers)
     wrong = np.isfinite(size) & (size != 0) & ((size > LARGEST) | (size < SMALLEST))
     refuse(field, numbers, wrong, "({}) " + OUT_OF_RANGE)
-    if rounded:
-        log.warning(
-            "%s and %d more have more digits than a float holds; they were rounded %s, so that no overload can pass",
-            _place(field, rounded[0]),
-            len(rounded) - 1,
-            "up" if SAFE_SIDE[field] > 0 else "down",
-        )
+    if rounded and remarks is not None:
+        which = _place(field, rounded[0]) + f" and {len(rounded) - 1:,} more" * (len(rounded) > 1)
+        way = "up" if SAFE_SIDE[field] > 0 else "down"
+        remarks.append(f"{which} had more digits than a float holds; rounding {way} lets no overload pass")
     numbers += 0.0  # no negative zeros
     return numbers
 

@@ -1,6 +1,7 @@
 """The problem, in the user's own numbers."""
 
 import copy
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -21,6 +22,8 @@ from parcolony.model.rule_input import check_peak_load, checked_rules
 from parcolony.model.rules import Rules
 from parcolony.model.size import check_copies, check_full_array, check_size
 from parcolony.model.weights import Entries, Layer, spread
+
+log = logging.getLogger("parcolony")
 
 Numbers: TypeAlias = ArrayLike | Sequence[Any] | Mapping[Any, Any]
 Lists: TypeAlias = Iterable[Iterable[Any]]
@@ -98,7 +101,6 @@ class Problem:
     """
 
     _rank_costs: tuple[float, ...] = ()
-    _assumptions: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -127,15 +129,16 @@ class Problem:
         capacity = _given_capacity(capacity, minimize_peak_load)
         axes = Axes(agents, tasks, resources)
         cost, weight, capacity, unassigned_cost = axes.align(cost, weight, capacity, unassigned_cost)
-        capacities = to_floats(capacity, "capacity")
+        remarks: list[str] = []
+        capacities = to_floats(capacity, "capacity", remarks)
         source = "weight" if cost is None else "cost"
         cost = no_costs(weight, capacities, axes) if cost is None else cost
         allowed, shape = allowed_costs(cost, self.maximize)
         capacities = _capacities(capacities, shape[0], f"{source} has {counted(shape[0], 'agent')} (its rows)")
         check_size(*shape, len(capacities), len(allowed.value))
-        layers = weight_layers(weight, allowed, shape, len(capacities))
+        layers = weight_layers(weight, allowed, shape, len(capacities), remarks)
         unassigned = to_costs(unassigned_cost, "unassigned_cost", self.maximize)
-        self._hold(shape, allowed, layers, capacities, unassigned, axes, stated)
+        self._hold(shape, allowed, layers, capacities, unassigned, axes, stated, remarks)
 
     @classmethod
     def from_pairs(
@@ -192,7 +195,8 @@ class Problem:
         check_same_rows({"agent": agent, "task": task, "cost": cost, "weight": weight})
         used = {column.kind: column.names for column in columns}
         weight, capacity, unassigned_cost = axes.align_columns(used, weight, capacity, unassigned_cost)
-        capacities = to_floats(capacity, "capacity")
+        remarks: list[str] = []
+        capacities = to_floats(capacity, "capacity", remarks)
         unassigned = to_costs(unassigned_cost, "unassigned_cost", self.maximize)
         agent_of, num_agents = place(columns[0], axes, capacities.shape)
         task_of, num_tasks = place(columns[1], axes, unassigned.shape)
@@ -203,8 +207,8 @@ class Problem:
         check_size(*shape, len(capacities), len(agent_of))
         costs = np.zeros(len(agent_of)) if cost is None else to_costs(without_labels(cost), "cost", self.maximize)
         given = Entries(agent_of, task_of, costs)
-        allowed, layers = listed_pairs(given, weight, shape, len(capacities), axes)
-        self._hold(shape, allowed, layers, capacities, unassigned, axes, stated)
+        allowed, layers = listed_pairs(given, weight, shape, len(capacities), axes, remarks)
+        self._hold(shape, allowed, layers, capacities, unassigned, axes, stated, remarks)
         return self
 
     def _hold(
@@ -216,6 +220,7 @@ class Problem:
         unassigned: Floats,
         axes: Axes,
         rules: dict[str, Any],
+        remarks: list[str],
     ) -> None:
         """The end of both constructors: everything that does not depend on how the pairs were given."""
         self.num_agents: int = shape[0]
@@ -243,6 +248,9 @@ class Problem:
         never_reached = np.maximum.reduce([never_reached, self._rules.min_load, self._rules.min_load_if_used])
         self._capacities: Floats = np.where(np.isinf(capacities), never_reached, capacities)
         self._freeze()
+        self._assumptions = tuple(dict.fromkeys(remarks))
+        for remark in self._assumptions:
+            log.warning("%s", remark)
 
     @cached_property
     def _costs(self) -> Floats:

@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import evaluate
-from parcolony.model.problem import Problem
+from parcolony.model.problem import Problem, assumptions_of
 
 GOOD = {"cost": [[1, 2, 3], [4, 5, 6]], "weight": [[1, 1, 1], [2, 2, 2]], "capacity": [3, 4]}
 COST = pd.DataFrame(GOOD["cost"], index=["A", "B"], columns=["p", "q", "r"])
@@ -86,6 +86,14 @@ def test_single_precision_counts_at_its_own_shortest_decimal(wrap):
 def test_digits_beyond_a_float_cannot_hide_an_overload(weight, capacity, caplog):
     assert not evaluate(Problem([[1]], [Decimal(weight)], [Decimal(capacity)]), [0]).feasible
     assert "more digits than a float holds" in caplog.text
+
+
+@pytest.mark.parametrize(("weight", "capacity"), [("0.30000000000000000001", "1"), ("0.1", "0.29999999999999999999")])
+def test_a_problem_recalls_that_its_numbers_were_rounded(weight, capacity):
+    numbers = [Decimal(weight)], [Decimal(capacity)]
+    for problem in (Problem([[1]], *numbers), Problem(None, *numbers), Problem.from_pairs([0], [0], [1], *numbers)):
+        [sentence] = assumptions_of(problem)
+        assert "more digits than a float holds" in sentence
 
 
 @pytest.mark.parametrize("turn_cost", [False, True])
