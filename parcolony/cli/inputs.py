@@ -68,7 +68,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--rows", choices=CHOICES["rows"], help="what the rows of the cost table are")
     add("--names", choices=CHOICES["names"], help="whether the first row or column of costs and weights holds names")
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark")
-    add("--encoding", metavar="NAME", help="the code page of text files, such as cp1252 (default: UTF-8)")
+    add(
+        "--encoding",
+        metavar="NAME",
+        help="the code page of all text files without a byte-order mark, such as cp1252 (default: UTF-8)",
+    )
 
 
 def read_problem(args: argparse.Namespace) -> "Problem | None":

@@ -74,9 +74,22 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> str:
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"there is no text encoding {encoding!r}") from None
+    if codec != marked and _is_also_utf8(data, text):
+        raise InputError(
+            f"{path} is UTF-8 text, whose names --encoding {encoding} would garble; "
+            "save all the files as UTF-8, and leave the option out"
+        )
     if "\0" in text:
         raise InputError(f"{path} is not a text file: character {text.index(chr(0)) + 1} is a zero byte")
     return text
+
+
+def _is_also_utf8(data: bytes, text: str) -> bool:
+    """Whether the bytes make another text as UTF-8. Those of a code page hardly ever do by chance."""
+    try:
+        return not data.isascii() and data.decode() != text
+    except UnicodeDecodeError:
+        return False
 
 
 def _with_plain_line_ends(text: str) -> str:

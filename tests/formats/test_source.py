@@ -30,3 +30,14 @@ def test_other_text_is_refused_with_its_line_and_the_option(tmp_path, start, lin
 def test_an_unknown_encoding_is_named(tmp_path, encoding):
     with pytest.raises(InputError, match=f"no text encoding '{encoding}'"):
         read_content(put(tmp_path / "t", TEXT), encoding)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "latin-1", "cp1251", "gbk"])
+def test_a_code_page_does_not_garble_a_utf8_file(tmp_path, encoding):
+    with pytest.raises(InputError, match=f"is UTF-8 text, whose names --encoding {encoding} would garble"):
+        read_content(put(tmp_path / "t", TEXT), encoding)
+
+
+@pytest.mark.parametrize(("text", "encoding"), [(TEXT, "UTF8"), ("Ann,1\n", "cp1252")])
+def test_an_encoding_that_changes_nothing_is_taken(tmp_path, text, encoding):
+    assert read_content(put(tmp_path / "t", text), encoding) == text
