@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from parcolony.run.request import Request
 
 EXAMPLE = ("D", 10, 200)  # class, agents and tasks: hard enough to keep improving, small enough to start at once
+NEED_A_FILE = (
+    *("maximize", "minimize_peak_load", "problem", "unassigned_cost", "forbidden", "rank_costs"),
+    *("column", "accept", "rows", "names", "decimal", "encoding"),
+)
 
 EXAMPLES = """examples:
   parcolony solve                                   a generated example
@@ -63,9 +67,10 @@ def _example(args: argparse.Namespace) -> "Problem | None":
     from parcolony.cli.earlier_plans import refuse_other_plans
     from parcolony.model.generator import generate
 
-    for option in ("maximize", "minimize_peak_load", "problem", "unassigned_cost", "column", "forbidden", "rank_costs"):
-        if getattr(args, option) is not None:
-            raise InputError(f"--{option.replace('_', '-')} applies to a problem's file, and none was named")
+    for option in NEED_A_FILE:
+        if (value := getattr(args, option)) is not None:
+            name = "minimize" if value is False else option.replace("_", "-")
+            raise InputError(f"--{name} applies to a problem's file, and none was named")
     if args.checkpoint is not None and args.checkpoint.exists():
         return None
     example = generate(*EXAMPLE)
