@@ -13,6 +13,7 @@ from parcolony.formats.json_instance import check_version, parse_object
 from parcolony.formats.result_tables import PART, PEAK_SENSE, VERSION
 from parcolony.formats.results import TYPES, result_value
 from parcolony.formats.source import read_verbatim, tidied
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, NUMBER, UNSEEN
 from parcolony.formats.tables.delimited import read_delimited, read_strict_csv
 from parcolony.formats.tables.grid import Grid
@@ -57,7 +58,7 @@ class Claims:
 def read_claims(path: Path, decimal: str | None = None, encoding: str | None = None) -> Claims:
     content = read_verbatim(path, encoding)
     if isinstance(content, bytes):
-        book = Workbook(path, content)
+        book = Workbook(path, content, Account())
         return _from_tables(path, [book.grid(title) for title in book.titles], decimal)
     if OWN_HEADER.match(content):
         return _from_tables(path, [read_strict_csv(path, content)], decimal)

@@ -41,7 +41,10 @@ SPELLINGS = {
     "minimize_peak_load": ("minimize_peak_load", "minimise_peak_load"),
 }
 KEYS = {spelling: key for key, spellings in SPELLINGS.items() for spelling in spellings}
-DESCRIPTIVE = {"name", "title", "description", "comment", "note", "source", "author", "date", "license", "id", "schema"}
+DESCRIPTIVE = frozenset(
+    words_of("name title description comment note source author date created version url license id schema")
+    + words_of("instance problem")
+)
 COUNTS = {"m": "agent", "n": "task", "numserv": "agent", "numcli": "task"}  # as the literature and MiniZinc have them
 COUNTING = {"n", "num", "nb", "number", "count", "of"}
 NOT_AVAILABLE = {"na", "n/a", "x", "-"}  # as R and people write null
@@ -198,7 +201,8 @@ def _plain(key: str) -> str:
 def _only_describes(key: str, value: Any, sizes: dict[str, int]) -> bool:
     """Whether a key is empty, a name or a comment, or a count that agrees with the problem's `sizes`, if it has any."""
     words = words_of(key)
-    if value in (None, [], {}) or (DESCRIPTIVE.issuperset(words) and not isinstance(value, dict)):
+    is_text = all(isinstance(item, str) for item in value) if isinstance(value, list) else not isinstance(value, dict)
+    if value in (None, [], {}) or (DESCRIPTIVE.issuperset(words) and is_text):
         return True
     nouns = [word for word in words if word not in COUNTING]
     is_count = len(nouns) == 1 < len(words)

@@ -7,19 +7,11 @@ from typing import Any
 import numpy as np
 
 from parcolony.formats.digits import number_text
+from parcolony.formats.placeholders import LEAST_LEAP, LEAST_LEAP_OF_A_LOSS
 from parcolony.model.arrays import Floats
 from parcolony.model.evaluation import chosen_pairs
 from parcolony.model.names import counted
 from parcolony.model.problem import Problem, assumptions_of, pairs_of, rank_costs_of
-
-# What people write for "not allowed", each with the factor by which it must pass all other costs to be taken for that.
-# Real costs may rise in steps of ten, so a power of ten must stand further out.
-LEAST_LEAP = (
-    {float(10**digits - 1): 5 for digits in range(2, 16)}
-    | {float(2**bits - 1): 5 for bits in (15, 16, 31, 32)}
-    | {float(10**digits): 10 for digits in range(3, 101)}
-)
-LEAST_LEAP_OF_A_LOSS = LEAST_LEAP | {1.0: 5, 9.0: 5}  # among profits, even -1 is such a mark
 
 
 def assumptions(problem: Problem, assignment: list[Any] | None) -> tuple[str, ...]:

@@ -58,7 +58,57 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "yes and no in other words": (
         {"costs": beside(PAIRS, "gesperrt,ja,nein,nein,nein"), "agents": TWO},
-        {"ignore=gesperrt": 3},
+        {"forbidden=gesperrt": 7, "allowed=gesperrt": None, "pinned=gesperrt": 3, "ignore=gesperrt": 3},
+    ),
+    "yes and no in unknown words": (
+        {"costs": beside(PAIRS, "tiltott,igen,nem,nem,nem"), "agents": TWO},
+        {"ignore=tiltott": 3},
+    ),
+    "a spreadsheet's own words for true and false": (
+        {"costs": PAIRS, "agents": beside(TWO, "actif,FAUX,VRAI")},
+        {"forbidden=actif": 3, "allowed=actif": 14, "ignore=actif": 3},
+    ),
+    "another negative mark": (
+        {"costs": DEPOTS.replace("7", "-2").replace("9", "-2"), "agents": LIMITS},
+        {"--forbidden -2": 14, "--accept -2": 2},
+    ),
+    "a thousand among profits": (
+        {"costs": DEPOTS.replace("9", "1000"), "agents": LIMITS, "maximize": True},
+        {"--forbidden 1000": 28, "--accept 1000": 1021},
+    ),
+    "grades of pairs": (
+        {"costs": PAIRS.replace("cost", "grade"), "agents": TWO},
+        {"weight=grade": None, "cost=grade --minimize": 3, "cost=grade --maximize": 14, "ignore=grade": 0},
+    ),
+    "a cost by the hour": ({"costs": PAIRS.replace("cost", "hourly cost"), "agents": TWO}, {"--accept hourly cost": 3}),
+    "a matrix of costs per unit": (
+        {"costs": DEPOTS.replace("depot", "cost per unit"), "agents": LIMITS},
+        {"--accept cost per unit": 14},
+    ),
+    "a floor that both sides have": (
+        {"costs": PAIRS, "tasks": "task,Etage / p,1 / q,2", "agents": "agent,Plätze,Etage / A,1,9 / B,1,9"},
+        {"capacity=Plätze ignore=Etage": 7, "ignore=Plätze": 3},
+    ),
+    "a duration against seats": (
+        {"costs": PAIRS, "tasks": "task,duration,Gäste / p,1,15 / q,2,12", "agents": "agent,seats / A,20 / B,20"},
+        {"weight=Gäste ignore=duration": 7, "ignore=Gäste": 3},
+    ),
+    "a phone number as the capacity": (
+        {"costs": PAIRS, "agents": "agent,Telefon / A,5550123 / B,5550188"},
+        {"capacity=Telefon": 3},
+    ),
+    "a count beside the weights": (
+        {"costs": PAIRS, "tasks": "task,weight,count / p,1,2 / q,1,3", "agents": TWO},
+        {"ignore=count": 3},
+    ),
+    "a count beside the capacities": ({"costs": PAIRS, "agents": beside(TWO, "qty,3,1")}, {"ignore=qty": 3}),
+    "agents joined by words": (
+        SCORES | {"agents": REVIEWERS, "tasks": "paper,conflicts / a,Ann and Cy / b, / c,Ann/Cy / d,"},
+        {"forbidden=conflicts": 9, "ignore=conflicts": 15},
+    ),
+    "agents named by their addresses": (
+        SCORES | {"agents": beside(REVIEWERS, "mail,a@x,b@x,c@x"), "tasks": "paper,conflicts / a,a@x / b, / c, / d,"},
+        {"ignore=conflicts": 15},
     ),
     "yes and no of agents": (
         {"costs": PAIRS, "agents": beside(TWO, "active,no,yes")},
@@ -264,6 +314,40 @@ def test_the_only_numbers_are_the_weights_unless_nothing_would_fit(tmp_path):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    "column",
+    ["Mobil,5550123,5550188,5550101,5550177,5550142", "Baujahr,2019,2021,2019,1998,2004", "Room no.,2,1,2,1,1"],
+)
+def test_numbers_that_identify_are_no_weights(tmp_path, form, column):
+    problem = read_as(form, tmp_path, {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, column)})
+    assert brute_force(problem) == 7
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_packing_may_have_article_numbers_and_years(tmp_path, form):
+    given = {"tasks": beside(CUTS, "sku,100234,100777"), "agents": beside(BARS, "cut in,2019,2021")}
+    assert brute_force(read_as(form, tmp_path, given)) == 1
+
+
+def test_long_numbers_that_would_fit_are_not_left_out_unasked(tmp_path):
+    given = {"costs": PAIRS, "tasks": "task,Bytes / p,612345 / q,598761", "agents": TWO.replace("2", "1000000")}
+    assert optima(lambda given: read_as(FORMS[0], tmp_path, given), given) == {"weight=bytes": 7, "ignore=bytes": 3}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_choosing_the_capacity_settles_a_limit_that_has_nothing_to_count(tmp_path, form):
+    clubs = "club,size,max seniors / Art,3,1 / Chess,3,1 / Drama,3,9"
+    given = {"costs": RANKS, "agents": clubs, "column": {"capacity": "size"}}
+    problem = read_as(form, tmp_path, given)
+    assert brute_force(problem) == 6
+    assert any("'max seniors': it limits nothing" in sentence for sentence in assumptions_of(problem))
+    seniors = {"costs": beside(RANKS, "level,senior,senior,junior,junior,junior")}
+    assert asked(lambda: read_as(form, tmp_path, given | seniors)) == [["--column", "ignore=max seniors"]]
+    far = {"agents": clubs.replace("seniors", "km")}
+    assert asked(lambda: read_as(form, tmp_path, given | far)) == [["--column", "ignore=max km"]]
+
+
+@pytest.mark.parametrize("form", FORMS)
 def test_a_column_that_names_tasks_is_asked_about(tmp_path, form):
     given = CHORES | {"tasks": "task,buddy / mow,sow / dig, / sow, / rake,"}
     assert list(optima(lambda given: read_as(form, tmp_path, given), given).values()) == [7, 4, 4]
@@ -326,6 +410,8 @@ def book(folder, sheets, **options):
         ("who,where / p1,Art / p2,Chess", {"ignore=more": 7}),
         ("Lehrer,Anzahl / Kay,1 / Lee,2", {"ignore=more": 7}),
         ("away / p1 / p2", {"ignore=more": 7}),
+        ("away,until / p1,May / p2,June", {"ignore=more": 7}),
+        ("objective,Maximise", {"--maximize": 13, "ignore=more": 7}),
         ("club,open / Art,no / Chess,yes / Drama,yes", {"ignore=more": 7}),
         (RANKS.replace(",3", ",1"), {"weight=more": 9, "ignore=more": 7}),
     ],
@@ -339,6 +425,28 @@ def test_a_sheet_that_could_matter_is_asked_about(tmp_path, sheet, expected):
 def test_a_sheet_that_only_describes_is_left_out(tmp_path, sheet):
     problem = book(tmp_path, {"Costs": RANKS, "Agents": SEATS, "More": sheet})
     assert assumptions_of(problem) == ("left out the sheet 'More' of b.xlsx, for want of a role",)
+
+
+def test_a_sheet_under_an_unknown_word_may_hold_scores(tmp_path):
+    sheets = {"Punkte": RANKS, "Agents": SEATS}
+    assert optima(lambda given: book(tmp_path, sheets, **given), {}) == {"--maximize": 13, "--minimize": 7}
+    assert brute_force(book(tmp_path, sheets, column={"cost": "Punkte"})) == 7
+    assert brute_force(book(tmp_path, {"Tabelle1": RANKS, "Agents": SEATS})) == 7
+
+
+def test_a_sheet_of_tasks_may_name_agents_under_any_header(tmp_path):
+    sheets = {"Costs": RANKS, "Agents": SEATS, "Tasks": beside(PUPILS, "befangen,,,,Chess,")}
+    assert optima(lambda given: book(tmp_path, sheets, **given), {}) == {
+        "task=tasks forbidden=befangen": 9,
+        "task=tasks allowed=befangen": 7,
+        "task=tasks pinned=befangen": 7,
+        "ignore=tasks": 7,
+    }
+
+
+def test_costs_beside_demands_may_be_on_a_sheet_of_any_title(tmp_path):
+    sheets = {"Deliveries": DEPOTS + " / demand,1,1,1,1", "Depots": LIMITS}
+    assert brute_force(book(tmp_path, sheets)) == 14
 
 
 def test_sheets_are_not_taken_by_their_order_unasked(tmp_path):
@@ -384,8 +492,10 @@ def test_all_questions_come_in_one_message_and_inspect_shows_them(tmp_path, caps
     assert main([*words, *answers]) == 0
 
 
-def test_a_cost_is_not_multiplied_by_a_demand_and_the_problem_says_so(tmp_path):
-    problem = read_as(FORMS[0], tmp_path, {"costs": PAIRS, "agents": TWO, "tasks": "task,demand / p,2 / q,1"})
+@pytest.mark.parametrize("costs", [PAIRS, "agent,p,q / A,1,2 / B,5,9"])
+@pytest.mark.parametrize("weight", ["demand", "quantity"])
+def test_a_cost_is_not_multiplied_by_a_demand_and_the_problem_says_so(tmp_path, costs, weight):
+    problem = read_as(FORMS[0], tmp_path, {"costs": costs, "agents": TWO, "tasks": f"task,{weight} / p,2 / q,1"})
     assert "not multiplied" in assumptions_of(problem)[0]
 
 
@@ -413,6 +523,7 @@ def instance(folder, **more):
         {"max_agents": 2},
         {"num_tasks": 4},
         {"name": {"a": 1}},
+        {"dates": [3, 1, 2]},
     ],
     ids=str,
 )
@@ -423,7 +534,13 @@ def test_an_unknown_key_is_a_question(tmp_path, more):
 
 
 @pytest.mark.parametrize(
-    "more", [{"Name": "a", "_comment": "b"}, {"n_jobs": 3, "numAgents": 2, "m": 2}, {"limits": []}]
+    "more",
+    [
+        {"Name": "a", "_comment": "b"},
+        {"n_jobs": 3, "numAgents": 2, "m": 2},
+        {"limits": []},
+        {"instance_name": "a", "created": "May"},
+    ],
 )
 def test_a_key_that_only_describes_is_no_question(tmp_path, more):
     assert brute_force(read(instance(tmp_path, **more))) == 9

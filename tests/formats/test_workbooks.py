@@ -13,6 +13,7 @@ from parcolony.formats.claims import read_claims
 from parcolony.formats.read import read
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import evaluate
+from parcolony.model.problem import assumptions_of
 from tests.formats.files import INSTANCES, numbers, put, workbook
 
 HEADER = ["agent", "task", "cost", "weight", "capacity"]
@@ -189,14 +190,14 @@ def test_a_formula_of_text_forbids_its_pair_only_if_the_empty_text_is_stored(tmp
 
 
 @pytest.mark.parametrize(("title", "cell"), [("Costs", "XFD1048576"), ("Costs", "Z1048576"), ("Notes", "XFD1048576")])
-def test_a_far_cell_spoils_nothing(tmp_path, caplog, title, cell):
+def test_a_far_cell_spoils_nothing(tmp_path, title, cell):
     def change(book):
         book[title][cell] = "x"
         book["Costs"].merge_cells("B2:C2")
 
     problem = read(workbook(tmp_path / "b.xlsx", costs(None) | {"Notes": [["hello"]]}, change))
     assert numbers(problem)[0] == [[1.5, 1.5, 3], [4, None, 6]]
-    assert f"sheet {title!r}: left out cell {cell}" in caplog.text
+    assert any(f"b.xlsx, sheet {title!r}: left out cell {cell}" in sentence for sentence in assumptions_of(problem))
 
 
 def test_far_cells_keep_their_places_in_messages(tmp_path):

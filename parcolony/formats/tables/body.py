@@ -1,5 +1,6 @@
 """The rows below a header, read a column at a time."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from parcolony.model.names import name_key
 
 PUNCTUATION = " .,;:!?'\""
 SEPARATORS = ";|>\n,"
+JOINERS = re.compile(r"[/&+]|\band\b")  # which may also be part of a name
 MOST_REMARKS = 10  # on names that look alike
 
 
@@ -92,8 +94,9 @@ def split_choices(text: str, agents: Container[str]) -> list[str]:
         for separator in SEPARATORS:
             if separator in text:
                 return [name.strip() for name in text.split(separator) if name.strip()]
-        if text and all(name_key(word) in agents for word in text.split()):
-            return text.split()
+        for parts in (text.split(), JOINERS.split(text)):
+            if text and all(name_key(part) in agents for part in parts):
+                return [part.strip() for part in parts]
     return [text] if text else []
 
 

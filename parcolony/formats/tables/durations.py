@@ -8,7 +8,7 @@ import numpy as np
 
 from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.words import AMOUNT, COST, LIMIT, WEIGHT, has, only, words_of
+from parcolony.formats.tables.roles.words import AMOUNT, COST, INSTANT, LIMIT, WEIGHT, has, only
 from parcolony.model.arrays import Flags
 
 CLOCK = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?")
@@ -17,7 +17,7 @@ STEPS_AN_HOUR = 10**9
 
 TIME = frozenset(["time"])
 SPAN = AMOUNT | WEIGHT | LIMIT
-NO_HOURS = frozenset(words_of("start begin end finish arrival departure due slot minute second"))
+NO_HOURS = INSTANT | {"slot", "minute", "second"}
 
 
 def hours(duration: datetime.timedelta) -> float:

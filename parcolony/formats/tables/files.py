@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.long import read_lists
 from parcolony.formats.tables.matrices import read_matrices
 from parcolony.formats.tables.review.columns import ask_of_columns
-from parcolony.formats.tables.review.costs import ask_of_use
+from parcolony.formats.tables.review.costs import ask_of_sheet, ask_of_use
 from parcolony.formats.tables.review.guesses import ask_of_guesses
 from parcolony.formats.tables.review.reading import Reading
 from parcolony.formats.tables.review.sheets import ask_of_sheets
@@ -67,6 +68,8 @@ def read_tables(files: Files, content: str | bytes | None, options: Options, acc
 
 def _review(reading: Reading, account: Account) -> None:
     ask_of_use(reading.roles, reading.draft, reading.options, account)
+    if reading.tables.is_main_inferred and reading.roles.captions and reading.lacks_weights:
+        ask_of_sheet(reading.draft.source, reading.roles.captions, reading.options, account)
     ask_of_guesses(reading, account)
     ask_of_columns(reading, account)
     ask_of_sheets(reading, account)
@@ -85,7 +88,7 @@ def _parse(files: Files, content: str | bytes | None, options: Options, account:
                         f"{path} holds JSON, which is no table; save it as CSV, or give a whole JSON instance alone"
                     )
                 return [read_delimited(path, content, decimal_comma)]
-            books[path.resolve()] = Sheets(Workbook(path, content), options, account)
+            books[path.resolve()] = Sheets(Workbook(path, content, account), options, account)
         with _layout():
             return books[path.resolve()].for_role(role) if role else []
 
@@ -104,7 +107,8 @@ def _parse(files: Files, content: str | bytes | None, options: Options, account:
             tables.spare += sheets.close()
     main, agents, tasks = (grid and trim(grid, options, account) for grid in (tables.main, tables.agents, tables.tasks))
     weights = [with_forbidden_words(trim(grid, options, account), options) for grid in tables.weights]
-    return Tables(main and with_forbidden_words(main, options), weights, agents, tasks, tables.spare)
+    main = main and with_forbidden_words(main, options)
+    return replace(tables, main=main, weights=weights, agents=agents, tasks=tasks)
 
 
 def _check_headers(tables: Tables, options: Options, account: Account) -> None:

@@ -94,7 +94,8 @@ class Grid:
             for row, column in np.argwhere(unknown[grid.codes])[:1]:
                 raise InputError(
                     f"{self.source}, cell {column_letters(int(grid.columns[column]))}{grid.rows[row]}: the formula has "
-                    "no stored value; open the workbook in a spreadsheet program, recalculate it and save it again"
+                    "no stored value, or only a 0 that may never have been calculated; open the workbook in a "
+                    "spreadsheet program, recalculate it and save it again"
                 )
 
 

@@ -3,7 +3,6 @@
 import datetime
 import functools
 import io
-import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,14 +13,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from parcolony.formats.source import OLD_EXCEL
+from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, UNCALCULATED, Content
 from parcolony.formats.tables.durations import CLOCK, hours, with_hours
 from parcolony.formats.tables.grid import MAX_CELLS, Grid, column_letters, make_grid, too_large
 from parcolony.formats.tables.squeeze import Numbering
 from parcolony.formats.tables.unmask import unmasked
 from parcolony.model.errors import InputError
-
-log = logging.getLogger("parcolony")
 
 FAR = 1000  # empty rows or columns
 Span: TypeAlias = tuple[tuple[int, int], tuple[int, int]]  # the row and column of the first and the last cell
@@ -31,10 +29,10 @@ SUMMARY = "\5SummaryInformation".encode("utf-16-le")  # names a stream that spre
 class Workbook:
     """Reads a sheet only when it is asked for."""
 
-    def __init__(self, path: Path, data: bytes) -> None:
+    def __init__(self, path: Path, data: bytes, account: Account) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        self.path = path
+        self.path, self._account = path, account
         self._old = data if data.startswith(OLD_EXCEL) else None
         with self._reading():
             data, self._numbering = (data, Numbering()) if self._old else unmasked(path, data)
@@ -62,7 +60,8 @@ class Workbook:
             _fill_merged(rows, sheet.merged_cell_ranges or [])
             grid = make_grid(source, title, None, rows)
             rows_in_file, columns_in_file = map(_in_file, self._numbering, (grid.rows, grid.columns))
-            return with_hours(_without_strays(replace(grid, rows=rows_in_file, columns=columns_in_file)))
+            grid = replace(grid, rows=rows_in_file, columns=columns_in_file)
+            return with_hours(_without_strays(grid, self._account))
 
     @contextmanager
     def _reading(self, sheet: str = "") -> Iterator[None]:
@@ -80,7 +79,7 @@ def _in_file(lines: list[int] | None, numbers: Any) -> Any:
     return numbers if lines is None else np.array(lines)[np.asarray(numbers, int) - 1]
 
 
-def _without_strays(grid: Grid) -> Grid:
+def _without_strays(grid: Grid, account: Account) -> Grid:
     """A far cell that is alone in its row and in its column has no name and no header, so it is of no table."""
     while len(grid.rows) > 1 and max(grid.rows[-1], grid.columns[-1]) > FAR:
         filled = grid.kinds != EMPTY
@@ -89,7 +88,7 @@ def _without_strays(grid: Grid) -> Grid:
         if not is_far or filled[-1].sum() > 1 or column <= used[-1]:
             break
         cell = f"{column_letters(int(grid.columns[column]))}{grid.rows[-1]}"
-        log.warning("%s: left out cell %s, which stands alone, far from the rest", grid.source, cell)
+        account.assume(grid.source, f"left out cell {cell}, which stands alone, far from the rest")
         grid = grid.part(slice(-1), slice(used[-1] + 1))
         grid = replace(grid, lengths=np.minimum(grid.lengths, len(grid.columns)))
     return grid

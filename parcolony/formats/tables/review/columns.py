@@ -5,14 +5,14 @@ from collections.abc import Set
 from parcolony.formats.options import ALLOWED, FORBIDDEN
 from parcolony.formats.questions import by_ignoring, by_role
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import first_rows, split_choices
+from parcolony.formats.tables.body import split_choices
 from parcolony.formats.tables.cells import EMPTY
-from parcolony.formats.tables.review.amounts import holds_amounts
+from parcolony.formats.tables.review.amounts import holds_amounts, is_rival_capacity
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.listing import Listing
 from parcolony.formats.tables.roles.rules import MEANINGS, NOT_YET, flag_of, out_of_place
-from parcolony.formats.tables.roles.words import NO, YES, has
+from parcolony.formats.tables.roles.words import DENIAL, NO, YES, has
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
 OTHER = {"agent": "task", "task": "agent"}
@@ -22,7 +22,9 @@ NOUNS = {"agent": words.LIKE_AGENT, "task": words.LIKE_TASK}
 def ask_of_columns(reading: Reading, account: Account) -> None:
     for listing in reading.listings:
         for column in listing.unused:
-            if concern := concern_of(reading, listing, column):
+            if is_rival_capacity(reading, listing, column):
+                account.assume(listing.place(column), "it limits nothing, since another column is the capacity")
+            elif concern := concern_of(reading, listing, column):
                 ignoring = by_ignoring(reading.handle(listing, column))
                 account.ask(listing.place(column), concern.text, *concern.answers, ignoring)
 
@@ -32,6 +34,7 @@ def concern_of(reading: Reading, listing: Listing, column: int) -> Concern | Non
     values = values_of(listing, column)
     return (
         _names_the_other_side(reading, listing, column, values)
+        or _names_by_other_means(reading, listing, column, values)
         or _says_yes_or_no(reading, listing, column, values)
         or _states_a_rule(reading, listing, column)
         or _names_its_own_side(reading, listing, column, values)
@@ -53,10 +56,26 @@ def _names_the_other_side(reading: Reading, listing: Listing, column: int, value
     return _offering(f"it names {OTHER[kind]}s", meanings, reading, listing, column)
 
 
+def _names_by_other_means(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
+    """A task may refer to agents by their e-mail addresses, or by a second name in their list."""
+    agents = reading.roles.agents
+    if not agents or listing.kind != "task" or not listing.is_worded(column):
+        return None
+    for at in filter(agents.is_worded, agents.unused):
+        theirs = values_of(agents, at) - NO
+        shared = theirs.intersection(name for value in values for name in split_choices(value, theirs))
+        is_name = words.heads_names(agents.header[at]) or all("@" in value for value in shared)
+        if shared and is_name and not agents.repeats(at):
+            return Concern(
+                f"it names agents by their {agents.listed([at])}; to forbid or allow them, write their names there"
+            )
+    return None
+
+
 def _says_yes_or_no(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
     kind, hint = listing.kind, listing.unused[column]
     tells_apart = bool(values & YES and values & NO) or _has_blanks(listing, column)
-    if not (values <= YES | NO and values & (YES | {"no", "false"}) and tells_apart):
+    if not (values <= YES | NO and values & (YES | DENIAL) and tells_apart):
         return None
     if (hint and kind != "pair") or (words.is_detail(listing.header[column]) and listing.is_numeric(column)):
         return None
@@ -114,7 +133,7 @@ def _grades_pairs(reading: Reading, listing: Listing, column: int, values: Set[s
     if listing.kind != "pair" or not listing.is_worded(column) or all(map(words.is_stamp, values)):
         return None
     is_verdict = len(values) <= FEW_ANSWERS and not (words.is_detail(title) or words.heads_names(title, True))
-    if not (is_verdict or reading.lacks_costs) or any(_follows(listing, column, kind) for kind in OTHER):
+    if not (is_verdict or reading.lacks_costs) or not listing.is_of_pairs(column):
         return None
     return Concern(
         f"it has a word for each pair, and what a word is worth {NOT_YET}; "
@@ -134,9 +153,3 @@ def _matches_sides(reading: Reading, listing: Listing, column: int, values: Set[
 
 def _has_blanks(listing: Listing, column: int) -> bool:
     return bool((listing.body.cells.kinds[listing.body.codes[:, column]] == EMPTY).any())
-
-
-def _follows(pairs: Listing, column: int, kind: str) -> bool:
-    """Whether a column is the same in all rows of an agent, or of a task."""
-    owners, codes = pairs.body.codes[:, pairs.columns(kind)[0]], pairs.body.codes[:, column]
-    return bool((codes[first_rows(owners, len(pairs.body.cells.kinds))[owners]] == codes).all())

@@ -7,12 +7,14 @@ import numpy as np
 
 from parcolony.formats.digits import number_text
 from parcolony.formats.options import Options
+from parcolony.formats.placeholders import LEAST_LEAP, LEAST_LEAP_OF_A_LOSS
 from parcolony.formats.questions import Answer, by_value
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.assemble import Draft
 from parcolony.formats.tables.cells import make_cells
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.listing import SAMPLE
+from parcolony.formats.tables.roles.rules import SIDE_WORDS
 from parcolony.formats.tables.roles.words import (
     AMOUNT,
     CHARGE,
@@ -23,16 +25,15 @@ from parcolony.formats.tables.roles.words import (
     LIKE_TASK,
     PROFIT,
     has,
+    only,
     words_of,
 )
 from parcolony.model.names import counted
 
-NINES = [10**digits - 1 for digits in range(2, 16)]
-LOW_PLACEHOLDERS = [-1, -9, *(-nines for nines in NINES), *(-(10**digits) for digits in range(2, 16))]
-HIGH_PLACEHOLDERS = [*NINES, *(10**digits for digits in range(6, 16))]
 MOST_MARKS = 3  # distinct negative values
-FAR = 5  # times the next cost
+LEAST_REPEATS = 3  # of a negative value that is no usual mark; two may be alike by chance
 LESS_IS_BETTER = (COST - PROFIT) | CHARGE | AMOUNT | {"rank", "ranking", "choice", "km", "mile"}
+NEUTRAL = SIDE_WORDS | {"plan", "problem", "assignment", "allocation", "input", "data"}
 PAID_ONCE = LIKE_AGENT | LIKE_TASK | {"pair", "assignment"}
 
 
@@ -57,6 +58,17 @@ def ask_of_header(source: str, title: str, options: Options, account: Account) -
         _ask_of_sense(source, title, options, account)
 
 
+def ask_of_sheet(source: str, captions: Sequence[str], options: Options, account: Account) -> None:
+    """So may the title of a sheet that holds the costs only because no other does. "Sheet1" says nothing at all.
+
+    This is for a head count, as in matching people. Beside demands, a sheet such as "Deliveries" is one of costs.
+    """
+    title = captions[0]
+    is_silent = any(map(str.isdigit, title)) or only(title, NEUTRAL)
+    if not (is_silent or any(has(caption, LESS_IS_BETTER | CHOICE | GAIN) for caption in captions)):
+        _ask_of_sense(source, title, options, account)
+
+
 def ask_of_use(roles: Roles, draft: Draft, options: Options, account: Account) -> None:
     """Costs are never multiplied by weights, and never stand in for them."""
     if not roles.gives_costs():
@@ -64,7 +76,7 @@ def ask_of_use(roles: Roles, draft: Draft, options: Options, account: Account) -
     if options.minimize_peak_load and "weight" not in draft.placed:
         text = "the peak load adds up weights, but there are only costs; times go in --weights, or under `weight`"
         account.confirm("costs", draft.source, text, "the peak load is a number of tasks")
-    elif any(has(title, frozenset(["demand"])) for title in roles.titles("weight")):
+    elif any(has(title, frozenset(["demand", "quantity"])) for title in roles.titles("weight")):
         account.assume(draft.source, "no task is split between agents, and its cost is not multiplied by its demand")
 
 
@@ -73,7 +85,7 @@ def _is_gain(title: str) -> bool:
 
 
 def _is_per_unit(title: str) -> bool:
-    words = words_of(re.sub(r"/(?=\s*\w)", " per ", title) if has(title, COST) else title)
+    words = words_of(re.sub(r"(?i)/(?=\s*\w)|(?=\bhourly\b)", " per ", title) if has(title, COST) else title)
     per = words[words.index("per") + 1 :] if "per" in words else []
     return ("unit" in words and len(words) > 1) or (bool(per) and PAID_ONCE.isdisjoint(per))
 
@@ -105,7 +117,9 @@ def _ask_of_placeholders(costs: np.ndarray, source: str, options: Options, accou
     placeholder has said what marks a forbidden pair, so one that lies beyond it is a strong wish.
     """
     sign = -1 if options.maximize else 1
-    marks = [mark for mark in make_cells(options.forbidden).values if mark in LOW_PLACEHOLDERS + HIGH_PLACEHOLDERS]
+    marks = [
+        mark for mark in make_cells(options.forbidden).values if mark in LEAST_LEAP or -mark in LEAST_LEAP_OF_A_LOSS
+    ]
     for value in _placeholders(costs):
         text = number_text(value)
         found, reading = f"{text}, in {counted(int((costs == value).sum()), 'cell')},", f"{text} counts as it stands"
@@ -123,11 +137,13 @@ def _ask_of_placeholders(costs: np.ndarray, source: str, options: Options, accou
 
 
 def _placeholders(costs: np.ndarray) -> list[float]:
-    """Real costs may be negative too, but then they take many values."""
-    negative = np.unique(costs[costs < 0]).tolist() if (costs >= 0).any() else []
-    found = [value for value in negative if value in LOW_PLACEHOLDERS] if len(negative) <= MOST_MARKS else []
+    """Real costs may be negative too, but then they take many values, and pass through 0."""
+    negative, counts = np.unique(costs[(costs < 0) & (costs >= 0).any()], return_counts=True)
+    is_repeated = len(negative) == 1 and counts[0] >= LEAST_REPEATS and not (costs == 0).any()
+    few = negative.tolist() if len(negative) <= MOST_MARKS else []
+    found = [value for value in few if is_repeated or -value in LEAST_LEAP_OF_A_LOSS]
     most = float(np.fmax.reduce(costs, axis=None, initial=0))
-    while most in HIGH_PLACEHOLDERS and 0 < FAR * (below := float(costs.max(where=costs < most, initial=0))) < most:
+    while most in LEAST_LEAP and 0 < LEAST_LEAP[most] * (below := costs.max(where=costs < most, initial=0)) < most:
         found.append(most)
-        most = below
+        most = float(below)
     return found

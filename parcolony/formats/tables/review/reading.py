@@ -48,6 +48,9 @@ class Reading:
     def lacks_weights(self) -> bool:
         return "weight" not in self.draft.placed
 
+    def is_told(self, role: str) -> bool:
+        return any(told == role for told, _ in self.options.column)
+
     def handle(self, listing: Listing, column: int) -> str:
         """What `--column` must say to reach this column, and nothing in another table."""
         return listing.handle(column, is_shared=self._headers[name_key(listing.header[column])] > 1)

@@ -7,11 +7,11 @@ from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import NUMBER
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.review.columns import concern_of
+from parcolony.formats.tables.review.columns import NOUNS, concern_of
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles.listing import SAMPLE, Listing, keys_of
 from parcolony.formats.tables.roles.rules import LONGEST_HEADER, NOT_YET, rule_of
-from parcolony.formats.tables.roles.words import LIMIT, has, words_of
+from parcolony.formats.tables.roles.words import LIMIT, has, is_detail, only, words_of
 
 FIRST_LINES = 3  # where the names of a list may stand
 
@@ -26,8 +26,11 @@ def _concern(reading: Reading, sheet: Grid) -> Concern | None:
     corner = sheet.part(slice(SAMPLE), slice(SAMPLE))
     keys, numbers = keys_of(corner, corner.codes), corner.cells.values[corner.codes[corner.kinds == NUMBER]]
     words = keys_of(corner, corner.codes[corner.kinds != NUMBER])
+    if reading.options.maximize is None and words & {"maximize", "maximise"}:
+        return Concern("it speaks of maximizing", (Answer("if more is better", ("--maximize",)),))
     named = [kind for kind, names in reading.names.items() if words & names or (names and names <= keys)]
-    listing = next(filter(None, (_as_list(reading, sheet, kind) for kind in named)), None) if len(named) == 1 else None
+    sides = [kind for kind in named if len(named) == 1 or only(sheet.title, NOUNS[kind])]
+    listing = next(filter(None, (_as_list(reading, sheet, kind) for kind in sides)), None)
     if listing and all(listing.header):
         return _of_list(reading, listing)
 
@@ -50,8 +53,6 @@ def _concern(reading: Reading, sheet: Grid) -> Concern | None:
 
 def _of_list(reading: Reading, listing: Listing) -> Concern | None:
     kind = listing.kind
-    if len(listing.header) == 1 and len(listing.names) < len(reading.names[kind]):
-        return Concern(f"it names some of the {kind}s, and what sets them apart {NOT_YET}")
     for column in listing.unused:
         if concern := concern_of(reading, listing, column):
             if kind == "task" and not reading.tables.tasks and listing.header[column] and concern.answers:
@@ -59,6 +60,9 @@ def _of_list(reading: Reading, listing: Listing) -> Concern | None:
                 answers = tuple(Answer(meaning, (*taking, *options)) for meaning, options in concern.answers)
                 return Concern(f"under {listing.listed([column])}, {concern.text}", answers)
             return Concern(f"{listing.listed([column])} may matter, but is only read in the list of {kind}s")
+    describes = any(is_detail(listing.header[column]) for column in listing.unused)
+    if len(listing.names) < len(reading.names[kind]) and not describes:
+        return Concern(f"it names some of the {kind}s, and what sets them apart {NOT_YET}")
     return None
 
 

@@ -1,5 +1,6 @@
 """A table with a row for each agent, task or pair, and a role for each column."""
 
+import re
 from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,17 +9,20 @@ import numpy as np
 
 from parcolony.formats.options import BARS, RULES, Options
 from parcolony.formats.tables.account import AS_ASKED, NO_EFFECT, NO_ROLE, Account
-from parcolony.formats.tables.body import name_keys
+from parcolony.formats.tables.body import first_rows, name_keys
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.rules import OTHER_RULE, is_plainly, is_rule, rule_of, states_nothing
 from parcolony.formats.tables.roles.table import Table, no_limits
-from parcolony.formats.tables.roles.words import DETAIL, LIMIT, has, heads_names, is_detail, words_of
+from parcolony.formats.tables.roles.words import DETAIL, LABEL, LIMIT, has, heads_names, is_detail, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 
 SAMPLE = 2000  # rows that show what a column holds
 IGNORE = "ignore"
+ROOM_NUMBER = re.compile(r"room\W*(no|nr|number)?\.?")
+YEARS = range(1900, 2100)
+LEAST_CODE = 100_000
 
 
 def told(options: Options, title: str) -> str | None:
@@ -97,10 +101,30 @@ class Listing:
         title = self.header[column]
         if not (self.is_numeric(column) and (self.sample.kinds[:, column] == NUMBER).any()):
             return False
-        if name_key(title) == "room" or (is_detail(title) and has(title, DETAIL - {"number", "no", "nr"})):
+        if ROOM_NUMBER.fullmatch(name_key(title)):
             return False
+        if is_detail(title) and has(title, DETAIL - {"number", "no", "nr"}):  # a pair's own "grade" is no detail
+            return not has(title, LABEL) and self.is_of_pairs(column) and not self.has_codes(column)
         steps = np.diff(self.sample.cells.values[self.sample.codes[:, column]])
         return not ((not title or heads_names(title, True)) and len(steps) > 1 and (steps == 1).all())
+
+    def is_of_pairs(self, column: int) -> bool:
+        """Whether a column of a long table differs between the rows of an agent, and between those of a task."""
+        codes, count = self.body.codes, len(self.body.cells.kinds)
+        sides = (codes[:, self.columns(kind)[0]] for kind in ("agent", "task"))
+        return self.kind == "pair" and all(
+            (codes[first_rows(owners, count)[owners], column] != codes[:, column]).any() for owners in sides
+        )
+
+    def has_codes(self, column: int) -> bool:
+        """Whether its numbers look like years, or like the long numbers of phones and people. Amounts are rounder."""
+        numbers = self.sample.cells.values[self.sample.codes[:, column]]
+        numbers = numbers[~np.isnan(numbers)]
+        if len(numbers) < 2 or (numbers % 1).any() or not (numbers % 10).any():
+            return False
+        least, most = int(numbers.min()), int(numbers.max())
+        is_serial = least >= LEAST_CODE and len(str(least)) == len(str(most)) and not self.repeats(column)
+        return is_serial or (least in YEARS and most in YEARS)
 
     def is_numeric(self, column: int) -> bool:
         counts = np.bincount(self.sample.kinds[:, column], minlength=4)
@@ -158,7 +182,7 @@ class Listing:
                 self.guessed.update(found)
 
     def has_other_amounts(self, columns: list[int]) -> bool:
-        others = (at for at in range(len(self.header)) if at not in columns)
+        others = (at for at in range(len(self.header)) if at not in columns and not self.has_codes(at))
         return any(
             self.roles.get(at) not in ("agent", "task", "choice", IGNORE) and self.could_be_amount(at) for at in others
         )

@@ -18,6 +18,7 @@ from parcolony.formats.tables.roles.words import (
     COST,
     DETAIL,
     GAIN,
+    INSTANT,
     LIMIT,
     ROOM,
     WEIGHT,
@@ -192,8 +193,9 @@ def settle_agents(agents: Listing, weights: Sequence[str], shared: Set[str], opt
         numeric = [column for column in agents.free() if agents.is_numeric(column)]
         likely = agents.amounts(lambda title: role_of(title) != "cost")
         agents.give("capacity", likely or numeric)
-        if len(found := likely or numeric) == 1 and agents.headed and (not likely or agents.has_other_amounts(found)):
-            agents.guessed.update(found)
+        if len(found := likely or numeric) == 1 and agents.headed:
+            is_open = not likely or agents.has_other_amounts(found) or agents.has_codes(found[0])
+            (agents.guessed if is_open else agents.inferred).update(found)
     first, *others = agents.columns("capacity") or [0]
     is_matched = any(resource_key(title) in named for title in agents.titles("capacity"))
     if others and len(weights) < 2 and agents.headed and not (told_columns or is_matched):
@@ -227,10 +229,12 @@ def settle_tasks(tasks: Listing, resources: Set[str], needed: Set[str], options:
     tasks.give_single("cost", [at for at in costs if at not in bounds], tasks.free(lambda title: only(title, COST)))
 
     def unknown() -> list[int]:
-        return [column for column in tasks.amounts(lambda title: title or not tasks.headed) if column not in bounds]
+        amounts = tasks.amounts(lambda title: title or not tasks.headed)
+        return [column for column in amounts if column not in bounds and not (tasks.headed and tasks.has_codes(column))]
 
     if "weight" in needed:
-        tasks.infer("weight", tasks.amounts(lambda title: has(title, AMOUNT | {"capacity"})), unknown())
+        suggested = tasks.amounts(lambda title: has(title, AMOUNT | {"capacity"}) and not has(title, INSTANT))
+        tasks.infer("weight", suggested, unknown())
     if "cost" in needed:
         tasks.infer("cost", [], unknown())
 

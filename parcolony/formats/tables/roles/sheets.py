@@ -41,6 +41,7 @@ class Tables:
     agents: Grid | None = None  # or just their capacities
     tasks: Grid | None = None
     spare: list[Grid] = field(default_factory=list)  # the visible sheets without a role
+    is_main_inferred: bool = False  # neither the user nor its title says what that sheet holds
 
     def all(self) -> list[Grid]:
         return [grid for grid in (self.main, *self.weights, self.agents, self.tasks) if grid]
@@ -97,6 +98,7 @@ class Sheets:
             others = [grid for grid in self._others() if grid not in tasks] or tasks
             naming = [grid for grid in others if any(_words(grid) & _words(other) for other in agents)]
             costs = self._take(others if len(others) == 1 else naming)
+            tables.is_main_inferred = True
         if len(costs) > 1 or len(agents) > 1 or not (costs or weights):
             raise InputError(
                 f"{self.book.path} needs one sheet named Costs or Tasks, one named Capacities or Agents, and perhaps "
@@ -159,7 +161,7 @@ class Sheets:
 
     def _has_rules(self, grid: Grid) -> bool:
         roles = (told(self.options, title) or rule_of(title) or role_of(title) for title in _edges(grid))
-        return any(role in (*RULES, *BARS, "unassigned_cost") for role in roles)
+        return any(role in (*RULES, *BARS, "unassigned_cost", IGNORE) for role in roles)
 
     def _named(self, nouns: frozenset[str]) -> list[Grid]:
         return self._take([grid for grid in self._others() if only(grid.title, nouns)])

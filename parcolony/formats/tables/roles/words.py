@@ -39,6 +39,8 @@ LIKE_AGENT = AGENT | _any(
 LIKE_TASK = TASK | _any("student pupil child applicant participant paper submission vm parcel package destination")
 GAIN = PROFIT | _any("gain worth reward earning income margin payoff rating affinity similarity satisfaction")
 AMOUNT = _any("duration hour minute time load workload effort volume mass quantity length")
+COUNT = _any("count qty quantity multiplicity")
+INSTANT = _any("start begin end finish arrival departure due release created submitted")
 CHARGE = _any("cost price fee charge penalty")
 LIMIT = CAPACITY | _any("max maximum quota upper ub most")
 ROOM = LIMIT | _any("supply seat place slot spot space vacancy available availability stock")
@@ -52,8 +54,9 @@ FILLER = _any("matrix table sheet of per")
 NEEDED = _any("needed required")
 TOTAL = _any("total sum grand summe gesamt insgesamt somme suma soma summa totale totaal razem итого 合计 合計")
 NEGATION = _any("not never least avoid t")  # the t of "don't"
-YES = frozenset(["yes", "y", "true", "1", "x"])
-NO = frozenset(["no", "n", "false", "0", "-", "none", "na", "n/a"])
+YES = _any("y true 1 x ja oui sí sì sim tak да wahr vrai verdadero vero waar") | {"yes", "✓", "✔"}
+DENIAL = _any("no false nein non nee nej não nie нет falsch faux falso onwaar")
+NO = DENIAL | {"n", "0", "-", "none", "na", "n/a"}
 
 
 def has(text: str, words: frozenset[str]) -> bool:
