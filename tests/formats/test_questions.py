@@ -341,7 +341,7 @@ def test_choosing_the_capacity_settles_a_limit_that_has_nothing_to_count(tmp_pat
     problem = read_as(form, tmp_path, given)
     assert brute_force(problem) == 6
     assert any("'max seniors': it limits nothing" in sentence for sentence in assumptions_of(problem))
-    seniors = {"costs": beside(RANKS, "level,senior,senior,junior,junior,junior")}
+    seniors = {"costs": beside(RANKS, "year,4,4,1,2,1")}
     assert asked(lambda: read_as(form, tmp_path, given | seniors)) == [["--column", "ignore=max seniors"]]
     far = {"agents": clubs.replace("seniors", "km")}
     assert asked(lambda: read_as(form, tmp_path, given | far)) == [["--column", "ignore=max km"]]

@@ -16,7 +16,6 @@ from parcolony.formats.tables.roles.words import (
     ROOM,
     WEIGHT,
     has,
-    is_detail,
     only,
 )
 
@@ -46,8 +45,7 @@ def is_rival_capacity(reading: Reading, listing: Listing, column: int) -> bool:
     title = listing.header[column]
     if listing.kind != "agent" or not (reading.is_told("capacity") and reading.lacks_weights):
         return False
-    others = [(other, at) for other in reading.listings for at in other.unused if (other, at) != (listing, column)]
-    is_alone = all(is_detail(other.header[at]) for other, at in others) and not reading.tables.spare
+    is_alone = sum(len(other.unused) for other in reading.listings) == 1 and not reading.tables.spare
     return is_alone and has(title, LIMIT) and not (rule_of(title) or has(title, LESS_IS_BETTER | GAIN))
 
 
