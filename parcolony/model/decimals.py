@@ -10,7 +10,7 @@ import numpy as np
 from parcolony.model.arrays import Floats, Longs
 
 MOST_PLACES = 250  # ten to a greater power, or to less than its negative, is too near the end of the floats
-DOUBT = 1e-6  # of the last digit; far above the error of the products below
+NEAR = 1e-6  # of the last digit; far above the error of the products below
 
 
 class Decimals(NamedTuple):
@@ -34,18 +34,18 @@ def decimals(numbers: Floats) -> Decimals:
     # Whatever lies within half a float's spacing reads back as that float, and that is from 0.55 to 23 last digits.
     reach = np.ldexp(power, np.where(extreme, 0, exponent - 54))
     shortest = np.rint(tail)
-    doubtful = extreme | (mantissa == 0.5) | (np.abs(tail - shortest) > 0.5 - DOUBT)
+    too_close = extreme | (mantissa == 0.5) | (np.abs(tail - shortest) > 0.5 - NEAR)
     for grain in (10, 100):
         nearest = np.rint(tail / grain) * grain
         distance = np.abs(tail - nearest)
         shortest = np.where(distance < reach, nearest, shortest)
-        doubtful |= np.abs(distance - np.minimum(reach, grain / 2)) < DOUBT
+        too_close |= np.abs(distance - np.minimum(reach, grain / 2)) < NEAR
     digits = hundreds + shortest.astype(np.int64)
 
     # Python settles the ties, and the powers of two, below which floats lie twice as close.
-    distinct, first, which = np.unique(numbers[doubtful], return_index=True, return_inverse=True)
-    settled = map(_digits, distinct.tolist(), places[doubtful][first].tolist())
-    digits[doubtful] = np.fromiter(settled, np.int64)[which]
+    distinct, first, which = np.unique(numbers[too_close], return_index=True, return_inverse=True)
+    settled = map(_digits, distinct.tolist(), places[too_close][first].tolist())
+    digits[too_close] = np.fromiter(settled, np.int64)[which]
     return Decimals(digits, places)
 
 

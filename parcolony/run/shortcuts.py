@@ -50,7 +50,5 @@ def by_flow(problem: Problem, instance: Instance, show: Callable[[News], None]) 
 
 
 def _prices(instance: Instance, route: Route) -> Floats:
-    """What capacity is worth. A flow's prices are exact, if it is the whole problem."""
-    if route.flow and (first := next(filter(None, flow_stages(instance)))).settled:
-        return first.prices
-    return capacity_prices(instance)
+    """What capacity is worth. The duals of the first flow are exact, where the others are smoothed."""
+    return next(filter(None, flow_stages(instance))).prices if route.flow else capacity_prices(instance)

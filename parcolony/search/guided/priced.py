@@ -30,7 +30,7 @@ class PricedInstance(NamedTuple):
     pairs: Pairs
     capacity: Longs  # resource × agent
     price: Floats  # resource × agent
-    squeeze: Floats  # resource × agent: a loss for each unit of slack that holds at any temperature
+    squeeze: Floats  # resource × agent: what the messages charge for a unit of slack where the total slack is fixed
     step: Floats  # resource × agent: every weight is very nearly a multiple of this
     grain: Floats  # resource × agent: what is added to any overload before it is penalised
     least_waste: Floats  # for each agent, the least that its load's cost and the price of its slack can add up to

@@ -10,8 +10,10 @@ from parcolony.model.instance import Instance
 
 PENALTY = 4  # the usual penalty, in prices; lower lets ants cross overload more freely, and end in it more often
 LEAST_PRICE = 8  # in regrets for a typical task: the price on which an agent with spare capacity is penalised
-SLACK_PENALTY = 2  # in regrets: the least penalty for an overload of as much as `squeeze` takes for one logarithm
-TIGHT, TIGHT_SQUEEZE = 0.1, 3.0  # a share of slack below that part of a task is held this many times as firmly
+# Where the total slack is fixed, each agent has a share of it. An overload of that size costs at least so many regrets.
+SLACK_PENALTY = 2
+# An agent whose share of the slack is below this fraction of a task's weight is held to it so many times as firmly.
+TIGHT, TIGHT_SQUEEZE = 0.1, 3.0
 NEVER = 3000  # a cost this many times the small ones means "never", and sets no scale
 IN_DOUBT = 4  # tasks an agent, for the margin
 SAMPLE = 2000  # tasks that are looked at

@@ -12,7 +12,9 @@ from parcolony.search.opening.sets import AgentSet
 SIZE = 200
 LUCK = 0.5  # in gaps: how far a set's promise may lie below what is expected of it; more tries the untried sooner
 WEAR = 0.1  # likewise: what is expected of a set worsens by this for each e-fold of its trips
-DOUBT = 0.3  # the share that counts of what the usual gap adds above the incumbent: a set's own may be far smaller
+# A set is expected to cost its bound plus the usual gap. Its own gap may be far smaller, so where that expectation lies
+# above the incumbent, only this share of the excess counts.
+DISCOUNT = 0.3
 
 
 class Archive(NamedTuple):
@@ -66,7 +68,7 @@ class Archive(NamedTuple):
     def _expected(self, incumbent: float, gap: float) -> Floats:
         """The bound plus the usual gap, which gives way to what trips have found. Each trip counts a little against."""
         usual, trips = self.set_bound + gap, self.set_trips
-        usual = np.minimum(usual, incumbent + DOUBT * (usual - incumbent)) if incumbent < math.inf else usual
+        usual = np.minimum(usual, incumbent + DISCOUNT * (usual - incumbent)) if incumbent < math.inf else usual
         failed = np.maximum(usual, incumbent if incumbent < math.inf else 0) + gap * trips**2
         found = np.minimum(self.set_found, failed + gap)
         expected: Floats = (usual + (trips + 1e-9) * found) / (1 + trips) + WEAR * gap * np.log1p(trips)
