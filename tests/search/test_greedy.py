@@ -51,6 +51,16 @@ def test_a_packing_needs_no_more_bins_than_first_fit_decreasing(seed):
     assert objectives(Problem(np.zeros((offered, 100)), weight, capacities, fixed_cost=1))[-1] <= bins
 
 
+@pytest.mark.parametrize(("seed", "decimals"), [(2, 0), (14, 0), (39, 1), (47, 1)])
+def test_ties_in_size_cost_no_bin_where_there_is_none_to_spare(seed, decimals):
+    capacity = np.array([30, 100, 48])
+    items = np.random.default_rng(seed).integers(capacity // 10, capacity * 0.7, (120, 3))
+    sizes = (items / capacity).sum(axis=1), items @ (1200 // capacity), items.sum(axis=1)
+    bins = min(first_fit(items[np.argsort(-size, kind="stable")], capacity) for size in sizes)
+    weight, capacities = np.repeat(items.T[:, None], bins, axis=1), np.repeat(capacity[:, None], bins, axis=1)
+    assert objectives(Problem(np.zeros((bins, 120)), weight / 10**decimals, capacities / 10**decimals, fixed_cost=1))
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_peak_is_no_higher_than_that_of_longest_job_first(seed):
     times = np.random.default_rng(seed).integers(1, 10**4, 60)

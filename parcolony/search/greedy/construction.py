@@ -39,9 +39,9 @@ class _Construction:
         self._instance, self._tasks = instance, Tasks(instance)
         self._work, self._best = 0, best_of()
         free = self._tasks.load_rules.free
-        supply = (free * instance.weight_unit)[:, : instance.real_agents].sum(axis=1, keepdims=True)
+        supply = (free * self._tasks.unit)[:, : instance.real_agents].mean(axis=1, keepdims=True)
         supply[supply == 0] = 1
-        self._worth = instance.weight_unit / supply  # resource × agent: a unit's share of all capacity
+        self._worth = self._tasks.unit / supply  # resource × agent: a unit's share of the mean capacity
         self._shares = self._tasks.lightest / supply  # resource × task, likewise
         self._per_unit = 1 / np.maximum(free, 1)
         self._order = self._tasks.by_size(self._shares.sum(axis=0))
@@ -78,6 +78,7 @@ class _Construction:
             if instance.resources > 1 and self._tasks.optional.any() and not self._tasks.load_rules.fixed.any():
                 yield Rule(order, preferences.aligned(self._worth))
             yield from self._first_fits()
+            yield Rule(order, preferences.best_fit(self._per_unit))
             yield Rule(order, preferences.cheapest)
         elif self._may_be_cheapest():
             yield Rule(order, preferences.cheapest, lambda: instance.pairs.cost)
@@ -96,14 +97,22 @@ class _Construction:
 
     def _first_fits(self) -> Iterator[Rule]:
         """Decreasing by each usual measure of size, and as listed. Agents go as listed, or by price for capacity."""
-        shares, rules = self._shares, self._tasks.load_rules
+        rules = self._tasks.load_rules
         room = (rules.free * self._worth).sum(axis=0)
         listed = np.arange(len(room), dtype=float)
         by_price = np.argsort(np.argsort(rules.fixed / np.maximum(room, 1e-100), kind="stable")).astype(float)
-        several = (shares.max(axis=0), *shares, np.ones(shares.shape[1])) if len(shares) > 1 else ()
-        for size in (shares.sum(axis=0), *several):
-            for rank in (listed, by_price)[: 1 + (by_price != listed).any()]:
-                yield Rule(self._tasks.by_size(size), preferences.first_fit(rank))
+        ranks = (listed, by_price)[: 1 + (by_price != listed).any()]
+        for size in self._sizes():
+            order = self._tasks.by_size(size)
+            yield from (Rule(order, preferences.first_fit(rank)) for rank in ranks)
+
+    def _sizes(self) -> Iterator[Floats]:
+        """The order among equals can cost a bin. Rounding errors change it, so the sum comes with and without them."""
+        shares = self._shares
+        yield (total := shares.sum(axis=0))
+        if len(shares) > 1:
+            unscaled = self._instance.weight_unit[:, 0] @ self._tasks.lightest
+            yield from (shares.max(axis=0), *shares, unscaled.round(9), total.round(12), np.ones(len(total)))
 
     @functools.cached_property
     def _is_packing(self) -> bool:

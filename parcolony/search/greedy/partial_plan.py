@@ -48,7 +48,7 @@ class PartialPlan:
         """Give each of these tasks in turn, with its twins, the agents that it prefers among those that can take it."""
         tasks, order = self.tasks, order[self.chosen[order] == NO_PAIR]
         if self._has_least:
-            self._to_come = tasks.lightest[:, order] @ tasks.twins[order] / tasks.instance.weight_unit[:, 0]
+            self._to_come = tasks.lightest[:, order] @ tasks.twins[order]
         rows = order, tasks.twins[order], self.pairs.start[order], tasks.options[order], tasks.optional[order]
         for task, copies, first, options, optional in zip(*(row.tolist() for row in rows), strict=True):
             offers, lists = self._offers(slice(first, first + options)), self._lists(task)
@@ -129,7 +129,7 @@ class PartialPlan:
     def _standing(self, task: int, copies: int, offers: Offers, unfit: Flags) -> Longs:
         """Agents that lack a least load come first. An idle one is hopeless if the tasks to come could not fill it."""
         spare = np.maximum(self._to_come - self._lacking.sum(axis=1), 0)[:, None]
-        self._to_come -= copies * self.tasks.lightest[:, task] / self.tasks.instance.weight_unit[:, 0]
+        self._to_come -= copies * self.tasks.lightest[:, task]
         hopeless = ~self.used[offers.agents] & (self.rules.least_if_used[:, offers.agents] > spare).any(axis=0)
         standing = np.where(self._lacking[:, offers.agents].any(axis=0), LACKING, np.where(hopeless, HOPELESS, USUAL))
         return np.where(unfit, UNFIT, standing)

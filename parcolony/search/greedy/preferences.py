@@ -29,6 +29,11 @@ def first_fit(rank: Floats) -> Preference:
     return prefer
 
 
+def best_fit(per_unit: Floats) -> Preference:
+    """Where the room that is left is least, by its length across the resources."""
+    return lambda _, offers: np.square(1 - offers.load * per_unit[:, offers.agents]).sum(axis=0)
+
+
 def worst_fit(per_unit: Floats) -> Preference:
     """Where the fullest resource ends least full. `per_unit` is the share of each capacity that a unit takes."""
     return lambda _, offers: (offers.load * per_unit[:, offers.agents]).max(axis=0)

@@ -20,6 +20,7 @@ class Tasks:
         self.options = np.diff(pairs.start) - self.optional  # its real agents
         first = np.arange(instance.tasks) if rules is None else first_twins(rules.tasks)
         self.twins = np.bincount(first, minlength=instance.tasks)  # all counted under the first, which places them
+        self.unit = instance.weight_unit / instance.weight_unit[:, :1]  # resource × agent, in the first agent's units
         self.load_rules = LoadRules.of_capacity(instance.capacity) if rules is None else rules.load
 
     def least(self, values: Floats) -> Floats:
@@ -31,8 +32,8 @@ class Tasks:
 
     @functools.cached_property
     def lightest(self) -> Floats:
-        """Resource × task, in the user's units."""
-        pairs, units = self.instance.pairs, self.instance.weight_unit
+        """Resource × task, in the first agent's units. Where all agents share those, no rounding blurs a tie."""
+        pairs, units = self.instance.pairs, self.unit
         return np.array([self.least(row * unit[pairs.agent]) for row, unit in zip(pairs.weight, units, strict=True)])
 
     @functools.cached_property
