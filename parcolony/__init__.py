@@ -12,9 +12,8 @@ from typing import TYPE_CHECKING, Any
 from parcolony.version import __version__
 
 if TYPE_CHECKING:
-    from parcolony.api import read_result, solve
+    from parcolony.api import read_result, solve, write_result
     from parcolony.formats.read import read
-    from parcolony.formats.results import write_result
     from parcolony.model.errors import InputError
     from parcolony.model.problem import Problem
     from parcolony.model.result import Progress, Result
@@ -30,7 +29,7 @@ _HOMES = {
     "read": "formats.read",
     "read_result": "api",
     "solve": "api",
-    "write_result": "formats.results",
+    "write_result": "api",
 }
 
 

@@ -15,6 +15,7 @@ from parcolony.cluster.heartbeat import checked_timeout
 from parcolony.cluster.signals import STOP_SIGNALS, Signals
 from parcolony.cluster.world import World, open_world
 from parcolony.formats import results
+from parcolony.formats.earlier_plans import refuse_loss_of_plan
 from parcolony.model.errors import InputError
 from parcolony.model.initial import starting_assignment
 from parcolony.model.problem import Problem
@@ -136,6 +137,20 @@ def solve(
     if shown:
         print(summary(result), file=sys.stderr)
     return result
+
+
+def write_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a result as ``.json``, ``.csv`` or ``.xlsx``, so that a kill never leaves half a file.
+
+    Raises
+    ------
+    InputError
+        If the file there is no result, or if it holds a plan and the run was stopped before it had one.
+    OSError
+        If the disk fails.
+    """
+    refuse_loss_of_plan(Path(path), result)
+    results.write_result(result, path)
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:

@@ -37,8 +37,8 @@ def check_outputs(outputs: list[Path], checkpoint: Path | None, inputs: list[Pat
 
 def deliver(outcome: "Outcome", request: "Request", outputs: list[Path], as_json: bool) -> int:
     """Write and show a run's result. A plan that a file does not take goes to standard output, as JSON."""
-    from parcolony.cli.earlier_plans import CUT_SHORT, why_kept
     from parcolony.cluster.checkpoint.reader import read_state
+    from parcolony.formats.earlier_plans import CUT_SHORT, why_kept
     from parcolony.formats.results import write_result
 
     result, checkpoint, failed = outcome.result, request.checkpoint, outcome.save_failed

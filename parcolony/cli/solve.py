@@ -64,7 +64,7 @@ def _request(args: argparse.Namespace) -> "Request":
 
 def _example(args: argparse.Namespace) -> "Problem | None":
     """The problem where no file names one: that of an existing checkpoint, or else a generated one."""
-    from parcolony.cli.earlier_plans import refuse_other_plans
+    from parcolony.formats.earlier_plans import refuse_other_plans
     from parcolony.model.generator import generate
 
     for option in NEED_A_FILE:

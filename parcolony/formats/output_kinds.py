@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from parcolony.formats.source import ZIP
-from parcolony.model.generator import class_capacity
+from parcolony.model.generator import class_capacity, generate
 
 HEAD_BYTES = 2**20  # enough for the header of a CSV result with thousands of resources
+USUAL_SEEDS, FIRST_WEIGHTS = 1000, 32
 
 
 class Kind(StrEnum):
@@ -22,12 +23,16 @@ class Kind(StrEnum):
     GENERATED = "a generated problem"
 
 
+LATER_TITLES = rb'([^"\n]|"[^"]*")*?"?stop_reason\b.*\bformat_version\b'  # a resource's name may hold a line break
 BEGINNINGS = (
     (Kind.RESULT, rb'\s*\{\s*"format_version":\s*\d+,\s*"status":\s*"\w+",\s*"objective":'),
-    (Kind.RESULT, rb'(\xef\xbb\xbf)?"?task\W+(least_overloaded_)?agent\b.*\bstop_reason\b.*\bformat_version\b'),
+    (Kind.RESULT, rb'(\xef\xbb\xbf)?("?)task\2\W("?)(least_overloaded_)?agent\3\W' + LATER_TITLES),
     (Kind.REPORT, rb"(?s)<!DOCTYPE html>.*?: parcolony report</title>"),
     (Kind.MODEL, rb"(\*.*\n)*NAME parcolony\b"),
-    (Kind.MODEL, rb"(\\.*\n)*M(ax|in)imize\n objective: [-+] \S+ x\."),
+    (
+        Kind.MODEL,
+        rb"(\\.*\n)*M(ax|in)imize\n objective: ([-+] \S+ (x|left_out|used|overtime)\.|0 nothing)",
+    ),
 )
 RESULT_SHEETS = ({"Assignment", "Loads", "Summary"}, {"Least overloaded", "Loads", "Summary"})
 
@@ -78,4 +83,19 @@ def _follows_a_recipe(cost: np.ndarray, weight: np.ndarray, capacity: np.ndarray
         "E": abs(1000 / weight - cost - 5.5) <= 5.5,
     }
     kinds = "".join(kinds for kinds, fits in in_range.items() if fits.all())
-    return any(np.array_equal(capacity, class_capacity(kind, cost, weight)) for kind in kinds)
+    return any(
+        np.array_equal(capacity, class_capacity(kind, cost, weight)) and not _is_edited(kind, cost, weight)
+        for kind in kinds
+    )
+
+
+def _is_edited(kind: str, cost: np.ndarray, weight: np.ndarray) -> bool:
+    """Whether a usual seed draws most of the first weights, but none draws all the numbers."""
+    first, edited = weight.ravel()[:FIRST_WEIGHTS], False
+    for seed in range(USUAL_SEEDS):
+        if (generate(kind, 1, len(first), seed).weight == first).mean() > 0.5:
+            drawn = generate(kind, cost.shape[0], cost.shape[1], seed)
+            if np.array_equal(drawn.cost, cost) and np.array_equal(drawn.weight, weight):
+                return False
+            edited = True
+    return edited

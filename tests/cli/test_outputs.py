@@ -73,6 +73,34 @@ def test_a_generated_problem_is_known_until_it_is_edited(command, kind, name):
     assert kind_of(Path(name)) is None
 
 
+@pytest.mark.parametrize("kind", "CDE")
+@pytest.mark.parametrize("table", ["cost", "weight"])
+def test_an_edit_within_the_range_of_its_class_makes_a_generated_problem_the_users_own(command, kind, table):
+    line, path = f"generate {kind} 20 50 --seed 7 --output p.json", Path("p.json")
+    command(line)
+    data = json.loads(path.read_text())
+    data[table][0][0] += 1
+    path.write_text(json.dumps(data, separators=(",", ":")))
+    assert (command(line)[0], json.loads(path.read_text())) == (2, data)
+
+
+def test_a_generated_problem_of_any_seed_is_replaced(command):
+    assert [command(f"generate D 5 9 --seed {seed} --output p.txt")[0] for seed in (20261230, 1)] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "line"),
+    [
+        ({"weight": [SMALL["weight"]] * 2, "capacity": [[1, 1]] * 2, "resources": ["a\nb", 'c"']}, "solve r.csv"),
+        ({"cost": [[None, None]] * 2}, "export m.lp"),
+        ({"cost": [[None, None]] * 2, "unassigned_cost": 1}, "export m.lp"),
+    ],
+)
+def test_a_rerun_knows_its_own_output_for_an_odd_problem(command, changes, line):
+    Path("odd.json").write_text(json.dumps(SMALL | changes))
+    assert [command(line.replace(" ", " odd.json --output "))[0] for _ in range(2)] == [0, 0]
+
+
 @pytest.mark.parametrize("stored", sorted(file.name for file in DATA.glob("result-v*")))
 def test_a_result_of_any_release_is_replaced(command, stored):
     shutil.copy(DATA / stored, stored)
@@ -119,17 +147,39 @@ def test_the_example_replaces_its_own_result_but_no_other_plan(command, suffix):
 
 def replaces(new, earlier, problem, suffix):
     path = Path(f"r{suffix}")
+    path.unlink(missing_ok=True)
     parcolony.write_result(earlier, path)
     before = path.stat().st_ino
     deliver(Outcome(new), Request(problem=problem), [path], False)
     return path.stat().st_ino != before
 
 
+def without_plan(result, reason):
+    emptied = dict.fromkeys(("objective", "assignment", "load", "task_cost", "cheapest_agent", "cheapest_cost"))
+    return replace(result, status="unknown", stop_reason=reason, **emptied)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_python_does_not_write_a_run_that_was_stopped_without_a_plan_over_one(best, suffix):
+    path, nothing = Path(f"r{suffix}"), without_plan(best, "signal")
+    for result in (nothing, nothing, best):
+        parcolony.write_result(result, path)
+    before = path.read_bytes()
+    with pytest.raises(parcolony.InputError, match="it holds a plan"):
+        parcolony.write_result(nothing, path)
+    assert path.read_bytes() == before
+
+
+def test_the_example_does_not_replace_the_result_of_a_later_release(command):
+    command("solve small.json --output plan.json")
+    Path("plan.json").write_text(json.dumps(json.loads(Path("plan.json").read_text()) | {"format_version": 99}))
+    assert "no instance was named" in command("solve --output plan.json")[2]
+
+
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("reason", ["signal", "time_limit"])
 def test_a_run_without_a_plan_replaces_no_plan(problem, best, suffix, reason):
-    emptied = dict.fromkeys(("objective", "assignment", "load", "task_cost", "cheapest_agent", "cheapest_cost"))
-    nothing = replace(best, status="unknown", stop_reason=reason, **emptied)
+    nothing = without_plan(best, reason)
     assert not replaces(nothing, best, problem, suffix)
     assert replaces(nothing, nothing, problem, suffix)
 

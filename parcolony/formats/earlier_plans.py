@@ -1,11 +1,11 @@
 """When a result file keeps the plan that it holds, although a rerun otherwise replaces its own result."""
 
-import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
 from parcolony.formats.audit import audit
 from parcolony.formats.claims import Claims, read_claims
+from parcolony.formats.output_kinds import Kind, kind_of
 from parcolony.model.errors import InputError
 from parcolony.model.problem import Problem
 from parcolony.model.result import Result
@@ -21,6 +21,12 @@ def refuse_other_plans(outputs: list[Path], example: Problem) -> None:
                 f"cannot write {output}: it holds the plan of a problem, and no instance was named. Name the instance, "
                 "or another file for the generated example"
             )
+
+
+def refuse_loss_of_plan(output: Path, result: Result) -> None:
+    """`solve` returns after a Ctrl-C, so a program goes on to write a result that its user never meant to have."""
+    if result.status == "unknown" and result.stop_reason in CUT_SHORT and _plan_in(output):
+        raise InputError(f"cannot write {output}: it holds a plan, and this run was stopped before it had one")
 
 
 def why_kept(output: Path, result: Result, problem: Callable[[], Problem]) -> str | None:
@@ -40,10 +46,14 @@ def why_kept(output: Path, result: Result, problem: Callable[[], Problem]) -> st
 
 
 def _plan_in(path: Path) -> Claims | None:
-    with contextlib.suppress(InputError):
-        if path.is_file() and (claims := read_claims(path)).pairs:
-            return claims
-    return None
+    """A result that cannot be read, such as that of a later release, counts as a plan that fits no problem."""
+    if not path.is_file() or kind_of(path) != Kind.RESULT:
+        return None
+    try:
+        claims = read_claims(path)
+    except InputError:
+        return Claims()
+    return claims if claims.pairs else None
 
 
 def _is_true_of(problem: Problem, claims: Claims) -> bool:
