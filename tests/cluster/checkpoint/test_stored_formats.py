@@ -12,8 +12,10 @@ import parcolony
 from parcolony.cluster.checkpoint.reader import open_checkpoint, read_colonies, read_colony_progress, read_state
 from parcolony.cluster.world import World
 from parcolony.model.evaluation import evaluate
+from parcolony.model.standard import standardise
 from parcolony.run.request import Request
 from parcolony.run.solve import solve
+from tests.runs import essence
 from tests.stored_runs import contents
 
 DATA = Path(__file__).parents[2] / "data"
@@ -22,6 +24,7 @@ RECORDS = json.loads((DATA / "checkpoints-1.json").read_text())  # what the rele
 FALSE_PROOF = "checkpoint-1-false-optimal.h5"
 # Their problems get a search that format 1 did not have. The last is the second, saved again before any search.
 AFRESH = {"checkpoint-1-costless.h5", "checkpoint-1-knapsacks.h5", "checkpoint-2-from-1.h5"}
+LONE_PIN = "checkpoint-2-pin.h5"  # a new run of its problem has no rules left after the presolve
 
 
 def schema(path):
@@ -41,7 +44,7 @@ def test_every_stored_run_resumes_and_loses_nothing(tmp_path, name, caplog):
         return
 
     parcolony.solve(problem, method=before.method, iterations=1, checkpoint=tmp_path / "new.h5")
-    if name not in AFRESH:
+    if name not in AFRESH | {LONE_PIN}:
         assert schema(old) == schema(tmp_path / "new.h5"), "the method's arrays changed: the format needs a migration"
 
     progress = read_colony_progress(old)[0]
@@ -65,6 +68,24 @@ def test_colonies_that_start_afresh_keep_the_pheromone_even_if_saved_before_the_
     assert before.shared.long_term.size
     assert contents(read_state(old).shared) == contents(before.shared)
     assert parcolony.solve(None, iterations=before.iterations + 1, checkpoint=old).iterations > before.iterations
+
+
+def test_a_run_of_format_2_keeps_the_rules_that_a_presolve_would_remove_and_resumes_exactly(tmp_path):
+    once, twice = (shutil.copy(DATA / LONE_PIN, tmp_path / name) for name in ("once.h5", "twice.h5"))
+    assert standardise(read_state(once).problem).rules is None
+    parcolony.solve(None, iterations=5, checkpoint=twice)
+    first, second = (parcolony.solve(None, iterations=10, checkpoint=path) for path in (once, twice))
+    assert essence(first) == essence(second)
+    assert contents(list(read_colonies(once))) == contents(list(read_colonies(twice)))
+    assert (first.iterations, first.assignment[5]) == (10, 2)
+    assert read_state(twice).instance().rules is not None
+
+
+@pytest.mark.parametrize("method", ["guided", "classic"])
+def test_format_3_has_the_greedy_plan_and_is_presolved(method):
+    state = read_state(DATA / f"checkpoint-3-{method}.h5")
+    assert state.presolved
+    assert state.greedy.feasible
 
 
 def test_format_3_has_the_assumptions():
