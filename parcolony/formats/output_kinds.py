@@ -13,7 +13,7 @@ from parcolony.formats.source import ZIP
 from parcolony.model.generator import class_capacity, generate
 
 HEAD_BYTES = 2**20  # enough for the header of a CSV result with thousands of resources
-USUAL_SEEDS, FIRST_WEIGHTS = 1000, 32
+USUAL_SEEDS, FIRST_WEIGHTS = 1000, 32  # trying that many seeds on that many weights takes a fraction of a second
 
 
 class Kind(StrEnum):
@@ -29,10 +29,7 @@ BEGINNINGS = (
     (Kind.RESULT, rb'(\xef\xbb\xbf)?("?)task\2\W("?)(least_overloaded_)?agent\3\W' + LATER_TITLES),
     (Kind.REPORT, rb"(?s)<!DOCTYPE html>.*?: parcolony report</title>"),
     (Kind.MODEL, rb"(\*.*\n)*NAME parcolony\b"),
-    (
-        Kind.MODEL,
-        rb"(\\.*\n)*M(ax|in)imize\n objective: ([-+] \S+ (x|left_out|used|overtime)\.|0 nothing)",
-    ),
+    (Kind.MODEL, rb"(\\.*\n)*M(ax|in)imize\n objective: ([-+] \S+ (x|left_out|used|overtime)\.|0 nothing)"),
 )
 RESULT_SHEETS = ({"Assignment", "Loads", "Summary"}, {"Least overloaded", "Loads", "Summary"})
 
