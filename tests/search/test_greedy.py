@@ -97,3 +97,19 @@ def test_very_many_tasks_are_placed_in_rounds(monkeypatch, optional):
     in_rounds = objectives(problem)[0]
     assert in_rounds != one_at_a_time
     assert in_rounds == pytest.approx(one_at_a_time, rel=0.05)
+
+
+def test_rounds_by_weight_place_the_optional_tasks_that_gain(monkeypatch):
+    monkeypatch.setattr(construction, "MOST_WORK", 0)
+    cost, weight = [[1, 1, 1, 1], [2, 2, 2, 2]], [[9, 9, 9, 9], [1, 1, 1, 1]]
+    assert objectives(Problem(cost, weight, [9, 4], unassigned_cost=[None, None, 50, 0])) == [6]
+
+
+def test_tasks_go_to_as_few_agents_as_hold_them_where_they_are_light():
+    weight = np.where(np.arange(12) % 4 == np.arange(8)[:, None] % 4, 1, 3)
+    assert objectives(Problem(np.zeros((8, 12)), weight, [3] * 8, fixed_cost=1))[-1] == 4
+
+
+def test_agents_with_a_least_load_if_used_are_filled_side_by_side():
+    weight = np.where(np.arange(12) % 4 == np.arange(8)[:, None] % 4, 1, 3)
+    assert objectives(Problem(np.zeros((8, 12)), weight, [3] * 8, fixed_cost=1, min_load_if_used=3))[-1] == 4

@@ -18,7 +18,7 @@ from parcolony.search.greedy.tasks import Tasks
 # Work is counted in pairs weighed, each of which takes about 20 ns.
 STEP_WORK = 1000  # the interpreter's share of a placement
 MOST_WORK = 40_000_000  # of all rules, unless the first alone takes more
-MOST_WORK_WITHOUT_PLAN = 3 * MOST_WORK
+MOST_WORK_WITHOUT_PLAN = 3 * MOST_WORK  # on a packing; elsewhere the prices soon lead to a plan
 PAUSE_WORK = 1_000_000  # between two chances to stop
 ROUND_EFFORT = 4  # of a pair in a round of proposals, which looks its numbers up all over memory
 
@@ -27,6 +27,7 @@ class Rule(NamedTuple):
     order: Longs  # of the tasks; optional ones that it lacks are left out
     prefer: Preference
     scores: Callable[[], Floats] | None = None  # one a pair, to stand in for `prefer` where there are very many tasks
+    fill_all: bool = False  # every agent that is not shut is meant to be used
 
 
 def constructed_plans(instance: Instance) -> Iterator[Plan | None]:
@@ -67,7 +68,7 @@ class _Construction:
         """Whether one more pass over the tasks is quick enough, and there is anything to gain."""
         one_pass = STEP_WORK * len(self._order) + len(self._instance.pairs.cost)
         if self._best is None:
-            return self._work + one_pass <= MOST_WORK_WITHOUT_PLAN
+            return self._work + one_pass <= (MOST_WORK_WITHOUT_PLAN if self._is_packing else MOST_WORK)
         return self._best.cost > 0 and self._work + one_pass <= MOST_WORK
 
     def _suited_rules(self) -> Iterator[Rule]:
@@ -91,16 +92,21 @@ class _Construction:
         yield from () if self._is_packing else self._first_fits()
 
     def _lightest(self) -> Rule:
-        pairs, per_unit = self._instance.pairs, self._per_unit
-        share = lambda: (pairs.weight * per_unit.take(pairs.agent, axis=1)).sum(axis=0)  # noqa: E731
-        return Rule(self._order, preferences.lightest(per_unit), share)
+        pairs, tasks = self._instance.pairs, self._tasks
+
+        def shares() -> Floats:
+            """Leaving a task out comes after the agents at which it gains, and before the others."""
+            share = (pairs.weight * self._per_unit.take(pairs.agent, axis=1)).sum(axis=0)
+            share[tasks.last_pair[tasks.optional]] = np.finfo(float).max
+            loses = pairs.cost > np.where(tasks.optional, pairs.cost[tasks.last_pair], np.inf)[pairs.task]
+            return np.where(loses, np.inf, share)
+
+        return Rule(self._order, preferences.lightest(self._per_unit), shares)
 
     def _first_fits(self) -> Iterator[Rule]:
         """Decreasing by each usual measure of size, and as listed. Agents go as listed, or by price for capacity."""
-        rules = self._tasks.load_rules
-        room = (rules.free * self._worth).sum(axis=0)
-        listed = np.arange(len(room), dtype=float)
-        by_price = np.argsort(np.argsort(rules.fixed / np.maximum(room, 1e-100), kind="stable")).astype(float)
+        listed = np.arange(self._instance.agents, dtype=float)
+        by_price = np.argsort(np.argsort(self._price_for_room(), kind="stable")).astype(float)
         ranks = (listed, by_price)[: 1 + (by_price != listed).any()]
         for size in self._sizes():
             order = self._tasks.by_size(size)
@@ -128,14 +134,26 @@ class _Construction:
         return bool((need <= (instance.capacity * instance.weight_unit).sum(axis=1)).all())
 
     def _spare_agents(self) -> Iterator[Plan | None]:
-        """Spread the tasks evenly over one agent fewer than the best plan uses, for as long as that is better."""
-        instance, before = self._instance, None
-        while self._best is not before and self._best is not None and self._may_go_on():
-            before = self._best
-            count = np.bincount(before.agents, minlength=instance.agents)[: instance.real_agents]
-            shut = np.pad(count == 0, (0, instance.agents - len(count)))
-            shut[np.where((count > 0) & ~instance.needed[: len(count)], count, np.inf).argmin()] = True
-            yield from self._follow(Rule(self._order, preferences.worst_fit(self._per_unit)), shut)
+        """Spread the tasks over the first few agents by price, and bisect on how few give a better plan."""
+        instance, tasks, rules = self._instance, self._tasks, self._tasks.load_rules
+        real = slice(instance.real_agents)
+        needed = (instance.needed | rules.least.any(axis=0))[real]
+        order = np.lexsort((self._price_for_room()[real], ~needed))
+        demand = (self._shares * tasks.twins)[:, ~tasks.optional].sum(axis=1, keepdims=True)
+        supply = (rules.free * self._worth)[:, order].cumsum(axis=1)
+        fewest = max(np.count_nonzero((supply.round(9) < demand.round(9)).any(axis=0)) + 1, needed.sum())
+        for prefer in (preferences.worst_fit(self._per_unit), preferences.lightest(self._per_unit)):
+            cost = math.inf if self._best is None else self._best.cost
+            low, high = fewest, np.searchsorted(rules.fixed[order].cumsum(), cost)
+            while low <= high and self._may_go_on():
+                before, shut, middle = self._best, np.zeros(instance.agents, bool), (low + high) // 2
+                shut[order[middle:]] = True
+                yield from self._follow(Rule(self._order, prefer, fill_all=True), shut)
+                low, high = (middle + 1, high) if self._best is before else (low, middle - 1)
+
+    def _price_for_room(self) -> Floats:
+        rules = self._tasks.load_rules
+        return np.asarray(rules.fixed / np.maximum((rules.free * self._worth).sum(axis=0), 1e-100))
 
     def _follow(self, rule: Rule, shut: Flags) -> Iterator[Plan | None]:
         """While agents end below the least load that they need if used, shut the emptier half and begin again."""
@@ -151,7 +169,7 @@ class _Construction:
             shut[failed[np.argsort(filled, kind="stable")[: math.ceil(len(failed) / 2)]]] = True
 
     def _build(self, rule: Rule, shut: Flags) -> Generator[None, None, PartialPlan | None]:
-        partial, fits = PartialPlan(self._tasks, shut), True
+        partial, fits = PartialPlan(self._tasks, shut, fill_all=rule.fill_all), True
         if rule.scores is not None and STEP_WORK * len(rule.order) > MOST_WORK:
             fits = yield from self._metered(partial.place_in_rounds(rule.order, rule.scores()), ROUND_EFFORT)
         fits = fits and (yield from self._metered(partial.place_each(rule.order, rule.prefer), 1))

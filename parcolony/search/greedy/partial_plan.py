@@ -28,20 +28,21 @@ Preference: TypeAlias = Callable[["PartialPlan", Offers], Floats]  # a score for
 
 
 class PartialPlan:
-    """No task goes to a `shut` agent.
+    """No task goes to a `shut` agent. With `fill_all`, the others count as in use from the start.
 
     Both ways to place tasks yield the number of pairs that each step has weighed. They return False, and end there, if
     a required task fits nowhere.
     """
 
-    def __init__(self, tasks: Tasks, shut: Flags) -> None:
+    def __init__(self, tasks: Tasks, shut: Flags, *, fill_all: bool = False) -> None:
         self.tasks, self.pairs, self.rules = tasks, tasks.instance.pairs, tasks.load_rules
         self.chosen = np.full(len(tasks.options), NO_PAIR)
         self.load, self.used = np.zeros_like(self.rules.free), np.zeros(len(shut), bool)
         self._limit = np.where(shut, -1, tasks.instance.capacity)
         self._holders: dict[int, list[int]] = {}  # for each list of tasks that stay apart, the agents that have one
         self._has_overtime, self._has_least = bool(self.rules.overtime.any()), bool(self.rules.least_if_used.any())
-        self._lacking = self.rules.least.copy()  # of each least load that holds so far
+        to_fill = fill_all & ~shut & (np.arange(len(shut)) < tasks.instance.real_agents)
+        self._lacking = np.where(to_fill, self.rules.least_if_used, self.rules.least)  # of each least load that holds
         self._to_come = np.zeros(len(self.load))  # the least weight of the tasks that wait
 
     def place_each(self, order: Longs, prefer: Preference) -> Generator[int, None, bool]:
