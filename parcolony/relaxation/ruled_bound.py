@@ -15,7 +15,7 @@ from parcolony.model.arrays import Floats, Indices
 from parcolony.model.costs import EPSILON
 from parcolony.relaxation.knapsack import Knapsack, pack
 from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem
-from parcolony.relaxation.ruled_node import Ruled, idle_option, is_undecided
+from parcolony.relaxation.ruled_node import Ruled, idle_option, is_undecided, takes_all_copies
 
 FILLERS = 128  # the most in one knapsack: two stretches of 64 bits
 
@@ -115,7 +115,7 @@ def _price_pairs(sub: Subproblem, node: Node, rules: Ruled, multipliers: Floats,
                 pair = node.open[spot]
                 node.penalty[spot] += (bonus - price) * sub.weight[resource, pair]
                 size += bonus * sub.weight[resource, pair] + (abs(rules.reward[sub.task[pair]]) if bonus else 0.0)
-    if agent >= rules.real_agents and rules.may_idle[agent]:  # it takes all copies of its task or none, so they share
+    if takes_all_copies(rules, agent):  # so they can share their profits, and the knapsack then takes all or none
         total = 0.0
         for spot in range(first, end):
             total += node.penalty[spot]

@@ -79,6 +79,12 @@ def is_undecided(sub: Subproblem, struck: Indices, agent: int) -> bool:
 
 
 @inline_kernel
+def takes_all_copies(rules: Ruled, agent: int) -> bool:
+    """Whether it is the spare agent of a task for several agents, which is left out whole or not at all."""
+    return bool(agent >= rules.real_agents and rules.may_idle[agent])
+
+
+@inline_kernel
 def strike(struck: Indices, option: int, depth: int) -> None:
     if struck[option] == ALIVE:
         struck[option] = depth
@@ -154,6 +160,10 @@ def _decide_agents(sub: Subproblem, node: Node, rules: Ruled, struck: Indices, d
         if struck[idle + 1] != ALIVE:
             for spot in range(first, end):
                 struck[node.open[spot]], changed = depth, True
+        elif first < end and takes_all_copies(rules, agent) and struck[idle] != ALIVE:
+            for spot in range(node.start[rules.real_agents]):
+                if rules.twin[sub.task[node.open[spot]]] == rules.twin[sub.task[node.open[first]]]:
+                    struck[node.open[spot]], changed = depth, True
     return changed
 
 

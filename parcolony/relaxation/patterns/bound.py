@@ -9,15 +9,17 @@ from parcolony.model.costs import CLIFF
 from parcolony.model.instance import Instance
 from parcolony.relaxation.branching import NO_ADVICE
 from parcolony.relaxation.lagrangian import Node, Subproblem
-from parcolony.relaxation.patterns.choice import Choice, setting_of
+from parcolony.relaxation.patterns.choice import Choice
 from parcolony.relaxation.patterns.generation import OPEN, ROUND_WORK, TOO_HARD, UNFINISHED, Generation
 from parcolony.relaxation.patterns.rounding import as_plan, contested
+from parcolony.relaxation.patterns.setting import setting_of
 from parcolony.relaxation.patterns.store import Store
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.search import Search
 from parcolony.relaxation.state import named_numbers, record
 
-MOST_TASKS, MOST_AGENTS = 80, 64  # the master is dense, so that larger problems do better without it
+MOST_TASKS, MOST_AGENTS = 80, 64  # the master is dense, so that larger problems do better without it ...
+MOST_TASKS_OF_ONE_RESOURCE = 48  # ... and sooner where the knapsacks miss less
 FIRST_WORK = 2e7  # of the searches, before the first pattern; easy proofs end sooner
 WASTE = 1 / 8  # the share of the searches' work that may go to nodes whose patterns are too hard to find
 ATTEMPTS = 20  # at one node, before it counts as too hard
@@ -42,7 +44,8 @@ def needs_patterns(instance: Instance) -> bool:
     """
     rules = instance.rules
     tasks = instance.tasks if rules is None else np.count_nonzero(np.bincount(rules.tasks.first))  # without copies
-    if tasks > MOST_TASKS or instance.real_agents > MOST_AGENTS:
+    most = MOST_TASKS if instance.resources > 1 else MOST_TASKS_OF_ONE_RESOURCE
+    if tasks > most or instance.real_agents > MOST_AGENTS:
         return False
     is_priced = rules is not None and bool(rules.load.least_if_used.any() or len(rules.apart.task))
     costs = np.unique(instance.pairs.cost[instance.pairs.cost > 0])
@@ -69,23 +72,20 @@ class Patterns:
         """Go on from the penalties of a node's ascent. Pairs that no cheap pattern holds get an infinite one."""
         place, account = search.place[0], self._account
         cutoff, grain = place["cutoff"], place["grain"]
-        spots = np.flatnonzero(place["value"] + node.penalty[: node.start[-1]] <= cutoff)
+        is_left = place["value"] + node.penalty[: node.start[-1]] <= cutoff
+        is_left[node.start[self._setting.real_agents] :] = True  # so that a task's copies are left out all or none
+        spots = np.flatnonzero(is_left)
         if not len(spots):
             return Verdict(OPEN, 0)
         choice = Choice(self._setting, sub, node, search.struck, spots)
         if self._store.is_empty:
             self._rewards[:] = search.best[np.unique(self._setting.row, return_index=True)[1]]
+        gap = cutoff - place["value"]
         if not account["attempts"]:
-            account["node_work"], account["box"] = 0, (cutoff - place["value"] + grain) / np.sqrt(choice.demand.sum())
+            account["node_work"], account["box"] = 0, (gap + grain) / np.sqrt(choice.demand.sum())
 
-        generation = Generation(choice, self._store, self._rewards.copy(), account["box"])
-        outcome, work = generation.run(cutoff, grain), NODE_WORK + generation.work
-        outcome = TOO_HARD if outcome == UNFINISHED and account["attempts"] >= ATTEMPTS else outcome
-        account["attempts"], account["box"] = account["attempts"] + 1 if outcome == UNFINISHED else 0, generation.box
-        account["node_work"] += work
-        account["wasted"] += account["node_work"] if outcome == TOO_HARD else 0
-        if outcome in (OPEN, UNFINISHED):
-            self._rewards[:] = generation.rewards
+        generation = Generation(choice, self._store, self._rewards.copy(), account["box"], cutoff, gap)
+        outcome, work = self._book(generation.run(grain), generation), NODE_WORK + generation.work
         if outcome != OPEN:
             return Verdict(outcome, work)
         near = choice.price(generation.rewards, STRIKING_STEPS, slack=cutoff - generation.bound + grain)
@@ -93,3 +93,14 @@ class Patterns:
         mix = generation.mix()
         advice = contested(sub, node, search, spots, *choice.usage(mix))
         return Verdict(OPEN, work + near.work + ROUND_WORK, advice, as_plan(self._setting, sub, node, choice, mix))
+
+    def _book(self, outcome: int, generation: Generation) -> int:
+        """Note an attempt at a node. Returns its outcome, which is TOO_HARD if there have been too many."""
+        account = self._account
+        outcome = TOO_HARD if outcome == UNFINISHED and account["attempts"] >= ATTEMPTS else outcome
+        account["attempts"], account["box"] = account["attempts"] + 1 if outcome == UNFINISHED else 0, generation.box
+        account["node_work"] += NODE_WORK + generation.work
+        account["wasted"] += account["node_work"] if outcome == TOO_HARD else 0
+        if outcome in (OPEN, UNFINISHED):  # the rewards that close a node may be far too high for the next
+            self._rewards[:] = generation.rewards
+        return outcome

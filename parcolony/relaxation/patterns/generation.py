@@ -17,6 +17,7 @@ MOST_STEPS = 200_000  # of one team's search for its best pattern
 MOST_WORK = 50_000_000  # then the run has its turn
 ROUND_WORK = 250_000  # the interpreter's part
 NEAR = 0.25  # of the bound's distance to the cutoff: a node that can gain no more than this is branched on
+ROUGH = 0.01  # of that distance: pricing forgoes so much, or it would visit all the patterns that tie
 MET = 1e-4  # a mix that misses the demand by less meets it
 
 CLOSED, OPEN, UNFINISHED, TOO_HARD = range(4)  # what became of a node
@@ -25,16 +26,18 @@ CLOSED, OPEN, UNFINISHED, TOO_HARD = range(4)  # what became of a node
 class Generation:
     """`rewards` are the best so far and `bound` is theirs. The next ones differ from them by no more than `box`."""
 
-    def __init__(self, choice: Choice, store: Store, rewards: Floats, box: float) -> None:
+    def __init__(self, choice: Choice, store: Store, rewards: Floats, box: float, cutoff: float, gap: float) -> None:
+        """`gap` is how far the node's bound so far lies below the cutoff."""
+        self._cutoff, self._gap = cutoff, gap
         self.rewards, self.box, self.bound, self.work = rewards, box, -np.inf, 0
         self._choice, self._store, self._rows = choice, store, np.flatnonzero(choice.demand)
-        self._demand: Floats = np.append(choice.demand[self._rows], choice.members)
+        self._demand: Floats = np.append(choice.demand[self._rows], choice.teams.members)
         self._master = Master(self._demand)
         self._centre = np.zeros(len(self._demand))
 
-    def run(self, cutoff: float, grain: float) -> int:
+    def run(self, grain: float) -> int:
         """Raise the bound until it passes the cutoff, or surely will not. Returns what became of the node."""
-        priced = self._price(self.rewards, None)
+        cutoff, priced = self._cutoff, self._price(self.rewards, None)
         if -np.inf < priced.bound <= cutoff:
             self._add(self._store.best(self._choice, self.rewards, priced.gain, FIRST_COLUMNS * len(self._demand)))
         new = priced.better
@@ -44,16 +47,15 @@ class Generation:
             duals, spent = self._master.solve(self._centre, self.box)
             self.work += spent
             is_met, before = self._master.miss < MET, self.bound
-            hope = (
-                duals - self._centre
-            ) @ self._demand  # no rewards in the box gain more, nor any if the demand is met
+            # No rewards in the box gain more than this, and none at all do if the mix meets the demand.
+            hope = (duals - self._centre) @ self._demand
             must_stop = self.work > MOST_WORK
             if is_met and hope <= (1 if must_stop else NEAR) * (cutoff - before) + TINY * grain:
                 return OPEN
             if must_stop:
                 return UNFINISHED
             priced, new = self._price_duals(duals)
-            if is_met and not len(new.cost) and -np.inf < priced.bound <= cutoff:
+            if is_met and not len(new.cost) and -np.inf < priced.bound <= before:
                 return OPEN
             if not is_met and (not len(new.cost) or priced.bound - before >= hope / 2):
                 self.box *= GROWTH
@@ -78,12 +80,13 @@ class Generation:
         return priced, Columns(team[improves], added[improves], cost[improves])
 
     def _price(self, rewards: Floats, to_beat: Floats | None) -> Pricing:
-        priced = self._choice.price(rewards, MOST_STEPS, to_beat)
+        tolerance = ROUGH * min(self._gap, self._cutoff - self.bound) / len(self._choice.teams.of_agent)
+        priced = self._choice.price(rewards, MOST_STEPS, to_beat, -tolerance)
         self.work += priced.work + ROUND_WORK
         if priced.bound > self.bound:
             self.rewards, self.bound, self._centre = rewards, priced.bound, np.append(rewards[self._rows], -priced.gain)
         return priced
 
     def _add(self, columns: Columns) -> None:
-        teams = np.eye(len(self._choice.members))[columns.team]
+        teams = np.eye(len(self._choice.teams.members))[columns.team]
         self._master.add(np.hstack([columns.added[:, self._rows], teams]), columns.cost)

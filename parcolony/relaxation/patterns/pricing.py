@@ -12,29 +12,46 @@ from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Longs
 
 CELLS = 256  # of a table's row; loads that span more share cells
+NONE = -1
 LATEST = 4  # of the ever better patterns that an agent's search meets, so many are kept
 
 
-class Limits(NamedTuple):
-    """What is left of each agent's limits, once its settled tasks are counted. The first five are agent × gauge."""
+class Gauges(NamedTuple):
+    """What is left of each agent's limits, once its settled tasks are counted. All are agent × gauge."""
 
     room: Longs
     lacking: Longs  # of its least load
     free: Longs  # the load that it may add without overtime
     rate: Floats  # for each unit above that; infinite where the limit is hard
+
+
+class Limits(NamedTuple):
+    """The gauges, and all else that a pattern must heed."""
+
+    room: Longs
+    lacking: Longs
+    free: Longs
+    rate: Floats
     shift: Longs  # a load's cell in the table is the load without so many bits
     base: Floats  # for each agent, what being in use costs before it adds anything
     clash: Flags  # row × row: whether two tasks stay apart ...
     real_agents: int  # ... at these agents
 
 
+def new_limits(gauges: Gauges, base: Floats, clash: Flags, real_agents: int) -> Limits:
+    shift = np.frexp(np.maximum(gauges.lacking, gauges.free) // CELLS)[1].astype(np.int64)
+    room, lacking, free, rate = Gauges._make(map(np.ascontiguousarray, gauges))
+    return Limits(room, lacking, free, rate, np.ascontiguousarray(shift), base, clash, real_agents)
+
+
 class Items(NamedTuple):
-    """What the agents may add, agent by agent, the most profitable first."""
+    """What the agents may add, agent by agent, in the order in which the search tries them."""
 
     start: Longs  # where each agent's items begin; one more entry marks the end
     row: Longs
     profit: Floats
     weight: Longs  # item × gauge
+    after: Longs  # an earlier item that is no worse in any way, so that a pattern holds that one first; or NONE
 
 
 class Best(NamedTuple):
@@ -60,7 +77,10 @@ def new_stack(items: int, gauges: int) -> Stack:
 
 @hot_kernel
 def best_patterns(limits: Limits, items: Items, stack: Stack, best: Best, slack: float, most_steps: int) -> int:
-    """Fill in `best`, and return the work. An agent whose search needs more steps gets an infinite gain."""
+    """Fill in `best`, and return the work. An agent whose search needs more steps gets an infinite gain.
+
+    With a negative `slack`, a pattern may earn that much more than the best that was found.
+    """
     gauges, work = limits.room.shape[1], 0
     for agent in range(len(best.gain)):
         for gauge in range(gauges):
@@ -143,14 +163,15 @@ def _promise(limits: Limits, stack: Stack, agent: int, depth: int, item: int) ->
 @inline_kernel
 def _push(limits: Limits, items: Items, stack: Stack, agent: int, depth: int, item: int) -> bool:
     """Put an item on the stack, and say whether it may be there."""
-    fits = True
+    fits, is_next = True, items.after[item] == NONE
     for gauge in range(stack.load.shape[1]):
         stack.load[depth + 1, gauge] = load = stack.load[depth, gauge] + items.weight[item, gauge]
         fits &= load <= limits.room[agent, gauge]
-    for below in range(depth if fits and agent < limits.real_agents else 0):
-        fits &= not limits.clash[items.row[item], items.row[stack.item[below]]]
+    for below in range(depth if fits else 0):
+        is_next |= stack.item[below] == items.after[item]
+        fits &= agent >= limits.real_agents or not limits.clash[items.row[item], items.row[stack.item[below]]]
     stack.item[depth], stack.profit[depth + 1] = item, stack.profit[depth] + items.profit[item]
-    return fits
+    return bool(fits and is_next)
 
 
 @inline_kernel

@@ -5,7 +5,8 @@ import numpy as np
 from parcolony.model.arrays import Floats, Longs
 from parcolony.relaxation.branching import NO_ADVICE
 from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem
-from parcolony.relaxation.patterns.choice import Choice, Mix, Setting
+from parcolony.relaxation.patterns.choice import Choice, Mix
+from parcolony.relaxation.patterns.setting import Setting
 from parcolony.relaxation.search import Search
 
 WHOLE = 1e-3  # an amount this near to a whole number counts as that
@@ -15,10 +16,10 @@ SPLIT = 0.05  # an agent is decided on first if its shares in use and idle have 
 def contested(sub: Subproblem, node: Node, search: Search, spots: Longs, usage: Floats, in_use: Floats) -> int:
     """What to branch on, of the options and pairs that the penalties leave open.
 
-    `usage` is that of the pairs at these spots, and `in_use` that of the agents. A good pair is used about half the
-    time, is bulky, and costs much more or less than its task does in the mix.
+    `usage` is that of the pairs at these spots, and `in_use` that of the real agents. A good pair is used about half
+    the time, is bulky, and costs much more or less than its task does in the mix.
     """
-    place, pairs, options = search.place[0], node.open[spots], slice(len(sub.task), None)
+    place, pairs, options = search.place[0], node.open[spots], slice(len(sub.task), len(sub.task) + 2 * len(in_use))
     is_left = place["value"] + node.penalty <= place["cutoff"]
     if len(is_left) > len(sub.task):
         split = in_use * (1 - in_use) * (is_left & (search.struck == ALIVE))[options].reshape(-1, 2).all(axis=1)
@@ -40,14 +41,16 @@ def contested(sub: Subproblem, node: Node, search: Search, spots: Longs, usage: 
 def as_plan(setting: Setting, sub: Subproblem, node: Node, choice: Choice, mix: Mix) -> bool:
     """Whether the mix gives each agent one whole pattern. If so, that plan is put into `node.plan`."""
     times = np.rint(mix.amount).astype(np.int64)
-    if times.sum() != len(choice.team_of) or np.abs(mix.amount - times).max() > WHOLE:
+    if times.sum() != len(choice.teams.of_agent) or np.abs(mix.amount - times).max() > WHOLE:
         return False
     chosen = np.repeat(np.arange(len(times)), times)
-    wanted = np.zeros((len(choice.team_of), len(choice.demand)))
-    wanted[np.argsort(choice.team_of, kind="stable")] = mix.added[chosen[np.argsort(mix.team[chosen], kind="stable")]]
+    wanted = np.zeros((len(choice.teams.of_agent), len(choice.demand)))
+    wanted[np.argsort(choice.teams.of_agent, kind="stable")] = mix.added[
+        chosen[np.argsort(mix.team[chosen], kind="stable")]
+    ]
     is_placed = node.options == 1
     for pair in node.open[: node.start[-1]]:
-        agent, task = sub.agent[pair], sub.task[pair]
+        agent, task = min(sub.agent[pair], setting.real_agents), sub.task[pair]
         if wanted[agent, setting.row[task]] and not is_placed[task]:
             wanted[agent, setting.row[task]] -= 1
             node.plan[task], is_placed[task] = pair, True

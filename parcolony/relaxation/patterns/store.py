@@ -22,20 +22,21 @@ class Store:
         return not self._count[0]
 
     def keep(self, choice: Choice, columns: Columns) -> None:
-        team, places = columns.team, (self._count[0] + np.arange(len(columns.team))) % KEPT
-        self._holds[places] = np.column_stack([columns.added + choice.settled[team], choice.is_used(columns)])
-        self._kind[places], self._cost[places] = choice.kind[team], columns.cost + choice.settled_cost[team]
+        teams, team, places = choice.teams, columns.team, (self._count[0] + np.arange(len(columns.team))) % KEPT
+        self._holds[places] = np.column_stack([columns.added + teams.settled[team], choice.is_used(columns)])
+        self._kind[places], self._cost[places] = teams.kind[team], columns.cost + teams.settled_cost[team]
         self._count += len(team)
 
     def best(self, choice: Choice, rewards: Floats, gain: Floats, most: int) -> Columns:
         """Of the patterns that the node allows, those that at these rewards come nearest to their team's gain."""
-        stored = slice(self._count[0])
-        holds = self._holds[stored].astype(float)
-        needed = np.column_stack([choice.settled > 0, ~choice.may_idle])
-        barred = np.column_stack([choice.settled + choice.allowed == 0, ~choice.may_work])
-        suits = np.minimum(holds, 1) @ (1.0 * needed - barred).T == needed.sum(axis=1)
-        pattern, team = np.nonzero(suits & (self._kind[stored, None] == choice.kind))
-        cost = self._cost[pattern] - choice.settled_cost[team]
-        loss = cost - (holds[:, :-1] @ rewards)[pattern] + (choice.settled @ rewards + gain)[team]
+        teams, stored = choice.teams, slice(self._count[0])
+        holds = self._holds[stored, :-1].astype(float)
+        needed = np.column_stack([teams.settled > 0, ~teams.may_idle])
+        barred = np.column_stack([teams.settled + teams.allowed == 0, ~teams.may_work])
+        suits = (self._holds[stored] > 0) @ (1.0 * needed - barred).T == needed.sum(axis=1)
+        suits[:, teams.real :] &= (holds @ choice.shortage.freed.T >= choice.shortage.needed).all(axis=1, keepdims=True)
+        pattern, team = np.nonzero(suits & (self._kind[stored, None] == teams.kind))
+        cost = self._cost[pattern] - teams.settled_cost[team]
+        loss = cost - (holds @ rewards)[pattern] + (teams.settled @ rewards + gain)[team]
         kept = np.argsort(loss, kind="stable")[:most]
-        return Columns(team[kept], holds[pattern[kept], :-1] - choice.settled[team[kept]], cost[kept])
+        return Columns(team[kept], holds[pattern[kept]] - teams.settled[team[kept]], cost[kept])

@@ -3,7 +3,16 @@ import itertools
 import numpy as np
 import pytest
 
-from parcolony.relaxation.patterns.pricing import CELLS, LATEST, Best, Items, Limits, best_patterns, new_stack
+from parcolony.relaxation.patterns.pricing import (
+    LATEST,
+    NONE,
+    Best,
+    Gauges,
+    Items,
+    best_patterns,
+    new_limits,
+    new_stack,
+)
 
 ITEMS = 9
 
@@ -21,10 +30,11 @@ def one_agent(seed):
         weight, rate = np.column_stack([weight, weight.sum(axis=1)]), np.append(rate, rate.min())
         free, room, lacking = np.append(free, free.sum()), np.append(room, room.sum()), np.append(lacking, 0)
     clash = rng.random((ITEMS, ITEMS)) < 0.05
-    shift = np.frexp(np.maximum(lacking, free) // CELLS)[1].astype(np.int64)
-    numbers = (array[None] for array in (room, lacking, free, rate, shift))
-    items = Items(np.array([0, ITEMS]), np.arange(ITEMS), -np.sort(rng.uniform(-20, 8, ITEMS)), weight)
-    return Limits(*numbers, np.array([3.0]), clash | clash.T, 1), items
+    gauges = Gauges(room[None], lacking[None], free[None], rate[None])
+    items = Items(
+        np.array([0, ITEMS]), np.arange(ITEMS), -np.sort(rng.uniform(-20, 8, ITEMS)), weight, np.full(ITEMS, NONE)
+    )
+    return new_limits(gauges, np.array([3.0]), clash | clash.T, 1), items
 
 
 def gain_of(limits, items, held):

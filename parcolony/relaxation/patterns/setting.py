@@ -1,0 +1,41 @@
+"""What the pattern bound needs of an instance, at every node.
+
+Twins share a row and its reward, and their costs count from the first twin's. All spare agents count as one, whose
+pattern is the set of tasks that are left out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.load_rules import LoadRules
+from parcolony.relaxation.patterns.pricing import Stack, new_stack
+from parcolony.relaxation.relaxed import Relaxation
+from parcolony.relaxation.symmetry import UNIQUE
+
+
+class Setting(NamedTuple):
+    row: Longs  # for each task
+    offset: Floats  # for each task, by which its costs exceed its first twin's
+    clash: Flags  # row × row: whether two tasks stay apart
+    kind: Indices  # for each agent, a number that only like agents share
+    load: LoadRules
+    real_agents: int
+    stack: Stack
+
+
+def setting_of(relaxation: Relaxation) -> Setting:
+    instance, rules, kind = relaxation.instance, relaxation.rules, relaxation.likeness.agents.kind
+    if rules is None:
+        row, offset, lists, none = np.arange(instance.tasks), np.zeros(instance.tasks), [], 0 * instance.capacity
+        load = LoadRules(none, none, instance.capacity, np.zeros(none.shape), np.zeros(instance.agents))
+    else:
+        row, offset, load = np.unique(rules.twin, return_inverse=True)[1], rules.offset, rules.load
+        lists = np.split(row[rules.apart.task], rules.apart.start[1:-1])
+    clash = np.zeros((row[-1] + 1, row[-1] + 1), bool)
+    for members in lists:
+        clash[np.ix_(members, members)] = True
+    kind = np.where(kind == UNIQUE, UNIQUE - np.arange(len(kind), dtype=np.int32), kind)[: instance.real_agents + 1]
+    stack = new_stack(len(clash), instance.resources + (instance.resources > 1))
+    return Setting(row, offset, clash, kind, load, instance.real_agents, stack)
