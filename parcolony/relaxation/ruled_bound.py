@@ -48,7 +48,10 @@ def ruled_bound(
     for agent in range(agents):
         undecided, opened = is_undecided(sub, struck, agent), node.start[agent + 1] - node.start[agent]
         rules.worth[agent] = rules.load.fixed[agent] if undecided else 0.0
-        if opened:
+        if takes_all_copies(rules, agent):
+            size += _take_all(sub, node, rules, agent)
+            work += 4 * opened
+        elif opened:
             size += _price_pairs(sub, node, rules, multipliers, agent)
             count = _gather_items(sub, node, rules, sack, agent, depth > 0)
             items, room, refund = _add_fillers(sub, node, rules, sack, multipliers, agent, count)
@@ -70,6 +73,18 @@ def ruled_bound(
             using = node.penalty[idle_option(sub, sub.agent[pair]) + 1]
             node.penalty[spot] = (node.penalty[spot] + node.leaving[sub.task[pair]] + using) * (1 - error)
     return value - saved - error * size, work + spent
+
+
+@inline_kernel
+def _take_all(sub: Subproblem, node: Node, rules: Ruled, agent: int) -> float:
+    """In use, such a spare agent has no choice of what to pack. Returns a size that bounds all terms."""
+    size = 0.0
+    for spot in range(node.start[agent], node.start[agent + 1]):
+        reward, cost = rules.reward[sub.task[node.open[spot]]], sub.cost[node.open[spot]]
+        node.taken[spot], node.penalty[spot] = 1.0, 0.0
+        rules.worth[agent] += cost - reward
+        size += cost + abs(reward)
+    return size
 
 
 @inline_kernel
@@ -115,13 +130,6 @@ def _price_pairs(sub: Subproblem, node: Node, rules: Ruled, multipliers: Floats,
                 pair = node.open[spot]
                 node.penalty[spot] += (bonus - price) * sub.weight[resource, pair]
                 size += bonus * sub.weight[resource, pair] + (abs(rules.reward[sub.task[pair]]) if bonus else 0.0)
-    if takes_all_copies(rules, agent):  # so they can share their profits, and the knapsack then takes all or none
-        total = 0.0
-        for spot in range(first, end):
-            total += node.penalty[spot]
-            size += abs(rules.reward[sub.task[node.open[spot]]]) + sub.cost[node.open[spot]]
-        for spot in range(first, end):
-            node.penalty[spot] = total / (end - first)
     if rules.priced_lists and agent < rules.real_agents:
         apart, base = rules.apart, tasks + 2 * resources * agents + agent * rules.priced_lists
         for index in range(base, base + rules.priced_lists):

@@ -169,17 +169,21 @@ def _decide_agents(sub: Subproblem, node: Node, rules: Ruled, struck: Indices, d
 
 @hot_kernel
 def _cover_demand(sub: Subproblem, node: Node, rules: Ruled, struck: Indices, depth: int) -> bool:
-    """Whether the agents have room for the open tasks in all. Those that cannot be spared may not stay idle."""
+    """Whether the agents have room for the open tasks in all. Those that cannot be spared may not stay idle.
+
+    A spare agent that takes all copies of a task supplies the room that they would need elsewhere.
+    """
     agents, surplus = len(rules.may_idle), 0
     for task in range(len(node.options)):
         rules.lightest[task] = 2**62 if node.options[task] > 1 else 0
-    for agent in range(agents):
-        offered, room = 0, node.room[rules.covered, agent]
+    for agent in range(agents):  # the spare ones come last
+        offered, room, takes_all = 0, node.room[rules.covered, agent], takes_all_copies(rules, agent)
         for spot in range(node.start[agent], node.start[agent + 1]):
-            task, weight = sub.task[node.open[spot]], sub.weight[rules.covered, node.open[spot]]
+            task = sub.task[node.open[spot]]
+            weight = rules.lightest[task] if takes_all else sub.weight[rules.covered, node.open[spot]]
             rules.lightest[task] = weight if weight < rules.lightest[task] else rules.lightest[task]
             offered += weight
-        rules.supply[agent] = offered if offered < room else room
+        rules.supply[agent] = offered if offered < room or takes_all else room
         surplus += rules.supply[agent]
     for task in range(len(node.options)):
         surplus -= rules.lightest[task]

@@ -127,3 +127,9 @@ def test_a_task_for_several_agents_that_is_left_out_whole_does_not_weaken_the_bo
     problem = Problem(np.ones((5, 30)), [2, 4] * 15, 12, agents_per_task=3, unassigned_cost=100)
     instance = standardise(problem)
     assert instance.scale.to_objective(prove(instance, may_solve=False)[0]) == 10 * 3 + 20 * 100
+
+
+def test_the_root_knows_that_no_share_of_a_task_for_several_agents_is_left_out():
+    problem = Problem(np.zeros((4, 9)), [2] * 9, 10, agents_per_task=3, unassigned_cost=100)  # 20 of the 27 copies fit
+    instance = standardise(problem)
+    assert instance.scale.to_objective(prove(instance, may_solve=False)[0]) == 300

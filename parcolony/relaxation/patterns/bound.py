@@ -21,7 +21,9 @@ from parcolony.relaxation.state import named_numbers, record
 MOST_TASKS, MOST_AGENTS = 80, 64  # the master is dense, so that larger problems do better without it ...
 MOST_TASKS_OF_ONE_RESOURCE = 48  # ... and sooner where the knapsacks miss less
 FIRST_WORK = 2e7  # of the searches, before the first pattern; easy proofs end sooner
-WASTE = 1 / 8  # the share of the searches' work that may go to nodes whose patterns are too hard to find
+WASTE = (
+    1 / 8
+)  # the share of the searches' work that may go to nodes whose patterns are too hard to find, or add nothing
 ATTEMPTS = 20  # at one node, before it counts as too hard
 STRIKING_STEPS = 10_000  # of one team's search for all the patterns that the cutoff allows
 NODE_WORK = 900_000  # the interpreter's part
@@ -85,7 +87,10 @@ class Patterns:
             account["node_work"], account["box"] = 0, (gap + grain) / np.sqrt(choice.demand.sum())
 
         generation = Generation(choice, self._store, self._rewards.copy(), account["box"], cutoff, gap)
-        outcome, work = self._book(generation.run(grain), generation), NODE_WORK + generation.work
+        outcome, work = (
+            self._book(generation.run(grain), generation, place["value"] + grain),
+            NODE_WORK + generation.work,
+        )
         if outcome != OPEN:
             return Verdict(outcome, work)
         near = choice.price(generation.rewards, STRIKING_STEPS, slack=cutoff - generation.bound + grain)
@@ -94,13 +99,17 @@ class Patterns:
         advice = contested(sub, node, search, spots, *choice.usage(mix))
         return Verdict(OPEN, work + near.work + ROUND_WORK, advice, as_plan(self._setting, sub, node, choice, mix))
 
-    def _book(self, outcome: int, generation: Generation) -> int:
-        """Note an attempt at a node. Returns its outcome, which is TOO_HARD if there have been too many."""
+    def _book(self, outcome: int, generation: Generation, enough: float) -> int:
+        """Note an attempt at a node. Returns its outcome, which is TOO_HARD if there have been too many.
+
+        A node that stays open was worth the work only if its bound has reached `enough`.
+        """
         account = self._account
         outcome = TOO_HARD if outcome == UNFINISHED and account["attempts"] >= ATTEMPTS else outcome
         account["attempts"], account["box"] = account["attempts"] + 1 if outcome == UNFINISHED else 0, generation.box
         account["node_work"] += NODE_WORK + generation.work
-        account["wasted"] += account["node_work"] if outcome == TOO_HARD else 0
+        is_futile = outcome == TOO_HARD or (outcome == OPEN and generation.bound < enough)
+        account["wasted"] += account["node_work"] * is_futile
         if outcome in (OPEN, UNFINISHED):  # the rewards that close a node may be far too high for the next
             self._rewards[:] = generation.rewards
         return outcome
