@@ -17,7 +17,8 @@ from parcolony.model.proof import Proof, Reports
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.budget import CHOOSING_AGENTS, USUAL, WITH_PATTERNS, Budget, Eagerness
 from parcolony.relaxation.depth_first import FOUND
-from parcolony.relaxation.patterns.bound import Patterns, needs_patterns
+from parcolony.relaxation.patterns.bound import Patterns
+from parcolony.relaxation.patterns.scope import needs_patterns
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.root import Root
 from parcolony.relaxation.sharing import OFFERS, by_name, idle_report, pseudo_costs_shape, searching

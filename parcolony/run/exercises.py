@@ -19,6 +19,8 @@ from parcolony.model.instance import Instance
 from parcolony.model.problem import Problem
 from parcolony.model.settings import make_settings
 from parcolony.model.standard import standardise
+from parcolony.model.work import MOST_WORK
+from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.prices import capacity_prices
 from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.sharing import pseudo_costs_shape
@@ -61,6 +63,16 @@ def _tree(instance: Instance) -> None:
     tree.split()
 
 
+def _patterns(instance: Instance) -> None:
+    """No bound reaches the cutoff, so the first node is left to the patterns, and then branched on."""
+    relaxation = Relaxation(instance, _no_prices(instance))
+    live, cutoff = np.argsort(instance.pairs.agent, kind="stable").astype(np.int32), instance.scale.ceiling
+    tree = Tree.plant(relaxation, live, relaxation.start()[0], branches=1, cutoff=cutoff, grain=1)
+    pseudo_costs, patterns = np.zeros(pseudo_costs_shape(instance.tasks)), Patterns(relaxation, {})
+    while tree.place["depth"] == 0:
+        tree.explore(pseudo_costs, cutoff, MOST_WORK, patterns)
+
+
 def _moves(instance: Instance) -> None:
     """Nothing fits, so the repair tries all that it has."""
     crowded = FirstPlan(replace(instance, capacity=instance.capacity // 4), _no_prices(instance), 0)
@@ -101,6 +113,7 @@ PARTS: dict[str, Callable[[Instance], object]] = {
     "flow": _flow,
     "prices": capacity_prices,
     "tree": _tree,
+    "patterns": _patterns,
     "moves": _moves,
     "messages": _messages,
     "sets": _sets,

@@ -8,6 +8,7 @@ from parcolony.model.by_weight import feasibility_rules, is_peak
 from parcolony.model.instance import Instance
 from parcolony.model.work import is_large
 from parcolony.relaxation.flow.structure import has_flow_bound
+from parcolony.relaxation.patterns.scope import needs_patterns
 
 TINY_PAIRS = 100  # with more, there are hardly ever few enough plans to list
 FLOW_KERNELS = "flow", "prices"  # the prices explain a flow that does not fit
@@ -23,6 +24,7 @@ class Profile(NamedTuple):
     rules: bool  # the ants and the tree have more to mind than capacities
     lists: bool  # some tasks stay apart
     choice: bool  # it is a choice which agents to use
+    patterns: bool  # the tree may come to need the pattern bound
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -36,6 +38,7 @@ class Profile(NamedTuple):
             rules=rules,
             lists=instance.has_lists,
             choice=rules and instance.has_choice,
+            patterns=needs_patterns(instance),
         )
 
 
@@ -58,6 +61,7 @@ class Route(NamedTuple):
     def __str__(self) -> str:
         shortcuts = [name for name, taken in (("enumeration", self.enumeration), ("a flow", self.flow)) if taken]
         bound = "prices and " + ("a Lagrangian tree" if self.method == "guided" else "a Lagrangian bound")
+        bound += " with patterns" * ("patterns" in self.kernels)
         search = f"{self.method} ants{' from a rounded plan' * self.start}"
         return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.peak}"])
 
@@ -72,6 +76,7 @@ def choose_route(profile: Profile, method: str) -> Route:
         "sets": guided and profile.choice,
         "prices": True,
         "partition": guided and profile.large,
+        "patterns": guided and profile.patterns,
         method: True,
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}

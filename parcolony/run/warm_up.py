@@ -25,8 +25,8 @@ def warm_up(
         for part in parts:
             exercises.exercise(part, rules)
 
-    # The guided colony calls the kernels of all other parts, so beside those it would only compile them twice.
-    programs = [("-m", exercises.__name__, part, *rules) for part in parts if part != "guided"]
+    # The guided colony and the patterns call the kernels of other parts, so beside those they would compile them twice.
+    programs = [("-m", exercises.__name__, part, *rules) for part in parts if part not in ("guided", "patterns")]
     loaded = load_kernels(exercise)
     if not world.largest(not loaded):
         return

@@ -26,7 +26,7 @@ def hard(**rules):
         (hard(), ANTS, PLAIN, ()),
         (hard(pinned=[(0, 0)]), ANTS, PLAIN, ()),
         (hard(overtime_cost=1), ANTS, PLAIN, ("min_load",)),
-        (hard(apart=[[0, 1]]), ANTS, PLAIN, ("min_load", "apart")),
+        (hard(apart=[[0, 1]]), f"{ANTS} with patterns", PLAIN | {"patterns"}, ("min_load", "apart")),
         (hard(fixed_cost=1), ANTS, PLAIN | {"sets"}, ("min_load", "fixed_cost")),
         (generate("D", 3, 8), f"enumeration, or else {ANTS}", PLAIN, ()),
         (Problem(HARD.cost, None, [8] * 5), f"a flow, or else {ANTS}", PLAIN, ()),

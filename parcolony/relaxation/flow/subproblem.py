@@ -23,9 +23,7 @@ CALL_WORK, ARC_WORK = 400_000, 15  # of what NumPy does for one subproblem
 class Subproblem(NamedTuple):
     limits: Longs  # rows of a variable, and the least and the most level of its arcs
     bound: float  # not rounded up; infinite if no plan keeps to the limits
-    broken: Longs = NO_LIMITS[
-        :, 0
-    ]  # the variables whose values break a rule, those nearest to their upper branch first
+    broken: Longs = NO_LIMITS[:, 0]  # the variables that break a rule, those nearest to their upper branch first
     value: Longs = NO_LIMITS[:, 0]  # of each of these
     plan: Plan | None = None  # the flow, if it is a feasible one
 

@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import State
-from parcolony.model.costs import CLIFF
-from parcolony.model.instance import Instance
 from parcolony.relaxation.branching import NO_ADVICE
 from parcolony.relaxation.lagrangian import Node, Subproblem
 from parcolony.relaxation.patterns.choice import Choice
@@ -18,12 +16,8 @@ from parcolony.relaxation.relaxed import Relaxation
 from parcolony.relaxation.search import Search
 from parcolony.relaxation.state import named_numbers, record
 
-MOST_TASKS, MOST_AGENTS = 80, 64  # the master is dense, so that larger problems do better without it ...
-MOST_TASKS_OF_ONE_RESOURCE = 48  # ... and sooner where the knapsacks miss less
 FIRST_WORK = 2e7  # of the searches, before the first pattern; easy proofs end sooner
-WASTE = (
-    1 / 8
-)  # the share of the searches' work that may go to nodes whose patterns are too hard to find, or add nothing
+WASTE = 1 / 8  # of the searches' work: what may go to nodes whose patterns are too hard to find, or add nothing
 ATTEMPTS = 20  # at one node, before it counts as too hard
 STRIKING_STEPS = 10_000  # of one team's search for all the patterns that the cutoff allows
 NODE_WORK = 900_000  # the interpreter's part
@@ -36,22 +30,6 @@ class Verdict(NamedTuple):
     work: int
     advice: int = NO_ADVICE  # what to branch on
     has_plan: bool = False  # in `node.plan`
-
-
-def needs_patterns(instance: Instance) -> bool:
-    """Whether the problem is small, and the Lagrangian bound may fall far short of the pattern bound.
-
-    It does so where an agent has limits that its knapsack can only price, and where subgradient steps must serve costs
-    of very different sizes.
-    """
-    rules = instance.rules
-    tasks = instance.tasks if rules is None else np.count_nonzero(np.bincount(rules.tasks.first))  # without copies
-    most = MOST_TASKS if instance.resources > 1 else MOST_TASKS_OF_ONE_RESOURCE
-    if tasks > most or instance.real_agents > MOST_AGENTS:
-        return False
-    is_priced = rules is not None and bool(rules.load.least_if_used.any() or len(rules.apart.task))
-    costs = np.unique(instance.pairs.cost[instance.pairs.cost > 0])
-    return instance.resources > 1 or is_priced or bool((costs[1:] > CLIFF * costs[:-1]).any())
 
 
 class Patterns:

@@ -1,0 +1,25 @@
+"""Which problems the pattern bound serves. This is asked before any kernel is loaded."""
+
+import numpy as np
+
+from parcolony.model.costs import CLIFF
+from parcolony.model.instance import Instance
+
+MOST_TASKS, MOST_AGENTS = 80, 64  # the master is dense, so that larger problems do better without it ...
+MOST_TASKS_OF_ONE_RESOURCE = 48  # ... and sooner where the knapsacks miss less
+
+
+def needs_patterns(instance: Instance) -> bool:
+    """Whether the problem is small, and the Lagrangian bound may fall far short of the pattern bound.
+
+    It does so where an agent has limits that its knapsack can only price, and where subgradient steps must serve costs
+    of very different sizes.
+    """
+    rules = instance.rules
+    tasks = instance.tasks if rules is None else np.count_nonzero(np.bincount(rules.tasks.first))  # without copies
+    most = MOST_TASKS if instance.resources > 1 else MOST_TASKS_OF_ONE_RESOURCE
+    if tasks > most or instance.real_agents > MOST_AGENTS:
+        return False
+    is_priced = rules is not None and bool(rules.load.least_if_used.any() or len(rules.apart.task))
+    costs = np.unique(instance.pairs.cost[instance.pairs.cost > 0])
+    return instance.resources > 1 or is_priced or bool((costs[1:] > CLIFF * costs[:-1]).any())
