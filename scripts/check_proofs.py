@@ -20,8 +20,8 @@ from parcolony import Problem
 from parcolony.model.problem import rules_of
 from parcolony.model.proof import Proof
 from parcolony.model.standard import standardise
-from parcolony.relaxation.prices import capacity_prices
-from parcolony.relaxation.prover import Prover
+from parcolony.relaxation.linear.prices import capacity_prices
+from parcolony.relaxation.proof.prover import Prover
 from parcolony.run.outcome import user_bound
 from scripts.proof_cases import Case, make_case, optimum, typed
 from scripts.ruled_cases import make_ruled_case

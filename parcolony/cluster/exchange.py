@@ -13,7 +13,7 @@ from parcolony.model.colony import Division
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Reports
 from parcolony.model.state import News
-from parcolony.relaxation.sharing import REPORT_LENGTH, pseudo_costs_shape
+from parcolony.relaxation.proof.sharing import REPORT_LENGTH, pseudo_costs_shape
 
 WHOLE, PART = range(2)  # what a plan stands for; the lower wins
 FINDS = 8  # the most in one exchange; more ranks than that take turns

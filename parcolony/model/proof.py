@@ -9,7 +9,7 @@ from parcolony.model.arrays import Floats, State
 
 
 class Reports(NamedTuple):
-    """What one rank says of the proof in an exchange, or what all do. `relaxation/sharing.py` has the details."""
+    """What one rank says of the proof in an exchange, or what all do. `relaxation/proof/sharing.py` has the details."""
 
     ranks: Floats  # a row for each rank
     pseudo_costs: Floats  # summed over them

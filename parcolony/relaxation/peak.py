@@ -11,11 +11,11 @@ from parcolony.model.by_weight import within_peak
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.pairs import by_task
 from parcolony.model.proof import Proof
-from parcolony.relaxation.budget import AT_LEAST_PEAK, USUAL
-from parcolony.relaxation.newton import SmoothDual, Supply
-from parcolony.relaxation.prices import COOLING, Stage, dual_value, price_stages
-from parcolony.relaxation.prover import Finding, Prover
-from parcolony.relaxation.sharing import by_name, idle_report
+from parcolony.relaxation.linear.newton import SmoothDual, Supply
+from parcolony.relaxation.linear.prices import COOLING, Stage, dual_value, price_stages
+from parcolony.relaxation.proof.budget import AT_LEAST_PEAK, USUAL
+from parcolony.relaxation.proof.prover import Finding, Prover
+from parcolony.relaxation.proof.sharing import by_name, idle_report
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
 STAGES = 8  # each gains about a quarter of what the last did

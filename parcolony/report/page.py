@@ -19,7 +19,7 @@ from parcolony.report.charts.colonies import draw_colonies
 from parcolony.report.charts.loads import plot_loads
 from parcolony.report.charts.pheromone import draw_pheromone
 from parcolony.report.charts.progress import plot_progress
-from parcolony.report.margins import Listing, costs_of_tasks, worth_of_capacity
+from parcolony.report.planner_tables import Listing, costs_of_tasks, worth_of_capacity
 from parcolony.report.roster import Duty, resource_titles, roster, task_names
 from parcolony.report.wording import ASSUMPTIONS, MISSING, facts, overloaded_title, printable
 from parcolony.version import __version__

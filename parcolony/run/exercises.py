@@ -20,15 +20,15 @@ from parcolony.model.problem import Problem
 from parcolony.model.settings import make_settings
 from parcolony.model.standard import standardise
 from parcolony.model.work import MOST_WORK
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.patterns.bound import Patterns
-from parcolony.relaxation.prices import capacity_prices
-from parcolony.relaxation.relaxed import Relaxation
-from parcolony.relaxation.sharing import pseudo_costs_shape
-from parcolony.relaxation.tree import Tree
+from parcolony.relaxation.proof.relaxed import Relaxation
+from parcolony.relaxation.proof.sharing import pseudo_costs_shape
+from parcolony.relaxation.proof.tree import Tree
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.first_plan import FirstPlan
-from parcolony.search.guided.partition import agent_graph, partition
-from parcolony.search.guided.priced import price_instance
+from parcolony.search.guided.large.partition import agent_graph, partition
+from parcolony.search.guided.plan.priced import price_instance
 from parcolony.search.methods import make_method
 
 RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1}

@@ -7,7 +7,7 @@ from typing import Any
 from parcolony.model.instance import Instance
 from parcolony.model.result import Progress
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.sharing import Searching
+from parcolony.relaxation.proof.sharing import Searching
 from parcolony.run.observer import Observer
 from parcolony.run.outcome import user_bound, user_objective
 from parcolony.run.stopping import Clock

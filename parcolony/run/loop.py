@@ -18,7 +18,7 @@ from parcolony.model.instance import Instance, best_of
 from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.sharing import searching
+from parcolony.relaxation.proof.sharing import searching
 from parcolony.run.history import History, append_bounded
 from parcolony.run.proving import Proving
 from parcolony.run.remarks import log

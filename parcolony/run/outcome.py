@@ -11,7 +11,7 @@ from parcolony.model.problem import Problem, capacities_of, rules_of
 from parcolony.model.result import Progress, Result, Status
 from parcolony.model.state import RunState
 from parcolony.run.assumptions import assumptions
-from parcolony.run.margins import margins
+from parcolony.run.planner_figures import planner_figures
 
 PROVED_INFEASIBLE = "Every way to assign the tasks overloads some agent: the capacities are too small as a whole."
 RULES_INFEASIBLE = "Every way to assign the tasks overloads some agent or breaks a rule ({})."
@@ -80,7 +80,11 @@ def result_of(state: RunState, instance: Instance | None = None) -> Result:
         resumes=tuple(state.resumes),
         assumptions=assumptions(problem, None if objective is None else assignment),
         **rule_figures(problem, evaluation),
-        **({} if objective is None or assignment is None else margins(problem, instance, state.prices, assignment)),
+        **(
+            {}
+            if objective is None or assignment is None
+            else planner_figures(problem, instance, state.prices, assignment)
+        ),
     )
 
 

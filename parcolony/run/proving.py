@@ -8,8 +8,8 @@ from parcolony.model.instance import Instance, Plan
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.state import RunState
 from parcolony.relaxation.peak import PeakProver
-from parcolony.relaxation.prover import Finding, Prover
-from parcolony.relaxation.sharing import by_name, hand_overs, idle_report
+from parcolony.relaxation.proof.prover import Finding, Prover
+from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report
 from parcolony.run.remarks import log
 
 SURELY_IDLE = 3  # exchanges, by which time a proof that succeeded has ended the run

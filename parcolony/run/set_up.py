@@ -15,9 +15,9 @@ from parcolony.model.by_weight import searched, within_peak
 from parcolony.model.instance import Instance
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.diagnosis import shortage
+from parcolony.relaxation.infeasibility.diagnosis import shortage
+from parcolony.relaxation.linear.prices import price_slots, price_stages
 from parcolony.relaxation.peak import peak_stages
-from parcolony.relaxation.prices import price_slots, price_stages
 from parcolony.run.pauses import Start, unless_stopped
 from parcolony.run.route import Route
 from parcolony.run.stopping import LAST_SECONDS

@@ -10,10 +10,10 @@ from parcolony.model.arrays import Floats
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.problem import Problem
 from parcolony.model.state import News
-from parcolony.relaxation.diagnosis import homeless_tasks, shortage
 from parcolony.relaxation.enumeration import enumerated
 from parcolony.relaxation.flow.branch_and_bound import flow_stages
-from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.infeasibility.diagnosis import homeless_tasks, shortage
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.run.pauses import Start, completed
 from parcolony.run.route import Route
 

@@ -7,7 +7,7 @@ from parcolony.model.by_weight import by_weight
 from parcolony.model.colony import Colony
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.settings import Settings
-from parcolony.relaxation.prices import capacity_prices, price_bound
+from parcolony.relaxation.linear.prices import capacity_prices, price_bound
 from parcolony.search.surrogate import SurrogateAnts
 
 MOSTLY = 0.5  # of the pairs that are not their task's one cheapest: the share that cost no more than it

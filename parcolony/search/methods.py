@@ -17,9 +17,9 @@ def make_method(instance: Instance, settings: Settings, prices: Floats) -> Metho
         return ClassicAnts(instance, settings)
     from parcolony.search.costless import CostlessAnts, lacks_costs
     from parcolony.search.guided.context import SearchContext
-    from parcolony.search.guided.divided import DividedAnts
+    from parcolony.search.guided.large.divided import DividedAnts
+    from parcolony.search.guided.large.regional import RegionalAnts
     from parcolony.search.guided.method import GuidedAnts
-    from parcolony.search.guided.regional import RegionalAnts
     from parcolony.search.peak import PeakAnts
     from parcolony.search.pooled import PooledAnts
 

@@ -8,8 +8,8 @@ from parcolony.model.by_weight import within_peak
 from parcolony.model.colony import Colony
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.settings import Settings
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.peak import peak_bound
-from parcolony.relaxation.prices import capacity_prices
 from parcolony.relaxation.state import named_numbers, record
 from parcolony.search.surrogate import SurrogateAnts
 

@@ -12,11 +12,11 @@ from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.settings import Settings
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.cooperation import CooperatingAnts
+from parcolony.search.guided.memory.pheromone import new_trails
+from parcolony.search.guided.memory.population import Population
+from parcolony.search.guided.memory.state import SearchState
 from parcolony.search.guided.method import GuidedAnts
-from parcolony.search.guided.pheromone import new_trails
-from parcolony.search.guided.population import Population
-from parcolony.search.guided.priced import cheapest_pairs
-from parcolony.search.guided.state import SearchState
+from parcolony.search.guided.plan.priced import cheapest_pairs
 from parcolony.search.protocol import Steps
 
 UNSET = -1

@@ -14,7 +14,7 @@ from parcolony.cli import exits
 from parcolony.cluster.launcher import HOW_TO_GET_MPI, find_launcher, local_environment
 from parcolony.model.problem import Problem, capacities_of, pairs_of
 from parcolony.model.standard import standardise
-from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.version import __version__
 from scripts.benchmark.case import Subject, WrongAnswer, checked_objective, exact, in_own_order, write_neutral
 from scripts.benchmark.runs import COLD, CORES, PROOF, Job, Run

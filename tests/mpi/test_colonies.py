@@ -6,7 +6,7 @@ from parcolony.cluster.checkpoint.reader import read_colonies, read_state
 from parcolony.model.generator import generate
 from parcolony.model.pairs import locate
 from parcolony.run.loop import Loop
-from parcolony.search.guided.pheromone import FAINTEST, TRODDEN
+from parcolony.search.guided.memory.pheromone import FAINTEST, TRODDEN
 from tests.runs import METHODS, after, essence, machines, open_problem
 
 pytestmark = pytest.mark.mpi(min_size=2)

@@ -7,7 +7,7 @@ from parcolony.cluster.exchange import Exchange, Post, Votes
 from parcolony.cluster.world import open_world
 from parcolony.model.colony import Division
 from parcolony.model.standard import standardise
-from parcolony.relaxation.sharing import idle_report
+from parcolony.relaxation.proof.sharing import idle_report
 from parcolony.run.loop import Loop
 from tests.runs import RING_RULES, after, essence, ring_problem
 

@@ -9,7 +9,7 @@ from parcolony import InputError
 from parcolony.cluster.exchange import Exchange, Post, Votes
 from parcolony.cluster.world import open_world
 from parcolony.model.instance import Plan
-from parcolony.relaxation.sharing import idle_report
+from parcolony.relaxation.proof.sharing import idle_report
 
 pytestmark = pytest.mark.mpi(min_size=2)
 

@@ -3,7 +3,7 @@ import pytest
 import parcolony
 from parcolony.cluster.checkpoint.reader import open_checkpoint
 from parcolony.model.generator import generate
-from parcolony.relaxation.prover import Prover
+from parcolony.relaxation.proof.prover import Prover
 from tests.runs import after, essence
 
 pytestmark = pytest.mark.mpi(min_size=2)

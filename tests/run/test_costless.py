@@ -5,7 +5,7 @@ import parcolony
 from parcolony.model.generator import generate
 from parcolony.model.problem import Problem
 from parcolony.model.standard import standardise
-from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.search.costless import lacks_costs
 from tests.runs import after, essence
 

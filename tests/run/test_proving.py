@@ -9,7 +9,7 @@ from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.model.generator import generate
 from parcolony.model.result import Progress
 from parcolony.model.state import Limits
-from parcolony.relaxation import root
+from parcolony.relaxation.proof import root
 from parcolony.report.progress import Display
 from tests.runs import after, open_problem
 

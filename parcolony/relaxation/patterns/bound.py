@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import State
-from parcolony.relaxation.branching import NO_ADVICE
-from parcolony.relaxation.lagrangian import Node, Subproblem
+from parcolony.relaxation.knapsacks.lagrangian import Node, Subproblem
 from parcolony.relaxation.patterns.choice import Choice
 from parcolony.relaxation.patterns.generation import OPEN, ROUND_WORK, TOO_HARD, UNFINISHED, Generation
 from parcolony.relaxation.patterns.rounding import as_plan, contested
 from parcolony.relaxation.patterns.setting import setting_of
 from parcolony.relaxation.patterns.store import Store
-from parcolony.relaxation.relaxed import Relaxation
-from parcolony.relaxation.search import Search
+from parcolony.relaxation.proof.branching import NO_ADVICE
+from parcolony.relaxation.proof.relaxed import Relaxation
+from parcolony.relaxation.proof.search import Search
 from parcolony.relaxation.state import named_numbers, record
 
 FIRST_WORK = 2e7  # of the searches, before the first pattern; easy proofs end sooner

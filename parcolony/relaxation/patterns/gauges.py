@@ -6,7 +6,7 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Indices, Longs
 from parcolony.model.load_rules import LoadRules
-from parcolony.relaxation.lagrangian import Node, Subproblem
+from parcolony.relaxation.knapsacks.lagrangian import Node, Subproblem
 from parcolony.relaxation.patterns.pricing import Gauges, Limits, new_limits
 from parcolony.relaxation.patterns.setting import Setting
 from parcolony.relaxation.patterns.teams import Teams

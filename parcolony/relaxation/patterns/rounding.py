@@ -3,11 +3,11 @@
 import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
-from parcolony.relaxation.branching import NO_ADVICE
-from parcolony.relaxation.lagrangian import ALIVE, Node, Subproblem
+from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Node, Subproblem
 from parcolony.relaxation.patterns.choice import Choice, Mix
 from parcolony.relaxation.patterns.setting import Setting
-from parcolony.relaxation.search import Search
+from parcolony.relaxation.proof.branching import NO_ADVICE
+from parcolony.relaxation.proof.search import Search
 
 WHOLE = 1e-3  # an amount this near to a whole number counts as that
 SPLIT = 0.05  # an agent is decided on first if its shares in use and idle have a greater product than this

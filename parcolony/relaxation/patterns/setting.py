@@ -11,8 +11,8 @@ import numpy as np
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.load_rules import LoadRules
 from parcolony.relaxation.patterns.pricing import Stack, new_stack
-from parcolony.relaxation.relaxed import Relaxation
-from parcolony.relaxation.symmetry import UNIQUE
+from parcolony.relaxation.proof.relaxed import Relaxation
+from parcolony.relaxation.proof.symmetry import UNIQUE
 
 
 class Setting(NamedTuple):

@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, Stream
-from parcolony.search.guided import working_plan
-from parcolony.search.guided.crossover import cross, new_groups
-from parcolony.search.guided.ejection_chains import new_chains, relieve
-from parcolony.search.guided.exact_messages import new_offers
-from parcolony.search.guided.factor_graph import FREE, SWEEPS, Guides, Move, free_tasks, new_factor_graph
-from parcolony.search.guided.local_search import begin_descent, descend, new_agenda
-from parcolony.search.guided.message_passing import MOST_SWEEPS, sweep_on
-from parcolony.search.guided.neighbourhood import AGENTS, new_neighbourhood, open_agents
-from parcolony.search.guided.priced import PricedInstance
-from parcolony.search.guided.rules import SearchRules
-from parcolony.search.guided.working_plan import TOUCHED, WorkingPlan, new_working_plan
+from parcolony.search.guided.messages.exact_messages import new_offers
+from parcolony.search.guided.messages.factor_graph import FREE, SWEEPS, Guides, Move, free_tasks, new_factor_graph
+from parcolony.search.guided.messages.message_passing import MOST_SWEEPS, sweep_on
+from parcolony.search.guided.moves.crossover import cross, new_groups
+from parcolony.search.guided.moves.ejection_chains import new_chains, relieve
+from parcolony.search.guided.moves.local_search import begin_descent, descend, new_agenda
+from parcolony.search.guided.moves.neighbourhood import AGENTS, new_neighbourhood, open_agents
+from parcolony.search.guided.plan import working_plan
+from parcolony.search.guided.plan.priced import PricedInstance
+from parcolony.search.guided.plan.rules import SearchRules
+from parcolony.search.guided.plan.working_plan import TOUCHED, WorkingPlan, new_working_plan
 from parcolony.search.protocol import Steps
 
 WORK_PER_STEP = 160_000.0  # the interpreter's share

@@ -11,13 +11,13 @@ from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Floats, Indices, Longs, Stream
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.pairs import locate
-from parcolony.relaxation.prices import apart_prices, linear_bound
+from parcolony.relaxation.linear.prices import apart_prices, linear_bound
 from parcolony.search.guided.ant import Ant
-from parcolony.search.guided.factor_graph import Move
-from parcolony.search.guided.narrowed import OUT_OF_REACH, narrow
-from parcolony.search.guided.priced import cheapest_pairs, price_instance
-from parcolony.search.guided.rules import search_rules
-from parcolony.search.guided.scales import NEVER
+from parcolony.search.guided.messages.factor_graph import Move
+from parcolony.search.guided.plan.narrowed import OUT_OF_REACH, narrow
+from parcolony.search.guided.plan.priced import cheapest_pairs, price_instance
+from parcolony.search.guided.plan.rules import search_rules
+from parcolony.search.guided.plan.scales import NEVER
 from parcolony.search.opening.sets import AgentSet, AgentSets
 
 PENALTY_RISE = 1.08  # for each step that leaves an agent overloaded; higher gets feasible sooner, and stiffer

@@ -6,7 +6,7 @@ from parcolony.model.arrays import Indices
 from parcolony.model.colony import Colony, Division, Shared
 from parcolony.model.instance import Plan, best_of
 from parcolony.model.pairs import Pairs
-from parcolony.search.guided.pheromone import lay_long_term, new_trails
+from parcolony.search.guided.memory.pheromone import lay_long_term, new_trails
 
 
 class CooperatingAnts:

@@ -10,9 +10,9 @@ from parcolony.model.arrays import Floats, Indices
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.task_rules import first_twins
 from parcolony.search.guided.context import SearchContext
-from parcolony.search.guided.factor_graph import Guides, Move
-from parcolony.search.guided.neighbourhood import WASTEFUL
-from parcolony.search.guided.priced import cheapest_pairs
+from parcolony.search.guided.messages.factor_graph import Guides, Move
+from parcolony.search.guided.moves.neighbourhood import WASTEFUL
+from parcolony.search.guided.plan.priced import cheapest_pairs
 
 NOISE = 0.15
 PASSES = 4  # a repair that fails has often pushed the overload to where the next one succeeds

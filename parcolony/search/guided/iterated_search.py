@@ -12,17 +12,17 @@ from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Plan, best_of
 from parcolony.model.work import is_large
 from parcolony.search.guided.ant import WORK_PER_STEP
-from parcolony.search.guided.bandit import choose, credit
 from parcolony.search.guided.context import SearchContext
-from parcolony.search.guided.crossover import FEASIBILITY_FIRST
-from parcolony.search.guided.factor_graph import Guides
-from parcolony.search.guided.narrowed import narrowing_work
-from parcolony.search.guided.neighbourhood import WASTEFUL
-from parcolony.search.guided.options import BOLD, STEADY, STEP, TRIP, Origin, picked
-from parcolony.search.guided.pheromone import FAINTEST, SHORT_TERM_EVAPORATION, lay_trails
-from parcolony.search.guided.population import Population
-from parcolony.search.guided.priced import cheapest_pairs
-from parcolony.search.guided.state import SearchState
+from parcolony.search.guided.memory.bandit import choose, credit
+from parcolony.search.guided.memory.options import BOLD, STEADY, STEP, TRIP, Origin, picked
+from parcolony.search.guided.memory.pheromone import FAINTEST, SHORT_TERM_EVAPORATION, lay_trails
+from parcolony.search.guided.memory.population import Population
+from parcolony.search.guided.memory.state import SearchState
+from parcolony.search.guided.messages.factor_graph import Guides
+from parcolony.search.guided.moves.crossover import FEASIBILITY_FIRST
+from parcolony.search.guided.moves.neighbourhood import WASTEFUL
+from parcolony.search.guided.plan.narrowed import narrowing_work
+from parcolony.search.guided.plan.priced import cheapest_pairs
 from parcolony.search.opening.chooser import Chooser
 from parcolony.search.protocol import Steps
 

@@ -11,10 +11,10 @@ from parcolony.model.work import iteration_work
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.cooperation import CooperatingAnts
 from parcolony.search.guided.iterated_search import IteratedSearch
-from parcolony.search.guided.options import STEP, TRIP, tallies_for
-from parcolony.search.guided.pheromone import new_trails
-from parcolony.search.guided.priced import cheapest_pairs
-from parcolony.search.guided.state import SearchState
+from parcolony.search.guided.memory.options import STEP, TRIP, tallies_for
+from parcolony.search.guided.memory.pheromone import new_trails
+from parcolony.search.guided.memory.state import SearchState
+from parcolony.search.guided.plan.priced import cheapest_pairs
 from parcolony.search.opening import chooser
 from parcolony.search.protocol import Steps
 

@@ -8,8 +8,8 @@ from parcolony.compiled.kernel import as_int, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import may_idle
-from parcolony.relaxation.apart import ApartPrices
-from parcolony.relaxation.prices import surcharged
+from parcolony.relaxation.linear.apart import ApartPrices
+from parcolony.relaxation.linear.prices import surcharged
 
 
 class Columns(NamedTuple):

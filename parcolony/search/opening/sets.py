@@ -10,8 +10,8 @@ from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Stream
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import first_of_least
-from parcolony.relaxation.apart import ApartPrices
-from parcolony.relaxation.prices import priced_costs, surcharged
+from parcolony.relaxation.linear.apart import ApartPrices
+from parcolony.relaxation.linear.prices import priced_costs, surcharged
 from parcolony.search.opening.ascent import Outlook, ascend
 from parcolony.search.opening.columns import columns_of
 from parcolony.search.opening.moves import covers, find_neighbour

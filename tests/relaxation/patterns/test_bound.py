@@ -11,17 +11,17 @@ from parcolony.model.problem import Problem
 from parcolony.model.proof import Proof
 from parcolony.model.standard import standardise
 from parcolony.model.work import iteration_work
-from parcolony.relaxation import prover, relaxed
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.patterns import bound, generation
-from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.proof import prover, relaxed
 from scripts.check_proofs import by_prover, exact_optimum, faults
 from scripts.proof_cases import make_case
 from scripts.ruled_cases import make_ruled_case
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.relaxation.problems import highs_optimum, random_problem
-from tests.relaxation.test_prover import proved_objective
-from tests.relaxation.test_ruled_prover import RULES
-from tests.relaxation.test_symmetry import repetitive_problem
+from tests.relaxation.proof.test_prover import proved_objective
+from tests.relaxation.proof.test_ruled_prover import RULES
+from tests.relaxation.proof.test_symmetry import repetitive_problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 HARD = Path(__file__).parents[2] / "data/hard"

@@ -3,10 +3,10 @@ import pytest
 
 from parcolony.model.problem import Problem
 from parcolony.model.standard import standardise
-from parcolony.relaxation.lagrangian import ALIVE, new_node, settle
+from parcolony.relaxation.knapsacks.lagrangian import ALIVE, new_node, settle
 from parcolony.relaxation.patterns.choice import Choice
 from parcolony.relaxation.patterns.setting import setting_of
-from parcolony.relaxation.relaxed import Relaxation
+from parcolony.relaxation.proof.relaxed import Relaxation
 
 
 def root_choice(problem):

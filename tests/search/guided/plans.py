@@ -3,9 +3,9 @@
 import numpy as np
 
 from parcolony.model.standard import standardise
-from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.search.guided.ant import Ant
-from parcolony.search.guided.priced import cheapest_pairs, price_instance
+from parcolony.search.guided.plan.priced import cheapest_pairs, price_instance
 from tests.oracles import tiny_problem
 
 

@@ -9,10 +9,10 @@ from parcolony.compiled.random import new_stream
 from parcolony.model.generator import generate
 from parcolony.model.pairs import locate
 from parcolony.model.problem import Problem
-from parcolony.search.guided.factor_graph import Guides, Move
-from parcolony.search.guided.local_search import begin_descent, descend, new_agenda
-from parcolony.search.guided.neighbourhood import WASTEFUL
-from parcolony.search.guided.pheromone import lay_long_term, new_trails
+from parcolony.search.guided.memory.pheromone import lay_long_term, new_trails
+from parcolony.search.guided.messages.factor_graph import Guides, Move
+from parcolony.search.guided.moves.local_search import begin_descent, descend, new_agenda
+from parcolony.search.guided.moves.neighbourhood import WASTEFUL
 from tests.search.guided.plans import ant_on, placeable_problems, value
 
 MOVE = Move(sharpness=2.0, doubt=math.inf, noise=0.3, loyalty=0.0, short_term=0.0, long_term=0.0)

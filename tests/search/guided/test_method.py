@@ -15,14 +15,14 @@ from parcolony.model.pairs import locate
 from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
-from parcolony.relaxation.prices import capacity_prices, price_bound
-from parcolony.search.guided.bandit import WORK
+from parcolony.relaxation.linear.prices import capacity_prices, price_bound
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.iterated_search import POLISH_CYCLE, IteratedSearch
+from parcolony.search.guided.memory.bandit import WORK
+from parcolony.search.guided.memory.options import TRIP, Origin, picked
+from parcolony.search.guided.memory.pheromone import FAINTEST, TRODDEN
+from parcolony.search.guided.memory.state import SearchState
 from parcolony.search.guided.method import GuidedAnts
-from parcolony.search.guided.options import TRIP, Origin, picked
-from parcolony.search.guided.pheromone import FAINTEST, TRODDEN
-from parcolony.search.guided.state import SearchState
 from tests.oracles import brute_force, tiny_problem
 
 

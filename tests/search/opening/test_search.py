@@ -11,11 +11,11 @@ from parcolony import Problem
 from parcolony.compiled.random import new_stream
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
-from parcolony.relaxation.prices import capacity_prices
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.first_plan import FirstPlan
-from parcolony.search.guided.region import region_around, region_instance
-from parcolony.search.guided.regional import RegionalAnts
+from parcolony.search.guided.large.region import region_around, region_instance
+from parcolony.search.guided.large.regional import RegionalAnts
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.search.guided.test_method import Search
 from tests.search.opening.problems import RULES, sites

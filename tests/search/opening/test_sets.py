@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from parcolony.compiled.random import new_stream
 from parcolony.model.standard import standardise
-from parcolony.relaxation.prices import capacity_prices, price_bound
+from parcolony.relaxation.linear.prices import capacity_prices, price_bound
 from parcolony.search.guided.context import SearchContext
 from tests.search.opening.problems import RULES, sites
 

@@ -1,0 +1,1 @@
+"""Proofs that nothing fits, in sentences."""

@@ -1,0 +1,120 @@
+"""Why nothing fits, in the user's names and units. Each proof is exact, or has its rounding accounted for."""
+
+import math
+from collections.abc import Generator
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, Longs
+from parcolony.model.costs import EPSILON
+from parcolony.model.evaluation import plain
+from parcolony.model.instance import Instance
+from parcolony.model.pairs import Pairs, by_task, first_of_least, select
+from parcolony.model.problem import Problem, rules_of
+from parcolony.model.sums import exact_sum
+from parcolony.relaxation.infeasibility.conflicts import conflicts, why_homeless
+from parcolony.relaxation.infeasibility.demand import demand_of, hard_capacities, required_tasks
+from parcolony.relaxation.infeasibility.least_loads import unfilled_least_loads
+from parcolony.relaxation.infeasibility.phrases import EXPLAINED, listing, of_resource
+from parcolony.relaxation.linear.prices import priced_costs, shortage_prices
+
+
+def homeless_tasks(problem: Problem, instance: Instance) -> tuple[str, ...]:
+    """Sentences on the tasks that fit nowhere, or for which the rules about tasks leave no place."""
+    rules, homeless = instance.rules, np.flatnonzero(np.diff(instance.pairs.start) == 0)
+    if not len(homeless):
+        return () if rules is None else tuple(islice(conflicts(problem, instance, rules.tasks), EXPLAINED))
+    first = np.arange(instance.tasks) if rules is None else rules.tasks.first
+    firsts = np.unique(first)
+    groups = np.unique(firsts[np.searchsorted(firsts, homeless, "right") - 1])
+    sentences = [why_homeless(problem, np.flatnonzero(first == group).tolist()) for group in groups[:EXPLAINED]]
+    if rest := np.flatnonzero(np.isin(first, groups[EXPLAINED:])).tolist():
+        sentences.append(f"No agent can take {listing('task', problem.tasks, rest)} either.")
+    return tuple(sentences)
+
+
+def shortage(problem: Problem, instance: Instance) -> Generator[None, None, tuple[str, ...]]:
+    """Sentences that prove capacity or load short, or none if there is no cheap proof. No task may be homeless."""
+    if _fits_easily(instance):
+        return ()
+    if found := tuple(islice(unfilled_least_loads(problem, instance), EXPLAINED)):
+        return found
+    if (prices := (yield from shortage_prices(instance))) is not None:
+        pairs, source, required = demand_of(problem, instance)
+        usable = select(pairs, required[pairs.task])
+        prices = (prices / instance.weight_unit)[:, : problem.num_agents] * np.isfinite(hard_capacities(problem))
+        shortfalls = [_shortfall(problem, usable, source, resource, row) for resource, row in enumerate(prices)]
+        if found := tuple(filter(None, shortfalls))[:EXPLAINED] or _weighted_shortfall(problem, usable, prices):
+            return found
+    return _too_many_tasks(problem, instance)
+
+
+def _fits_easily(instance: Instance) -> bool:
+    """Whether all fits with each task where it is lightest. That spares most feasible problems the search."""
+    pairs = instance.pairs
+    strain, _ = priced_costs(pairs._replace(cost=np.zeros(1)), 1 / np.maximum(instance.capacity, 1))
+    return instance.score_pairs(first_of_least(pairs, strain)).feasible
+
+
+def _shortfall(problem: Problem, usable: Pairs, source: Longs, resource: int, prices: Floats) -> str | None:
+    """Among the sets of the dearest agents, the one that falls furthest short of what only it can take."""
+    capacity = hard_capacities(problem)[resource]
+    order = np.lexsort((np.isinf(capacity), -prices))
+    last = by_task(usable, np.maximum, np.argsort(order)[usable.agent], -1)  # each task's last agent in that order
+    lightest, required = by_task(usable, np.minimum, usable.weight[resource], 0), last >= 0
+    lacking = np.cumsum(np.bincount(last[required], lightest[required], len(order)) - capacity[order])
+    confined = required & (last <= lacking.argmax())
+    tasks, agents = np.flatnonzero(confined), np.unique(usable.agent[confined[usable.task]])
+    if np.isinf(capacity[agents]).any() or (need := exact_sum(lightest[tasks])) <= (
+        limit := exact_sum(capacity[agents])
+    ):
+        return None
+    tasks = np.unique(source[tasks])
+    everyone = len(agents) == problem.num_agents > 1
+    who = f"all {len(agents)} agents" if everyone else listing("agent", problem.agents, agents.tolist())
+    which = "that must be assigned" if everyone else "that can go nowhere else"
+    return (
+        f"The capacity of {who} is short by at least {plain(need - limit)}{of_resource(problem, resource)}: it is "
+        f"{plain(limit)} in all, and the {len(tasks)} tasks {which} need at least {plain(need)} "
+        f"({listing('task', problem.tasks, tasks.tolist())})."
+    )
+
+
+def _weighted_shortfall(problem: Problem, usable: Pairs, prices: Floats) -> tuple[str, ...]:
+    """Where no plain sum shows the shortage: at these prices, the tasks need more than the capacities are worth."""
+    capacity = np.nan_to_num(hard_capacities(problem), posinf=0)
+    prices = np.where(prices * capacity > 1e-9 * (prices * capacity).max(), prices, 0)
+    priced = (prices.take(usable.agent, axis=1) * usable.weight).sum(axis=0)
+    error = (len(prices) + 4) * EPSILON  # covers each number's distance from its decimal too
+    need = math.fsum(by_task(usable, np.minimum, priced, 0).tolist()) * (1 - error)
+    limit = math.fsum((prices * capacity).ravel().tolist()) * (1 + error)
+    if not need > limit > 0:
+        return ()
+    agents, percent = np.flatnonzero(prices.any(axis=0)).tolist(), 100 * (Fraction(need) / Fraction(limit) - 1)
+    digit = Fraction(10) ** (math.floor(math.log10(percent)) - 1)
+    return (
+        f"The capacity of {listing('agent', problem.agents, agents)} is short: however the tasks are shared out, "
+        f"even in fractions, one of them is overloaded by at least {plain(percent // digit * digit)}%.",
+    )
+
+
+def _too_many_tasks(problem: Problem, instance: Instance) -> tuple[str, ...]:
+    """Tasks cannot be split, so an agent holds no more of them than of its lightest."""
+    required = required_tasks(instance)
+    usable, holds = select(instance.relaxed_pairs, required[instance.pairs.task]), []
+    for weight, capacity in zip(usable.weight, instance.capacity, strict=True):
+        order = np.lexsort((weight, usable.agent))
+        agent, before = usable.agent[order], np.cumsum(weight[order]) - weight[order]  # differences survive overflow
+        load = before - before[np.searchsorted(agent, agent)] + weight[order]
+        holds.append(np.bincount(agent[load <= capacity[agent]], minlength=instance.agents))
+    if (places := int(np.min(holds, axis=0).sum())) >= required.sum():
+        return ()
+    sentence = (
+        f"The agents have room for at most {places} of the {required.sum()} tasks that must be assigned, "
+        "even if each takes its lightest."
+    )
+    if rules_of(problem).together or rules_of(problem).several_agents:
+        sentence += " Tasks that go together count as one here, and a task counts once for each of its agents."
+    return (sentence,)

@@ -1,0 +1,1 @@
+"""The linear relaxation, whose duals are the prices that guide the ants."""

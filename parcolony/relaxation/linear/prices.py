@@ -1,0 +1,190 @@
+"""Capacity prices: the duals of the linear relaxation, from a smoothed dual whose temperature falls."""
+
+import math
+from collections import deque
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, Longs
+from parcolony.model.costs import CLIFF, EPSILON
+from parcolony.model.instance import Instance
+from parcolony.model.load_rules import least_priced_cost
+from parcolony.model.pairs import Pairs, first_of_least, frozen
+from parcolony.relaxation.linear.apart import ApartPrices, Scaling
+from parcolony.relaxation.linear.newton import SmoothDual, Supply, heaviest
+from parcolony.relaxation.linear.softmin import LIVE, least_priced
+
+ACCURACY = 0.01  # in cost units: the loss of bound at which cooling ends ...
+SMALL_GAIN = 1e-4  # of the bound: it also ends once a stage is too hard to settle, and gains no more than this
+COOLING = 4.0  # faster cooling means fewer stages, with more Newton steps in each
+MOST_STAGES = 60
+SHORTAGE_STAGES = 3
+TURNS = 8  # the most that the prices of capacity and of staying apart take at one temperature
+APART_STAGES, APART_STEPS = 5, 2  # of the latter alone
+SAMPLE = 20_000  # costs that are looked at to choose the first temperature
+
+
+class Stage(NamedTuple):
+    """Where the prices stand after one temperature."""
+
+    prices: Floats  # the best so far, for a unit of each capacity (resource × agent); negative only for a least load
+    bound: float  # theirs, rounded up
+    settled: bool  # prices that stay on the move are a sign that nothing fits
+
+
+def price_stages(instance: Instance) -> Iterator[Stage | None]:
+    """Ever better prices, with None after each step between two stages. The last are near the LP's duals.
+
+    Where the relaxation is infeasible they have no optimum, and rise only until they prove that.
+    """
+    pairs, scale, best = instance.relaxed_pairs, instance.scale, np.zeros(instance.capacity.shape)
+    if scale.ceiling < 0 or (
+        instance.rules is None and instance.score_pairs(first_of_least(pairs, pairs.cost)).feasible
+    ):
+        yield Stage(best, scale.round_up(0.0), True)
+        return
+    scaling = Scaling(instance) if instance.has_lists else None
+    dual = SmoothDual(pairs if scaling is None else scaling.pairs, _supply(instance))
+    temperature = typical = typical_cost(pairs.cost) / COOLING
+    best_bound = 0.0 if instance.rules is None else -math.inf  # without rules, zero prices are the ones to beat
+    prices, warming, earlier = best, True, None
+    for _ in range(MOST_STAGES):
+        guess = prices if earlier is None else prices + (prices - earlier) / COOLING
+        earlier = None if warming else prices
+        (prices, _, _, blur), settled = yield from dual.climb(guess, temperature)
+        turns = 0
+        while scaling is not None and turns < TURNS and not scaling.step(prices / dual.unit, temperature):
+            (prices, _, _, blur), settled = yield from dual.climb(prices, temperature)
+            turns += 1
+        bound = linear_bound(instance, prices / dual.unit, None if scaling is None else scaling.prices)
+        done = blur < ACCURACY * min(1, typical) if settled else 0 < bound - best_bound < SMALL_GAIN * bound
+        done |= turns == TURNS and settled and bound - best_bound < SMALL_GAIN * bound
+        if bound > best_bound:
+            best, best_bound = prices / dual.unit, bound
+        yield Stage(best, scale.round_up(best_bound), settled or done)
+        if bound > scale.ceiling or done or temperature < 1e-13 * np.abs(prices).max():
+            break
+        # Prices far above the temperature that are still on the move show that the dearest costs are needed after all.
+        warming = not settled and np.abs(prices).max() > 2 * np.abs(guess).max() + LIVE * temperature
+        if warming:
+            temperature, earlier = np.abs(prices).max() / LIVE, None
+        else:
+            temperature /= COOLING
+
+
+def capacity_prices(instance: Instance) -> Floats:
+    """The last of `price_stages`."""
+    *_, last = filter(None, price_stages(instance))
+    return last.prices
+
+
+def apart_prices(instance: Instance, prices: Floats) -> ApartPrices | None:
+    """Those that go with these capacity prices, if any tasks stay apart."""
+    deque(price_slots(instance, prices), maxlen=0)
+    return instance.memo[prices.tobytes()] if instance.has_lists else None
+
+
+def price_slots(instance: Instance, prices: Floats) -> Iterator[None]:
+    """Work out `apart_prices` in steps, and keep them: the first plan, the ants and the prover all ask for the same."""
+    if not instance.has_lists or prices.tobytes() in instance.memo:
+        return
+    scaling, typical = Scaling(instance), typical_cost(instance.pairs.cost)
+    for stage in range(APART_STAGES):
+        any(scaling.step(prices, typical / COOLING ** (stage + 1)) for _ in range(APART_STEPS))
+        yield
+    instance.memo.clear()
+    instance.memo[prices.tobytes()] = scaling.prices
+
+
+def surcharged(pairs: Pairs, apart: ApartPrices | None) -> Pairs:
+    """The pairs, with the price of the slots that they take added to their costs."""
+    return pairs if apart is None else frozen(pairs._replace(cost=pairs.cost + apart.surcharge))
+
+
+def shortage_prices(instance: Instance) -> Generator[None, None, Floats | None]:
+    """Prices at which the tasks need more capacity than there is, if any are found. Every task must have a pair.
+
+    Without costs the dual has no scale, so one temperature serves: the prices either settle or rise without end.
+    """
+    pairs = frozen(instance.relaxed_pairs._replace(cost=np.zeros(len(instance.pairs.cost))))
+    dual, prices = SmoothDual(pairs, Supply.of_capacity(instance.capacity)), np.zeros(instance.capacity.shape)
+    for _ in range(SHORTAGE_STAGES):
+        (prices, *_), settled = yield from dual.climb(prices, 1.0)
+        if dual_value(pairs, instance.capacity, prices / dual.unit) > 0:
+            return prices / dual.unit
+        if settled:
+            break
+    return None
+
+
+def price_bound(instance: Instance, prices: Floats) -> float:
+    """The bound that any prices give, rounded up. It is infinite if they prove that no plan is feasible."""
+    return instance.scale.round_up(linear_bound(instance, prices))
+
+
+def linear_bound(instance: Instance, prices: Floats, apart: ApartPrices | None = None) -> float:
+    """The same before it is rounded up. Without their prices, it leaves out that tasks stay apart."""
+    pairs, capacity = surcharged(instance.relaxed_pairs, apart), instance.capacity
+    if instance.rules is None:
+        return dual_value(pairs, capacity, prices)
+    rules, least = instance.rules.relaxed_load, np.zeros(instance.tasks)
+    least_priced(pairs, prices, least)
+    slots = np.zeros(0) if apart is None else apart.price
+    terms = np.concatenate([least, least_priced_cost(rules, capacity, prices, instance.needed), -slots])
+    most_load = np.array([np.bincount(pairs.agent, weight, instance.agents) for weight in pairs.weight])
+    most_load = np.maximum(most_load, rules.least_if_used)
+    size = np.abs(least).sum() + rules.fixed.sum() + (3 * (np.abs(prices) + rules.overtime) * most_load).sum()
+    return math.fsum(terms.tolist()) - pricing_error(instance) * float(size + slots.sum())
+
+
+def pricing_error(instance: Instance) -> float:
+    """A bound on what rounding does to a pair's priced cost, as a share of its terms."""
+    lists = 0 if instance.rules is None else int(np.diff(instance.rules.apart.lists_start).max())
+    return (instance.resources + lists + 4) * EPSILON
+
+
+def priced_costs(pairs: Pairs, prices: Floats) -> tuple[Floats, Floats]:
+    """Each pair's cost with the price of the capacity that it uses, and each task's least such cost."""
+    priced = pairs.cost
+    for price, weight in zip(prices, pairs.weight, strict=True):
+        charge = price[pairs.agent]
+        charge *= weight
+        priced = np.add(charge, priced, out=charge)
+    return priced, np.minimum.reduceat(priced, pairs.start[:-1])
+
+
+def dual_value(pairs: Pairs, capacity: Longs, prices: Floats) -> float:
+    """The dual's value, less all that rounding can have added."""
+    least = np.zeros(len(pairs.start) - 1)
+    least_priced(pairs, prices, least)
+    paid, refund = math.fsum(least.tolist()), math.fsum((prices * capacity).ravel().tolist())
+    error = (len(prices) + 3) * EPSILON
+    return paid * (1 - error) - refund * (1 + error)
+
+
+def _supply(instance: Instance) -> Supply:
+    """A fixed cost that can be avoided is spread over the agent's scarcest capacity."""
+    if instance.rules is None:
+        return Supply.of_capacity(instance.capacity)
+    rules = instance.rules.relaxed_load
+    overtime = np.where(rules.free < instance.capacity, rules.overtime, np.inf)
+    used = rules.least.any(axis=0) | instance.needed
+    least = np.where(used, rules.least_if_used, 0)
+    scarcest = np.arange(instance.resources)[:, None] == (
+        rules.free / heaviest(instance.pairs, instance.agents)
+    ).argmin(axis=0)
+    opening = np.where(scarcest & ~used, np.minimum(rules.fixed / np.maximum(rules.free, 1), overtime), 0.0)
+    beyond = (least > rules.free) & (overtime < np.inf)  # all that it may choose is overtime
+    return Supply(least, np.maximum(rules.free, least * beyond), np.where(beyond, overtime, opening), overtime)
+
+
+def typical_cost(cost: Floats) -> float:
+    """The scale of the costs that a good plan chooses among. Those that mean "never" do not count."""
+    positive = cost[cost > 0]
+    if not positive.size:
+        return 1.0
+    sample = np.sort(positive[:: 1 + positive.size // SAMPLE])
+    cliffs = np.flatnonzero(sample[1:] > CLIFF * sample[:-1])
+    return float(np.median(sample[: cliffs[-1] + 1] if cliffs.size else sample))

@@ -1,0 +1,217 @@
+"""One rank's part in raising the bound, until it meets the incumbent or there is no more to gain.
+
+A rank searches the trees that it holds, the lowest cutoff first. When rank 0 has none, it goes on at the root. A rank's
+floor is the least cost of a plan that it has still to look for, so the least of all ranks' floors is a bound.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, State
+from parcolony.model.instance import Instance, Plan
+from parcolony.model.load_rules import may_idle
+from parcolony.model.proof import Proof, Reports
+from parcolony.model.work import iteration_work
+from parcolony.relaxation.patterns.bound import Patterns
+from parcolony.relaxation.patterns.scope import needs_patterns
+from parcolony.relaxation.proof.budget import CHOOSING_AGENTS, USUAL, WITH_PATTERNS, Budget, Eagerness
+from parcolony.relaxation.proof.depth_first import FOUND
+from parcolony.relaxation.proof.relaxed import Relaxation
+from parcolony.relaxation.proof.root import Root
+from parcolony.relaxation.proof.sharing import OFFERS, by_name, idle_report, pseudo_costs_shape, searching
+from parcolony.relaxation.proof.tree import Tree
+from parcolony.relaxation.state import named_numbers, record
+
+FAN_WORK = 1_000_000  # between two splits, while a rank fans out its search
+
+HEARD = named_numbers("bound", "reach", "idle")  # `idle` counts ranks
+
+
+class Finding(NamedTuple):
+    floor: float  # infinite if no plan is left for this rank to find; on a single rank it is the bound
+    plan: Plan | None  # feasible, and better than the incumbent; it is given only once
+    work: int
+    report: Reports
+
+
+class Prover:
+    """Keeps all that it knows in `proof`. Without `may_solve` it only ascends the root."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        prices: Floats,
+        proof: Proof,
+        *,
+        is_root: bool = True,
+        may_solve: bool = True,
+        prove: bool = False,
+        eagerness: Eagerness = USUAL,
+    ) -> None:
+        self._instance, self._prices, self._proof, self._may_solve = instance, prices, proof, may_solve
+        self._scale, self._heard = instance.scale, record(proof.notes, "heard", HEARD)
+        self._root = Root(self._relaxation, proof.notes, may_solve=may_solve) if is_root else None
+        self._trees = [Tree(self._relaxation, state) for state in proof.trees]
+        if _chooses_agents(instance):
+            eagerness = CHOOSING_AGENTS
+        elif eagerness == USUAL and may_solve and needs_patterns(instance):
+            eagerness = WITH_PATTERNS
+        self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
+        self._pseudo_costs = proof.notes.setdefault("pseudo_costs", np.zeros(pseudo_costs_shape(instance.tasks)))
+        self._learnt = proof.notes.setdefault("learnt", np.zeros_like(self._pseudo_costs))  # this rank's part of them
+        self._found: Plan | None = None
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has nothing to do, unless it is given a tree."""
+        return not self._trees and (self._root is None or self._root.is_done(self._wanted()))
+
+    def step(self, incumbent: Plan | None, elsewhere: Plan | None = None) -> Finding:
+        """Do this iteration's share of the work. The same state and incumbent always give the same finding.
+
+        Where the ants search another instance, their best plan `elsewhere` shows whether they still gain.
+        """
+        proof, budget, self._found, work = self._proof, self._budget, None, 0
+        budget.count_iteration(incumbent or elsewhere)
+        if incumbent is not None and incumbent.feasible:
+            proof.least = min(proof.least, incumbent.cost)
+        self._keep(self._trees)
+        known = self._pseudo_costs.copy()
+        spending = not self.is_idle and budget.earn(self._pairs_at_hand(), self._heard["reach"])
+        while spending and budget.credit > 0 and not self.is_idle:
+            spent = self._search(self._trees[0]) if self._trees else self._go_on_at_root()
+            budget.spend(spent)
+            work += spent
+        self._learnt += self._pseudo_costs - known
+        if self._root is not None and self._root.is_done(self._wanted()):
+            self._root.forget()
+        is_news = self._may_solve and self._found is not None and self._found.beats(incumbent)
+        return Finding(self._floor(), self._found if is_news else None, work, self._report(work))
+
+    def hear(self, bound: float, reports: Reports) -> None:
+        """Take in an exchange."""
+        ranks, root = by_name(reports), self._root
+        self._heard["bound"] = max(self._heard["bound"], bound)
+        self._heard["idle"] = np.count_nonzero(ranks["busy"] == 0)
+        self._pseudo_costs[:] = reports.pseudo_costs
+        if root is None:
+            self._heard["reach"] = ranks["reach"][0]
+            return
+        root.note_work(ranks["work"][1:].sum())
+        root.note_bound(bound)
+        done = 0.0 if (search := searching(reports)) is None else search.done
+        self._heard["reach"] = root.reach(self._proof.least, done, len(ranks) * self._budget.run_work)
+
+    def give(self) -> State | None:
+        """Part with the largest subtree that can be spared. From now on, its floor is the taker's to report."""
+        if not (offers := self._offers()):
+            return None
+        _, tree = offers[0]
+        given = tree.split() if tree.place["depth"] else tree
+        self._keep([other for other in self._trees if other is not given])
+        return given.state
+
+    def take(self, tree: State) -> None:
+        self._keep([*self._trees, Tree(self._relaxation, tree)])
+
+    @functools.cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self._instance, self._prices)
+
+    @functools.cached_property
+    def _patterns(self) -> Patterns | None:
+        return Patterns(self._relaxation, self._proof.notes) if needs_patterns(self._instance) else None
+
+    def _wanted(self) -> float:
+        """No plan that is still of interest costs more."""
+        least = self._proof.least
+        return self._scale.ceiling if least == math.inf else self._scale.below(least)
+
+    def _floor(self) -> float:
+        """No bound may pass `least`, even if that plan overloads the instance's own weights."""
+        floors = [tree.place["floor"] for tree in self._trees] + ([] if self._root is None else [self._root.floor])
+        unwanted = min(self._scale.above(self._wanted()), self._proof.least)
+        return float(max(min([*floors, unwanted]), self._heard["bound"]))
+
+    def _keep(self, trees: list[Tree]) -> None:
+        """Hold those of the trees that may have a plan of interest, the lowest first."""
+        wanted = self._wanted()
+        kept = (tree for tree in trees if tree.place["floor"] <= wanted and not tree.is_exhausted)
+        self._trees = sorted(kept, key=lambda tree: tree.place["floor"])
+        self._proof.trees = [tree.state for tree in self._trees]
+
+    def _pairs_at_hand(self) -> int:
+        tree = self._trees[0] if self._trees else self._root and self._root.ascent
+        return len(tree.live) if tree else len(self._instance.pairs.cost)
+
+    def _go_on_at_root(self) -> int:
+        root = self._root
+        assert root is not None
+        if root.is_branching:
+            self._keep([tree := root.next_search(self._wanted(), self._heard["bound"])])
+            return tree.planting_work
+        if work := root.prepare(self._wanted()):
+            return work
+        assert root.ascent is not None
+        reason, work = self._explore(root.ascent)
+        root.note_ascent(reason, self._proof.least)
+        return work
+
+    def _search(self, tree: Tree) -> int:
+        """While other ranks are idle it fans out, widest branch first. Going deep would leave them only crumbs."""
+        fanning = self._heard["idle"] > 0 and len(self._lowest()) < OFFERS
+        _, work = self._explore(tree, FAN_WORK if fanning else math.inf)
+        trees = self._trees
+        if fanning and tree.place["depth"] > 0:
+            other = tree.split()
+            trees, work = sorted([*trees, other], key=lambda each: -each.gaps()[0]), work + other.planting_work
+        self._keep(trees)
+        if self._root is not None:
+            self._root.note_work(work)
+            if tree.is_exhausted:
+                self._root.note_searched(tree)
+        return work
+
+    def _explore(self, tree: Tree, most_work: float = math.inf) -> tuple[int, int]:
+        allowance = math.ceil(min(self._budget.credit, most_work))
+        patterns = self._patterns if tree.place["branches"] else None
+        due = patterns if patterns is not None and patterns.is_due else None
+        reason, work = tree.explore(self._pseudo_costs, self._wanted(), allowance, due)
+        if patterns is not None:
+            patterns.note_work(work)
+        if reason == FOUND:
+            plan = self._instance.score_pairs(tree.plan())
+            self._proof.least = min(self._proof.least, plan.cost)
+            if plan.feasible and plan.beats(self._found):
+                self._found = plan
+        return reason, work
+
+    def _lowest(self) -> list[Tree]:
+        return [tree for tree in self._trees if tree.place["floor"] == self._trees[0].place["floor"]]
+
+    def _offers(self) -> list[tuple[float, Tree]]:
+        """The gap of each open branch of the lowest search, but for the one at hand, the widest first."""
+        offers = []
+        for tree in self._lowest():
+            gaps = tree.gaps()[:-1] if tree is self._trees[0] else tree.gaps()
+            offers += [(gap, tree) for gap in np.minimum.accumulate(gaps[:OFFERS]).tolist()]
+        return sorted(offers, key=lambda offer: -offer[0])[:OFFERS]
+
+    def _report(self, work: int) -> Reports:
+        report = idle_report(self._instance.tasks)
+        report.pseudo_costs[:], fields = self._learnt, by_name(report)[0]
+        fields["busy"], fields["work"], fields["reach"] = not self.is_idle, work, self._heard["reach"]
+        if lowest := self._lowest():
+            fields["floor"], fields["cutoff"] = lowest[0].place["floor"], lowest[0].place["cutoff"]
+            fields["open"] = sum(tree.open_share for tree in lowest)
+            fields["gap"] = max(tree.gaps()[0] for tree in lowest)
+            offers = [gap for gap, _ in self._offers()]
+            fields["offers"][: len(offers)] = offers
+        return report
+
+
+def _chooses_agents(instance: Instance) -> bool:
+    return instance.rules is not None and bool(may_idle(instance.rules.load)[: instance.real_agents].any())

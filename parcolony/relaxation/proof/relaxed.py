@@ -1,0 +1,91 @@
+"""What all trees of an instance share."""
+
+import dataclasses
+import functools
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, Indices
+from parcolony.model.instance import Instance
+from parcolony.model.pairs import add_by_task, frozen
+from parcolony.model.work import is_small
+from parcolony.relaxation.knapsacks.knapsack import new_knapsack
+from parcolony.relaxation.knapsacks.lagrangian import Subproblem
+from parcolony.relaxation.knapsacks.ruled_bound import FILLERS
+from parcolony.relaxation.knapsacks.ruled_node import Ruled, new_ruled
+from parcolony.relaxation.linear.newton import heaviest
+from parcolony.relaxation.linear.prices import (
+    apart_prices,
+    capacity_prices,
+    linear_bound,
+    priced_costs,
+    pricing_error,
+    surcharged,
+)
+from parcolony.relaxation.proof.pace import PLAIN, RULED
+from parcolony.relaxation.proof.symmetry import Likeness, likeness_of
+
+
+class Relaxation:
+    def __init__(self, instance: Instance, prices: Floats) -> None:
+        self.instance, self.prices, self.pairs = instance, prices, instance.relaxed_pairs
+        self.unit = heaviest(self.pairs, instance.agents)
+        demand = np.array([np.bincount(self.pairs.agent, weight, instance.agents) for weight in self.pairs.weight])
+        scarcity = demand / np.maximum(instance.capacity, 1), prices * instance.capacity
+        self.scarcest = np.lexsort(scarcity, axis=0)[-1].astype(np.int64)
+        self.rules = None if instance.rules is None else new_ruled(instance, instance.rules)
+        self._apart = apart_prices(instance, prices)
+        self.linear_bound = linear_bound(instance, prices, self._apart)
+        self.pace = PLAIN if instance.rules is None else RULED
+        self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
+
+    @functools.cached_property
+    def likeness(self) -> Likeness:
+        return likeness_of(self.instance)
+
+    def start(self) -> tuple[Floats, Floats]:
+        """The multipliers that match the prices, and the least cost of a plan with each pair."""
+        pairs, bound, error = surcharged(self.pairs, self._apart), self.linear_bound, pricing_error(self.instance)
+        priced, reward = priced_costs(pairs, self.prices)
+        if self.rules is not None:
+            size, _ = priced_costs(pairs, np.abs(self.prices))
+            doubt = error * (np.abs(priced) + size + abs(bound))
+            least = np.minimum.reduceat(priced + doubt, pairs.start[:-1])
+            pair_bounds = bound + (priced - doubt - least[pairs.task])
+            return self._ruled_multipliers(self.rules), pair_bounds
+        priced *= 1 - error
+        add_by_task(pairs, priced, bound - error * abs(bound) - reward * (1 + error))
+        return np.concatenate([reward, (self.prices * self.unit).ravel()]), priced
+
+    def _ruled_multipliers(self, rules: Ruled) -> Floats:
+        pairs, prices, apart = self.pairs, self.prices, self._apart
+        if is_small(self.instance) and rules.may_idle[rules.real_agents :].any():
+            evened = _evened(self.instance, rules)
+            pairs, prices = evened.relaxed_pairs, capacity_prices(evened)
+            apart = apart_prices(evened, prices)
+        slots = np.zeros((self.instance.agents, rules.priced_lists))
+        if apart is not None:
+            lists = np.repeat(np.arange(rules.priced_lists), np.diff(rules.apart.start[: rules.priced_lists + 1]))
+            np.add.at(slots, (apart.agent[: len(lists)], lists), apart.price[: len(lists)])
+        reward, signed = priced_costs(surcharged(pairs, apart), prices)[1], (prices * self.unit).ravel()
+        return np.concatenate([reward, np.maximum(signed, 0), np.maximum(-signed, 0), slots.ravel()])
+
+    def subproblem(self, live: Indices) -> Subproblem:
+        """Of the instance's pairs with these numbers, which go agent by agent."""
+        _, agent, task, cost, weight = self.pairs
+        capacity = self.instance.capacity
+        return Subproblem(
+            task[live], agent[live], cost[live], weight.take(live, axis=1), capacity, self.unit, self.scarcest
+        )
+
+
+def _evened(instance: Instance, rules: Ruled) -> Instance:
+    """The instance in which the copies of a task share the cost of leaving it out, which the first alone bears.
+
+    The linear relaxation would otherwise leave out the other copies for nothing, and its prices would be far too low.
+    """
+    pairs = instance.pairs
+    out = np.flatnonzero((pairs.agent >= rules.real_agents) & rules.may_idle[pairs.agent])
+    agent, offset, cost = pairs.agent[out], rules.offset[pairs.task[out]], pairs.cost.copy()
+    cost[out] = np.maximum(np.bincount(agent, cost[out] - offset)[agent] / np.bincount(agent)[agent] + offset, 0)
+    return dataclasses.replace(instance, pairs=frozen(pairs._replace(cost=cost)))

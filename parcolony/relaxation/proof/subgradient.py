@@ -1,0 +1,58 @@
+"""The ascent of a node's Lagrangian bound, by subgradient steps with momentum."""
+
+from parcolony.compiled.kernel import hot_kernel
+from parcolony.relaxation.knapsacks.lagrangian import Node, Subproblem
+from parcolony.relaxation.knapsacks.ruled_node import Ruled
+from parcolony.relaxation.proof.pace import Ascent
+from parcolony.relaxation.proof.search import Search
+
+MEMORY = 0.88  # the share of the last `usage` in the next
+
+
+@hot_kernel
+def has_ascended(search: Search, pace: Ascent) -> bool:
+    place = search.place[0]
+    return bool(
+        place.evaluations >= pace.evaluations or (place.evaluations > 0 and place.aim < pace.least_aim * place.grain)
+    )
+
+
+@hot_kernel
+def climb(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pace: Ascent, value: float) -> None:
+    """Take in an evaluation, and step along a smoothed subgradient as far as should reach the aim."""
+    place, tasks = search.place[0], len(node.options)
+    fresh = place.evaluations == 0
+    place.evaluations += 1
+    place.stalls += 1
+    if fresh and place.branches:
+        place.aim = pace.aim * (place.cutoff - value + place.grain)
+    if value > place.value:
+        place.aim *= 2 if not fresh and value > place.value + place.aim / 2 else 1
+        place.value, place.stalls = value, 0
+        for index in range(len(search.best)):
+            search.best[index] = search.multipliers[index]
+    elif place.stalls >= pace.patience:
+        place.aim, place.stalls = place.aim / 2, 0
+
+    memory, momentum = (0.0, 0.0) if fresh else (MEMORY, pace.momentum)
+    for spot in range(node.start[-1]):
+        search.usage[spot] = node.taken[spot] + memory * (search.usage[spot] - node.taken[spot])
+    if rules is not None:
+        for option in range(len(sub.task), len(search.usage)):
+            search.usage[option] = node.taken[option] + memory * (search.usage[option] - node.taken[option])
+    steepness = length = 0.0
+    for index in range(len(search.direction)):
+        slope = node.slope[index]
+        if index >= tasks and slope < 0 and search.multipliers[index] == 0:
+            slope = 0.0
+        search.direction[index] = direction = slope + momentum * search.direction[index]
+        steepness += slope * slope
+        length += direction * direction
+    if steepness == 0:  # no multipliers are better
+        place.aim = 0.0
+        return
+    stride = (place.value + place.aim - value) / (length if length > steepness else steepness)
+    for index in range(len(search.direction)):
+        moved = search.multipliers[index] + stride * search.direction[index]
+        signed = rules is not None and index < tasks  # no cost is negative, so only a least load makes a reward so
+        search.multipliers[index] = moved if moved > 0 or signed else 0.0

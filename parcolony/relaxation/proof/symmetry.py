@@ -1,0 +1,120 @@
+"""Agents or tasks that differ only in name, and the renamings of a plan that a search may therefore skip.
+
+Once all plans with a pair have been searched, so have those with any pair that a renaming turns into it, provided that
+the renaming leaves the node's live pairs as they are (orbital branching).
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parcolony.compiled.kernel import as_int, hot_kernel
+from parcolony.model.arrays import Flags, Indices
+from parcolony.model.instance import Instance
+from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Subproblem
+from parcolony.relaxation.knapsacks.ruled_node import Ruled, idle_option, strike
+
+MOST_PAIRS = 50_000  # in a larger problem, renamings are not what keeps a proof from its end
+UNIQUE = -1
+
+
+class Kinds(NamedTuple):
+    """Of the agents, or of the tasks."""
+
+    kind: Indices  # for each, a number that it shares with those that are like it, or UNIQUE
+    alike: Flags  # for each, whether it can trade names with the one at hand
+    shared: Indices  # room to work in
+
+
+class Likeness(NamedTuple):
+    agents: Kinds
+    tasks: Kinds
+
+
+def likeness_of(instance: Instance) -> Likeness:
+    return Likeness(_agent_kinds(instance), _task_kinds(instance))
+
+
+def _agent_kinds(instance: Instance) -> Kinds:
+    pairs, rules = instance.pairs, instance.rules
+    if len(pairs.cost) > MOST_PAIRS:
+        return _kinds(range(instance.agents))
+    limits: list[Any] = [instance.capacity, instance.exact, np.arange(instance.agents) < instance.real_agents]
+    limits += [] if rules is None else [*rules.load, *rules.relaxed_load]
+    order = np.argsort(pairs.agent, kind="stable")
+    owned = np.split(order, np.searchsorted(pairs.agent[order], np.arange(1, instance.agents)))
+    return _kinds(
+        (*numbers, pairs.task[own].tobytes(), pairs.cost[own].tobytes(), pairs.weight[:, own].tobytes())
+        for numbers, own in zip(np.vstack(limits, dtype=object).T, owned, strict=True)
+    )
+
+
+def _task_kinds(instance: Instance) -> Kinds:
+    pairs, rules = instance.pairs, instance.rules
+    if len(pairs.cost) > MOST_PAIRS:
+        return _kinds(range(instance.tasks))
+    lists = [b""] * instance.tasks
+    if rules is not None:
+        lists = [own.tobytes() for own in np.split(rules.apart.lists, rules.apart.lists_start[1:-1])]
+    return _kinds(
+        (apart, pairs.agent[own].tobytes(), pairs.cost[own].tobytes(), pairs.weight[:, own].tobytes())
+        for apart, own in zip(lists, map(slice, pairs.start[:-1], pairs.start[1:]), strict=True)
+    )
+
+
+def _kinds(descriptions: Iterable[object]) -> Kinds:
+    numbers: dict[object, int] = {}
+    kind = np.array([numbers.setdefault(each, len(numbers)) for each in descriptions], np.int32)
+    kind[np.bincount(kind)[kind] == 1] = UNIQUE
+    return Kinds(kind, np.zeros(len(kind), bool), np.zeros(len(kind), np.int32))
+
+
+@hot_kernel
+def strike_orbit(
+    sub: Subproblem, rules: Ruled | None, like: Likeness, struck: Indices, choice: int, depth: int
+) -> None:
+    """Strike out a pair or an agent's option, and all that a renaming turns into it. Twins can always trade names."""
+    pairs, (agents, tasks) = len(sub.task), like
+    agent = as_int(sub.agent[choice]) if choice < pairs else (choice - pairs) // 2
+    _find_alike(agents, sub.agent, tasks, sub.task, struck, agent)
+    if rules is not None:
+        own = idle_option(sub, agent)
+        may_idle, may_work = struck[own] == ALIVE, struck[own + 1] == ALIVE
+        for other in range(len(agents.kind)):
+            idle = idle_option(sub, other)
+            agents.alike[other] &= (struck[idle] == ALIVE) == may_idle and (struck[idle + 1] == ALIVE) == may_work
+            if choice >= pairs and agents.alike[other]:
+                strike(struck, idle + choice - own, depth)
+    if choice >= pairs:
+        return
+    task = as_int(sub.task[choice])
+    _find_alike(tasks, sub.task, agents, sub.agent, struck, task)
+    if rules is not None:
+        for other in range(len(tasks.kind)):
+            tasks.alike[other] |= rules.twin[other] == rules.twin[task]
+    for pair in range(pairs):
+        if agents.alike[sub.agent[pair]] and tasks.alike[sub.task[pair]]:
+            strike(struck, pair, depth)
+
+
+@hot_kernel
+def _find_alike(kinds: Kinds, own: Indices, across: Kinds, other: Indices, struck: Indices, one: int) -> None:
+    """Mark those of the same kind as `one` whose live pairs are with the same others.
+
+    `own` gives each pair's agent and `other` its task, or the other way round.
+    """
+    for index in range(len(kinds.kind)):
+        kinds.alike[index], kinds.shared[index] = index == one, 0
+    if kinds.kind[one] == UNIQUE:
+        return
+    for index in range(len(across.kind)):
+        across.shared[index] = -len(own)  # so that one pair that `one` lacks outweighs all that it has
+    for pair in range(len(own)):
+        if struck[pair] == ALIVE and own[pair] == one:
+            across.shared[other[pair]] = 1
+    for pair in range(len(own)):
+        if struck[pair] == ALIVE and kinds.shared[own[pair]] >= 0:
+            kinds.shared[own[pair]] += across.shared[other[pair]]
+    for index in range(len(kinds.kind)):
+        kinds.alike[index] = kinds.kind[index] == kinds.kind[one] and kinds.shared[index] == kinds.shared[one]

@@ -1,0 +1,136 @@
+"""A branch and bound over some of an instance's pairs, with all its memory in a dictionary of plain arrays."""
+
+import functools
+
+import numpy as np
+
+from parcolony.model.arrays import Flags, Floats, Indices, State
+from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Node, Subproblem, new_node
+from parcolony.relaxation.patterns.bound import Patterns
+from parcolony.relaxation.patterns.generation import CLOSED, UNFINISHED
+from parcolony.relaxation.proof.branching import backtrack, branch
+from parcolony.relaxation.proof.depth_first import ASCENDED, FOUND, PAUSED, explore
+from parcolony.relaxation.proof.relaxed import Relaxation
+from parcolony.relaxation.proof.search import PLACE, Search
+
+SAVED_DEPTHS = 48  # more restores better multipliers deep in the tree, and makes checkpoints larger
+MOST_SAVED = 1_000_000  # multipliers in all
+CALL_WORK = 40_000  # the interpreter's part in a call of a kernel
+PLANT_WORK = 100_000  # setting up a tree
+PAIR_WORK = 40  # what each pair adds to that
+
+
+class Tree:
+    """The search that a state holds. Its open branches are the node at hand, and one at each lesser depth."""
+
+    def __init__(self, relaxation: Relaxation, state: State) -> None:
+        self.state, self.live, self._relaxation = state, state["live"], relaxation
+        self._search = Search(state["place"].view(PLACE), *(state[name] for name in Search._fields[1:]))
+        self.place = self._search.place[0]
+
+    @classmethod
+    def plant(
+        cls, relaxation: Relaxation, live: Indices, multipliers: Floats, reached: float = 0.0, **place: float
+    ) -> "Tree":
+        """A new search, from multipliers that have reached some bound. `place` sets fields of PLACE."""
+        instance = relaxation.instance
+        deciding = 0 if relaxation.rules is None else instance.agents
+        depths = 1 + (instance.tasks + deciding if place["branches"] else 0)
+        search = Search(
+            place=np.array([{"value": -np.inf, **place}.get(name, 0.0) for name in PLACE.names or ()], float),
+            struck=np.full(len(live) + 2 * deciding, ALIVE, np.int32),
+            path=np.zeros(depths, np.int32),
+            chance=np.zeros(depths),
+            reached=np.full(depths, reached),
+            share=np.ones(depths),
+            saved=np.zeros((min(SAVED_DEPTHS, depths, 1 + MOST_SAVED // len(multipliers)), len(multipliers))),
+            multipliers=multipliers.copy(),
+            best=multipliers.copy(),
+            direction=np.zeros_like(multipliers),
+            usage=np.zeros(len(live) + 2 * deciding),
+            shortfall=np.zeros(instance.agents + (deciding > 0)),
+        )
+        return cls(relaxation, {"live": live.astype(np.int32), **search._asdict()})
+
+    @property
+    def planting_work(self) -> int:
+        return PLANT_WORK + PAIR_WORK * len(self.live)
+
+    def explore(
+        self, pseudo_costs: Floats, wanted: float, allowance: int, patterns: Patterns | None = None
+    ) -> tuple[int, int]:
+        """As the kernel of that name. With `patterns`, it pauses after the first node that needs their bound."""
+        relaxation, sub, node, search = self._relaxation, self._sub, self._node, self._search
+        rules, like, branches = relaxation.rules, relaxation.likeness, bool(self.place["branches"])
+        pace = relaxation.pace.node if branches else relaxation.pace.root
+        self.place["cutoff"] = min(self.place["cutoff"], wanted)
+        terms = pseudo_costs, pace, wanted, allowance, branches and patterns is None
+        reason, work = explore(sub, node, rules, like, relaxation.sack, search, *terms)
+        if reason != ASCENDED or patterns is None:
+            return reason, work + CALL_WORK
+        verdict = patterns.tighten(sub, node, search)
+        if verdict.outcome == CLOSED:
+            backtrack(sub, rules, like, search)
+        elif verdict.outcome != UNFINISHED:
+            branch(sub, node, rules, search, pseudo_costs, verdict.advice)
+        return FOUND if verdict.has_plan else PAUSED, work + verdict.work + 2 * CALL_WORK
+
+    @property
+    def multipliers(self) -> Floats:
+        return self._search.best
+
+    @property
+    def is_exhausted(self) -> bool:
+        return bool(self.place["depth"] < 0)
+
+    @property
+    def open_share(self) -> float:
+        """Of the whole search within its cutoff."""
+        return float(self._search.share[: int(self.place["depth"]) + 1].sum())
+
+    def gaps(self) -> Floats:
+        """How far each open branch's bound lies below the cutoff, from the top down. The further, the more work."""
+        return np.maximum(self.place["cutoff"] - self._search.reached[: int(self.place["depth"]) + 1], 0)
+
+    def split(self) -> "Tree":
+        """Part with the topmost open branch, which becomes a tree of its own. There must be another."""
+        search, self.place["whole"] = self._search, 0
+        other = search._replace(
+            place=search.place.copy(), struck=search.struck.copy(), multipliers=search.multipliers.copy()
+        )
+        other.place["depth"] = 1
+        backtrack(self._sub, self._relaxation.rules, self._relaxation.likeness, other)
+        tree = self._sprout(other, other.struck == ALIVE)
+
+        search.struck[(search.struck > 0) & (search.struck != ALIVE)] -= 1
+        for by_depth in (search.path, search.chance, search.reached, search.share, search.saved):
+            by_depth[:-1] = by_depth[1:]
+        self.place["depth"] -= 1
+        return tree
+
+    def plan(self) -> Indices:
+        """The pairs of the plan just found."""
+        return self.live[self._node.plan]
+
+    def pair_bounds(self) -> Floats:
+        """Just after the ascent at the root: for each pair, the least cost of a plan that uses it."""
+        pair_bounds = np.where(self._search.struck[: len(self.live)] == ALIVE, self.place["value"], np.inf)
+        opened = self._node.start[-1]
+        pair_bounds[self._node.open[:opened]] += self._node.penalty[:opened]
+        return pair_bounds
+
+    def _sprout(self, top: Search, alive: Flags) -> "Tree":
+        """A tree of the top node of a search, without the pairs that are struck out there."""
+        pairs, place = len(self.live), dict(zip(PLACE.names or (), top.place.item(), strict=True))
+        tree = Tree.plant(self._relaxation, self.live[alive[:pairs]], top.multipliers, top.reached[0], **place)
+        tree._search.struck[len(tree.live) :] = top.struck[pairs:]
+        tree._search.share[0], tree._search.shortfall[:] = top.share[0], top.shortfall
+        return tree
+
+    @functools.cached_property
+    def _sub(self) -> Subproblem:
+        return self._relaxation.subproblem(self.live)
+
+    @functools.cached_property
+    def _node(self) -> Node:
+        return new_node(self._sub, self._relaxation.instance.tasks, len(self._search.struck), len(self.multipliers))

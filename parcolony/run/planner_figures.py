@@ -1,0 +1,87 @@
+"""What a planner asks of a feasible plan: what each task costs, and what more capacity would be worth."""
+
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.evaluation import chosen_pairs
+from parcolony.model.instance import Instance
+from parcolony.model.numbers import LAST_EXACT
+from parcolony.model.pairs import by_task
+from parcolony.model.problem import Problem, capacities_of, pairs_of, rank_costs_of, rules_of
+
+WORTH_DIGITS = 6  # enough for a flow's exact duals; other prices are noise well before that
+ROUNDING = 1e-9  # of a capacity, by which adding up floats may miss a load
+
+
+def planner_figures(
+    problem: Problem, instance: Instance, prices: Floats | None, assignment: list[Any]
+) -> dict[str, Any]:
+    """The fields of a `Result` that answer this. Costs and prices mean nothing where the objective is the peak load."""
+    if rules_of(problem).minimize_peak_load:
+        return {}
+    chosen, left_out, _ = chosen_pairs(problem, assignment)
+    figures: dict[str, Any] = {"choices": _choices(problem, chosen)}
+    if prices is not None:
+        figures["estimated_worth"] = _worth(problem, instance, prices, chosen)
+    if pairs_of(problem).cost.any() or left_out.any():
+        figures["task_cost"] = _task_costs(problem, assignment, chosen, left_out)
+        figures["cheapest_agent"], figures["cheapest_cost"] = _cheapest(problem, chosen)
+    return figures
+
+
+def _worth(problem: Problem, instance: Instance, prices: Floats, chosen: Longs) -> list[list[float | None]]:
+    """A negative price is that of a least load, which more capacity does not ease."""
+    worth = (np.maximum(prices, 0) * abs(float(instance.scale.unit)) / instance.weight_unit)[:, : problem.num_agents]
+    full = _full(problem, chosen)
+    worth[full] = [float(f"{amount:.{WORTH_DIGITS}g}") for amount in worth[full].tolist()]
+    return list(map(_listed, np.where(full, worth, np.nan)))
+
+
+def _full(problem: Problem, chosen: Longs) -> Flags:
+    """Resource × agent: whether there is no room for one more task as heavy as the agent's average one."""
+    pairs, capacity = pairs_of(problem), capacities_of(problem)
+    agent = pairs.agent[chosen]
+    load = np.array([np.bincount(agent, weight[chosen], problem.num_agents) for weight in pairs.weight])
+    count = np.bincount(agent, minlength=problem.num_agents)
+    return np.asarray(load + load / np.maximum(count, 1) > capacity * (1 + ROUNDING))
+
+
+def _task_costs(problem: Problem, assignment: list[Any], chosen: Longs, left_out: Flags) -> list[Any]:
+    pairs = pairs_of(problem)
+    if rules_of(problem).several_agents:
+        paid, unpaid = iter(_listed(pairs.cost[chosen])), iter(_listed(problem.unassigned_cost[left_out]))
+        return [next(unpaid) if agents is None else list(islice(paid, len(agents))) for agents in assignment]
+    cost = problem.unassigned_cost.copy()
+    cost[pairs.task[chosen]] = pairs.cost[chosen]
+    return _listed(cost)
+
+
+def _cheapest(problem: Problem, chosen: Longs) -> tuple[list[int | None], list[float | None]]:
+    """Each task's best agent and its cost there. Of equals it is the task's own, so that no gain is suggested."""
+    pairs = pairs_of(problem)
+    cost = by_task(pairs, np.maximum if problem.maximize else np.minimum, pairs.cost, np.nan)
+    is_best = pairs.cost == np.repeat(cost, np.diff(pairs.start))
+    agent = np.full(problem.num_tasks, np.nan)
+    for best in (np.flatnonzero(is_best), chosen[is_best[chosen]]):
+        first = best[np.diff(pairs.task[best], prepend=-1) > 0]
+        agent[pairs.task[first]] = pairs.agent[first]
+    return _listed(agent), _listed(cost)
+
+
+def _choices(problem: Problem, chosen: Longs) -> tuple[int, ...]:
+    """A pair's cost tells its rank, unless two ranks cost the same."""
+    rank_costs, cost = rank_costs_of(problem), pairs_of(problem).cost[chosen]
+    if len(set(rank_costs)) < len(rank_costs) or not np.isin(cost, rank_costs).all():
+        return ()
+    return tuple(int(np.count_nonzero(cost == rank_cost)) for rank_cost in rank_costs)
+
+
+def _listed(numbers: Floats) -> list[Any]:
+    """Whole where they are whole, and None for NaN."""
+    listed = numbers.astype(object)
+    whole = (numbers == np.floor(numbers)) & (np.abs(numbers) <= LAST_EXACT)
+    listed[whole], listed[np.isnan(numbers)] = numbers[whole].astype(np.int64), None
+    return list(listed.tolist())

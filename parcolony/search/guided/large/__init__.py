@@ -1,0 +1,1 @@
+"""Large problems, whose incumbent the ranks divide among them."""

@@ -1,0 +1,1 @@
+"""Message passing: the factor graph of a step, and the messages that rebuild its tasks."""

@@ -1,0 +1,86 @@
+"""Partition crossover between a working plan and what it was at the start of its log.
+
+Agents that traded tasks, directly or through others, form a group. Groups do not affect each other, so each is kept or
+undone on its own merit, and a rebuild that loses overall can still gain.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.random import uniform
+from parcolony.model.arrays import Flags, Floats, Indices, Stream
+from parcolony.model.pairs import NO_PAIR
+from parcolony.search.guided.plan.priced import PricedInstance
+from parcolony.search.guided.plan.working_plan import COST, MOVED, OVERLOAD, PENALTY, TOUCHED, WorkingPlan, add_up, move
+
+FEASIBILITY_FIRST = -1.0  # in place of an allowance: less overload wins, then the lower cost
+ROUNDING = 1e-12  # a smaller change in overload is none
+
+
+class Groups(NamedTuple):
+    """A union-find forest of agents. The changes and the verdict stand at each root."""
+
+    parent: Indices
+    account: Floats  # each agent's new one
+    change: Floats  # in value
+    overload: Floats
+    kept: Flags
+
+
+def new_groups(agents: int) -> Groups:
+    return Groups(
+        np.zeros(agents, np.int32), np.zeros((agents, 4)), np.zeros(agents), np.zeros(agents), np.zeros(agents, bool)
+    )
+
+
+@inline_kernel
+def _root(parent: Indices, agent: int) -> int:
+    while parent[agent] != agent:
+        parent[agent] = parent[parent[agent]]
+        agent = as_int(parent[agent])
+    return agent
+
+
+@hot_kernel
+def cross(priced: PricedInstance, plan: WorkingPlan, groups: Groups, allowance: float, stream: Stream) -> float:
+    """Keep each group whose cost and penalties rise by less than about the allowance, and clear the log.
+
+    Returns the gain.
+    """
+    moved, touched = plan.moved[: plan.counts[MOVED]], plan.touched[: plan.counts[TOUCHED]]
+    strict, old, new = allowance == FEASIBILITY_FIRST, plan.account, groups.account
+    for agent in touched:
+        add_up(priced, plan, as_int(agent), new)
+        groups.parent[agent] = agent
+        groups.change[agent] = new[agent, COST] - old[agent, COST]
+        groups.change[agent] += 0.0 if strict else new[agent, PENALTY] - old[agent, PENALTY]
+        groups.overload[agent] = new[agent, OVERLOAD] - old[agent, OVERLOAD] if strict else 0.0
+    for task in moved:
+        left = _root(groups.parent, as_int(priced.pairs.agent[plan.was[task]]))
+        joined = _root(groups.parent, as_int(plan.agent[task]))
+        if left != joined:
+            groups.parent[left] = joined
+            groups.change[joined] += groups.change[left]
+            groups.overload[joined] += groups.overload[left]
+
+    gain = 0.0
+    for agent in touched:
+        if groups.parent[agent] == agent:
+            change, excess = groups.change[agent], groups.overload[agent]
+            kept = change <= 0 or (allowance > 0 and change <= -allowance * math.log(1 - uniform(stream)))
+            groups.kept[agent] = excess < -ROUNDING or (excess <= 0 and kept)
+            gain -= change if groups.kept[agent] else 0.0
+    for task in moved:
+        if not groups.kept[_root(groups.parent, as_int(plan.agent[task]))]:
+            move(priced, plan, as_int(plan.was[task]))
+        plan.was[task] = NO_PAIR
+    for agent in touched:
+        plan.is_touched[agent] = False
+        if groups.kept[_root(groups.parent, as_int(agent))]:
+            for entry in range(new.shape[1]):
+                old[agent, entry] = new[agent, entry]
+    plan.counts[MOVED] = plan.counts[TOUCHED] = 0
+    return gain

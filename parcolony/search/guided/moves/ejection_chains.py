@@ -1,0 +1,117 @@
+"""Clearing overload by ejection chains: a task moves to an agent, which passes one of its own on, until one fits.
+
+Chains are shortest paths over the agents, so they reach slack that is too far off for shifts and swaps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.compiled.heap import Heap, clear, new_heap, pop, push
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.model.arrays import Flags, Floats, Indices
+from parcolony.model.pairs import NO_PAIR
+from parcolony.search.guided.moves.local_search import FAR_AGENTS
+from parcolony.search.guided.plan.load_cost import penalty, penalty_after, waste_after
+from parcolony.search.guided.plan.priced import PricedInstance
+from parcolony.search.guided.plan.rules import NO_TASK
+from parcolony.search.guided.plan.working_plan import WorkingPlan, move
+
+WORK_PER_TASK = 25.0
+WORK_PER_PAIR = 12.0
+MOST_WORK = 2_000_000.0  # of the search for one chain
+
+
+class Chains(NamedTuple):
+    """A tree of chains from one agent. Between two searches no agent has a pair."""
+
+    heap: Heap
+    comes: Indices  # for each agent, the pair by which its chain reaches it
+    leaves: Indices  # the task that the chain's first agent gives up
+    length: Floats
+    done: Flags
+    reached: Indices
+
+
+def new_chains(agents: int) -> Chains:
+    comes, leaves, reached = np.full((3, agents), NO_PAIR, np.int32)
+    return Chains(new_heap(agents), comes, leaves, np.zeros(agents), np.zeros(agents, bool), reached)
+
+
+@inline_kernel
+def _bulk(priced: PricedInstance, pair: int) -> float:
+    total = 0.0
+    for resource in range(len(priced.capacity)):
+        total += priced.pairs.weight[resource, pair] / (1 + priced.capacity[resource, priced.pairs.agent[pair]])
+    return total
+
+
+@inline_kernel
+def _search(
+    priced: PricedInstance, plan: WorkingPlan, chains: Chains, source: int, light: bool
+) -> tuple[int, int, float]:
+    """The end of a chain that relieves the source and overloads nobody, or -1; the agents reached; and the work.
+
+    The chain is a cheap one or, with `light`, one of light tasks, which gets through where the other does not.
+    """
+    pairs, loads, nobody = priced.pairs, plan.loads, as_int(NO_TASK)
+    agent, count, work, before = source, 0, 0.0, penalty(priced, loads, source)
+    while True:
+        comes, task = as_int(chains.comes[agent]), as_int(plan.head[agent])
+        most = before * (1 - 1e-9) if agent == source else penalty(priced, loads, agent)
+        while task != NO_TASK:
+            work, left = work + WORK_PER_TASK, penalty_after(priced, loads, agent, task, comes)
+            if left <= most:
+                length = waste_after(priced, loads, agent, task, comes) - plan.reduced[task]
+                so_far, leaves = (
+                    (0.0, task) if agent == source else (chains.length[agent], as_int(chains.leaves[agent]))
+                )
+                for pair in priced.order[
+                    pairs.start[task] : min(pairs.start[task + 1], pairs.start[task] + FAR_AGENTS)
+                ]:
+                    to, work = as_int(pairs.agent[pair]), work + WORK_PER_PAIR
+                    if to == agent or chains.done[to] or not plan.own[to]:
+                        continue
+                    if to == source and penalty_after(priced, loads, to, leaves, as_int(pair)) >= before:
+                        continue
+                    total = _bulk(priced, as_int(pair)) if light else so_far + max(length + priced.reduced[pair], 0)
+                    if chains.comes[to] == NO_PAIR:
+                        chains.reached[count], count = to, count + 1
+                    elif total >= chains.length[to]:
+                        continue
+                    chains.comes[to], chains.leaves[to], chains.length[to] = pair, leaves, total
+                    push(chains.heap, to, total)
+            task = as_int(plan.after[task])
+        if work > MOST_WORK or not chains.heap.size[0]:
+            return -1, count, work
+        agent = pop(chains.heap)[0]
+        chains.done[agent] = True
+        if agent == source or penalty_after(priced, loads, agent, nobody, as_int(chains.comes[agent])) == 0:
+            return agent, count, work
+
+
+@hot_kernel
+def relieve(
+    priced: PricedInstance, plan: WorkingPlan, chains: Chains, agents: Indices, allowance: float
+) -> tuple[float, int]:
+    """Clear the overload of these agents as far as chains can, until the allowance is spent.
+
+    Returns the work, and the number of agents that it is done with.
+    """
+    work = 0.0
+    for done in range(len(agents)):
+        source, failures = agents[done], 0
+        while failures < 2 and penalty(priced, plan.loads, as_int(source)) > 0:
+            if work >= allowance:
+                return work, done
+            agent, count, spent = _search(priced, plan, chains, as_int(source), failures > 0)
+            failures, work = failures + (agent < 0), work + spent
+            while agent >= 0:
+                pair = as_int(chains.comes[agent])
+                agent = as_int(plan.agent[priced.pairs.task[pair]])
+                move(priced, plan, pair)
+                agent = -1 if agent == source else agent
+            for reached in chains.reached[:count]:
+                chains.comes[reached], chains.done[reached] = NO_PAIR, False
+            clear(chains.heap)
+    return work, len(agents)

@@ -1,0 +1,81 @@
+"""The priced instance of one set of agents. Pairs and agents keep their numbers, but the others are out of reach."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parcolony.model.arrays import Flags, Floats
+from parcolony.model.instance import Instance
+from parcolony.model.load_rules import least_priced_cost
+from parcolony.model.pairs import frozen, select
+from parcolony.relaxation.linear.prices import apart_prices, priced_costs, surcharged
+from parcolony.search.guided.plan.priced import PricedInstance, price_instance
+from parcolony.search.guided.plan.rules import SearchRules, search_rules
+from parcolony.search.guided.plan.scales import Scales
+
+OUT_OF_REACH = np.float32(1e31)  # a reduced cost above any real one
+WORK_PER_NARROWING = 500_000.0
+WORK_PER_PAIR = 10.0
+WORK_PER_KEPT_PAIR = 150.0
+EFFORT_WITH_LISTS = 2.5  # their slots are priced anew
+
+
+class Narrowed(NamedTuple):
+    priced: PricedInstance
+    scales: Scales
+    rules: SearchRules
+    bound: float  # from which its reduced costs count
+
+
+def narrowing_work(instance: Instance, used: Flags) -> float:
+    work = WORK_PER_NARROWING + (WORK_PER_PAIR + WORK_PER_KEPT_PAIR * float(used.mean())) * len(instance.pairs.agent)
+    return work * (EFFORT_WITH_LISTS if instance.has_lists else 1)
+
+
+def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flags, prices: Floats) -> Narrowed:
+    """From the priced instance and the scales of all agents. Every task must have a pair with a used agent."""
+    assert instance.rules is not None
+    pairs, prices = instance.pairs, prices * used
+    kept = used[pairs.agent]
+    own = frozen(select(pairs, kept))
+    apart = apart_prices(replace(instance, pairs=own), prices)
+    alone = replace(
+        instance,
+        pairs=own._replace(agent=(np.cumsum(used, dtype=np.int32) - 1)[own.agent]),
+        real_agents=int(used[: instance.real_agents].sum()),
+        rules=None,
+        **{name: getattr(instance, name)[:, used] for name in ("capacity", "exact", "weight_unit", "weight_step")},
+    )
+    priced, own_scales = price_instance(alone, prices[:, used], apart)
+
+    def widened(all_agents: NDArray[Any], these: NDArray[Any]) -> NDArray[Any]:
+        wide = all_agents.copy()
+        wide[:, used] = these
+        return wide
+
+    places = np.flatnonzero(kept)
+    reduced, order = np.full(len(kept), OUT_OF_REACH, np.float32), np.empty_like(whole.order)
+    leading = np.zeros(len(kept), bool)
+    leading[np.arange(len(places)) + (pairs.start - own.start)[own.task]] = True
+    reduced[places], order[leading], order[~leading] = priced.reduced, places[priced.order], np.flatnonzero(~kept)
+    waste = least_priced_cost(instance.rules.load, instance.capacity, prices, used=True)
+    bound = float(priced_costs(surcharged(own, apart), prices)[1].sum() + waste[used].sum())
+    if apart is not None:
+        surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum())
+        surcharge[places] = apart.surcharge
+        apart = apart._replace(surcharge=surcharge)
+    rules = search_rules(instance, scales.weight, apart)
+    assert rules is not None
+    rules.shut[:] = ~used
+    narrowed = whole._replace(
+        price=prices,
+        squeeze=widened(whole.squeeze, priced.squeeze),
+        least_waste=np.where(used, waste + (prices * instance.capacity).sum(axis=0), 0.0),
+        reduced=reduced,
+        order=order,
+        tie=priced.tie,
+    )
+    own_scales = own_scales._replace(weight=scales.weight, penalty=widened(scales.penalty, own_scales.penalty))
+    return Narrowed(narrowed, own_scales, rules, bound)
