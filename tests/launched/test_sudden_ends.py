@@ -10,17 +10,20 @@ import psutil
 import pytest
 
 from parcolony import read_result, solve
+from parcolony.cli.main import main
 from parcolony.cluster.checkpoint.reader import read_colonies
 from parcolony.model.generator import generate
 from tests.launching import AS_ROOT, all_ended, finish, parcolony, ranks_of, run, started, wait_until
 
 FILES = ("--checkpoint", "run.h5", "--checkpoint-every", 3000, "--output", "result.json")
-ENDLESS = ("solve", "--time-limit", 200, *FILES)
+ENDLESS = ("solve", "hard.txt", "--time-limit", 200, *FILES)
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
+    """The generated example would not do: it is proved within seconds."""
     monkeypatch.chdir(tmp_path)
+    assert main(["generate", "D", "40", "400", "--output", "hard.txt"]) == 0
 
 
 def solving(way):
@@ -59,7 +62,7 @@ def test_a_closed_terminal(way):
 
 @pytest.mark.one_mpi
 def test_nohup_keeps_a_run_going():
-    with started(["nohup", *parcolony("solve", "--time-limit", 2, *FILES)]) as job:
+    with started(["nohup", *parcolony("solve", "hard.txt", "--time-limit", 2, *FILES)]) as job:
         searching(job)
         job.send_signal(signal.SIGHUP)
         assert finish(job).returncode == 0
