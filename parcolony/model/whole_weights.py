@@ -66,16 +66,18 @@ def _decimal(agent: Indices, weight: Floats, limit: Decimals) -> WholeWeights:
     agents = len(limit.digits)
     heaviest = _by_agent(np.maximum, agent, weight, np.zeros(agents))
     places = (np.minimum(heaviest, EXACT_DIGITS)[:, None] * EXACT_POWERS[1:] < EXACT_DIGITS).sum(axis=1)
-    places[heaviest == 0] = 0
+    are_whole = all((weight[at] == np.rint(weight[at])).all() for at in _slices(len(weight)))
+    places[(heaviest == 0) | are_whole] = 0  # whole numbers soon show their divisor, and mostly need no dividing
     exact, scale = heaviest <= LAST_EXACT, EXACT_POWERS[places]
     whole, divisor = np.zeros(len(weight), np.int64), np.zeros(agents, np.int64)
     for at, owner in _blocks(agent, exact):
         power = scale[owner]
         whole[at] = scaled = np.rint(weight[at] * power)
         exact[owner[scaled / power != weight[at]]] = False
-        np.gcd.at(divisor, owner, whole[at])
+        telling = np.flatnonzero((divisor[owner] != 1) & (scaled != 0))
+        np.gcd.at(divisor, owner[telling], whole[at][telling])
     divisor = np.maximum(divisor, 1)
-    for at, owner in _blocks(agent, exact):
+    for at, owner in _blocks(agent, exact) if divisor.max() > 1 else ():
         whole[at] //= divisor[owner]
     total, exact = _totals(agent, whole, exact)
     room = _shifted(limit.digits, places - limit.places) // divisor
@@ -189,15 +191,18 @@ def _all_fit(agent: Indices, weight: Floats, limit: Decimals, asked: Flags) -> F
     return asked & (load <= _shifted(limit.digits, finest - limit.places))
 
 
+def _slices(count: int) -> Iterator[slice]:
+    return (slice(start, start + BLOCK) for start in range(0, count, BLOCK))
+
+
 def _blocks(agent: Indices, wanted: Flags | None = None) -> Iterator[tuple[slice | Longs, Longs]]:
     """The pairs a block at a time, with their agents. With `wanted`, only those of agents that still are."""
-    for start in range(0, len(agent), BLOCK):
-        at = slice(start, start + BLOCK)
+    for at in _slices(len(agent)):
         owner = agent[at].astype(np.int64)
         if wanted is None or (kept := wanted[owner]).all():
             yield at, owner
         elif kept.any():
-            yield start + np.flatnonzero(kept), owner[kept]
+            yield at.start + np.flatnonzero(kept), owner[kept]
 
 
 def _by_agent(reduce: np.ufunc, agent: Indices, values: NDArray[Any], reduced: NDArray[Any]) -> NDArray[Any]:

@@ -1,11 +1,12 @@
 """A plan under construction, which keeps to the capacities and to the rules about tasks as it grows."""
 
 from collections.abc import Callable, Generator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.pairs import NO_PAIR, first_of_least
 from parcolony.model.task_rules import places_within
 from parcolony.search.greedy.tasks import Tasks
@@ -20,8 +21,12 @@ class Offers(NamedTuple):
     """The real agents that a task may go to."""
 
     pairs: slice
-    agents: Indices | slice  # a slice where they are all, which spares a copy at each look-up
-    load: Longs  # resource × offer: what each would carry with the task
+    agents: Longs | slice  # a slice where they are all, which spares a copy at each look-up
+    weight: Longs  # resource × offer
+
+    def of(self, table: NDArray[Any]) -> NDArray[Any]:
+        """Their columns of a table of resource × agent."""
+        return table[:, self.agents] if isinstance(self.agents, slice) else table.take(self.agents, axis=1)
 
 
 Preference: TypeAlias = Callable[["PartialPlan", Offers], Floats]  # a score for each offer, the least being best
@@ -38,7 +43,8 @@ class PartialPlan:
         self.tasks, self.pairs, self.rules = tasks, tasks.instance.pairs, tasks.load_rules
         self.chosen = np.full(len(tasks.options), NO_PAIR)
         self.load, self.used = np.zeros_like(self.rules.free), np.zeros(len(shut), bool)
-        self._limit = np.where(shut, -1, tasks.instance.capacity)
+        self.latest: list[int] = []  # the agents of the task that was last placed by itself
+        self._room = np.where(shut, -1, tasks.instance.capacity)  # within the hard limit
         self._holders: dict[int, list[int]] = {}  # for each list of tasks that stay apart, the agents that have one
         self._has_overtime, self._has_least = bool(self.rules.overtime.any()), bool(self.rules.least_if_used.any())
         to_fill = fill_all & ~shut & (np.arange(len(shut)) < tasks.instance.real_agents)
@@ -70,7 +76,7 @@ class PartialPlan:
         while len(waiting):
             counts = np.diff(pairs.start)[waiting]
             offered = np.repeat(pairs.start[waiting], counts) + places_within(counts)
-            room = np.minimum(self.rules.free, self._limit) - self.load
+            room = np.minimum(self.rules.free - self.load, self._room)
             fits = (pairs.weight.take(offered, axis=1) <= room.take(pairs.agent[offered], axis=1)).all(axis=0)
             best = first_of_least(
                 pairs._replace(start=np.append(0, counts.cumsum())), np.where(fits, score[offered], np.inf)
@@ -89,12 +95,16 @@ class PartialPlan:
         """Each task's pair, where those that were not placed are left out."""
         return np.where(self.chosen == NO_PAIR, self.tasks.last_pair, self.chosen)
 
+    def load_with(self, offers: Offers) -> Longs:
+        """Resource × offer: what each agent would carry with the task."""
+        return offers.of(self.load) + offers.weight
+
     def overtime(self, offers: Offers) -> Floats | float:
         """What each offer adds to its agent's overtime."""
         if not self._has_overtime:
             return 0.0
-        beyond = np.maximum(offers.load - self.rules.free[:, offers.agents], 0)
-        added = np.minimum(beyond, self.pairs.weight[:, offers.pairs]) * self.rules.overtime[:, offers.agents]
+        beyond = np.maximum(self.load_with(offers) - offers.of(self.rules.free), 0)
+        added = np.minimum(beyond, offers.weight) * offers.of(self.rules.overtime)
         return np.asarray(added.sum(axis=0))
 
     def underfilled(self) -> Flags:
@@ -103,8 +113,8 @@ class PartialPlan:
 
     def _offers(self, own: slice) -> Offers:
         real = self.tasks.instance.real_agents
-        agents = slice(real) if own.stop - own.start == real else self.pairs.agent[own]
-        return Offers(own, agents, self.load[:, agents] + self.pairs.weight[:, own])
+        agents = slice(real) if own.stop - own.start == real else self.pairs.agent[own].astype(np.int64)
+        return Offers(own, agents, self.pairs.weight[:, own])
 
     def _lists(self, task: int) -> list[int]:
         if (rules := self.tasks.instance.rules) is None:
@@ -113,7 +123,7 @@ class PartialPlan:
 
     def _pick(self, task: int, copies: int, offers: Offers, lists: list[int], prefer: Preference) -> Longs | None:
         """The places among the offers of so many agents, or None if too few can take the task."""
-        unfit = np.logical_or.reduce(offers.load > self._limit[:, offers.agents])
+        unfit = np.logical_or.reduce(offers.weight > offers.of(self._room))
         if taken := [agent for index in lists for agent in self._holders.get(index, ())]:
             clashes = np.zeros(len(self.used), bool)
             clashes[taken] = True
@@ -131,8 +141,8 @@ class PartialPlan:
         """Agents that lack a least load come first. An idle one is hopeless if the tasks to come could not fill it."""
         spare = np.maximum(self._to_come - self._lacking.sum(axis=1), 0)[:, None]
         self._to_come -= copies * self.tasks.lightest[:, task]
-        hopeless = ~self.used[offers.agents] & (self.rules.least_if_used[:, offers.agents] > spare).any(axis=0)
-        standing = np.where(self._lacking[:, offers.agents].any(axis=0), LACKING, np.where(hopeless, HOPELESS, USUAL))
+        hopeless = ~self.used[offers.agents] & (offers.of(self.rules.least_if_used) > spare).any(axis=0)
+        standing = np.where(offers.of(self._lacking).any(axis=0), LACKING, np.where(hopeless, HOPELESS, USUAL))
         return np.where(unfit, UNFIT, standing)
 
     def _is_worth_placing(self, task: int, offers: Offers, picks: Longs) -> bool:
@@ -146,15 +156,18 @@ class PartialPlan:
                 return True
             share = np.minimum((pairs.weight[:, chosen] / np.maximum(rules.free[:, agents], 1)).max(axis=0), 1)
             loss += rules.fixed[agents] * share * ~self.used[agents]
-            loss += np.broadcast_to(self.overtime(offers), offers.load.shape[1:])[picks]
+            loss += np.broadcast_to(self.overtime(offers), offers.weight.shape[1:])[picks]
         return sum(loss.tolist()) <= 0
 
     def _place(self, task: int, picks: Longs, lists: list[int]) -> None:
+        self.latest = []
         for twin, pick in enumerate(picks.tolist(), task):
             self.chosen[twin] = pair = self.pairs.start[twin] + pick
             agent = int(self.pairs.agent[pair])
             self.load[:, agent] += self.pairs.weight[:, pair]
+            self._room[:, agent] -= self.pairs.weight[:, pair]
             self.used[agent] = True
+            self.latest.append(agent)
             if self._has_least:
                 self._lacking[:, agent] = np.maximum(self.rules.least_if_used[:, agent] - self.load[:, agent], 0)
             for index in lists:
@@ -174,5 +187,6 @@ class PartialPlan:
         total = before - before.take(np.searchsorted(agent, agent), axis=1) + weight
         taken = (total <= room.take(agent, axis=1)).all(axis=0)
         self.chosen[pairs.task[proposed[taken]]], self.used[agent[taken]] = proposed[taken], True
-        for load, row in zip(self.load, weight, strict=True):
+        for load, left, row in zip(self.load, self._room, weight, strict=True):
             np.add.at(load, agent[taken], row[taken])
+            np.subtract.at(left, agent[taken], row[taken])

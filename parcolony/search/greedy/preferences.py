@@ -14,9 +14,9 @@ def cheapest(plan: PartialPlan, offers: Offers) -> Floats:
     return cost + plan.overtime(offers) + plan.rules.fixed[offers.agents] * ~plan.used[offers.agents]
 
 
-def earliest_finish(_: PartialPlan, offers: Offers) -> Floats:
+def earliest_finish(plan: PartialPlan, offers: Offers) -> Floats:
     """Where the load ends least."""
-    return offers.load[0]
+    return plan.load_with(offers)[0]
 
 
 def first_fit(rank: Floats) -> Preference:
@@ -31,25 +31,30 @@ def first_fit(rank: Floats) -> Preference:
 
 def best_fit(per_unit: Floats) -> Preference:
     """Where the room that is left is least, by its length across the resources."""
-    return lambda _, offers: np.square(1 - offers.load * per_unit[:, offers.agents]).sum(axis=0)
+    return lambda plan, offers: np.square(1 - plan.load_with(offers) * offers.of(per_unit)).sum(axis=0)
 
 
 def worst_fit(per_unit: Floats) -> Preference:
     """Where the fullest resource ends least full. `per_unit` is the share of each capacity that a unit takes."""
-    return lambda _, offers: (offers.load * per_unit[:, offers.agents]).max(axis=0)
+    return lambda plan, offers: (plan.load_with(offers) * offers.of(per_unit)).max(axis=0)
 
 
 def lightest(per_unit: Floats) -> Preference:
     """Where the task takes the least share of the capacities."""
-    return lambda plan, offers: (plan.pairs.weight[:, offers.pairs] * per_unit[:, offers.agents]).sum(axis=0)
+    return lambda _, offers: (offers.weight * offers.of(per_unit)).sum(axis=0)
 
 
 def aligned(worth: Floats) -> Preference:
-    """Where the room has the task's own mix of resources, so that none is stranded. `worth` makes them comparable."""
+    """Where the room has the task's own mix of resources, so that none is stranded. `worth` makes them comparable.
+
+    It serves one plan, whose agents' mixes it keeps.
+    """
+    mix = np.zeros(worth.shape)
 
     def prefer(plan: PartialPlan, offers: Offers) -> Floats:
-        room = (plan.rules.free[:, offers.agents] - plan.load[:, offers.agents]) * worth[:, offers.agents]
-        need = plan.pairs.weight[:, offers.pairs] * worth[:, offers.agents]
-        return np.asarray(-np.einsum("ra,ra->a", room, need) / np.sqrt(np.einsum("ra,ra->a", room, room) + 1e-300))
+        changed = plan.latest or slice(None)
+        room = (plan.rules.free[:, changed] - plan.load[:, changed]) * worth[:, changed]
+        mix[:, changed] = -room * worth[:, changed] / np.sqrt(np.square(room).sum(axis=0) + 1e-300)
+        return np.asarray((offers.of(mix) * offers.weight).sum(axis=0))
 
     return prefer
