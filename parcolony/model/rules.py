@@ -1,6 +1,7 @@
 """What a problem may ask for beyond capacities."""
 
-from typing import NamedTuple
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +52,24 @@ class Rules(NamedTuple):
                 return name
         return None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Ranks pass a problem on as a pickle, and pickling 100,000 small arrays one by one takes a second."""
+        lists = {"together": _joined(self.together), "apart": _joined(self.apart)}
+        return _with_split_lists, (tuple(self._replace(together=(), apart=())), lists)
+
     def freeze(self) -> None:
         for value in (*self, *self.together, *self.apart):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
+
+
+def _joined(lists: tuple[Indices, ...]) -> tuple[Indices, list[int]]:
+    """All the tasks, and where each list starts; one more entry marks the end."""
+    return np.concatenate([np.zeros(0, np.int32), *lists]), [0, *accumulate(map(len, lists))]
+
+
+def _with_split_lists(others: tuple[Any, ...], joined: dict[str, tuple[Indices, list[int]]]) -> Rules:
+    lists: dict[str, Any] = {
+        name: tuple(tasks[first:end] for first, end in pairwise(starts)) for name, (tasks, starts) in joined.items()
+    }
+    return Rules(*others)._replace(**lists)
