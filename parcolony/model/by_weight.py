@@ -8,14 +8,11 @@ import numpy as np
 
 from parcolony.model.arrays import Floats
 from parcolony.model.costs import relative_costs
-from parcolony.model.instance import WEIGHT_ROUNDING, Instance, InstanceRules
+from parcolony.model.instance import WEIGHT_ROUNDING, Instance
+from parcolony.model.load_rules import LoadRules
 from parcolony.model.pairs import fitting, frozen, select
 
 SUM_ERROR = 1e-12  # far above the share by which the sizes of all pairs or capacities can be off
-
-
-def is_peak(instance: Instance) -> bool:
-    return instance.rules is not None and instance.rules.peak
 
 
 def by_weight(instance: Instance) -> Instance:
@@ -30,11 +27,10 @@ def by_weight(instance: Instance) -> Instance:
     room = math.fsum((size * instance.capacity).ravel().tolist()) * (1 + SUM_ERROR)
     ceiling = float((Fraction(room) - scale.offset) / scale.unit)
     return replace(
-        instance,
+        feasibility_only(instance),
         pairs=frozen(instance.pairs._replace(cost=cost)),
         scale=scale._replace(ceiling=min(scale.ceiling, ceiling + scale.uncertainty(abs(ceiling)))),
         base_cost=base_cost,
-        rules=feasibility_rules(instance),
     )
 
 
@@ -47,7 +43,7 @@ def within_peak(instance: Instance, limit: int) -> Instance:
 
 def searched(instance: Instance) -> Instance:
     """The instance in a form for the guided ants, who know no peak load."""
-    return by_weight(instance) if is_peak(instance) else instance
+    return by_weight(instance) if instance.peak else instance
 
 
 def _sizes(instance: Instance) -> Floats:
@@ -58,15 +54,13 @@ def _sizes(instance: Instance) -> Floats:
     return sizes
 
 
-def feasibility_rules(instance: Instance) -> InstanceRules | None:
-    """The rules that say what is feasible. A peak load has none left if the pairs and capacities say it all."""
-    if (rules := instance.rules) is None:
-        return None
-    plainly_rounded = instance.exact.all() or rules.rounding == WEIGHT_ROUNDING
-    if rules.peak and plainly_rounded and not rules.load.least_if_used.any() and not len(rules.apart.task):
-        return None
+def feasibility_only(instance: Instance) -> Instance:
+    """With only the rules that say what is feasible. A peak load has none left if the capacities say it all."""
+    plainly_rounded = instance.exact.all() or instance.rounding == WEIGHT_ROUNDING
+    if instance.peak and plainly_rounded and not instance.load.least_if_used.any() and not instance.has_lists:
+        return instance.without_rules()
     load, relaxed_load = (
-        load._replace(free=instance.capacity, overtime=np.zeros_like(load.overtime), fixed=np.zeros_like(load.fixed))
-        for load in (rules.load, rules.relaxed_load)
+        LoadRules.of_capacity(instance.capacity)._replace(least=load.least, least_if_used=load.least_if_used)
+        for load in (instance.load, instance.relaxed_load)
     )
-    return rules._replace(load=load, relaxed_load=relaxed_load, peak=False)
+    return replace(instance, load=load, relaxed_load=relaxed_load, peak=False)

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,21 +42,12 @@ def best_of(*plans: Plan | None) -> Plan | None:
     return best
 
 
-class InstanceRules(NamedTuple):
-    load: LoadRules
-    relaxed_load: LoadRules  # for the relaxed weights: every feasible plan keeps to these
-    apart: Apart
-    tasks: TaskMap
-    rounding: int  # the most by which an inexact weight, of merged tasks too, was rounded up
-    peak: bool  # a plan's cost is its greatest load
-
-
 @dataclass(frozen=True)
 class Instance:
     """A minimisation in whole units, in which no cost is negative.
 
     Where tasks are optional there is a spare agent, the first after the real ones, who takes any of them and has no
-    limit. Rules may add further spare agents.
+    limit. Rules may add further spare agents. Without rules, `load` holds only the capacity and `apart` has no list.
     """
 
     pairs: Pairs  # with whole weights, and without those whose task alone overloads the agent
@@ -67,7 +58,13 @@ class Instance:
     exact: Flags  # resource × agent; where false, weights were rounded up
     weight_unit: Floats  # resource × agent: the user's weight of one unit
     weight_step: Floats  # resource × agent: every weight is very nearly a multiple of this
-    rules: InstanceRules | None = None
+    rounding: int  # the most by which an inexact weight, of merged tasks too, was rounded up
+    load: LoadRules
+    relaxed_load: LoadRules  # for the relaxed weights: every feasible plan keeps to these
+    apart: Apart
+    task_map: TaskMap
+    peak: bool  # a plan's cost is its greatest load
+    has_rules: bool  # where false, the faster kernels that mind only capacities will do
 
     @property
     def tasks(self) -> int:
@@ -84,20 +81,19 @@ class Instance:
     @property
     def has_lists(self) -> bool:
         """Whether any tasks must stay apart."""
-        return self.rules is not None and len(self.rules.apart.task) > 0
+        return len(self.apart.task) > 0
 
     @property
     def has_choice(self) -> bool:
         """Whether it is a choice which agents to use."""
-        return self.rules is not None and bool(may_idle(self.rules.load).any())
+        return bool(may_idle(self.load).any())
 
     @functools.cached_property
     def relaxed_pairs(self) -> Pairs:
         """The pairs with weights never above the user's, so that every feasible plan fits. Bounds use these."""
         if self.exact.all():
             return self.pairs
-        most = WEIGHT_ROUNDING if self.rules is None else self.rules.rounding
-        rounding = most * ~self.exact.take(self.pairs.agent, axis=1)
+        rounding = self.rounding * ~self.exact.take(self.pairs.agent, axis=1)
         return frozen(self.pairs._replace(weight=np.maximum(self.pairs.weight - rounding, 0)))
 
     @functools.cached_property
@@ -110,6 +106,11 @@ class Instance:
     def memo(self) -> dict[bytes, Any]:
         """Room for what a later stage has last worked out of this instance, which must not outlive it."""
         return {}
+
+    def without_rules(self) -> "Instance":
+        """The same pairs, with nothing to mind but their costs and the capacities."""
+        load, apart = LoadRules.of_capacity(self.capacity), Apart.none(self.apart.original)
+        return replace(self, load=load, relaxed_load=load, apart=apart, peak=False, has_rules=False)
 
     def score(self, agents: Indices) -> Plan:
         """A scored copy of the agents. A plan with a pair that is not allowed is infinitely bad."""
@@ -125,10 +126,10 @@ class Instance:
             np.add.at(loads, agents, weight[chosen])
         overload = (np.maximum(load - self.capacity, 0) / np.maximum(self.capacity, 1)).sum()
         costs = self.pairs.cost[chosen]
-        if (rules := self.rules) is not None:
+        if self.has_rules:
             count = np.bincount(agents, minlength=self.agents)
-            overload += shortfall(rules.load, load, count) + clashes(rules.apart, agents, self.real_agents)
-            costs = load.max(axis=1) * 1.0 if rules.peak else np.append(costs, load_costs(rules.load, load, count))
+            overload += shortfall(self.load, load, count) + clashes(self.apart, agents, self.real_agents)
+            costs = load.max(axis=1) * 1.0 if self.peak else np.append(costs, load_costs(self.load, load, count))
         total = float(costs.sum())
         return Plan(float(overload), total if total < self.scale.exact_below else math.fsum(costs.tolist()), agents)
 
@@ -138,13 +139,13 @@ class Instance:
     def to_assignment(self, agents: Indices) -> list[Any]:
         """For each of the user's tasks its agent or None; where any task has several agents, their sorted list."""
         real = [agent if agent < self.real_agents else None for agent in agents.tolist()]
-        return real if self.rules is None else self.rules.tasks.to_assignment(real)
+        return self.task_map.to_assignment(real) if self.has_rules else real
 
     def from_assignment(self, assignment: Sequence[Any]) -> Indices:
         """The way back. Negative numbers pass unchanged, and stand in for the agents that a task lacks."""
-        if self.rules is None:
+        if not self.has_rules:
             return np.array([self.real_agents if agent is None else agent for agent in assignment], np.int32)
-        tasks, agents = self.rules.tasks, np.full(self.tasks, -1, np.int32)
+        tasks, agents = self.task_map, np.full(self.tasks, -1, np.int32)
         for entry, first, copies in zip(assignment, tasks.first.tolist(), tasks.copies.tolist(), strict=True):
             own = slice(first, first + copies)
             if entry is None:

@@ -13,7 +13,7 @@ import numpy as np
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.costs import EPSILON, MOST_DECIMALS, SAMPLE, CostScale, relative_costs
 from parcolony.model.evaluation import as_typed
-from parcolony.model.instance import WEIGHT_ROUNDING, Instance, InstanceRules
+from parcolony.model.instance import WEIGHT_ROUNDING, Instance
 from parcolony.model.load_rules import LoadRules
 from parcolony.model.numbers import EXACT_DIGITS, LAST_EXACT
 from parcolony.model.pairs import Pairs, by_task, fitting, frozen, select, sorted_pairs, with_last_pairs
@@ -77,14 +77,13 @@ def ruled_instance(problem: Problem) -> Instance:
         exact=exact,
         weight_unit=np.repeat(np.array(units.unit, float)[:, None], hard.shape[1], axis=1),
         weight_step=np.ones(hard.shape),
-        rules=InstanceRules(
-            load=load_rules(rounding),
-            relaxed_load=load_rules(-rounding * members),  # each relaxed pair gives up as much as the largest group's
-            apart=apart_lists(rules, tasks),
-            tasks=tasks,
-            rounding=WEIGHT_ROUNDING * members,
-            peak=rules.minimize_peak_load,
-        ),
+        load=load_rules(rounding),
+        relaxed_load=load_rules(-rounding * members),  # each relaxed pair gives up as much as the largest group's
+        apart=apart_lists(rules, tasks),
+        task_map=tasks,
+        rounding=WEIGHT_ROUNDING * members,
+        peak=rules.minimize_peak_load,
+        has_rules=True,
     )
 
 

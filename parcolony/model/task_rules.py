@@ -24,6 +24,11 @@ class Apart(NamedTuple):
     lists: Indices  # those that it stands in
     original: Longs  # for each task, a number that it shares with its copies, which are its neighbours
 
+    @classmethod
+    def none(cls, original: Longs) -> "Apart":
+        empty = np.zeros(0, np.int32)
+        return cls(np.zeros(1, np.int64), empty, np.zeros(len(original) + 1, np.int64), empty, original)
+
 
 class TaskMap(NamedTuple):
     """Each of the user's tasks is part of the instance's tasks from `first`, one for each of its agents."""
@@ -32,6 +37,11 @@ class TaskMap(NamedTuple):
     copies: Longs
     pinned: Longs  # for each of the instance's tasks, its agent or UNPINNED
     impossible: Flags  # for each of the user's: its rules contradict each other, or ask for more agents than it has
+
+    @classmethod
+    def identity(cls, tasks: int) -> "TaskMap":
+        copies, pinned, impossible = (np.broadcast_to(value, tasks) for value in (1, UNPINNED, False))
+        return cls(np.arange(tasks), copies, pinned, impossible)
 
     def to_assignment(self, real: list[int | None]) -> list[Any]:
         """From the real agent, or None, of each of the instance's tasks."""

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import Floats, Indices, Longs
-from parcolony.model.by_weight import is_peak
 from parcolony.model.costs import EPSILON
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.load_rules import load_costs
@@ -42,8 +41,8 @@ def enumerated(instance: Instance, known: Plan | None) -> News | None:
         plans = _extended(instance, plans, task)
         if known is not None:  # no cost falls as tasks are added
             plans = plans.only(_costs(instance, plans) <= known.cost * (1 + DOUBT))
-    if (rules := instance.rules) is not None:
-        least = np.where(plans.held[:, None] > 0, rules.load.least_if_used, rules.load.least)
+    if instance.has_rules:
+        least = np.where(plans.held[:, None] > 0, instance.load.least_if_used, instance.load.least)
         plans = plans.only((plans.load >= least).all(axis=(1, 2)))
     if not len(costs := _costs(instance, plans)):
         return News(None, math.inf)
@@ -59,13 +58,14 @@ def _extended(instance: Instance, plans: _Plans, task: int) -> _Plans:
     own = np.arange(pairs.start[task], pairs.start[task + 1], dtype=np.int32)
     agents = pairs.agent[own]
     allowed = (plans.load[:, :, agents] + pairs.weight[:, own] <= instance.capacity[:, agents]).all(axis=1)
-    if (rules := instance.rules) is not None:
-        apart, holders = rules.apart, pairs.agent[plans.chosen]
+    if instance.has_rules:
+        apart, holders = instance.apart, pairs.agent[plans.chosen]
         for index in apart.lists[apart.lists_start[task] : apart.lists_start[task + 1]]:
             rivals = apart.task[apart.start[index] : apart.start[index + 1]]
             clash = (holders[:, rivals[rivals < task], None] == agents).any(axis=1)
             allowed &= ~clash | (agents >= instance.real_agents)
-        if first_twins(rules.tasks)[task] < task:  # twins are interchangeable, so one order of their agents will do
+        # Twins are interchangeable, so one order of their agents will do.
+        if first_twins(instance.task_map)[task] < task:
             allowed &= holders[:, -1:] <= agents
 
     parent, option = np.nonzero(allowed)
@@ -76,8 +76,8 @@ def _extended(instance: Instance, plans: _Plans, task: int) -> _Plans:
 
 
 def _costs(instance: Instance, plans: _Plans) -> Floats:
-    if instance.rules is None:
+    if not instance.has_rules:
         return plans.paid
-    if is_peak(instance):
+    if instance.peak:
         return plans.load.max(axis=(1, 2)).astype(float)
-    return plans.paid + load_costs(instance.rules.load, plans.load, plans.held).sum(axis=1)
+    return plans.paid + load_costs(instance.load, plans.load, plans.held).sum(axis=1)

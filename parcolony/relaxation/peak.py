@@ -51,8 +51,7 @@ def peak_stages(instance: Instance) -> Iterator[Stage | None]:
 
 def peak_bound(instance: Instance, shares: Floats) -> float:
     """The bound that any shares give. It is no less than a task or a least load alone needs."""
-    assert instance.rules is not None
-    pairs, load = instance.relaxed_pairs, instance.rules.relaxed_load
+    pairs, load = instance.relaxed_pairs, instance.relaxed_load
     with_task = np.maximum(pairs.weight[0], load.least_if_used[0, pairs.agent])
     alone = max(by_task(pairs, np.minimum, with_task, 0).max(), load.least.max())
     return instance.scale.round_up(max(_weighted_bound(instance, shares), int(alone)))

@@ -45,7 +45,7 @@ class Pool:
 
 def pooled(instance: Instance) -> Pool | None:
     """None unless tasks are optional and the agents alike, with one resource and no rules, in a small problem."""
-    if instance.rules is not None or instance.resources > 1 or not 1 < instance.real_agents < instance.agents:
+    if instance.has_rules or instance.resources > 1 or not 1 < instance.real_agents < instance.agents:
         return None
     if not is_small(instance) or (common := _in_one_unit(instance)) is None:
         return None

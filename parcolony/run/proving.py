@@ -3,7 +3,6 @@
 import math
 
 from parcolony.cluster.world import World
-from parcolony.model.by_weight import is_peak
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.state import RunState
@@ -25,7 +24,7 @@ class Proving:
         may_solve = state.settings.method != "classic"
         self._idle_exchanges = 0
         self._prover: Prover | PeakProver | None = None
-        if not is_peak(instance):
+        if not instance.peak:
             self._prover = Prover(*known, is_root=world.is_root, may_solve=may_solve, prove=prove)
         elif world.is_root:
             self._prover = PeakProver(*known, prove=prove)

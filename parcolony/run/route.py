@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from parcolony.model.by_weight import feasibility_rules, is_peak
+from parcolony.model.by_weight import feasibility_only
 from parcolony.model.instance import Instance
 from parcolony.model.work import is_large
 from parcolony.relaxation.flow.structure import has_flow_bound
@@ -28,8 +28,8 @@ class Profile(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        peak, has_pairs = is_peak(instance), bool(np.diff(instance.pairs.start).all())
-        rules = (feasibility_rules(instance) if peak else instance.rules) is not None
+        peak, has_pairs = instance.peak, bool(np.diff(instance.pairs.start).all())
+        rules = feasibility_only(instance).has_rules
         return cls(
             tiny=len(instance.pairs.cost) <= TINY_PAIRS and bool(instance.exact.all()),
             large=is_large(instance),

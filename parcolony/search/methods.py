@@ -1,7 +1,6 @@
 """The choice between the kinds of ant."""
 
 from parcolony.model.arrays import Floats
-from parcolony.model.by_weight import is_peak
 from parcolony.model.instance import Instance
 from parcolony.model.settings import Settings
 from parcolony.model.work import is_large
@@ -23,7 +22,7 @@ def make_method(instance: Instance, settings: Settings, prices: Floats) -> Metho
     from parcolony.search.peak import PeakAnts
     from parcolony.search.pooled import PooledAnts
 
-    if is_peak(instance):
+    if instance.peak:
         return PeakAnts(instance, settings, prices)
     if not is_large(instance) and lacks_costs(instance, prices):
         return CostlessAnts(instance, settings, prices)

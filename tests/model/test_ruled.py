@@ -49,4 +49,4 @@ def test_a_least_load_finer_than_the_unit_of_weight_does_not_rule_out_a_feasible
     problem = Problem([[1, np.nan], [1, 1]], [[0.001, 0], [1e13, 1e13]], [1, 2e13], min_load=[0.001, 0])
     assert evaluate(problem, [0, 1]).feasible
     instance = standardise(problem)
-    assert instance.rules.relaxed_load.least[0, 0] <= instance.relaxed_pairs.weight[0, 0]
+    assert instance.relaxed_load.least[0, 0] <= instance.relaxed_pairs.weight[0, 0]

@@ -92,14 +92,14 @@ ROOMY = np.append(HARD.capacity[:-1], 10**6)
 )
 def test_a_rule_that_cannot_bind_changes_nothing(rule):
     plain, ruled = (Problem(FORBIDDING, HARD.weight, ROOMY, **rules) for rules in ({}, rule))
-    assert standardise(ruled).rules is None
+    assert not standardise(ruled).has_rules
     assert essence(parcolony.solve(ruled, iterations=3)) == essence(parcolony.solve(plain, iterations=3))
 
 
 @pytest.mark.parametrize("maximize", [False, True])
 def test_the_fixed_cost_of_an_agent_that_every_plan_uses_is_a_constant(maximize):
     plain, fixed = (Problem(FORBIDDING, HARD.weight, ROOMY, maximize=maximize, fixed_cost=cost) for cost in (0, 0.1))
-    assert standardise(fixed).rules is None
+    assert not standardise(fixed).has_rules
     without, paid = parcolony.solve(plain), parcolony.solve(fixed)
     assert paid.objective == paid.bound == without.objective + (-0.5 if maximize else 0.5)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
-from parcolony.model.instance import Instance, InstanceRules, Plan, best_of
+from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.work import is_large
 from parcolony.relaxation.flow.min_cost_flow import PAUSE_WORK, min_cost_flow
 from parcolony.relaxation.flow.network import transport
@@ -36,12 +36,12 @@ def flow_stages(instance: Instance) -> Iterator[FlowStage | None]:
 
     Each task needs a pair.
     """
-    if instance.rules is None:
+    if not instance.has_rules:
         yield (yield from _plain_flow(instance))
         return
     search = _Search(instance)
     shown, paused = search.stage, 0
-    for work in search.run(instance.rules):
+    for work in search.run():
         search.work += work
         if search.stage is not shown or search.work - paused >= PAUSE_WORK:
             yield None if search.stage is shown else search.stage
@@ -71,11 +71,11 @@ class _Search:
         self._pseudo_costs: dict[int, float] = {}  # by subject: the lesser rise of the bound when last branched on
         self._binding: set[int] = set()  # the subjects whose branches both raised the bound
 
-    def run(self, rules: InstanceRules) -> Iterator[int]:
-        if (network := (yield from transport(self._instance, rules))) is None:
+    def run(self) -> Iterator[int]:
+        if (network := (yield from transport(self._instance))) is None:
             self.stage = self.stage._replace(bound=math.inf, settled=True)
             return
-        self._subproblems = Subproblems(self._instance, rules, network)
+        self._subproblems = Subproblems(self._instance, network)
         root = yield from self._solve(NO_LIMITS)
         self.stage = self.stage._replace(prices=self._subproblems.prices(), bound=self._round_up(root.bound))
         self._root_work, self._solved = self.work, 0

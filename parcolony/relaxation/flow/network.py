@@ -23,7 +23,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from parcolony.model.arrays import Floats, Indices, Longs
-from parcolony.model.instance import Instance, InstanceRules
+from parcolony.model.instance import Instance
 from parcolony.model.pairs import Pairs, select
 from parcolony.model.task_rules import UNPINNED, first_twins, places_within
 from parcolony.relaxation.flow.min_cost_flow import spans
@@ -67,14 +67,14 @@ class Transport(NamedTuple):
     denominator: int  # the arcs' costs are so many times the instance's, so that the pieces of whole costs are whole
 
 
-def transport(instance: Instance, rules: InstanceRules) -> Generator[int, None, Transport | None]:
+def transport(instance: Instance) -> Generator[int, None, Transport | None]:
     """None if a count already shows that no plan is feasible. Each task needs a pair. Its steps yield their work."""
-    offers = _offers(instance, rules)
+    offers = _offers(instance)
     pairs, real = offers.pairs, instance.real_agents
     steps, pool = np.unique(instance.capacity[0, real:], return_inverse=True)
     node = np.concatenate([np.arange(real), real + pool])[pairs.agent]
     offered = np.bincount(node, offers.twins * offers.members[pairs.task], real + len(steps)).astype(np.int64)
-    loads = _loads(instance, rules, steps, offered[real:])
+    loads = _loads(instance, steps, offered[real:])
     offer, sizes, wanted = _pieces(offers)
     sink, shared = len(loads.most), wanted > 1
     room = np.concatenate([loads.most, [wanted.sum() - loads.least.sum()], (sizes - wanted)[shared]])
@@ -90,7 +90,7 @@ def transport(instance: Instance, rules: InstanceRules) -> Generator[int, None, 
     task_node = np.repeat(sink + 1 + np.arange(shared.sum()), sizes[shared])
     holder = np.repeat(np.arange(sink), loads.most - loads.least)
     level = loads.least[holder] + 1 + places_within(loads.most - loads.least)
-    relaxed, if_used = (denominator * costs for costs in _place_costs(rules, loads, holder, level))
+    relaxed, if_used = (denominator * costs for costs in _place_costs(instance, loads, holder, level))
     uncounted = len(cost) + sink
 
     def by_arc(singles: ArrayLike, *two_ways: tuple[ArrayLike, ArrayLike]) -> np.ndarray:
@@ -109,16 +109,21 @@ def transport(instance: Instance, rules: InstanceRules) -> Generator[int, None, 
     levels = by_arc(np.ones_like(single), (np.ones_like(several), 0), (0, level)).astype(np.int32)
     cost_if_used = by_arc(cost[single], (cost[several], 0.0), (0.0, if_used))
     yield STEP_WORK * len(arcs.cost)
-    load, least = rules.load, loads.least[:real]
+    load, least = instance.load, loads.least[:real]
     constant = load.fixed[:real] * (least > 0) + load.overtime[0, :real] * np.maximum(least - load.free[0, :real], 0)
     return Transport(offers, loads, arcs, variable, levels, cost_if_used, room, math.fsum(constant), denominator)
 
 
-def _offers(instance: Instance, rules: InstanceRules) -> Offers:
+def _offers(instance: Instance) -> Offers:
     """The costs of twins differ only by a constant for each, so it is their sum that matters."""
-    pairs, pinned, original, twin = instance.pairs, rules.tasks.pinned, rules.apart.original, first_twins(rules.tasks)
+    pairs, pinned, original, twin = (
+        instance.pairs,
+        instance.task_map.pinned,
+        instance.apart.original,
+        first_twins(instance.task_map),
+    )
     wanted = np.bincount(twin, minlength=instance.tasks)
-    if rules.tasks.copies.max() > 1:
+    if instance.task_map.copies.max() > 1:
         first_pair = np.arange(len(pairs.cost)) - (pairs.start[:-1] - pairs.start[twin])[pairs.task]
         pairs = pairs._replace(cost=np.bincount(first_pair, pairs.cost, len(pairs.cost)).astype(float))
         is_pinned = pinned != UNPINNED
@@ -126,7 +131,7 @@ def _offers(instance: Instance, rules: InstanceRules) -> Offers:
         taken = np.isin(original[pairs.task] * instance.agents + pairs.agent, pins) & ~is_pinned[pairs.task]
         pairs = select(pairs, (wanted[pairs.task] > 0) & ~taken)
     twins = np.where(pairs.agent < instance.real_agents, 1, wanted[pairs.task])
-    return Offers(pairs, wanted, members(rules.tasks), twins)
+    return Offers(pairs, wanted, members(instance.task_map), twins)
 
 
 def _pieces(offers: Offers) -> tuple[Longs, Longs, Longs]:
@@ -141,12 +146,12 @@ def _pieces(offers: Offers) -> tuple[Longs, Longs, Longs]:
     return offer[at], sizes, offers.wanted[task]
 
 
-def _loads(instance: Instance, rules: InstanceRules, steps: Longs, offered: Longs) -> Loads:
+def _loads(instance: Instance, steps: Longs, offered: Longs) -> Loads:
     """For each pool, `steps` has the pieces of one of its tasks, and `offered` those of all."""
     real = slice(instance.real_agents)
-    fixed, overtime, free = rules.load.fixed[real], rules.load.overtime[0, real], rules.load.free[0, real]
-    if_used = np.maximum(rules.load.least_if_used[0, real], 1)
-    least = np.where((rules.load.least[0, real] > 0) | instance.needed[real], if_used, 0)
+    fixed, overtime, free = instance.load.fixed[real], instance.load.overtime[0, real], instance.load.free[0, real]
+    if_used = np.maximum(instance.load.least_if_used[0, real], 1)
+    least = np.where((instance.load.least[0, real] > 0) | instance.needed[real], if_used, 0)
     most = np.where(if_used > instance.capacity[0, real], 0, instance.capacity[0, real])
 
     # The envelope leaves the origin towards the corner of the true cost that is cheapest for each place.
@@ -166,8 +171,8 @@ def _loads(instance: Instance, rules: InstanceRules, steps: Longs, offered: Long
     )
 
 
-def _place_costs(rules: InstanceRules, loads: Loads, holder: Longs, level: Longs) -> tuple[Floats, Floats]:
+def _place_costs(instance: Instance, loads: Loads, holder: Longs, level: Longs) -> tuple[Floats, Floats]:
     """What each place adds to the envelope of its agent's cost, and to the true cost."""
-    overtime = np.where(level > rules.load.free[0, holder], rules.load.overtime[0, holder], 0.0)
+    overtime = np.where(level > instance.load.free[0, holder], instance.load.overtime[0, holder], 0.0)
     relaxed = np.where(level <= loads.knee[holder], loads.slope[holder], overtime)
-    return relaxed, overtime + (level == 1) * rules.load.fixed[holder]
+    return relaxed, overtime + (level == 1) * instance.load.fixed[holder]

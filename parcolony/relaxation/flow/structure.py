@@ -15,15 +15,19 @@ def has_flow_bound(instance: Instance) -> bool:
 
     Facility location is left out. A flow spreads each fixed cost over the agent's places, which is a weak bound.
     """
-    rules, pairs = instance.rules, instance.pairs
+    pairs = instance.pairs
     real = pairs.agent < instance.real_agents
     if not instance.exact.all():
         return False
-    if rules is None:
+    if not instance.has_rules:
         return bool((pairs.weight == real).all())
-    if rules.peak or instance.resources > 1 or (real & (pairs.weight != members(rules.tasks)[pairs.task])).any():
+    if (
+        instance.peak
+        or instance.resources > 1
+        or (real & (pairs.weight != members(instance.task_map)[pairs.task])).any()
+    ):
         return False
-    facilities = np.count_nonzero((rules.load.fixed > 0) & may_idle(rules.load) & ~instance.needed)
+    facilities = np.count_nonzero((instance.load.fixed > 0) & may_idle(instance.load) & ~instance.needed)
     return bool(facilities <= max(FEW_FACILITIES, instance.real_agents / 2))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
-from parcolony.model.instance import Instance, InstanceRules, Plan
+from parcolony.model.instance import Instance, Plan
 from parcolony.relaxation.flow.min_cost_flow import FlowSolver, spans
 from parcolony.relaxation.flow.network import Transport
 
@@ -31,8 +31,8 @@ class Subproblem(NamedTuple):
 class Subproblems:
     """Each flow starts from the one before, which is usually a close relative."""
 
-    def __init__(self, instance: Instance, rules: InstanceRules, transport: Transport) -> None:
-        self._instance, self._apart, self._transport = instance, rules.apart, transport
+    def __init__(self, instance: Instance, transport: Transport) -> None:
+        self._instance, self._apart, self._transport = instance, instance.apart, transport
         self._solver = FlowSolver(transport.arcs, transport.room)
         offers = transport.offers
         self._offers, self._first_load = offers.pairs, len(offers.twins)

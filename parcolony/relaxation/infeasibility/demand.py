@@ -34,7 +34,7 @@ def demand_of(problem: Problem, instance: Instance) -> Demand:
     pairs = select(pairs, fitting(pairs, hard_capacities(problem)))
     if not rules_of(problem).stated():
         return Demand(pairs, np.arange(instance.tasks), required_tasks(instance))
-    tasks = map_tasks(rules_of(problem), pairs) if instance.rules is None else instance.rules.tasks
+    tasks = instance.task_map if instance.has_rules else map_tasks(rules_of(problem), pairs)
     pairs, source, target = copy_pairs(pairs, tasks)
     kept = instance.pairs.task.astype(np.int64) * instance.agents + instance.pairs.agent
     pairs = select(pairs, np.isin(target[pairs.task] * instance.agents + pairs.agent, kept))

@@ -23,10 +23,10 @@ from parcolony.relaxation.linear.prices import priced_costs, shortage_prices
 
 def homeless_tasks(problem: Problem, instance: Instance) -> tuple[str, ...]:
     """Sentences on the tasks that fit nowhere, or for which the rules about tasks leave no place."""
-    rules, homeless = instance.rules, np.flatnonzero(np.diff(instance.pairs.start) == 0)
+    homeless = np.flatnonzero(np.diff(instance.pairs.start) == 0)
     if not len(homeless):
-        return () if rules is None else tuple(islice(conflicts(problem, instance, rules.tasks), EXPLAINED))
-    first = np.arange(instance.tasks) if rules is None else rules.tasks.first
+        return tuple(islice(conflicts(problem, instance, instance.task_map), EXPLAINED)) if instance.has_rules else ()
+    first = instance.task_map.first
     firsts = np.unique(first)
     groups = np.unique(firsts[np.searchsorted(firsts, homeless, "right") - 1])
     sentences = [why_homeless(problem, np.flatnonzero(first == group).tolist()) for group in groups[:EXPLAINED]]

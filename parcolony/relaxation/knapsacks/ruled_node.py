@@ -11,7 +11,7 @@ import numpy as np
 from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
-from parcolony.model.instance import Instance, InstanceRules
+from parcolony.model.instance import Instance
 from parcolony.model.load_rules import LoadRules, may_idle
 from parcolony.model.task_rules import Apart, first_twins
 from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Node, Subproblem, settle
@@ -40,9 +40,9 @@ class Ruled(NamedTuple):
     owner: Longs  # for each item of a knapsack, the open pair or the agent that it stands for
 
 
-def new_ruled(instance: Instance, rules: InstanceRules) -> Ruled:
-    pairs, load, apart, tasks = instance.relaxed_pairs, rules.relaxed_load, rules.apart, instance.tasks
-    twin = first_twins(rules.tasks)
+def new_ruled(instance: Instance) -> Ruled:
+    pairs, load, apart, tasks = instance.relaxed_pairs, instance.relaxed_load, instance.apart, instance.tasks
+    twin = first_twins(instance.task_map)
     first_cost = np.append(pairs.cost, 0.0)[pairs.start[:-1]]
     mixed = np.flatnonzero(twin[apart.task[apart.start[:-1]]] != twin[apart.task[apart.start[1:] - 1]])
     total = pairs.weight.sum(axis=1, dtype=float)

@@ -48,8 +48,7 @@ class Scaling:
     """It keeps `prices` and the costs of `pairs`, which include the surcharge, up to date. Every task needs a pair."""
 
     def __init__(self, instance: Instance) -> None:
-        assert instance.rules is not None
-        self._own, self._apart, self._real_agents = instance.relaxed_pairs, instance.rules.apart, instance.real_agents
+        self._own, self._apart, self._real_agents = instance.relaxed_pairs, instance.apart, instance.real_agents
         count, entries, agents = len(self._own.cost), len(self._apart.task), instance.agents
         self._cost, self._least, self._by_agent = self._own.cost.copy(), np.zeros(instance.tasks), np.zeros(agents)
         self.pairs = frozen(self._own._replace(cost=self._cost.view()))

@@ -41,14 +41,14 @@ def price_stages(instance: Instance) -> Iterator[Stage | None]:
     """
     pairs, scale, best = instance.relaxed_pairs, instance.scale, np.zeros(instance.capacity.shape)
     if scale.ceiling < 0 or (
-        instance.rules is None and instance.score_pairs(first_of_least(pairs, pairs.cost)).feasible
+        not instance.has_rules and instance.score_pairs(first_of_least(pairs, pairs.cost)).feasible
     ):
         yield Stage(best, scale.round_up(0.0), True)
         return
     scaling = Scaling(instance) if instance.has_lists else None
     dual = SmoothDual(pairs if scaling is None else scaling.pairs, _supply(instance))
     temperature = typical = typical_cost(pairs.cost) / COOLING
-    best_bound = 0.0 if instance.rules is None else -math.inf  # without rules, zero prices are the ones to beat
+    best_bound = -math.inf if instance.has_rules else 0.0  # without rules, zero prices are the ones to beat
     prices, warming, earlier = best, True, None
     for _ in range(MOST_STAGES):
         guess = prices if earlier is None else prices + (prices - earlier) / COOLING
@@ -127,9 +127,9 @@ def price_bound(instance: Instance, prices: Floats) -> float:
 def linear_bound(instance: Instance, prices: Floats, apart: ApartPrices | None = None) -> float:
     """The same before it is rounded up. Without their prices, it leaves out that tasks stay apart."""
     pairs, capacity = surcharged(instance.relaxed_pairs, apart), instance.capacity
-    if instance.rules is None:
+    if not instance.has_rules:
         return dual_value(pairs, capacity, prices)
-    rules, least = instance.rules.relaxed_load, np.zeros(instance.tasks)
+    rules, least = instance.relaxed_load, np.zeros(instance.tasks)
     least_priced(pairs, prices, least)
     slots = np.zeros(0) if apart is None else apart.price
     terms = np.concatenate([least, least_priced_cost(rules, capacity, prices, instance.needed), -slots])
@@ -141,7 +141,7 @@ def linear_bound(instance: Instance, prices: Floats, apart: ApartPrices | None =
 
 def pricing_error(instance: Instance) -> float:
     """A bound on what rounding does to a pair's priced cost, as a share of its terms."""
-    lists = 0 if instance.rules is None else int(np.diff(instance.rules.apart.lists_start).max())
+    lists = int(np.diff(instance.apart.lists_start).max()) if instance.has_lists else 0
     return (instance.resources + lists + 4) * EPSILON
 
 
@@ -166,9 +166,9 @@ def dual_value(pairs: Pairs, capacity: Longs, prices: Floats) -> float:
 
 def _supply(instance: Instance) -> Supply:
     """A fixed cost that can be avoided is spread over the agent's scarcest capacity."""
-    if instance.rules is None:
+    if not instance.has_rules:
         return Supply.of_capacity(instance.capacity)
-    rules = instance.rules.relaxed_load
+    rules = instance.relaxed_load
     overtime = np.where(rules.free < instance.capacity, rules.overtime, np.inf)
     used = rules.least.any(axis=0) | instance.needed
     least = np.where(used, rules.least_if_used, 0)

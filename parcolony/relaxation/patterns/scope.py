@@ -15,11 +15,10 @@ def needs_patterns(instance: Instance) -> bool:
     It does so where an agent has limits that its knapsack can only price, and where subgradient steps must serve costs
     of very different sizes.
     """
-    rules = instance.rules
-    tasks = instance.tasks if rules is None else np.count_nonzero(np.bincount(rules.tasks.first))  # without copies
+    tasks = np.count_nonzero(np.bincount(instance.task_map.first))  # without copies
     most = MOST_TASKS if instance.resources > 1 else MOST_TASKS_OF_ONE_RESOURCE
     if tasks > most or instance.real_agents > MOST_AGENTS:
         return False
-    is_priced = rules is not None and bool(rules.load.least_if_used.any() or len(rules.apart.task))
+    is_priced = bool(instance.load.least_if_used.any()) or instance.has_lists
     costs = np.unique(instance.pairs.cost[instance.pairs.cost > 0])
     return instance.resources > 1 or is_priced or bool((costs[1:] > CLIFF * costs[:-1]).any())

@@ -214,4 +214,4 @@ class Prover:
 
 
 def _chooses_agents(instance: Instance) -> bool:
-    return instance.rules is not None and bool(may_idle(instance.rules.load)[: instance.real_agents].any())
+    return bool(may_idle(instance.load)[: instance.real_agents].any())

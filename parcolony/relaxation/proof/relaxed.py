@@ -33,10 +33,10 @@ class Relaxation:
         demand = np.array([np.bincount(self.pairs.agent, weight, instance.agents) for weight in self.pairs.weight])
         scarcity = demand / np.maximum(instance.capacity, 1), prices * instance.capacity
         self.scarcest = np.lexsort(scarcity, axis=0)[-1].astype(np.int64)
-        self.rules = None if instance.rules is None else new_ruled(instance, instance.rules)
+        self.rules = new_ruled(instance) if instance.has_rules else None
         self._apart = apart_prices(instance, prices)
         self.linear_bound = linear_bound(instance, prices, self._apart)
-        self.pace = PLAIN if instance.rules is None else RULED
+        self.pace = RULED if instance.has_rules else PLAIN
         self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
 
     @functools.cached_property

@@ -146,7 +146,7 @@ class Root:
         self._notes.update(live=live, pair_bounds=pair_bounds[live])
         typical = typical_cost(instance.pairs.cost)
         ledger["stage"], ledger["grain"] = ASCENDING, self._scale.grain(typical / 100)
-        fixed = 0.0 if instance.rules is None else instance.rules.load.fixed.sum()
+        fixed = instance.load.fixed.sum()
         ordinary = typical * instance.tasks + fixed  # the cost of a plan that pays no penalty
         aim = max(typical / 4, relaxation.pace.root.aim * min(relaxation.linear_bound, ordinary))
         return PAIR_WORK * len(pair_bounds) + self._plant_ascent(cutoff, multipliers, aim)

@@ -37,11 +37,11 @@ def likeness_of(instance: Instance) -> Likeness:
 
 
 def _agent_kinds(instance: Instance) -> Kinds:
-    pairs, rules = instance.pairs, instance.rules
+    pairs = instance.pairs
     if len(pairs.cost) > MOST_PAIRS:
         return _kinds(range(instance.agents))
     limits: list[Any] = [instance.capacity, instance.exact, np.arange(instance.agents) < instance.real_agents]
-    limits += [] if rules is None else [*rules.load, *rules.relaxed_load]
+    limits += [*instance.load, *instance.relaxed_load]
     order = np.argsort(pairs.agent, kind="stable")
     owned = np.split(order, np.searchsorted(pairs.agent[order], np.arange(1, instance.agents)))
     return _kinds(
@@ -51,12 +51,12 @@ def _agent_kinds(instance: Instance) -> Kinds:
 
 
 def _task_kinds(instance: Instance) -> Kinds:
-    pairs, rules = instance.pairs, instance.rules
+    pairs = instance.pairs
     if len(pairs.cost) > MOST_PAIRS:
         return _kinds(range(instance.tasks))
     lists = [b""] * instance.tasks
-    if rules is not None:
-        lists = [own.tobytes() for own in np.split(rules.apart.lists, rules.apart.lists_start[1:-1])]
+    if instance.has_lists:
+        lists = [own.tobytes() for own in np.split(instance.apart.lists, instance.apart.lists_start[1:-1])]
     return _kinds(
         (apart, pairs.agent[own].tobytes(), pairs.cost[own].tobytes(), pairs.weight[:, own].tobytes())
         for apart, own in zip(lists, map(slice, pairs.start[:-1], pairs.start[1:]), strict=True)

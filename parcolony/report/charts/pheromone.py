@@ -52,9 +52,9 @@ def draw_pheromone(state: RunState, ax: Axes) -> Axes:
     agents = [*names("agent", problem.agents, problem.num_agents), UNASSIGNED][: instance.agents]
     name_ticks(ax.yaxis, agents, MOST_AGENT_NAMES)
     if instance.tasks <= MOST_TASK_NAMES:
-        if instance.rules is not None:  # a copy is named after its task, and merged tasks after the first of them
-            firsts, members = np.unique(instance.rules.tasks.first, return_index=True)
-            order = members[np.searchsorted(firsts, order, side="right") - 1]
+        # A copy is named after its task, and merged tasks after the first of them.
+        firsts, members = np.unique(instance.task_map.first, return_index=True)
+        order = members[np.searchsorted(firsts, order, side="right") - 1]
         tasks = [name_of("task", problem.tasks, task) for task in order.tolist()]
         name_ticks(ax.xaxis, tasks, MOST_TASK_NAMES, rotation=90)
     ax.set_xlabel("tasks, grouped by the agent with most pheromone")

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Longs
-from parcolony.model.by_weight import is_peak
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.pairs import first_of_least
 from parcolony.search.greedy import preferences
@@ -73,7 +72,7 @@ class _Construction:
 
     def _suited_rules(self) -> Iterator[Rule]:
         instance, order = self._instance, self._order
-        if is_peak(instance):
+        if instance.peak:
             yield Rule(order, preferences.earliest_finish)
         elif self._is_packing:
             if instance.resources > 1 and self._tasks.optional.any() and not self._tasks.load_rules.fixed.any():
@@ -124,7 +123,7 @@ class _Construction:
     def _is_packing(self) -> bool:
         """Whether no task costs more at one real agent than at another."""
         cost = self._instance.pairs.cost
-        return not is_peak(self._instance) and np.array_equal(self._tasks.least(cost), -self._tasks.least(-cost))
+        return not self._instance.peak and np.array_equal(self._tasks.least(cost), -self._tasks.least(-cost))
 
     def _may_be_cheapest(self) -> bool:
         """Whether the required tasks, each at its cheapest agent, would need no more capacity than there is in all."""

@@ -117,9 +117,10 @@ class PartialPlan:
         return Offers(own, agents, self.pairs.weight[:, own])
 
     def _lists(self, task: int) -> list[int]:
-        if (rules := self.tasks.instance.rules) is None:
+        if not self.tasks.instance.has_lists:
             return []
-        return list(rules.apart.lists[rules.apart.lists_start[task] : rules.apart.lists_start[task + 1]].tolist())
+        apart = self.tasks.instance.apart
+        return list(apart.lists[apart.lists_start[task] : apart.lists_start[task + 1]].tolist())
 
     def _pick(self, task: int, copies: int, offers: Offers, lists: list[int], prefer: Preference) -> Longs | None:
         """The places among the offers of so many agents, or None if too few can take the task."""
@@ -150,7 +151,7 @@ class PartialPlan:
         pairs, rules, twins = self.pairs, self.rules, slice(task, task + len(picks))
         chosen = pairs.start[twins] + picks
         loss = pairs.cost[chosen] - pairs.cost[self.tasks.last_pair[twins]]
-        if self.tasks.instance.rules is not None:
+        if self.tasks.instance.has_rules:
             agents = pairs.agent[chosen]
             if self._lacking[:, agents].any():
                 return True
@@ -174,9 +175,8 @@ class PartialPlan:
                 self._holders.setdefault(index, []).append(agent)
 
     def _mind_only_capacity(self, tasks: Longs) -> Flags:
-        if (rules := self.tasks.instance.rules) is None:
-            return np.ones(len(tasks), bool)
-        return np.asarray((np.diff(rules.apart.lists_start)[tasks] == 0) & (not self._has_least))
+        start = self.tasks.instance.apart.lists_start
+        return np.asarray((start[tasks + 1] == start[tasks]) & (not self._has_least))
 
     def _accept(self, proposed: Longs, room: Longs) -> None:
         """Of each agent's proposals, in their order, take those before the first that overloads it."""

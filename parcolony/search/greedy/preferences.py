@@ -9,7 +9,7 @@ from parcolony.search.greedy.partial_plan import Offers, PartialPlan, Preference
 def cheapest(plan: PartialPlan, offers: Offers) -> Floats:
     """Where the task adds least to the cost."""
     cost = plan.pairs.cost[offers.pairs]
-    if plan.tasks.instance.rules is None:
+    if not plan.tasks.instance.has_rules:
         return cost
     return cost + plan.overtime(offers) + plan.rules.fixed[offers.agents] * ~plan.used[offers.agents]
 

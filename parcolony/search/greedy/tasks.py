@@ -6,22 +6,21 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
 from parcolony.model.instance import Instance
-from parcolony.model.load_rules import LoadRules
 from parcolony.model.pairs import by_task
 from parcolony.model.task_rules import first_twins
 
 
 class Tasks:
     def __init__(self, instance: Instance) -> None:
-        pairs, rules = instance.pairs, instance.rules
+        pairs = instance.pairs
         self.instance = instance
         self.last_pair = pairs.start[1:] - 1  # for an optional task, the one that leaves it out
         self.optional = pairs.agent[self.last_pair] >= instance.real_agents
         self.options = np.diff(pairs.start) - self.optional  # its real agents
-        first = np.arange(instance.tasks) if rules is None else first_twins(rules.tasks)
+        first = first_twins(instance.task_map)
         self.twins = np.bincount(first, minlength=instance.tasks)  # all counted under the first, which places them
         self.unit = instance.weight_unit / instance.weight_unit[:, :1]  # resource × agent, in the first agent's units
-        self.load_rules = LoadRules.of_capacity(instance.capacity) if rules is None else rules.load
+        self.load_rules = instance.load
 
     def least(self, values: Floats) -> Floats:
         """For each task, the least of one value a pair among its real agents. It is zero where there is none."""

@@ -87,8 +87,8 @@ class FirstPlan:
 def _rounded(context: SearchContext) -> Indices:
     """Each task at its least reduced cost, but twins, which would all want one agent, at their next best in turn."""
     instance, priced = context.instance, context.priced
-    if instance.rules is None:
+    if not instance.has_rules:
         return cheapest_pairs(priced)
-    first, start = first_twins(instance.rules.tasks), priced.pairs.start[:-1]
+    first, start = first_twins(instance.task_map), priced.pairs.start[:-1]
     place = np.minimum(np.arange(instance.tasks) - first, np.diff(priced.pairs.start) - 1)
     return (priced.order[start[first] + place] - start[first] + start).astype(np.int32)

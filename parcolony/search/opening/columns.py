@@ -35,8 +35,7 @@ class Columns(NamedTuple):
 
 def columns_of(instance: Instance, apart: ApartPrices | None = None) -> Columns:
     """Each pair pays for the slots that it takes, and an agent in use is refunded the price of all its slots."""
-    assert instance.rules is not None
-    pairs, rules, capacity = surcharged(instance.pairs, apart), instance.rules.load, instance.capacity
+    pairs, rules, capacity = surcharged(instance.pairs, apart), instance.load, instance.capacity
     order, counts = np.argsort(pairs.agent, kind="stable"), np.bincount(pairs.agent, minlength=instance.agents)
     totals = np.array([np.bincount(pairs.agent, weight, instance.agents) for weight in pairs.weight])
     fixed = rules.fixed + (rules.overtime * np.maximum(rules.least_if_used - rules.free, 0)).sum(axis=0)

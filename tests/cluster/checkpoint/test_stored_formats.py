@@ -72,13 +72,13 @@ def test_colonies_that_start_afresh_keep_the_pheromone_even_if_saved_before_the_
 
 def test_a_run_of_format_2_keeps_the_rules_that_a_presolve_would_remove_and_resumes_exactly(tmp_path):
     once, twice = (shutil.copy(DATA / LONE_PIN, tmp_path / name) for name in ("once.h5", "twice.h5"))
-    assert standardise(read_state(once).problem).rules is None
+    assert not standardise(read_state(once).problem).has_rules
     parcolony.solve(None, iterations=5, checkpoint=twice)
     first, second = (parcolony.solve(None, iterations=10, checkpoint=path) for path in (once, twice))
     assert essence(first) == essence(second)
     assert contents(list(read_colonies(once))) == contents(list(read_colonies(twice)))
     assert (first.iterations, first.assignment[5]) == (10, 2)
-    assert read_state(twice).instance().rules is not None
+    assert read_state(twice).instance().has_rules
 
 
 @pytest.mark.parametrize("method", ["guided", "classic"])

@@ -112,7 +112,7 @@ def test_no_subtree_is_lost_under_rules(bushy):
     handed = 0
     for seed in range(400):
         instance = standardise(problem := tiny_ruled_problem(seed))
-        if np.diff(instance.pairs.start).all() and not (instance.rules and instance.rules.peak):
+        if np.diff(instance.pairs.start).all() and not instance.peak:
             *_, ranks = with_random_stops(instance, seed)
             found = ranks.plan and evaluate(problem, instance.to_assignment(ranks.plan.agents)).objective
             assert found == brute_force(problem), seed

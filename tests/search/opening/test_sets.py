@@ -23,10 +23,10 @@ def surveyed(problem):
 
 def relaxation(instance, used):
     """The variables are the pairs and each load's overtime."""
-    pairs, rules = instance.pairs, instance.rules.load
+    pairs, rules = instance.pairs, instance.load
     holds = (pairs.agent == np.arange(instance.agents)[:, None]) * pairs.weight[:, None, :]
     load, over = holds.reshape(-1, len(pairs.cost)), np.eye(rules.free.size)
-    lists = np.split(instance.rules.apart.task, instance.rules.apart.start[1:-1])
+    lists = np.split(instance.apart.task, instance.apart.start[1:-1])
     slots = [np.isin(pairs.task, tasks) & (pairs.agent == at) for tasks in lists for at in range(instance.real_agents)]
     result = linprog(
         np.append(pairs.cost, rules.overtime),

@@ -55,15 +55,15 @@ def region_around(instance: Instance, priced: PricedInstance, holder: Indices, s
 
 def region_instance(instance: Instance, region: Region) -> Instance:
     """Its plans differ in cost and overload by what the whole plans do. It has no way back to the user's tasks."""
-    assert instance.rules is not None
-    (agents, tasks), pairs, rules = region, instance.pairs, instance.rules
+    (agents, tasks), pairs = region, instance.pairs
     number = np.full(instance.agents, -1, np.int32)
     number[agents] = np.arange(len(agents))
     task, kept = _entries(pairs.start, tasks)
     inside = number[pairs.agent[kept]] >= 0
     task, kept = task[inside], kept[inside]
     load, relaxed = (
-        LoadRules._make(array.take(agents, axis=-1) for array in both) for both in (rules.load, rules.relaxed_load)
+        LoadRules._make(array.take(agents, axis=-1) for array in both)
+        for both in (instance.load, instance.relaxed_load)
     )
     return replace(
         instance,
@@ -72,7 +72,9 @@ def region_instance(instance: Instance, region: Region) -> Instance:
         ),
         real_agents=int((agents < instance.real_agents).sum()),
         base_cost=instance.base_cost[tasks],
-        rules=rules._replace(load=load, relaxed_load=relaxed, apart=_apart_among(rules.apart, tasks)),
+        load=load,
+        relaxed_load=relaxed,
+        apart=_apart_among(instance.apart, tasks),
         **{
             name: getattr(instance, name).take(agents, axis=1)
             for name in ("capacity", "exact", "weight_unit", "weight_step")

@@ -36,7 +36,6 @@ def narrowing_work(instance: Instance, used: Flags) -> float:
 
 def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flags, prices: Floats) -> Narrowed:
     """From the priced instance and the scales of all agents. Every task must have a pair with a used agent."""
-    assert instance.rules is not None
     pairs, prices = instance.pairs, prices * used
     kept = used[pairs.agent]
     own = frozen(select(pairs, kept))
@@ -45,9 +44,8 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
         instance,
         pairs=own._replace(agent=(np.cumsum(used, dtype=np.int32) - 1)[own.agent]),
         real_agents=int(used[: instance.real_agents].sum()),
-        rules=None,
         **{name: getattr(instance, name)[:, used] for name in ("capacity", "exact", "weight_unit", "weight_step")},
-    )
+    ).without_rules()
     priced, own_scales = price_instance(alone, prices[:, used], apart)
 
     def widened(all_agents: NDArray[Any], these: NDArray[Any]) -> NDArray[Any]:
@@ -60,7 +58,7 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     leading = np.zeros(len(kept), bool)
     leading[np.arange(len(places)) + (pairs.start - own.start)[own.task]] = True
     reduced[places], order[leading], order[~leading] = priced.reduced, places[priced.order], np.flatnonzero(~kept)
-    waste = least_priced_cost(instance.rules.load, instance.capacity, prices, used=True)
+    waste = least_priced_cost(instance.load, instance.capacity, prices, used=True)
     bound = float(priced_costs(surcharged(own, apart), prices)[1].sum() + waste[used].sum())
     if apart is not None:
         surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum())

@@ -51,7 +51,7 @@ def price_instance(
         reduced = _reduced_costs(surcharged(pairs, apart), prices)
     order = _ranked(pairs, reduced, JITTER * scales.regret)
     source = np.arange(instance.agents)  # for each agent here, the instance's
-    if split_spare and instance.rules is None and instance.agents > instance.real_agents:
+    if split_spare and not instance.has_rules and instance.agents > instance.real_agents:
         pairs = _with_many_spares(pairs, order, instance.real_agents)
         source = np.minimum(np.arange(pairs.agent.max() + 1), instance.real_agents)
     priced = PricedInstance(
@@ -89,9 +89,9 @@ def find_pair(pairs: Pairs, task: int, agent: int) -> int:
 
 
 def _least_waste(instance: Instance, prices: Floats) -> Floats:
-    if instance.rules is None:
+    if not instance.has_rules:
         return np.zeros(instance.agents)
-    least = least_priced_cost(instance.rules.load, instance.capacity, prices, instance.needed)
+    least = least_priced_cost(instance.load, instance.capacity, prices, instance.needed)
     least[least == np.inf] = 0.0  # no load suits the agent, so it is penalised whatever it holds
     return least + (prices * instance.capacity).sum(axis=0)
 

@@ -45,16 +45,16 @@ class SearchRules(NamedTuple):
 
 
 def search_rules(instance: Instance, typical_weight: Floats, prices: ApartPrices | None) -> SearchRules | None:
-    if (rules := instance.rules) is None:
+    if not instance.has_rules:
         return None
-    pairs, entries = len(instance.pairs.cost), len(rules.apart.task)
+    pairs, entries = len(instance.pairs.cost), len(instance.apart.task)
     prices = prices or ApartPrices(np.zeros(entries, np.int32), np.zeros(entries), np.zeros(pairs))
     # On this grid the running totals are exact, so they do not depend on the way by which a plan came about.
     grid = 2.0 ** (math.frexp(prices.price.sum() + prices.surcharge.sum())[1] - 50)
     message, empty = np.zeros((2, entries, MOST_EDGES + 1), np.float32)
     return SearchRules(
-        load=rules.load,
-        apart=rules.apart,
+        load=instance.load,
+        apart=instance.apart,
         prices=prices._replace(surcharge=np.rint(prices.surcharge / grid) * grid),
         real_agents=instance.real_agents,
         clash_weight=typical_weight[0].copy(),
