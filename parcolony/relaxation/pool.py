@@ -43,8 +43,15 @@ class Pool:
         return chosen
 
 
-def pooled(instance: Instance) -> Pool | None:
-    """None unless tasks are optional and the agents alike, with one resource and no rules, in a small problem."""
+def can_pool(instance: Instance) -> bool:
+    return _one_knapsack(instance) is not None
+
+
+def _one_knapsack(instance: Instance) -> tuple[Longs, int] | None:
+    """Each task's weight, and the room that is left beside the tasks that cannot be left out.
+
+    None unless tasks are optional and the agents alike, with one resource and no rules, in a small problem.
+    """
     if instance.has_rules or instance.resources > 1 or not 1 < instance.real_agents < instance.agents:
         return None
     if not is_small(instance) or (common := _in_one_unit(instance)) is None:
@@ -57,8 +64,15 @@ def pooled(instance: Instance) -> Pool | None:
     room = sum(capacity.tolist()) - sum(weight[always].tolist())
     if not alike[real].all() or real.sum() < LEAST_ALLOWED * fitting or room < 0:
         return None
+    return weight, room
 
-    saving = pairs.cost[last] - cost
+
+def pooled(instance: Instance) -> Pool | None:
+    if (knapsack := _one_knapsack(instance)) is None:
+        return None
+    pairs, first, last = instance.pairs, instance.pairs.start[:-1], instance.pairs.start[1:] - 1
+    (weight, room), real = knapsack, pairs.agent < instance.real_agents
+    saving, always = pairs.cost[last] - pairs.cost[first], real[last]
     tasks = np.flatnonzero(real[first] & (saving > 0))
     tasks = tasks[np.argsort(weight[tasks], kind="stable")]
     room = min(room, sum(weight[tasks].tolist()))

@@ -29,7 +29,7 @@ from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.first_plan import FirstPlan
 from parcolony.search.guided.large.partition import agent_graph, partition
 from parcolony.search.guided.plan.priced import price_instance
-from parcolony.search.methods import make_method
+from parcolony.search.methods import Search, make_method
 
 RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1}
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
@@ -97,11 +97,11 @@ def _partition(instance: Instance) -> None:
     partition(agent_graph(price_instance(instance, _no_prices(instance))[0]), 2, new_stream(0))
 
 
-def _colony(name: str, instance: Instance) -> None:
+def _colony(name: str, search: Search, instance: Instance) -> None:
     stream = new_stream(0)
     uniform(stream)  # methods also call these two from Python, perhaps only late in a run
     below(stream, 2)
-    method = make_method(instance, make_settings({"method": name}), _no_prices(instance))
+    method = make_method(search, instance, make_settings({"method": name}), _no_prices(instance))
     shared, colony = method.new_shared(), method.new_colony(stream)
     for _ in range(ITERATIONS):
         deque(method.iterate(colony, shared, 0), maxlen=0)
@@ -118,8 +118,8 @@ PARTS: dict[str, Callable[[Instance], object]] = {
     "messages": _messages,
     "sets": _sets,
     "partition": _partition,
-    "guided": functools.partial(_colony, "guided"),
-    "classic": functools.partial(_colony, "classic"),
+    "guided": functools.partial(_colony, "guided", Search.WHOLE),
+    "classic": functools.partial(_colony, "classic", Search.CLASSIC),
 }
 
 if __name__ == "__main__":

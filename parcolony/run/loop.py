@@ -22,6 +22,7 @@ from parcolony.relaxation.proof.sharing import searching
 from parcolony.run.history import History, append_bounded
 from parcolony.run.proving import Proving
 from parcolony.run.remarks import log
+from parcolony.run.route import Route
 from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
 from parcolony.search.protocol import Method
 
@@ -36,6 +37,7 @@ class Loop:
 
     world: World
     instance: Instance
+    route: Route
     state: RunState
     method: Method
     colony: Colony
@@ -70,7 +72,7 @@ class Loop:
         return reason
 
     def _open(self) -> None:
-        self._proving = Proving(self.world, self.instance, self.state, self.proof)
+        self._proving = Proving(self.world, self.instance, self.route, self.state, self.proof)
         if self._is_lockstep():
             self._absorb()
         if self.world.is_root and self.checkpoint is not None:

@@ -10,6 +10,7 @@ from parcolony.relaxation.peak import PeakProver
 from parcolony.relaxation.proof.prover import Finding, Prover
 from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report
 from parcolony.run.remarks import log
+from parcolony.run.route import Route
 
 SURELY_IDLE = 3  # exchanges, by which time a proof that succeeded has ended the run
 
@@ -17,14 +18,14 @@ SURELY_IDLE = 3  # exchanges, by which time a proof that succeeded has ended the
 class Proving:
     """The proofs of a least peak load are rank 0's alone."""
 
-    def __init__(self, world: World, instance: Instance, state: RunState, proof: Proof) -> None:
+    def __init__(self, world: World, instance: Instance, route: Route, state: RunState, proof: Proof) -> None:
         assert state.prices is not None
         self._world, self._state, self._tasks = world, state, instance.tasks
         known, prove = (instance, state.prices, proof), state.limits.prove
-        may_solve = state.settings.method != "classic"
+        may_solve = route.method != "classic"
         self._idle_exchanges = 0
         self._prover: Prover | PeakProver | None = None
-        if not instance.peak:
+        if not route.peak:
             self._prover = Prover(*known, is_root=world.is_root, may_solve=may_solve, prove=prove)
         elif world.is_root:
             self._prover = PeakProver(*known, prove=prove)

@@ -4,18 +4,22 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from parcolony.model.by_weight import feasibility_only
+from parcolony.model.arrays import Floats
+from parcolony.model.by_weight import by_weight, feasibility_only
 from parcolony.model.instance import Instance
 from parcolony.model.work import is_large
 from parcolony.relaxation.flow.structure import has_flow_bound
 from parcolony.relaxation.patterns.scope import needs_patterns
+from parcolony.relaxation.pool import can_pool
+from parcolony.search.methods import Search
 
 TINY_PAIRS = 100  # with more, there are hardly ever few enough plans to list
+HUGE_TASKS = 40_000  # from here on, whole plans take too long to build for a population of them
 FLOW_KERNELS = "flow", "prices"  # the prices explain a flow that does not fit
 
 
 class Profile(NamedTuple):
-    """The facts about an instance that the route rests on."""
+    """The facts about an instance that the route rests on. The last two are presumed until the prices are known."""
 
     tiny: bool
     large: bool
@@ -25,31 +29,55 @@ class Profile(NamedTuple):
     lists: bool  # some tasks stay apart
     choice: bool  # it is a choice which agents to use
     patterns: bool  # the tree may come to need the pattern bound
+    pool: bool  # the agents are alike, and the cost lies in which tasks are left out
+    costless: bool  # the costs give no hint of what fits, and the weights do
+    divisible: bool  # the ranks gain by each rebuilding a part of one plan
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
         peak, has_pairs = instance.peak, bool(np.diff(instance.pairs.start).all())
-        rules = feasibility_only(instance).has_rules
+        rules, large = feasibility_only(instance).has_rules, is_large(instance)
         return cls(
             tiny=len(instance.pairs.cost) <= TINY_PAIRS and bool(instance.exact.all()),
-            large=is_large(instance),
+            large=large,
             flow=has_pairs and has_flow_bound(instance),
             peak=peak,
             rules=rules,
             lists=instance.has_lists,
             choice=rules and instance.has_choice,
             patterns=needs_patterns(instance),
+            pool=has_pairs and can_pool(instance),
+            costless=has_pairs and not (peak or large or instance.has_choice) and _weights_say_more(instance),
+            divisible=large and not peak,
         )
+
+    def given(self, instance: Instance, prices: Floats) -> Self:
+        """With what the prices add: whether the costs bind after all, and whether tasks choose among nearby agents."""
+        from parcolony.relaxation.linear.prices import price_bound
+        from parcolony.search.guided.large.partition import has_local_choices
+
+        return self._replace(
+            costless=self.costless and price_bound(instance, prices) <= 0,
+            divisible=self.divisible and (instance.tasks >= HUGE_TASKS or has_local_choices(instance, prices)),
+        )
+
+
+def _weights_say_more(instance: Instance) -> bool:
+    """Whether most of the tasks' other pairs cost no more than their cheapest, and weights tell more pairs apart."""
+    dearer, others = np.count_nonzero(instance.pairs.cost), len(instance.pairs.cost) - instance.tasks
+    return bool(2 * dearer < others and np.count_nonzero(by_weight(instance).pairs.cost >= 1) > dearer)
 
 
 class Route(NamedTuple):
     """Rank 0 tries the shortcuts first. Only if none settles the problem does anything else compile or run."""
 
+    profile: Profile
     enumeration: bool
     flow: bool
     peak: bool  # the bound and the search go from one limit on the load to the next
     start: bool  # the set-up makes the plan from which the ants start
     method: str
+    search: Search
     kernels: tuple[str, ...]  # the parts of `exercises.py` that the set-up and the search need, the slowest first
     rules: tuple[str, ...]  # those that the kernels are compiled for
 
@@ -58,11 +86,16 @@ class Route(NamedTuple):
         """Those of a rank other than 0. Under the classic method it has no part in the set-up or the bound."""
         return self.kernels if self.method == "guided" else (self.method,)
 
+    def given(self, instance: Instance, prices: Floats) -> "Route":
+        """The route once the prices are known. Only its search can differ, and that needs no further kernels."""
+        profile = self.profile.given(instance, prices) if self.method == "guided" else self.profile
+        return choose_route(profile, self.method)
+
     def __str__(self) -> str:
         shortcuts = [name for name, taken in (("enumeration", self.enumeration), ("a flow", self.flow)) if taken]
         bound = "prices and " + ("a Lagrangian tree" if self.method == "guided" else "a Lagrangian bound")
         bound += " with patterns" * ("patterns" in self.kernels)
-        search = f"{self.method} ants{' from a rounded plan' * self.start}"
+        search = self.search.value + ", from a rounded plan" * self.start
         return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.peak}"])
 
 
@@ -81,11 +114,23 @@ def choose_route(profile: Profile, method: str) -> Route:
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}
     return Route(
+        profile=profile,
         enumeration=guided and profile.tiny,
         flow=guided and profile.flow,
         peak=profile.peak,
         start=guided and (profile.large or profile.peak),
         method=method,
+        search=_guided_search(profile) if guided else Search.CLASSIC,
         kernels=tuple(name for name, needed in needs.items() if needed),
         rules=tuple(name for name, holds in rules.items() if holds),
     )
+
+
+def _guided_search(profile: Profile) -> Search:
+    if profile.peak:
+        return Search.PEAK
+    if profile.divisible:
+        return Search.REGIONAL if profile.choice else Search.DIVIDED
+    if profile.costless:
+        return Search.COSTLESS
+    return Search.POOLED if profile.pool else Search.WHOLE

@@ -38,7 +38,7 @@ def solve(request: Request, world: World, observer: Observer, asked: Asked) -> O
                     preparation.construct()  # a greedy plan, which needs no compiled code
                     preparation.take_shortcuts()  # enumeration or a flow, where the route has one
                     preparation.set_up()  # prices, the first bound, and for a large problem the plan that they suggest
-                    run.search()  # iterate, exchange, save when due
+                    run.search(preparation.route)  # iterate, exchange, save when due
                 saved = run.save()
             return Outcome(world.on_root(lambda: result_of(run.state, run.instance)), not saved)  # the exact check
         except Stalled:

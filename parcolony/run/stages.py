@@ -13,9 +13,11 @@ from parcolony.run.observer import Observer
 from parcolony.run.preparation import Preparation
 from parcolony.run.remarks import log
 from parcolony.run.request import Request
+from parcolony.run.route import Route
 from parcolony.run.start import begin, initial_plan
 from parcolony.run.stopping import Asked, Clock, Goal, out_of_time
 from parcolony.run.take_up import take_up
+from parcolony.search.methods import make_method
 
 
 class Run:
@@ -74,19 +76,21 @@ class Run:
                 stack.callback(self._observer.closed)
             yield
 
-    def search(self) -> None:
+    def search(self, presumed: Route) -> None:
         state, world = self.state, self._world
         if state.prices is None or state.stop_reason != "running":
             return
         from parcolony.compiled.random import new_stream
         from parcolony.run.loop import Loop
-        from parcolony.search.methods import make_method
 
-        method = make_method(self.instance, state.settings, state.prices)
+        route = presumed.given(self.instance, state.prices)
+        if route.search is not presumed.search and world.is_root:
+            log.info("Route, given the prices: %s.", route)
+        method = make_method(route.search, self.instance, state.settings, state.prices)
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
         stream = new_stream(state.settings.seed, world.rank, state.iterations)
         state.shared, self._colony = take_up(method, stream, state.shared, self._colony, world, self._request)
-        search = world, self.instance, state, method, self._colony, self._proof
+        search = world, self.instance, route, state, method, self._colony, self._proof
         state.stop_reason = Loop(*search, self._checkpoint, self._clock, self._history, self._asked).run()
 
     def save(self) -> bool:

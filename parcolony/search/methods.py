@@ -1,20 +1,32 @@
-"""The choice between the kinds of ant."""
+"""The searches that a route can name, and how each is set up."""
+
+from enum import Enum
 
 from parcolony.model.arrays import Floats
 from parcolony.model.instance import Instance
 from parcolony.model.settings import Settings
-from parcolony.model.work import is_large
-from parcolony.relaxation.pool import pooled
 from parcolony.search.protocol import Method
 
 
-def make_method(instance: Instance, settings: Settings, prices: Floats) -> Method:
-    """The method that the settings ask for. The other one is never imported."""
-    if settings.method == "classic":
+class Search(Enum):
+    """The values are the words of the route's line."""
+
+    CLASSIC = "classic ants"
+    WHOLE = "guided ants"
+    DIVIDED = "guided ants on parts of the plan"
+    REGIONAL = "guided ants on parts and regions of the plan"
+    PEAK = "guided ants within a peak load"
+    COSTLESS = "guided ants by weight until a plan fits"
+    POOLED = "guided ants that pack the choice of one knapsack"
+
+
+def make_method(search: Search, instance: Instance, settings: Settings, prices: Floats) -> Method:
+    """The imports wait until here, since the route names a search before numba is loaded."""
+    if search is Search.CLASSIC:
         from parcolony.search.classic.method import ClassicAnts
 
         return ClassicAnts(instance, settings)
-    from parcolony.search.costless import CostlessAnts, lacks_costs
+    from parcolony.search.costless import CostlessAnts
     from parcolony.search.guided.context import SearchContext
     from parcolony.search.guided.large.divided import DividedAnts
     from parcolony.search.guided.large.regional import RegionalAnts
@@ -22,16 +34,14 @@ def make_method(instance: Instance, settings: Settings, prices: Floats) -> Metho
     from parcolony.search.peak import PeakAnts
     from parcolony.search.pooled import PooledAnts
 
-    if instance.peak:
+    if search is Search.PEAK:
         return PeakAnts(instance, settings, prices)
-    if not is_large(instance) and lacks_costs(instance, prices):
+    if search is Search.COSTLESS:
         return CostlessAnts(instance, settings, prices)
-    context = SearchContext(instance, prices, settings.memory, split_spare=is_large(instance))
-    kind = DividedAnts if context.sets is None else RegionalAnts
-    if is_large(instance) and (divided := kind(context, settings)).pays():
-        return divided
-    if context.priced.capacity.shape != instance.capacity.shape:
-        context = SearchContext(instance, prices, settings.memory)
-    if (pool := pooled(instance)) is not None:
-        return PooledAnts(context, settings, pool)
-    return GuidedAnts(context, settings)
+    ants = {
+        Search.WHOLE: GuidedAnts,
+        Search.DIVIDED: DividedAnts,
+        Search.REGIONAL: RegionalAnts,
+        Search.POOLED: PooledAnts,
+    }[search]
+    return ants(SearchContext(instance, prices, settings.memory, split_spare=ants.divides), settings)

@@ -14,7 +14,7 @@ from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Instance, best_of
 from parcolony.model.pairs import frozen, select
 from parcolony.model.settings import Settings
-from parcolony.relaxation.pool import Pool
+from parcolony.relaxation.pool import pooled
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.method import GuidedAnts
@@ -30,8 +30,10 @@ PACKER = "packer/"  # before the keys of the packing colony's arrays
 class PooledAnts(GuidedAnts):
     """A colony also keeps its `attempt`, and the state of a second colony that packs."""
 
-    def __init__(self, context: SearchContext, settings: Settings, pool: Pool) -> None:
+    def __init__(self, context: SearchContext, settings: Settings) -> None:
         super().__init__(context, settings)
+        pool = pooled(context.instance)
+        assert pool is not None
         self._pool = pool
         self._latest: dict[int, _Packing] = {}
 

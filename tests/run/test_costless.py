@@ -2,11 +2,7 @@ import numpy as np
 import pytest
 
 import parcolony
-from parcolony.model.generator import generate
 from parcolony.model.problem import Problem
-from parcolony.model.standard import standardise
-from parcolony.relaxation.linear.prices import capacity_prices
-from parcolony.search.costless import lacks_costs
 from tests.runs import after, essence
 
 TIMES = np.random.default_rng(0).integers(1, 101, (10, 200))
@@ -26,15 +22,3 @@ def test_the_costs_count_again_once_a_plan_fits_and_through_a_resume(tmp_path, w
         result = parcolony.solve(problem, iterations=10, checkpoint=path, callback=after(stop))
     assert essence(result) == essence(expected)
     assert expected.objective == 0 < next(moment.objective for moment in expected.history if moment.iterations)
-
-
-def test_weights_stand_in_only_where_they_say_more_than_the_costs():
-    def by_weight(problem):
-        instance = standardise(problem)
-        return lacks_costs(instance, capacity_prices(instance))
-
-    sizes, no_costs = TIMES[0], np.zeros(TIMES.shape)
-    assert by_weight(Problem(no_costs, TIMES, LEAST_PEAK))
-    assert not by_weight(Problem(no_costs, sizes, sizes.sum() // 10 + 1))
-    assert not by_weight(Problem(no_costs, sizes, sizes.sum() // 20, unassigned_cost=TIMES[1]))
-    assert not by_weight(generate("D", 10, 100))

@@ -5,14 +5,18 @@ import parcolony
 from parcolony import Problem
 from parcolony.model.generator import generate
 from parcolony.model.standard import standardise
+from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.run.route import Profile, choose_route
+from parcolony.search.methods import Search
 from tests.launching import parcolony as command
 from tests.launching import run
 from tests.oracles import brute_force, tiny_problem, tiny_ruled_problem
 from tests.runs import essence, machines, ring_problem
+from tests.search.opening.problems import sites
 
 HARD = generate("D", 5, 40)
 ANTS = "guided ants, with prices and a Lagrangian tree"
+ROUNDED = "from a rounded plan, with prices and a Lagrangian tree"
 PLAIN = {"tree", "moves", "messages", "prices", "guided"}
 
 
@@ -30,13 +34,46 @@ def hard(**rules):
         (hard(fixed_cost=1), ANTS, PLAIN | {"sets"}, ("min_load", "fixed_cost")),
         (generate("D", 3, 8), f"enumeration, or else {ANTS}", PLAIN, ()),
         (Problem(HARD.cost, None, [8] * 5), f"a flow, or else {ANTS}", PLAIN, ()),
-        (machines(), f"{ANTS} under a falling limit".replace("ants", "ants from a rounded plan"), PLAIN, ()),
-        (ring_problem(400, 4000), ANTS.replace("ants", "ants from a rounded plan"), PLAIN | {"partition"}, ()),
+        (machines(), f"guided ants within a peak load, {ROUNDED} under a falling limit", PLAIN, ()),
+        (ring_problem(400, 4000), f"guided ants on parts of the plan, {ROUNDED}", PLAIN | {"partition"}, ()),
     ],
 )
 def test_each_kind_of_problem_takes_its_route(problem, words, kernels, rules):
     route = choose_route(Profile.of(standardise(problem)), "guided")
     assert (str(route), set(route.kernels), route.rules) == (words, kernels, rules)
+
+
+TIMES = np.random.default_rng(0).integers(1, 101, (10, 200))
+SIZES, NO_COSTS = TIMES[0], np.zeros(TIMES.shape)
+ONE_DEAR_AGENT = NO_COSTS + (np.arange(10) == 0)[:, None]
+SEARCHES = {
+    "class D": (HARD, Search.WHOLE, Search.WHOLE),
+    "makespan": (machines(), Search.PEAK, Search.PEAK),
+    "no costs": (Problem(NO_COSTS, TIMES, 218), Search.COSTLESS, Search.COSTLESS),
+    "few costs that bind": (Problem(ONE_DEAR_AGENT, TIMES, 218), Search.COSTLESS, Search.WHOLE),
+    "no costs, like weights": (Problem(NO_COSTS, SIZES, SIZES.sum() // 10 + 1), Search.WHOLE, Search.WHOLE),
+    "knapsacks": (Problem(NO_COSTS, SIZES, 500, unassigned_cost=TIMES[1]), Search.COSTLESS, Search.POOLED),
+    "large, local": (ring_problem(), Search.DIVIDED, Search.DIVIDED),
+    "large, not local": (generate("D", 90, 600), Search.DIVIDED, Search.WHOLE),
+    "large, local, fixed costs": (sites(300, 900, {"fixed_cost"}, reach=4), Search.REGIONAL, Search.REGIONAL),
+}
+
+
+@pytest.mark.parametrize("kind", SEARCHES)
+def test_each_kind_of_problem_gets_its_search_before_and_after_the_prices(kind, small_is_large):
+    problem, presumed, final = SEARCHES[kind]
+    instance = standardise(problem)
+    route = choose_route(Profile.of(instance), "guided")
+    assert (route.search, route.given(instance, capacity_prices(instance)).search) == (presumed, final)
+
+
+def test_a_search_that_the_prices_change_is_logged_again(caplog):
+    with caplog.at_level("INFO", "parcolony"):
+        parcolony.solve(SEARCHES["few costs that bind"][0], iterations=1)
+    assert [line for line in caplog.messages if line.startswith("Route")] == [
+        "Route: guided ants by weight until a plan fits, with prices and a Lagrangian tree.",
+        f"Route, given the prices: {ANTS}.",
+    ]
 
 
 def test_the_classic_method_takes_no_shortcut():

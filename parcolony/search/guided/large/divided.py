@@ -22,8 +22,6 @@ from parcolony.search.guided.moves.crossover import FEASIBILITY_FIRST
 from parcolony.search.guided.plan.working_plan import OVERLOAD
 from parcolony.search.protocol import Steps
 
-MOST_CUT = 0.2  # of the links between agents that a bisection cuts; a half where no agent is nearer than another
-HUGE_TASKS = 40_000
 RECENT_STEPS = 30
 REWARD = 0.3  # for a usual gain; more settles on the best options sooner, and more often on the wrong ones
 LEAST_PART = 40  # agents; with more ranks than such parts, several rebuild each part and the best one counts
@@ -37,13 +35,6 @@ class DividedAnts(GuidedAnts):
     def __init__(self, context: SearchContext, settings: Settings) -> None:
         super().__init__(context, settings)
         self._graph = agent_graph(self._context.priced)
-
-    def pays(self) -> bool:
-        """Whether gains are local, or else whole plans take too long to build for a population of them."""
-        halves = partition(self._graph, 2, new_stream(0))
-        agent = np.repeat(np.arange(len(halves)), np.diff(self._graph.start))
-        cut = np.count_nonzero(halves[agent] != halves[self._graph.neighbour])
-        return bool(cut <= MOST_CUT * len(agent) or self._context.instance.tasks >= HUGE_TASKS)
 
     def new_shared(self) -> Shared:
         shared = super().new_shared()

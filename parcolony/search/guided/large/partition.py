@@ -5,9 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.kernel import hot_kernel
-from parcolony.compiled.random import shuffle
+from parcolony.compiled.random import new_stream, shuffle
 from parcolony.model.arrays import Floats, Indices, Longs, Stream
-from parcolony.search.guided.plan.priced import PricedInstance
+from parcolony.model.instance import Instance
+from parcolony.relaxation.linear.prices import apart_prices
+from parcolony.search.guided.plan.priced import PricedInstance, price_instance
+
+MOST_CUT = 0.2  # of the links between agents that a bisection cuts; it cuts half where no agent is nearer than another
 
 
 class AgentGraph(NamedTuple):
@@ -26,6 +30,14 @@ def agent_graph(priced: PricedInstance) -> AgentGraph:
     agent, neighbour = np.divmod(links[np.diff(links, prepend=-1) > 0], agents)
     size = np.bincount(best, minlength=agents).astype(float) + 1
     return AgentGraph(np.searchsorted(agent, np.arange(agents + 1)), neighbour.astype(np.int32), size)
+
+
+def has_local_choices(instance: Instance, prices: Floats) -> bool:
+    """Whether the agents fall into two halves that few tasks choose between."""
+    graph = agent_graph(price_instance(instance, prices, apart_prices(instance, prices), split_spare=True)[0])
+    halves = partition(graph, 2, new_stream(0))
+    agent = np.repeat(np.arange(len(halves)), np.diff(graph.start))
+    return bool(np.count_nonzero(halves[agent] != halves[graph.neighbour]) <= MOST_CUT * len(agent))
 
 
 def partition(graph: AgentGraph, parts: int, stream: Stream) -> Indices:

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from parcolony.compiled.random import new_stream
-from parcolony.model.generator import generate
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.search.guided.first_plan import FirstPlan
-from parcolony.search.methods import make_method
+from parcolony.search.methods import Search, make_method
 from tests.runs import RING_RULES, ring_problem
 
 pytestmark = pytest.mark.usefixtures("small_is_large")
@@ -18,16 +17,11 @@ pytestmark = pytest.mark.usefixtures("small_is_large")
 def begun(problem, *, repaired=True):
     instance = standardise(problem)
     prices = capacity_prices(instance)
-    method, first = make_method(instance, Settings(), prices), FirstPlan(instance, prices, 0)
+    method, first = make_method(Search.DIVIDED, instance, Settings(), prices), FirstPlan(instance, prices, 0)
     deque(first.repair() if repaired else (), maxlen=0)
     shared = method.new_shared()
     shared.incumbent = first.plan
     return instance, method, shared
-
-
-def test_only_a_problem_whose_gains_are_local_is_divided():
-    assert begun(ring_problem())[1].divides
-    assert not begun(generate("D", 90, 600))[1].divides
 
 
 @pytest.mark.parametrize("repaired", [True, False], ids=["feasible", "overloaded"])
