@@ -13,7 +13,7 @@ from parcolony.model.state import News
 from parcolony.model.task_rules import first_twins
 
 MOST_LOADS = 2_000_000  # plans × resources × agents, which take a few hundredths of a second
-DOUBT = 1e-9  # far more than the share by which rounding can change a sum of costs
+SUM_ERROR = 1e-9  # far more than the share by which rounding can change a sum of costs
 
 
 class _Plans(NamedTuple):
@@ -40,10 +40,9 @@ def enumerated(instance: Instance, known: Plan | None) -> News | None:
             return None
         plans = _extended(instance, plans, task)
         if known is not None:  # no cost falls as tasks are added
-            plans = plans.only(_costs(instance, plans) <= known.cost * (1 + DOUBT))
-    if instance.has_rules:
-        least = np.where(plans.held[:, None] > 0, instance.load.least_if_used, instance.load.least)
-        plans = plans.only((plans.load >= least).all(axis=(1, 2)))
+            plans = plans.only(_costs(instance, plans) <= known.cost * (1 + SUM_ERROR))
+    least = np.where(plans.held[:, None] > 0, instance.load.least_if_used, instance.load.least)
+    plans = plans.only((plans.load >= least).all(axis=(1, 2)))
     if not len(costs := _costs(instance, plans)):
         return News(None, math.inf)
 
@@ -58,15 +57,13 @@ def _extended(instance: Instance, plans: _Plans, task: int) -> _Plans:
     own = np.arange(pairs.start[task], pairs.start[task + 1], dtype=np.int32)
     agents = pairs.agent[own]
     allowed = (plans.load[:, :, agents] + pairs.weight[:, own] <= instance.capacity[:, agents]).all(axis=1)
-    if instance.has_rules:
-        apart, holders = instance.apart, pairs.agent[plans.chosen]
-        for index in apart.lists[apart.lists_start[task] : apart.lists_start[task + 1]]:
-            rivals = apart.task[apart.start[index] : apart.start[index + 1]]
-            clash = (holders[:, rivals[rivals < task], None] == agents).any(axis=1)
-            allowed &= ~clash | (agents >= instance.real_agents)
-        # Twins are interchangeable, so one order of their agents will do.
-        if first_twins(instance.task_map)[task] < task:
-            allowed &= holders[:, -1:] <= agents
+    apart, holders = instance.apart, pairs.agent[plans.chosen]
+    for index in apart.lists[apart.lists_start[task] : apart.lists_start[task + 1]]:
+        rivals = apart.task[apart.start[index] : apart.start[index + 1]]
+        clash = (holders[:, rivals[rivals < task], None] == agents).any(axis=1)
+        allowed &= ~clash | (agents >= instance.real_agents)
+    if first_twins(instance.task_map)[task] < task:  # twins are interchangeable, so one order of their agents will do
+        allowed &= holders[:, -1:] <= agents
 
     parent, option = np.nonzero(allowed)
     (chosen, load, held, paid), each = plans.only(parent), np.arange(len(parent))
@@ -76,8 +73,6 @@ def _extended(instance: Instance, plans: _Plans, task: int) -> _Plans:
 
 
 def _costs(instance: Instance, plans: _Plans) -> Floats:
-    if not instance.has_rules:
-        return plans.paid
     if instance.peak:
         return plans.load.max(axis=(1, 2)).astype(float)
     return plans.paid + load_costs(instance.load, plans.load, plans.held).sum(axis=1)

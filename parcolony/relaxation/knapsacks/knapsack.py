@@ -68,10 +68,10 @@ def new_knapsack(items: int) -> Knapsack:
 
 
 @hot_kernel
-def pack(sack: Knapsack, count: int, room: int, guess: float, depth: float) -> Packing:
-    """Solve the knapsack of the first `count` items. A good `guess` at the shortfall saves work.
+def pack(sack: Knapsack, count: int, room: int, shortfall: float, margin: float) -> Packing:
+    """Solve the knapsack of the first `count` items. Knowing the `shortfall` of a like one saves work.
 
-    With a positive `depth`, also bound the profit with and without each item, exactly for losses up to that depth.
+    With a positive `margin`, also bound the profit with and without each item, exactly for losses up to that margin.
     """
     rate = _break_ratio(sack, count, room)
     linear = rate * room
@@ -79,22 +79,24 @@ def pack(sack: Knapsack, count: int, room: int, guess: float, depth: float) -> P
         edge = sack.profit[item] - rate * sack.weight[item]
         linear += edge if edge > 0 else 0.0
         sack.packed[item] = sack.ratio[item] > rate
-    if rate == 0 and depth == 0:
+    if rate == 0 and margin == 0:
         return Packing(linear, 0.0, 60 + 6 * count)
 
-    radius, work, crowded = guess + depth, 100 + 12 * count, False
+    guess = 1.2 * shortfall  # too small a core must be solved again, so it is better to err on the large side
+    radius, work, crowded = guess + margin, 100 + 12 * count, False
     while True:
         members, left, settled, beyond = _choose_core(sack, count, room, rate, radius)
         work += 3 * count
         if members > CORE and radius > 1e-9 * (1 + linear):
-            radius, crowded = (radius + guess) / 2 if radius > 1.1 * guess else 0.8 * radius, True  # depth goes first
+            # The core is too large. Give up the margin first, and only then the exact profit.
+            radius, crowded = (radius + guess) / 2 if radius > 1.1 * guess else 0.8 * radius, True
             continue
         members = members if members < CORE else CORE
         last = crowded or members == CORE
         outside = linear - beyond  # the most that a packing earns if it goes against an item outside the core
-        core = _solve_core(sack, members, left, rate, -np.inf if last else outside - settled, depth)
+        core = _solve_core(sack, members, left, rate, -np.inf if last else outside - settled, margin)
         work += 20 * members + (sack.table.start[members + 1] - FIRST_ROW) // 7
-        needed = linear - (settled + core.best) + depth
+        needed = linear - (settled + core.best) + margin
         if needed <= beyond or last:
             break
         radius = needed if needed < 4 * beyond else 4 * beyond
@@ -102,7 +104,7 @@ def pack(sack: Knapsack, count: int, room: int, guess: float, depth: float) -> P
     rest = outside if outside > settled + core.hidden else settled + core.hidden
     profit = settled + core.best if settled + core.best > rest else rest
     profit = profit if profit < linear else linear
-    if depth > 0:
+    if margin > 0:
         _weigh_items(sack, count, members, rate, linear, profit, settled + core.linear, rest)
         work += 3 * count + 30 * members + (sack.table.start[members + 1] - FIRST_ROW) // 5
     trace(sack.table, members)
@@ -148,7 +150,7 @@ def _choose_core(sack: Knapsack, count: int, room: int, rate: float, radius: flo
     for item in range(count):
         edge = abs(sack.profit[item] - rate * sack.weight[item])
         sack.core[np.uint64(members if members < CORE else CORE)] = item
-        outside = (edge > radius) | (members >= CORE)  # all without a jump, which would be hard to predict
+        outside = (edge > radius) | (members >= CORE)  # `|` and `&` avoid jumps, which are hard to predict
         members += edge <= radius
         beyond = edge if outside & (edge < beyond) else beyond
         room -= sack.weight[item] * (sack.packed[item] & outside)
@@ -157,8 +159,8 @@ def _choose_core(sack: Knapsack, count: int, room: int, rate: float, radius: flo
 
 
 @inline_kernel
-def _solve_core(sack: Knapsack, members: int, room: int, rate: float, enough: float, depth: float) -> _Core:
-    """Fill the table. It may lack packings that earn less than is `enough`, or `depth` less than the greedy one."""
+def _solve_core(sack: Knapsack, members: int, room: int, rate: float, enough: float, margin: float) -> _Core:
+    """Fill the table. It may lack packings that earn less than is `enough`, or `margin` less than the greedy one."""
     total, heaviest, greedy = 0, 0, 0.0
     for item in sack.core[:members]:
         total, heaviest = total + sack.weight[item], max(heaviest, sack.weight[item])
@@ -174,7 +176,7 @@ def _solve_core(sack: Knapsack, members: int, room: int, rate: float, enough: fl
         edge = sack.profit[item] - rate * size
         set_member(sack.table, member, size if size <= room else room + 1, edge)
         linear += edge if edge > 0 else 0.0
-    spare = linear - (enough if enough > greedy - depth else greedy - depth)
+    spare = linear - (enough if enough > greedy - margin else greedy - margin)
     most_left = room
     if rate > 0 and spare < rate * room:
         most_left = int(max(spare, 0.0) / rate) + 1

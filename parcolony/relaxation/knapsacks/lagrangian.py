@@ -1,176 +1,142 @@
 """The Lagrangian bound: each task offers a reward, and each agent packs its knapsack as if it were alone.
 
-An agent's knapsack holds its scarcest resource. Its other resources are priced. The multipliers are one array: the
-tasks' rewards, then the prices (resource × agent), each for a unit of `Subproblem.unit`.
+The multipliers are one array, which checkpoints hold. It has the tasks' rewards, and then the prices of capacity. Rules
+add the prices of least loads (both resource × agent, for a unit of `Subproblem.unit`), and those of staying apart
+(agent × list). Each function that prices something also returns a *size*, which is at least the magnitude of all that
+it added up, and so bounds the rounding error.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from parcolony.compiled.kernel import hot_kernel, inline_kernel
-from parcolony.model.arrays import Floats, Indices, Longs
+from parcolony.model.arrays import Floats, Indices
 from parcolony.model.costs import EPSILON
+from parcolony.relaxation.knapsacks.idleness import choose_agents, take_all, takes_all_copies
 from parcolony.relaxation.knapsacks.knapsack import Knapsack, pack
-
-ALIVE = 2**31 - 1  # in place of the depth at which a pair was struck out
-
-
-class Subproblem(NamedTuple):
-    """The pairs that a plan may use, agent by agent."""
-
-    task: Indices
-    agent: Indices
-    cost: Floats
-    weight: Longs  # resource × pair; never above the user's
-    capacity: Longs  # resource × agent
-    unit: Floats  # resource × agent: the heaviest task
-    scarcest: Longs  # for each agent, the resource of its knapsack
-
-
-class Node(NamedTuple):
-    """What is left to decide once some pairs are struck out, and the last evaluation of it."""
-
-    options: Indices  # for each task, its live pairs; with one, the task is settled
-    plan: Indices  # for each task, the pair that settled it or last packed it
-    room: Longs  # resource × agent, after the settled tasks
-    start: Longs  # where each agent's pairs begin in `open`; one more entry marks the end
-    open: Indices  # the live pairs of unsettled tasks
-    slope: Floats  # a subgradient
-    taken: Floats  # for each open pair, 1 if its agent packed it
-    penalty: Floats  # for each open pair, the least that a plan with it costs above the bound
-    leaving: Floats  # for each task, what all agents together lose without it
-
-
-def new_node(sub: Subproblem, tasks: int, options: int, multipliers: int) -> Node:
-    return Node(
-        options=np.zeros(tasks, np.int32),
-        plan=np.zeros(tasks, np.int32),
-        room=np.zeros_like(sub.capacity),
-        start=np.zeros(len(sub.scarcest) + 1, np.int64),
-        open=np.zeros(len(sub.task), np.int32),
-        slope=np.zeros(multipliers),
-        taken=np.zeros(options),
-        penalty=np.zeros(options),
-        leaving=np.zeros(tasks),
-    )
-
-
-@hot_kernel
-def settle(sub: Subproblem, node: Node, struck: Indices, depth: int) -> float:
-    """Settle the tasks that have one pair left, and strike out what then no longer fits, until nothing changes.
-
-    Returns the cost of the settled tasks, which is infinite if no plan is left.
-    """
-    resources, agents = sub.capacity.shape
-    cost, changed = 0.0, True
-    while changed:
-        cost, changed = 0.0, False
-        for task in range(len(node.options)):
-            node.options[task] = 0
-        for pair in range(len(sub.task)):
-            if struck[pair] == ALIVE:
-                node.options[sub.task[pair]] += 1
-                node.plan[sub.task[pair]] = pair
-        for agent in range(agents):
-            node.start[agent + 1] = 0
-            for resource in range(resources):
-                node.room[resource, agent] = sub.capacity[resource, agent]
-        for task in range(len(node.options)):
-            if node.options[task] == 0 or (node.options[task] == 1 and not occupy(sub, node, node.plan[task])):
-                return np.inf
-            cost += sub.cost[node.plan[task]] if node.options[task] == 1 else 0.0
-        opened = 0
-        for pair in range(len(sub.task)):
-            if struck[pair] == ALIVE and node.options[sub.task[pair]] > 1:
-                for resource in range(resources):
-                    if sub.weight[resource, pair] > node.room[resource, sub.agent[pair]]:
-                        struck[pair], changed = depth, True
-                node.open[opened] = pair
-                node.start[sub.agent[pair] + 1] += 1
-                opened += 1
-    for agent in range(agents):
-        node.start[agent + 1] += node.start[agent]
-    return cost
-
-
-@hot_kernel
-def occupy(sub: Subproblem, node: Node, pair: int) -> bool:
-    """Take a pair's weights from its agent's room, and say whether they fitted."""
-    fits = True
-    for resource in range(len(node.room)):
-        node.room[resource, sub.agent[pair]] -= sub.weight[resource, pair]
-        fits &= node.room[resource, sub.agent[pair]] >= 0
-    return fits
+from parcolony.relaxation.knapsacks.lists import add_list_slopes, merge_twins, price_lists
+from parcolony.relaxation.knapsacks.loads import add_fillers, add_load_slopes, price_loads
+from parcolony.relaxation.knapsacks.node import Node, Subproblem, idle_option, is_undecided
+from parcolony.relaxation.knapsacks.terms import Terms, first_twin
 
 
 @hot_kernel
 def lagrangian_bound(
-    sub: Subproblem, node: Node, sack: Knapsack, multipliers: Floats, shortfall: Floats, settled: float, depth: float
+    sub: Subproblem,
+    node: Node,
+    terms: Terms | None,
+    sack: Knapsack,
+    struck: Indices,
+    multipliers: Floats,
+    shortfall: Floats,
+    settled: float,
+    margin: float,
 ) -> tuple[float, int]:
-    """A bound on the node's plans, safe from rounding, and the work done. `settled` is what `settle` returned.
+    """A bound on the node's plans, safe from rounding, and the work done. `settled` is the cost from `settle`.
 
-    With a positive `depth` the penalties are worked out too, exactly up to that depth. `shortfall` holds a guess for
-    each agent's knapsack, and is updated.
+    With a positive `margin` the penalties are worked out too, exactly up to that margin. `shortfall` holds that of each
+    knapsack when it was last solved, and is updated.
     """
     resources, agents = sub.capacity.shape
     tasks = len(node.options)
-    value, size, work = settled, settled, 3 * tasks  # `size` bounds every partial sum, and so the rounding error
+    value, size, work = settled, settled, 3 * tasks
+    for index in range(len(node.slope)):
+        node.slope[index] = 0.0
     for task in range(tasks):
-        unsettled = node.options[task] > 1
-        node.slope[task], node.leaving[task] = unsettled, 0.0
-        value += multipliers[task] * unsettled
-        size += abs(multipliers[task]) * unsettled
+        twin, unsettled = first_twin(terms, task), node.options[task] > 1
+        reward = multipliers[twin] if terms is None else multipliers[twin] + terms.offset[task]
+        node.reward[task], node.leaving[task] = reward, 0.0
+        node.slope[twin] += unsettled
+        value += reward * unsettled
+        size += abs(reward) * unsettled
 
     for agent in range(agents):
-        first, count, scarcest = node.start[agent], node.start[agent + 1] - node.start[agent], sub.scarcest[agent]
-        for item in range(count):
-            pair = np.uint32(node.open[np.uint64(first + item)])
-            reward = multipliers[np.uint32(sub.task[pair])]
-            sack.profit[item] = profit = reward - sub.cost[pair]
-            sack.weight[item] = sub.weight[scarcest, pair]
-            size += reward * (profit > 0)
-        for resource in range(resources):
-            if resource != scarcest:
-                price = multipliers[tasks + resource * agents + agent] / sub.unit[resource, agent]
-                value -= price * node.room[resource, agent]
-                size += price * node.room[resource, agent]
-                for item in range(count):
-                    sack.profit[item] -= price * sub.weight[resource, node.open[first + item]]
+        count, undecided, fixed = node.start[agent + 1] - node.start[agent], False, 0.0
+        if terms is not None:
+            undecided = is_undecided(struck, idle_option(sub, agent))
+            fixed = terms.load.fixed[agent] * undecided  # for an agent that is surely in use, it is in `settled`
+            if count == 0 or takes_all_copies(terms, agent):
+                worth, taken_size = take_all(sub, node, agent)
+                terms.worth[agent] = worth = worth + fixed
+                value, size, work = value + worth, size + taken_size + fixed, work + 20 + 4 * count
+                continue
+        size += _offer_pairs(sub, node, sack, agent)
+        worth, load_size = price_loads(sub, node, terms, sack, multipliers, agent)
+        items, room, work = count, node.room[sub.scarcest[agent], agent], work + 5 * count * resources
+        if terms is not None:
+            slots, work = price_lists(sub, node, terms, sack, multipliers, agent), work + 60 + 2 * count
+            count = merge_twins(sub, node, terms, sack, agent, margin > 0)
+            items, room, refund = add_fillers(sub, node, terms, sack, multipliers, agent, count)
+            worth, size = worth + fixed + refund - slots, size + fixed + slots + refund * (1 + items - count)
+        packing = pack(sack, items, room, shortfall[agent], margin)
+        shortfall[agent], worth = packing.shortfall, worth - packing.profit
+        value, size, work = value + worth, size + load_size, work + packing.work
+        _record(sub, node, terms, sack, agent, count, packing.profit, margin > 0, undecided)
+        if terms is not None:
+            terms.worth[agent] = worth
 
-        packing = pack(sack, count, node.room[scarcest, agent], 1.2 * shortfall[agent], depth)
-        shortfall[agent] = packing.shortfall
-        value -= packing.profit
-        work += packing.work + 5 * count * resources
-        _record(sub, node, sack, agent, packing.profit, depth > 0)
-
-    error = 4 * (tasks + agents * resources + 8) * EPSILON
-    if depth > 0:
-        for place in range(node.start[agents]):
-            node.penalty[place] = (node.penalty[place] + node.leaving[sub.task[node.open[place]]]) * (1 - error)
-    return value - error * size, work
+    roundings = 4 * (tasks + agents * resources + 8)
+    if terms is not None:
+        saved, spent = choose_agents(sub, node, terms, sack, struck, shortfall, margin)
+        value, work = value - saved, work + spent + tasks
+        roundings = 2 * roundings + 8 * (agents * resources + terms.priced_lists)
+    for agent in range(agents):
+        _add_slopes(sub, node, terms, multipliers, agent)
+    for spot in range(node.start[agents] if margin > 0 else 0):
+        pair = node.open[spot]
+        using = 0.0 if terms is None else node.penalty[idle_option(sub, sub.agent[pair]) + 1]
+        node.penalty[spot] = (node.penalty[spot] + node.leaving[sub.task[pair]] + using) * (1 - roundings * EPSILON)
+    return value - roundings * EPSILON * size, work
 
 
 @inline_kernel
-def _record(sub: Subproblem, node: Node, sack: Knapsack, agent: int, profit: float, penalties: bool) -> None:
+def _offer_pairs(sub: Subproblem, node: Node, sack: Knapsack, agent: int) -> float:
+    """Make each of the agent's open pairs an item of its knapsack. Returns a size."""
+    first, scarcest, size = node.start[agent], sub.scarcest[agent], 0.0
+    for item in range(node.start[agent + 1] - first):
+        pair = np.uint32(node.open[np.uint64(first + item)])
+        reward = node.reward[np.uint32(sub.task[pair])]
+        sack.profit[item] = profit = reward - sub.cost[pair]
+        sack.weight[item] = sub.weight[scarcest, pair]
+        size += reward * (profit > 0)
+    return size
+
+
+@inline_kernel
+def _record(
+    sub: Subproblem,
+    node: Node,
+    terms: Terms | None,
+    sack: Knapsack,
+    agent: int,
+    count: int,
+    profit: float,
+    penalties: bool,
+    undecided: bool,
+) -> None:
     """Copy an agent's packing into the node."""
-    resources, agents = sub.capacity.shape
-    first, count = node.start[agent], node.start[agent + 1] - node.start[agent]
+    first = node.start[agent]
     for item in range(count):
-        pair, packed = node.open[np.uint64(first + item)], sack.packed[item]
-        task = np.uint32(sub.task[np.uint32(pair)])
-        node.taken[np.uint64(first + item)] = packed
-        node.slope[task] -= packed
-        node.plan[task] += (pair - node.plan[task]) * packed  # without a jump, which would be hard to predict
-        if penalties:  # giving the task to this agent takes it from all the others
-            taking, leaving = profit - sack.with_item[item], profit - sack.without_item[item]
-            taking, leaving = taking if taking > 0 else 0.0, leaving if leaving > 0 else 0.0
-            node.penalty[first + item] = taking - leaving
-            node.leaving[task] += leaving
-    for resource in range(resources):
-        excess = 0
-        if resource != sub.scarcest[agent]:
-            excess = -node.room[resource, agent]
-            for item in range(count):
-                excess += sub.weight[resource, node.open[first + item]] * sack.packed[item]
-        node.slope[len(node.options) + resource * agents + agent] = excess / sub.unit[resource, agent]
+        node.taken[np.uint64(first + item if terms is None else terms.owner[item])] = sack.packed[item]
+    for item in range(count if penalties else 0):  # giving a task to this agent takes it from all the others
+        spot, end = (first + item, first + item + 1) if terms is None else (terms.owner[item], terms.owner[item + 1])
+        taking, leaving = profit - sack.with_item[item], profit - sack.without_item[item]
+        if leaving < 0 or undecided or end > spot + 1:  # it might stay idle, or take a twin instead
+            leaving = 0.0
+        node.leaving[sub.task[node.open[spot]]] += leaving
+        for twin in range(spot, end):
+            node.penalty[twin] = (taking if taking > 0 else 0.0) - leaving
+
+
+@inline_kernel
+def _add_slopes(sub: Subproblem, node: Node, terms: Terms | None, multipliers: Floats, agent: int) -> None:
+    """Add an agent's part to the subgradient. One that stays idle gives up its packing, and no price binds it."""
+    first, end = np.uint64(node.start[agent]), np.uint64(node.start[agent + 1])
+    if terms is not None:
+        if first == end or not node.taken[idle_option(sub, agent) + 1]:
+            for spot in range(first, end):
+                node.taken[spot] = 0.0
+            return
+        add_list_slopes(sub, node, terms, agent)
+    for spot in range(first, end):
+        node.slope[first_twin(terms, np.uint32(sub.task[np.uint32(node.open[spot])]))] -= node.taken[spot]
+    add_load_slopes(sub, node, terms, multipliers, agent)

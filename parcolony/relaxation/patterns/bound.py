@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import State
-from parcolony.relaxation.knapsacks.lagrangian import Node, Subproblem
+from parcolony.relaxation.knapsacks.node import Node, Subproblem
 from parcolony.relaxation.patterns.choice import Choice
 from parcolony.relaxation.patterns.generation import OPEN, ROUND_WORK, TOO_HARD, UNFINISHED, Generation
 from parcolony.relaxation.patterns.rounding import as_plan, contested

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
-from parcolony.relaxation.knapsacks.lagrangian import Node, Subproblem
+from parcolony.relaxation.knapsacks.node import Node, Subproblem
 from parcolony.relaxation.patterns.gauges import limits_of, shortage_of
 from parcolony.relaxation.patterns.pricing import LATEST, NONE, Best, Items, best_patterns
 from parcolony.relaxation.patterns.setting import Setting

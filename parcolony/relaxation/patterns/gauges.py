@@ -6,7 +6,8 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Indices, Longs
 from parcolony.model.load_rules import LoadRules
-from parcolony.relaxation.knapsacks.lagrangian import Node, Subproblem
+from parcolony.relaxation.knapsacks.node import Node, Subproblem
+from parcolony.relaxation.knapsacks.terms import ENDLESS
 from parcolony.relaxation.patterns.pricing import Gauges, Limits, new_limits
 from parcolony.relaxation.patterns.setting import Setting
 from parcolony.relaxation.patterns.teams import Teams
@@ -14,7 +15,6 @@ from parcolony.relaxation.patterns.teams import Teams
 SUM_UNITS = 2.0**20  # what each resource's free load counts in the sum of all resources
 HEAVIEST = 2**48  # a weight in that sum counts as no more than this
 SAFE = 1 - 1e-9  # keeps the sum's weights and rate below their exact values
-ENDLESS = 2**62
 
 
 class Shortage(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
-from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Node, Subproblem
+from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem
 from parcolony.relaxation.patterns.choice import Choice, Mix
 from parcolony.relaxation.patterns.setting import Setting
 from parcolony.relaxation.proof.branching import NO_ADVICE

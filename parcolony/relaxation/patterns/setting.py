@@ -26,16 +26,12 @@ class Setting(NamedTuple):
 
 
 def setting_of(relaxation: Relaxation) -> Setting:
-    instance, rules, kind = relaxation.instance, relaxation.rules, relaxation.likeness.agents.kind
-    if rules is None:
-        row, offset, lists, none = np.arange(instance.tasks), np.zeros(instance.tasks), [], 0 * instance.capacity
-        load = LoadRules(none, none, instance.capacity, np.zeros(none.shape), np.zeros(instance.agents))
-    else:
-        row, offset, load = np.unique(rules.twin, return_inverse=True)[1], rules.offset, rules.load
-        lists = np.split(row[rules.apart.task], rules.apart.start[1:-1])
+    instance, terms, kind = relaxation.instance, relaxation.terms, relaxation.likeness.agents.kind
+    row = np.unique(relaxation.likeness.twin, return_inverse=True)[1]
+    offset = np.zeros(instance.tasks) if terms is None else terms.offset
     clash = np.zeros((row[-1] + 1, row[-1] + 1), bool)
-    for members in lists:
+    for members in np.split(row[instance.apart.task], instance.apart.start[1:-1]):
         clash[np.ix_(members, members)] = True
     kind = np.where(kind == UNIQUE, UNIQUE - np.arange(len(kind), dtype=np.int32), kind)[: instance.real_agents + 1]
     stack = new_stack(len(clash), instance.resources + (instance.resources > 1))
-    return Setting(row, offset, clash, kind, load, instance.real_agents, stack)
+    return Setting(row, offset, clash, kind, instance.relaxed_load, instance.real_agents, stack)

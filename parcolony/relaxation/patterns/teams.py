@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
-from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Node, Subproblem
+from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem
 from parcolony.relaxation.patterns.setting import Setting
 
 

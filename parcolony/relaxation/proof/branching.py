@@ -10,8 +10,7 @@ import numpy as np
 
 from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Floats
-from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Node, Subproblem
-from parcolony.relaxation.knapsacks.ruled_node import Ruled, idle_option, is_undecided
+from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem, is_undecided
 from parcolony.relaxation.proof.search import COUNT, GAIN, Search
 from parcolony.relaxation.proof.sharing import LEARNT_TASKS
 from parcolony.relaxation.proof.symmetry import Likeness, strike_orbit
@@ -55,7 +54,7 @@ def _enter(sub: Subproblem, search: Search, choice: int, side: int, distance: fl
 
 
 @hot_kernel
-def branch(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pseudo_costs: Floats, advice: int) -> None:
+def branch(sub: Subproblem, node: Node, search: Search, pseudo_costs: Floats, advice: int) -> None:
     """Strike out what the penalties exclude. Unless that was much, decide on an agent or a contested task.
 
     The `advice`, unless it is NO_ADVICE, is the pair or option to decide on, which the penalties must leave open.
@@ -69,9 +68,8 @@ def branch(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pse
             removed += 1
     spot = _contested_pair(sub, node, search, pseudo_costs)
     choice, chance = (as_int(node.open[spot]), search.usage[spot]) if spot >= 0 else (-1, 0.0)
-    if rules is not None:
-        option = _contested_option(sub, node, search)
-        choice = option if option >= 0 else choice
+    option = _contested_option(sub, node, search)
+    choice = option if option >= 0 else choice
     if advice != NO_ADVICE:
         choice, chance = advice, 0.5
 
@@ -86,7 +84,7 @@ def branch(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pse
     search.reached[depth + 1] = search.reached[depth]
     search.share[depth] = search.share[depth + 1] = search.share[depth] / 2
     _enter(sub, search, choice, WITH, 1 - chance)
-    if rules is not None and choice >= len(sub.task):
+    if choice >= len(sub.task):
         search.struck[len(sub.task) + ((choice - len(sub.task)) ^ 1)] = depth + 1
         return
     for spot in range(opened):
@@ -121,20 +119,19 @@ def _contested_pair(sub: Subproblem, node: Node, search: Search, pseudo_costs: F
 def _contested_option(sub: Subproblem, node: Node, search: Search) -> int:
     """Strike out the agents' options that the penalties exclude. Returns the likelier of the most contested, or -1."""
     place, choice, top = search.place[0], -1, -1.0
-    for agent in range(len(sub.scarcest)):
-        idle = idle_option(sub, agent)
+    for idle in range(len(sub.task), len(search.struck), 2):
         for option in range(idle, idle + 2):
-            if is_undecided(sub, search.struck, agent) and place.value + node.penalty[option] > place.cutoff:
+            if is_undecided(search.struck, idle) and place.value + node.penalty[option] > place.cutoff:
                 search.struck[option] = int(place.depth)
         usage = search.usage[idle + 1]
         score = usage * (1.001 - usage)
-        if is_undecided(sub, search.struck, agent) and score > top:
+        if is_undecided(search.struck, idle) and score > top:
             choice, top = idle + (usage > 0.5), score
     return choice
 
 
 @hot_kernel
-def backtrack(sub: Subproblem, rules: Ruled | None, like: Likeness, search: Search) -> None:
+def backtrack(sub: Subproblem, like: Likeness, search: Search) -> None:
     """Close the node: go back to its parent, which may no longer use the pair that it chose."""
     place = search.place[0]
     place.depth, place.evaluations, place.value = place.depth - 1, 0, -np.inf
@@ -144,7 +141,7 @@ def backtrack(sub: Subproblem, rules: Ruled | None, like: Likeness, search: Sear
     for pair in range(len(search.struck)):
         search.struck[pair] = ALIVE if search.struck[pair] > depth else search.struck[pair]
     choice = as_int(search.path[depth])
-    strike_orbit(sub, rules, like, search.struck, choice, depth)
+    strike_orbit(sub, like, search.struck, choice, depth)
     _enter(sub, search, choice, WITHOUT, search.chance[depth])
     row = min(depth, len(search.saved) - 1)
     for index in range(len(search.best)):

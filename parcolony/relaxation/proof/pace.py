@@ -9,6 +9,7 @@ class Ascent(NamedTuple):
     aim: float  # at first: for a node, in distances to the cutoff; for the root, at least this share of the price bound
     least_aim: float  # in grains
     momentum: float  # the share of the last direction in the next, which damps zigzags
+    most_faults: int  # packings are completed to a plan if they miss or repeat no more tasks
 
 
 class Pace(NamedTuple):
@@ -18,6 +19,6 @@ class Pace(NamedTuple):
     quick_search: float  # work so small that it says nothing of how fast the searches grow
 
 
-PLAIN = Pace(Ascent(4000, 15, 0.0, 0.01, 0.8), Ascent(30, 4, 1.5, 0.01, 0.5), 0.0, 1e6)
+PLAIN = Pace(Ascent(4000, 15, 0.0, 0.01, 0.8, 0), Ascent(30, 4, 1.5, 0.01, 0.5, 0), 0.0, 1e6)
 # Agents go in and out of use as wholes, so the subgradients zigzag more, and a decision moves the multipliers further.
-RULED = Pace(Ascent(600, 20, 0.5, 0.01, 0.85), Ascent(60, 8, 12.0, 0.01, 0.85), 0.125, 2e7)
+RULED = Pace(Ascent(600, 20, 0.5, 0.01, 0.85, 16), Ascent(60, 8, 12.0, 0.01, 0.85, 16), 0.125, 2e7)

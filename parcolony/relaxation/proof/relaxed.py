@@ -10,9 +10,9 @@ from parcolony.model.instance import Instance
 from parcolony.model.pairs import add_by_task, frozen
 from parcolony.model.work import is_small
 from parcolony.relaxation.knapsacks.knapsack import new_knapsack
-from parcolony.relaxation.knapsacks.lagrangian import Subproblem
-from parcolony.relaxation.knapsacks.ruled_bound import FILLERS
-from parcolony.relaxation.knapsacks.ruled_node import Ruled, new_ruled
+from parcolony.relaxation.knapsacks.loads import FILLERS
+from parcolony.relaxation.knapsacks.node import Subproblem
+from parcolony.relaxation.knapsacks.terms import Terms, terms_of
 from parcolony.relaxation.linear.newton import heaviest
 from parcolony.relaxation.linear.prices import (
     apart_prices,
@@ -33,7 +33,7 @@ class Relaxation:
         demand = np.array([np.bincount(self.pairs.agent, weight, instance.agents) for weight in self.pairs.weight])
         scarcity = demand / np.maximum(instance.capacity, 1), prices * instance.capacity
         self.scarcest = np.lexsort(scarcity, axis=0)[-1].astype(np.int64)
-        self.rules = new_ruled(instance) if instance.has_rules else None
+        self.terms = terms_of(instance) if instance.has_rules else None
         self._apart = apart_prices(instance, prices)
         self.linear_bound = linear_bound(instance, prices, self._apart)
         self.pace = RULED if instance.has_rules else PLAIN
@@ -47,25 +47,23 @@ class Relaxation:
         """The multipliers that match the prices, and the least cost of a plan with each pair."""
         pairs, bound, error = surcharged(self.pairs, self._apart), self.linear_bound, pricing_error(self.instance)
         priced, reward = priced_costs(pairs, self.prices)
-        if self.rules is not None:
-            size, _ = priced_costs(pairs, np.abs(self.prices))
-            doubt = error * (np.abs(priced) + size + abs(bound))
-            least = np.minimum.reduceat(priced + doubt, pairs.start[:-1])
-            pair_bounds = bound + (priced - doubt - least[pairs.task])
-            return self._ruled_multipliers(self.rules), pair_bounds
+        # Negative prices cancel at most this much of any priced cost, whose rounding error does not shrink with it.
+        cancelled = np.maximum(-self.prices * self.unit, 0).sum(axis=0).max()
         priced *= 1 - error
-        add_by_task(pairs, priced, bound - error * abs(bound) - reward * (1 + error))
-        return np.concatenate([reward, (self.prices * self.unit).ravel()]), priced
+        add_by_task(pairs, priced, bound - error * (abs(bound) + 8 * cancelled) - reward * (1 + error))
+        if self.terms is None:
+            return np.concatenate([reward, (self.prices * self.unit).ravel()]), priced
+        return self._multipliers(self.terms), priced
 
-    def _ruled_multipliers(self, rules: Ruled) -> Floats:
+    def _multipliers(self, terms: Terms) -> Floats:
         pairs, prices, apart = self.pairs, self.prices, self._apart
-        if is_small(self.instance) and rules.may_idle[rules.real_agents :].any():
-            evened = _evened(self.instance, rules)
+        if is_small(self.instance) and terms.may_idle[terms.real_agents :].any():
+            evened = _evened(self.instance, terms)
             pairs, prices = evened.relaxed_pairs, capacity_prices(evened)
             apart = apart_prices(evened, prices)
-        slots = np.zeros((self.instance.agents, rules.priced_lists))
+        slots = np.zeros((self.instance.agents, terms.priced_lists))
         if apart is not None:
-            lists = np.repeat(np.arange(rules.priced_lists), np.diff(rules.apart.start[: rules.priced_lists + 1]))
+            lists = np.repeat(np.arange(terms.priced_lists), np.diff(terms.apart.start[: terms.priced_lists + 1]))
             np.add.at(slots, (apart.agent[: len(lists)], lists), apart.price[: len(lists)])
         reward, signed = priced_costs(surcharged(pairs, apart), prices)[1], (prices * self.unit).ravel()
         return np.concatenate([reward, np.maximum(signed, 0), np.maximum(-signed, 0), slots.ravel()])
@@ -73,19 +71,18 @@ class Relaxation:
     def subproblem(self, live: Indices) -> Subproblem:
         """Of the instance's pairs with these numbers, which go agent by agent."""
         _, agent, task, cost, weight = self.pairs
-        capacity = self.instance.capacity
-        return Subproblem(
-            task[live], agent[live], cost[live], weight.take(live, axis=1), capacity, self.unit, self.scarcest
-        )
+        least_reward = -np.inf if self.instance.load.least_if_used.any() else 0.0
+        own = task[live], agent[live], cost[live], weight.take(live, axis=1)
+        return Subproblem(*own, self.instance.capacity, self.unit, self.scarcest, least_reward)
 
 
-def _evened(instance: Instance, rules: Ruled) -> Instance:
+def _evened(instance: Instance, terms: Terms) -> Instance:
     """The instance in which the copies of a task share the cost of leaving it out, which the first alone bears.
 
     The linear relaxation would otherwise leave out the other copies for nothing, and its prices would be far too low.
     """
     pairs = instance.pairs
-    out = np.flatnonzero((pairs.agent >= rules.real_agents) & rules.may_idle[pairs.agent])
-    agent, offset, cost = pairs.agent[out], rules.offset[pairs.task[out]], pairs.cost.copy()
+    out = np.flatnonzero((pairs.agent >= terms.real_agents) & terms.may_idle[pairs.agent])
+    agent, offset, cost = pairs.agent[out], terms.offset[pairs.task[out]], pairs.cost.copy()
     cost[out] = np.maximum(np.bincount(agent, cost[out] - offset)[agent] / np.bincount(agent)[agent] + offset, 0)
     return dataclasses.replace(instance, pairs=frozen(pairs._replace(cost=cost)))

@@ -1,8 +1,7 @@
 """The ascent of a node's Lagrangian bound, by subgradient steps with momentum."""
 
 from parcolony.compiled.kernel import hot_kernel
-from parcolony.relaxation.knapsacks.lagrangian import Node, Subproblem
-from parcolony.relaxation.knapsacks.ruled_node import Ruled
+from parcolony.relaxation.knapsacks.node import Node, Subproblem
 from parcolony.relaxation.proof.pace import Ascent
 from parcolony.relaxation.proof.search import Search
 
@@ -18,8 +17,12 @@ def has_ascended(search: Search, pace: Ascent) -> bool:
 
 
 @hot_kernel
-def climb(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pace: Ascent, value: float) -> None:
-    """Take in an evaluation, and step along a smoothed subgradient as far as should reach the aim."""
+def climb(sub: Subproblem, node: Node, search: Search, pace: Ascent, value: float) -> None:
+    """Take in an evaluation of the bound, and move the multipliers.
+
+    The step has Polyak's length: were the bound linear, it would end at the best value so far plus the aim. The aim
+    doubles after a step that gains half of it, and is halved once the pace's patience has run out without any gain.
+    """
     place, tasks = search.place[0], len(node.options)
     fresh = place.evaluations == 0
     place.evaluations += 1
@@ -37,22 +40,21 @@ def climb(sub: Subproblem, node: Node, rules: Ruled | None, search: Search, pace
     memory, momentum = (0.0, 0.0) if fresh else (MEMORY, pace.momentum)
     for spot in range(node.start[-1]):
         search.usage[spot] = node.taken[spot] + memory * (search.usage[spot] - node.taken[spot])
-    if rules is not None:
-        for option in range(len(sub.task), len(search.usage)):
-            search.usage[option] = node.taken[option] + memory * (search.usage[option] - node.taken[option])
+    for option in range(len(sub.task), len(search.usage)):
+        search.usage[option] = node.taken[option] + memory * (search.usage[option] - node.taken[option])
     steepness = length = 0.0
     for index in range(len(search.direction)):
         slope = node.slope[index]
-        if index >= tasks and slope < 0 and search.multipliers[index] == 0:
+        if index >= tasks and slope < 0 and search.multipliers[index] == 0:  # a price cannot fall below zero
             slope = 0.0
         search.direction[index] = direction = slope + momentum * search.direction[index]
         steepness += slope * slope
         length += direction * direction
-    if steepness == 0:  # no multipliers are better
+    if steepness == 0:  # these multipliers are optimal, so the ascent is over
         place.aim = 0.0
         return
     stride = (place.value + place.aim - value) / (length if length > steepness else steepness)
     for index in range(len(search.direction)):
         moved = search.multipliers[index] + stride * search.direction[index]
-        signed = rules is not None and index < tasks  # no cost is negative, so only a least load makes a reward so
-        search.multipliers[index] = moved if moved > 0 or signed else 0.0
+        least = sub.least_reward if index < tasks else 0.0
+        search.multipliers[index] = moved if moved > least else least

@@ -12,8 +12,8 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, hot_kernel
 from parcolony.model.arrays import Flags, Indices
 from parcolony.model.instance import Instance
-from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Subproblem
-from parcolony.relaxation.knapsacks.ruled_node import Ruled, idle_option, strike
+from parcolony.model.task_rules import first_twins
+from parcolony.relaxation.knapsacks.node import ALIVE, Subproblem, idle_option, strike
 
 MOST_PAIRS = 50_000  # in a larger problem, renamings are not what keeps a proof from its end
 UNIQUE = -1
@@ -30,10 +30,11 @@ class Kinds(NamedTuple):
 class Likeness(NamedTuple):
     agents: Kinds
     tasks: Kinds
+    twin: Indices  # for each task, the first of its twins
 
 
 def likeness_of(instance: Instance) -> Likeness:
-    return Likeness(_agent_kinds(instance), _task_kinds(instance))
+    return Likeness(_agent_kinds(instance), _task_kinds(instance), first_twins(instance.task_map))
 
 
 def _agent_kinds(instance: Instance) -> Kinds:
@@ -71,14 +72,12 @@ def _kinds(descriptions: Iterable[object]) -> Kinds:
 
 
 @hot_kernel
-def strike_orbit(
-    sub: Subproblem, rules: Ruled | None, like: Likeness, struck: Indices, choice: int, depth: int
-) -> None:
+def strike_orbit(sub: Subproblem, like: Likeness, struck: Indices, choice: int, depth: int) -> None:
     """Strike out a pair or an agent's option, and all that a renaming turns into it. Twins can always trade names."""
-    pairs, (agents, tasks) = len(sub.task), like
+    pairs, (agents, tasks, twin) = len(sub.task), like
     agent = as_int(sub.agent[choice]) if choice < pairs else (choice - pairs) // 2
     _find_alike(agents, sub.agent, tasks, sub.task, struck, agent)
-    if rules is not None:
+    if len(struck) > pairs:
         own = idle_option(sub, agent)
         may_idle, may_work = struck[own] == ALIVE, struck[own + 1] == ALIVE
         for other in range(len(agents.kind)):
@@ -90,9 +89,8 @@ def strike_orbit(
         return
     task = as_int(sub.task[choice])
     _find_alike(tasks, sub.task, agents, sub.agent, struck, task)
-    if rules is not None:
-        for other in range(len(tasks.kind)):
-            tasks.alike[other] |= rules.twin[other] == rules.twin[task]
+    for other in range(len(twin)):
+        tasks.alike[other] |= twin[other] == twin[task]
     for pair in range(pairs):
         if agents.alike[sub.agent[pair]] and tasks.alike[sub.task[pair]]:
             strike(struck, pair, depth)

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, State
-from parcolony.relaxation.knapsacks.lagrangian import ALIVE, Node, Subproblem, new_node
+from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem, new_node
 from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.patterns.generation import CLOSED, UNFINISHED
 from parcolony.relaxation.proof.branching import backtrack, branch
@@ -34,7 +34,7 @@ class Tree:
     ) -> "Tree":
         """A new search, from multipliers that have reached some bound. `place` sets fields of PLACE."""
         instance = relaxation.instance
-        deciding = 0 if relaxation.rules is None else instance.agents
+        deciding = 0 if relaxation.terms is None else instance.agents
         depths = 1 + (instance.tasks + deciding if place["branches"] else 0)
         search = Search(
             place=np.array([{"value": -np.inf, **place}.get(name, 0.0) for name in PLACE.names or ()], float),
@@ -61,18 +61,18 @@ class Tree:
     ) -> tuple[int, int]:
         """As the kernel of that name. With `patterns`, it pauses after the first node that needs their bound."""
         relaxation, sub, node, search = self._relaxation, self._sub, self._node, self._search
-        rules, like, branches = relaxation.rules, relaxation.likeness, bool(self.place["branches"])
+        like, branches = relaxation.likeness, bool(self.place["branches"])
         pace = relaxation.pace.node if branches else relaxation.pace.root
         self.place["cutoff"] = min(self.place["cutoff"], wanted)
-        terms = pseudo_costs, pace, wanted, allowance, branches and patterns is None
-        reason, work = explore(sub, node, rules, like, relaxation.sack, search, *terms)
+        orders = pseudo_costs, pace, wanted, allowance, branches and patterns is None
+        reason, work = explore(sub, node, relaxation.terms, like, relaxation.sack, search, *orders)
         if reason != ASCENDED or patterns is None:
             return reason, work + CALL_WORK
         verdict = patterns.tighten(sub, node, search)
         if verdict.outcome == CLOSED:
-            backtrack(sub, rules, like, search)
+            backtrack(sub, like, search)
         elif verdict.outcome != UNFINISHED:
-            branch(sub, node, rules, search, pseudo_costs, verdict.advice)
+            branch(sub, node, search, pseudo_costs, verdict.advice)
         return FOUND if verdict.has_plan else PAUSED, work + verdict.work + 2 * CALL_WORK
 
     @property
@@ -99,7 +99,7 @@ class Tree:
             place=search.place.copy(), struck=search.struck.copy(), multipliers=search.multipliers.copy()
         )
         other.place["depth"] = 1
-        backtrack(self._sub, self._relaxation.rules, self._relaxation.likeness, other)
+        backtrack(self._sub, self._relaxation.likeness, other)
         tree = self._sprout(other, other.struck == ALIVE)
 
         search.struck[(search.struck > 0) & (search.struck != ALIVE)] -= 1

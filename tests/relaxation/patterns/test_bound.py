@@ -20,7 +20,7 @@ from scripts.ruled_cases import make_ruled_case
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.relaxation.problems import highs_optimum, random_problem
 from tests.relaxation.proof.test_prover import proved_objective
-from tests.relaxation.proof.test_ruled_prover import RULES
+from tests.relaxation.proof.test_prover_with_rules import RULES
 from tests.relaxation.proof.test_symmetry import repetitive_problem
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -3,7 +3,8 @@ import pytest
 
 from parcolony.model.problem import Problem
 from parcolony.model.standard import standardise
-from parcolony.relaxation.knapsacks.lagrangian import ALIVE, new_node, settle
+from parcolony.relaxation.knapsacks.node import ALIVE, new_node
+from parcolony.relaxation.knapsacks.settling import settle
 from parcolony.relaxation.patterns.choice import Choice
 from parcolony.relaxation.patterns.setting import setting_of
 from parcolony.relaxation.proof.relaxed import Relaxation
@@ -14,7 +15,7 @@ def root_choice(problem):
     relaxation = Relaxation(instance, np.zeros(instance.capacity.shape))
     sub = relaxation.subproblem(np.argsort(instance.pairs.agent, kind="stable").astype(np.int32))
     node, struck = new_node(sub, instance.tasks, len(sub.task), 0), np.full(len(sub.task), ALIVE, np.int32)
-    settle(sub, node, struck, 0)
+    settle(sub, node, None, struck, 0)
     return Choice(setting_of(relaxation), sub, node, struck, np.arange(node.start[-1]))
 
 

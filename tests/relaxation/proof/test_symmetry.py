@@ -50,7 +50,7 @@ def test_no_optimum_is_skipped_as_a_renaming(weak_bounds):
 
 def test_a_rule_that_tells_two_apart_makes_them_unlike():
     problem = Problem(np.zeros((3, 5)), [2, 2, 2, 2, 3], 9, fixed_cost=[1, 1, 2], apart=[[0, 4]])
-    agents, tasks = likeness_of(standardise(problem))
+    agents, tasks, _ = likeness_of(standardise(problem))
     assert (agents.kind != UNIQUE).tolist() == [True, True, False]
     assert (tasks.kind != UNIQUE).tolist() == [False, True, True, True, False]
 

@@ -10,7 +10,7 @@ from parcolony.model.problem import Problem, rules_of
 from parcolony.model.proof import Proof
 from parcolony.model.rules import Rules
 from parcolony.model.standard import standardise
-from parcolony.relaxation.knapsacks import ruled_node
+from parcolony.relaxation.knapsacks import terms
 from parcolony.relaxation.linear.prices import capacity_prices, price_bound
 from parcolony.relaxation.proof.prover import Prover
 from parcolony.run.outcome import user_bound
@@ -31,7 +31,7 @@ def test_tiny_problems_end_with_the_optimum_of_brute_force_whatever_the_incumben
 
 
 def test_lists_without_a_price_are_still_kept_apart(monkeypatch):
-    monkeypatch.setattr(ruled_node, "APART_PRICES", 0)
+    monkeypatch.setattr(terms, "APART_PRICES", 0)
     for seed in range(60):
         problem = tiny_ruled_problem(seed, ["apart", "agents_per_task"])
         assert proved_objective(problem) == brute_force(problem), seed
@@ -81,6 +81,12 @@ def test_the_root_knows_how_many_agents_the_demand_takes():
     instance = standardise(Problem(np.zeros((5, 11)), None, 5, fixed_cost=[100, 101, 102, 103, 104]))
     assert price_bound(instance, capacity_prices(instance)) < 230
     assert prove(instance, may_solve=False)[0] == 303
+
+
+def test_the_root_counts_the_agents_that_any_one_resource_takes():
+    capacity = [[6, 6, 6, 6, 6], [5, 5, 5, 5, 50]]  # the first is scarcer in all, and the second among the cheap agents
+    problem = Problem(np.zeros((5, 11)), np.ones((2, 5, 11)), capacity, fixed_cost=[100, 101, 102, 103, 1000])
+    assert prove(standardise(problem), may_solve=False)[0] == 303
 
 
 def test_a_prover_resumed_at_any_step_finds_the_same():
