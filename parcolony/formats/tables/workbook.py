@@ -45,7 +45,7 @@ class Workbook:
     def _grid(self, title: str) -> Grid:
         source = f"{self.path}, sheet {title!r}"
         with self._reading(source):
-            sheet = self._book.get_sheet_by_name(title)
+            sheet, merged = self._sheet(title)
             if sheet.end and math.prod(last + 1 for last in sheet.end) > MAX_CELLS:
                 row, column = (
                     int(_in_file(lines, last + 1)) for lines, last in zip(self._numbering, sheet.end, strict=True)
@@ -57,11 +57,21 @@ class Workbook:
             del stored
             if self._old:
                 _restore_errors(rows, self._old, title)
-            _fill_merged(rows, sheet.merged_cell_ranges or [])
+            _fill_merged(rows, merged)
             grid = make_grid(source, title, None, rows)
             rows_in_file, columns_in_file = map(_in_file, self._numbering, (grid.rows, grid.columns))
             grid = replace(grid, rows=rows_in_file, columns=columns_in_file)
             return with_hours(_without_strays(grid, self._account))
+
+    def _sheet(self, title: str) -> tuple[Any, list[Span]]:
+        """A sheet and its merged cells. Those of an .ods file are not listed, and `unmasked` has marked them."""
+        from python_calamine import MergedCellsNotSupported
+
+        try:
+            sheet = self._book.get_sheet_by_name(title, load_merged_cells=True)
+        except MergedCellsNotSupported:
+            return self._book.get_sheet_by_name(title, load_merged_cells=False), []
+        return sheet, sheet.merged_cell_ranges
 
     @contextmanager
     def _reading(self, sheet: str = "") -> Iterator[None]:
