@@ -99,6 +99,13 @@ def test_very_many_tasks_are_placed_in_rounds(monkeypatch, optional):
     assert in_rounds == pytest.approx(one_at_a_time, rel=0.05)
 
 
+@pytest.mark.parametrize(("keywords", "plans"), [({"minimize_peak_load": True}, 0), ({"capacity": [3500] * 3}, 1)])
+def test_no_rule_holds_up_a_huge_problem_by_placing_its_tasks_one_at_a_time(monkeypatch, keywords, plans):
+    monkeypatch.setattr(construction, "MOST_WORK", 0)
+    monkeypatch.setattr(construction, "MOST_PLACEMENTS", 100)
+    assert len(objectives(Problem(weight=np.random.default_rng(0).integers(1, 20, (3, 1000)), **keywords))) == plans
+
+
 def test_rounds_by_weight_place_the_optional_tasks_that_gain(monkeypatch):
     monkeypatch.setattr(construction, "MOST_WORK", 0)
     cost, weight = [[1, 1, 1, 1], [2, 2, 2, 2]], [[9, 9, 9, 9], [1, 1, 1, 1]]

@@ -18,6 +18,7 @@ from parcolony.search.greedy.tasks import Tasks
 STEP_WORK = 1000  # the interpreter's share of a placement
 MOST_WORK = 40_000_000  # of all rules, unless the first alone takes more
 MOST_WORK_WITHOUT_PLAN = 3 * MOST_WORK  # on a packing; elsewhere the prices soon lead to a plan
+MOST_PLACEMENTS = 200_000  # one at a time, by one rule; with more, the prices lead to a plan sooner
 PAUSE_WORK = 1_000_000  # between two chances to stop
 ROUND_EFFORT = 4  # of a pair in a round of proposals, which looks its numbers up all over memory
 
@@ -74,13 +75,13 @@ class _Construction:
         instance, order = self._instance, self._order
         if instance.peak:
             yield Rule(order, preferences.earliest_finish)
-        elif self._is_packing:
+        elif self._is_packing and len(order) <= MOST_PLACEMENTS:
             if instance.resources > 1 and self._tasks.optional.any() and not self._tasks.load_rules.fixed.any():
                 yield Rule(order, preferences.aligned(self._worth))
             yield from self._first_fits()
             yield Rule(order, preferences.best_fit(self._per_unit))
             yield Rule(order, preferences.cheapest)
-        elif self._may_be_cheapest():
+        elif not self._is_packing and self._may_be_cheapest():
             yield Rule(order, preferences.cheapest, lambda: instance.pairs.cost)
         else:
             yield self._lightest()
@@ -112,7 +113,11 @@ class _Construction:
             yield from (Rule(order, preferences.first_fit(rank)) for rank in ranks)
 
     def _sizes(self) -> Iterator[Floats]:
-        """The order among equals can cost a bin. Rounding errors change it, so the sum comes with and without them."""
+        """Measures of each task's size, for first fit decreasing.
+
+        The order among tasks of equal size can decide a bin, and rounding errors break such ties at random. So the sum
+        over the resources is also tried rounded, which leaves equals in the order in which they are listed.
+        """
         shares = self._shares
         yield (total := shares.sum(axis=0))
         if len(shares) > 1:
@@ -151,6 +156,7 @@ class _Construction:
                 low, high = (middle + 1, high) if self._best is before else (low, middle - 1)
 
     def _price_for_room(self) -> Floats:
+        """Each agent's fixed cost for a unit of its capacity."""
         rules = self._tasks.load_rules
         return np.asarray(rules.fixed / np.maximum((rules.free * self._worth).sum(axis=0), 1e-100))
 
@@ -171,8 +177,9 @@ class _Construction:
         partial, fits = PartialPlan(self._tasks, shut, fill_all=rule.fill_all), True
         if rule.scores is not None and STEP_WORK * len(rule.order) > MOST_WORK:
             fits = yield from self._metered(partial.place_in_rounds(rule.order, rule.scores()), ROUND_EFFORT)
-        fits = fits and (yield from self._metered(partial.place_each(rule.order, rule.prefer), 1))
-        return partial if fits else None
+        if not fits or len(waiting := partial.unplaced(rule.order)) > MOST_PLACEMENTS:
+            return None
+        return partial if (yield from self._metered(partial.place_each(waiting, rule.prefer), 1)) else None
 
     def _metered(self, steps: Generator[int, None, bool], effort: int) -> Generator[None, None, bool]:
         pause = self._work + PAUSE_WORK

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.pairs import NO_PAIR, first_of_least
 from parcolony.model.task_rules import places_within
 from parcolony.search.greedy.tasks import Tasks
@@ -53,7 +53,7 @@ class PartialPlan:
 
     def place_each(self, order: Longs, prefer: Preference) -> Generator[int, None, bool]:
         """Give each of these tasks in turn, with its twins, the agents that it prefers among those that can take it."""
-        tasks, order = self.tasks, order[self.chosen[order] == NO_PAIR]
+        tasks = self.tasks
         if self._has_least:
             self._to_come = tasks.lightest[:, order] @ tasks.twins[order]
         rows = order, tasks.twins[order], self.pairs.start[order], tasks.options[order], tasks.optional[order]
@@ -86,10 +86,13 @@ class PartialPlan:
             proposed = offered[best[fits[best]]]
             self._accept(proposed, room)
             yield len(offered)
-            waiting = pairs.task[proposed[self.chosen[pairs.task[proposed]] == NO_PAIR]]
+            waiting = self.unplaced(pairs.task[proposed])
             if len(waiting) > (1 - LEAST_YIELD) * len(proposed):
                 break
         return True
+
+    def unplaced(self, tasks: Longs | Indices) -> Longs:
+        return np.asarray(tasks[self.chosen[tasks] == NO_PAIR])
 
     def completed(self) -> Longs:
         """Each task's pair, where those that were not placed are left out."""
@@ -133,9 +136,8 @@ class PartialPlan:
         if copies == 1 and not self._has_least:
             picks = np.array([np.where(unfit, np.inf, score).argmin()])
         else:
-            picks = np.lexsort((score, self._standing(task, copies, offers, unfit) if self._has_least else unfit))[
-                :copies
-            ]
+            standing = self._standing(task, copies, offers, unfit) if self._has_least else unfit
+            picks = np.lexsort((score, standing))[:copies]
         return None if unfit[picks[-1]] else picks
 
     def _standing(self, task: int, copies: int, offers: Offers, unfit: Flags) -> Longs:
@@ -183,7 +185,7 @@ class PartialPlan:
         pairs = self.pairs
         proposed = proposed[np.argsort(pairs.agent[proposed].astype(np.min_scalar_type(len(self.used))), kind="stable")]
         agent, weight = pairs.agent[proposed], pairs.weight.take(proposed, axis=1)
-        before = np.cumsum(weight, axis=1) - weight  # differences survive an overflow
+        before = np.cumsum(weight, axis=1) - weight  # it may wrap around, which cancels in the difference below
         total = before - before.take(np.searchsorted(agent, agent), axis=1) + weight
         taken = (total <= room.take(agent, axis=1)).all(axis=0)
         self.chosen[pairs.task[proposed[taken]]], self.used[agent[taken]] = proposed[taken], True
