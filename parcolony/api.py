@@ -145,7 +145,8 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     Raises
     ------
     InputError
-        If the file there is no result, or if it holds a plan and the run was stopped before it had one.
+        If the file there is no result, or if it holds a plan and a signal or a stall stopped the run before it had
+        one as good.
     OSError
         If the disk fails.
     """

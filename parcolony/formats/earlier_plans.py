@@ -24,13 +24,24 @@ def refuse_other_plans(outputs: list[Path], example: Problem) -> None:
 
 
 def refuse_loss_of_plan(output: Path, result: Result) -> None:
-    """`solve` returns after a Ctrl-C, so a program goes on to write a result that its user never meant to have."""
-    if result.status == "unknown" and result.stop_reason in CUT_SHORT and _plan_in(output):
-        raise InputError(f"cannot write {output}: it holds a plan, and this run was stopped before it had one")
+    """`solve` returns after a Ctrl-C, so a program goes on to write a result that its user never meant to have.
+
+    A result does not hold its problem, so any plan with the same sense and as many tasks counts as one of that problem.
+    """
+
+    def is_alike(earlier: Claims) -> bool:
+        return earlier.maximize == result.maximize and len(dict(earlier.pairs or ())) == len(result.assignment or ())
+
+    if result.stop_reason in CUT_SHORT and (reason := _why_better(output, result, is_alike)):
+        raise InputError(f"cannot write {output}: it holds a plan, and is kept because {reason}")
 
 
 def why_kept(output: Path, result: Result, problem: Callable[[], Problem]) -> str | None:
     """Why the plan in a file is worth more than a result that has none, or that of a run which was cut short."""
+    return _why_better(output, result, lambda earlier: _is_true_of(problem(), earlier))
+
+
+def _why_better(output: Path, result: Result, is_comparable: Callable[[Claims], bool]) -> str | None:
     if result.status == "unknown":
         return "this run has found none" if _plan_in(output) else None
     if result.objective is None or result.stop_reason not in CUT_SHORT or not (earlier := _plan_in(output)):
@@ -42,7 +53,7 @@ def why_kept(output: Path, result: Result, problem: Callable[[], Problem]) -> st
         reason = "it is as good as this run's, and was proved optimal"
     else:
         return None
-    return reason if _is_true_of(problem(), earlier) else None
+    return reason if is_comparable(earlier) else None
 
 
 def _plan_in(path: Path) -> Claims | None:

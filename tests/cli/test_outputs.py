@@ -170,6 +170,20 @@ def test_python_does_not_write_a_run_that_was_stopped_without_a_plan_over_one(be
     assert path.read_bytes() == before
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_python_does_not_write_a_stopped_run_over_a_better_plan(best, suffix):
+    path, worst = Path(f"r{suffix}"), parcolony.solve(parcolony.Problem(**SMALL, maximize=True))
+    stopped = replace(worst, status="feasible", bound=best.bound, maximize=False, stop_reason="signal")
+    for result in (stopped, replace(best, stop_reason="signal")):
+        parcolony.write_result(result, path)
+    before = path.read_bytes()
+    with pytest.raises(parcolony.InputError, match="its objective is 3"):
+        parcolony.write_result(stopped, path)
+    assert path.read_bytes() == before
+    parcolony.write_result(replace(stopped, stop_reason="time_limit"), path)
+    assert path.read_bytes() != before
+
+
 def test_the_example_does_not_replace_the_result_of_a_later_release(command):
     command("solve small.json --output plan.json")
     Path("plan.json").write_text(json.dumps(json.loads(Path("plan.json").read_text()) | {"format_version": 99}))
