@@ -70,6 +70,12 @@ def large():
     return "Plan for March\r\n\r\nagent;task;cost;weight;capacity\r\n" + "".join(rows)
 
 
+def test_every_row_of_a_large_table_may_have_a_line_break_in_a_cell(tmp_path):
+    rows = "".join(f'p{paper};"{"word " * 150}\n{"more " * 150}";2\n' for paper in range(500))
+    tasks = put(tmp_path / "t.csv", "task;abstract;weight\n" + rows)
+    assert read(tasks=tasks, agents=put(tmp_path / "a.csv", "agent,capacity\nA,600\nB,600")).num_tasks == 500
+
+
 def test_a_large_table_is_read_as_pairs_and_never_as_a_matrix(tmp_path, large):
     path = put(tmp_path / "t.csv", large)
     tracemalloc.start()

@@ -1,4 +1,4 @@
-"""A doubt stops the run, and each answer that a question offers gives the optimum of what it says."""
+"""A question stops the run, and each answer that a question offers gives the optimum of what it says."""
 
 import itertools
 import json
@@ -124,7 +124,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "two columns that could be the capacity": (
         {"costs": RANKS, "agents": "club,Plätze,Etage / Art,2,5 / Chess,2,1 / Drama,2,1"},
-        {"capacity=Plätze": 7, "capacity=Etage ignore=Plätze": 5},
+        {"capacity=Plätze ignore=Etage": 7, "capacity=Etage ignore=Plätze": 5},
     ),
     "a present host for each": (
         {"tasks": "vm,cpu,ram,now on / v1,2,4,h1 / v2,2,4,h2 / v3,2,8,h3", "agents": HOSTS},
@@ -173,7 +173,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "a limit on some tasks": (
         {"costs": RANKS, "agents": "club,size,max seniors / Art,3,1 / Chess,3,1 / Drama,3,9"},
-        {"capacity=max seniors": 10, "capacity=size ignore=max seniors": 6},
+        {"capacity=max seniors ignore=size": 10, "capacity=size ignore=max seniors": 6},
     ),
     "a year as the capacity": ({"costs": RANKS, "agents": SEATS.replace("capacity", "year")}, {"capacity=year": 7}),
     "a margin like a name": ({"costs": RANKS + " / Stock,2,2,2"}, {"capacity=Stock": 7}),
@@ -211,6 +211,26 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     "a skill that both sides have": (
         {"tasks": beside(CUTS, "wood,oak,ash"), "agents": beside(BARS, "kind,ash,oak")},
         {"ignore=wood": 1},
+    ),
+    "a least load in other words": (
+        {"costs": PAIRS, "agents": beside(TWO, "Mindestzahl,0,2")},
+        {"min_load=Mindestzahl": 14, "fixed_cost=Mindestzahl": 3, "ignore=Mindestzahl": 3},
+    ),
+    "a fixed cost in other words": (
+        {"costs": PAIRS, "agents": beside(TWO, "Fixkosten,150,100")},
+        {"fixed_cost=Fixkosten": 114, "ignore=Fixkosten": 3},
+    ),
+    "a group in other words": (
+        {"costs": beside(RANKS, "Geschwister,Lee,Lee,,,"), "agents": SEATS},
+        {"together=Geschwister": 8, "apart=Geschwister": 7, "ignore=Geschwister": 7},
+    ),
+    "a margin in other words": (
+        {"costs": RANKS + " / Mindestzahl,1,1,1", "agents": SEATS},
+        {"ignore=Mindestzahl": 7, "--accept Mindestzahl": 8},
+    ),
+    "demands in other words beside their total": (
+        {"costs": beside(DEPOTS, "supply,30,20,15") + " / Bedarf,12,14,10,15,51"},
+        {"weight=Bedarf": 17, "--accept Bedarf": 14},
     ),
     "a slip in a name": ({"costs": PAIRS.replace("B,p", "B,p."), "agents": TWO}, {"--accept tasks": 8}),
     "nothing chosen": ({"costs": FORM + " / p5,,", "agents": SEATS}, {"--accept choice 1": None}),
@@ -374,11 +394,11 @@ def test_each_placeholder_that_attracts_is_asked_about(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("low", "high", "maximize", "doubted"), [("-1", "-500", False, {"-1"}), ("999", "99999", True, {"999", "99999"})]
+    ("low", "high", "maximize", "questioned"), [("-1", "-500", False, {"-1"}), ("999", "99999", True, {"999", "99999"})]
 )
-def test_one_placeholder_does_not_hide_another(tmp_path, low, high, maximize, doubted):
+def test_one_placeholder_does_not_hide_another(tmp_path, low, high, maximize, questioned):
     given = {"costs": DEPOTS.replace("9", low).replace("8", high), "agents": LIMITS, "maximize": maximize}
-    assert {words[1] for words in asked(lambda: read_as(FORMS[0], tmp_path, given))} == doubted
+    assert {words[1] for words in asked(lambda: read_as(FORMS[0], tmp_path, given))} == questioned
 
 
 @pytest.mark.parametrize(("value", "maximize"), [("9999", False), ("-1", True)])
@@ -497,6 +517,16 @@ def test_all_questions_come_in_one_message_and_inspect_shows_them(tmp_path, caps
 def test_a_cost_is_not_multiplied_by_a_demand_and_the_problem_says_so(tmp_path, costs, weight):
     problem = read_as(FORMS[0], tmp_path, {"costs": costs, "agents": TWO, "tasks": f"task,{weight} / p,2 / q,1"})
     assert "not multiplied" in assumptions_of(problem)[0]
+
+
+@pytest.mark.parametrize("name", ["[1] Al", "(new) Al", "(anonymous)"])
+def test_a_first_name_in_brackets_is_no_row_of_units(tmp_path, name):
+    assert read_as(FORMS[0], tmp_path, {"costs": FORM.replace("p1", name), "agents": SEATS}).tasks[0] == name
+
+
+def test_choices_without_a_name_are_no_row_of_units(tmp_path):
+    with pytest.raises(InputError, match=r"row 2.*the task is missing"):
+        read_as(FORMS[0], tmp_path, {"costs": FORM.replace("p1", ""), "agents": SEATS})
 
 
 def test_a_comment_between_the_rows_is_no_task(tmp_path):

@@ -81,7 +81,11 @@ READ = {  # the tables and options, the optimum, and a remark
     ),
     "row without a name": ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, 7, "repeating"),
     "row named by the user": ({"costs": RANKS + " / Zahl,2,2,2", "column": {"capacity": "Zahl"}}, 7, ""),
-    "pupils Min and Max": ({"costs": RANKS.replace("p1", "Min").replace("p5", "Max"), "agents": SEATS}, 7, ""),
+    "pupils Min and Max": (
+        {"costs": RANKS.replace("p1", "Min").replace("p3", "Cy").replace("p5", "Max"), "agents": SEATS},
+        7,
+        "",
+    ),
     "capacity column": ({"costs": beside(DEPOTS, "capacity,2,2,1")}, 14, ""),
     "capacity column twice": ({"costs": beside(DEPOTS, "capacity,2,2,1"), "agents": LIMITS}, 14, "repeating"),
     "capacities beside the weights": ({"costs": DEPOTS, "weights": beside(HOURS, "available (h),6,5,4")}, 14, ""),
@@ -316,7 +320,7 @@ def test_a_fault_in_a_rule_is_located(tmp_path):
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(("given", "title"), RULES, ids=[title for _, title in RULES])
-def test_an_unknown_or_doubtful_rule_is_refused_unless_the_user_leaves_it_out(tmp_path, given, title, form):
+def test_an_unknown_or_unclear_rule_is_refused_unless_the_user_leaves_it_out(tmp_path, given, title, form):
     with pytest.raises(InputError, match=f"(?s)'{title}': it .* --column '?ignore={title}"):
         read_as(form, tmp_path, given)
     read_as(form, tmp_path, given | {"column": {"ignore": title}})

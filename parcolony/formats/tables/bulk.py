@@ -42,9 +42,10 @@ def read_bulk(path: Path, text: str, delimiter: str) -> Grid | None:
         data = _encoded(text)
         if '"' in text and not _is_plainly_quoted(data, delimiter):
             return None
-        parsed = _parse(data, delimiter, width, '"' in text)
+        columns, odd = _parse(data, delimiter, width, '"' in text)
         del data
-        return _grid(path, delimiter, *parsed)
+        # Line breaks within cells can make the sample's width that of no row.
+        return _grid(path, delimiter, columns, odd) if len(columns[0]) else None
     except (pa.ArrowInvalid, csv.Error):
         return None
     finally:

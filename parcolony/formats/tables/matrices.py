@@ -1,6 +1,8 @@
 """The numbers of a matrix of costs, matrices of weights and a table of capacities."""
 
+import itertools
 import logging
+import re
 
 import numpy as np
 
@@ -11,12 +13,17 @@ from parcolony.formats.tables.assemble import Draft, listed_names, rows_for, sta
 from parcolony.formats.tables.body import Body, Placed
 from parcolony.formats.tables.costs import is_forbidden, read_cost_column, read_costs
 from parcolony.formats.tables.roles.decide import Roles
+from parcolony.formats.tables.roles.kinds import MOST_MARGINS
 from parcolony.formats.tables.roles.layout import Layout
+from parcolony.formats.tables.roles.rules import is_like_a_header
 from parcolony.formats.tables.roles.table import Table
 from parcolony.formats.tables.values import NumberReader
+from parcolony.model.names import name_key
 from parcolony.model.size import check_size
 
 log = logging.getLogger("parcolony")
+
+LEAST_SERIES = 3  # names that differ only in their numbers, such as t1, t2 and t3
 
 
 def read_matrices(roles: Roles, layout: Layout, reader: NumberReader, options: Options) -> Draft:
@@ -53,6 +60,9 @@ def read_matrices(roles: Roles, layout: Layout, reader: NumberReader, options: O
     draft.placed["capacity"] = Placed(capacity, lambda resource, agent: layout.capacity.place(agent, resource))
     _ask_of_capacities_as_task(layout, cells.numbers, capacity[0], reader.account)
     _ask_of_flags_as_task(layout, cells.numbers, reader.account)
+    if not layout.weights and roles.agents in roles.margins:
+        _ask_of_demands_as_agent(layout, cells.numbers, capacity[0], reader.account)
+    _ask_of_names_outside_series(roles, layout, reader.account)
     return draft
 
 
@@ -66,7 +76,7 @@ def _weights(table: Table, forbidden: np.ndarray, reader: NumberReader, options:
 def _ask_of_capacities_as_task(layout: Layout, costs: np.ndarray, capacities: np.ndarray, account: Account) -> None:
     """A first or last task with the numbers of the capacities may be them. With two agents, that is often chance."""
     for task in sorted({0, costs.shape[1] - 1}):
-        if len(capacities) > 1 and not layout.weights and (costs[:, task] == capacities).all():
+        if len(capacities) > 1 and (costs[:, task] == capacities).all():
             grid, names = layout.cost.grid, layout.cost.names[1]
             line = (grid.turned() if layout.cost.flipped else grid).line(layout.cost.lines[1][task])
             place, reading = f"{grid.source}, {line}", "it is a task, though it has the same numbers as the capacities"
@@ -88,6 +98,50 @@ def _ask_of_flags_as_task(layout: Layout, costs: np.ndarray, account: Account) -
             answers = by_role("if a 0 rules the agent out", (ALLOWED, name)), by_ignoring(name)
             text = f"{name!r} has only ones and noughts, which may mean yes and no"
             account.confirm(name, layout.cost.grid.source, text, f"{name!r} is a task", *answers)
+
+
+def _ask_of_demands_as_agent(layout: Layout, costs: np.ndarray, capacities: np.ndarray, account: Account) -> None:
+    """A transport tableau may have a total in its corner, which would pass for the capacity of the demands."""
+    names, corner = layout.cost.names[0], capacities[-1]
+    if (
+        names
+        and costs.shape[1] < corner < np.inf
+        and len(names) > 2
+        and corner in (capacities[:-1].sum(), costs[-1].sum())
+    ):
+        name, text = names[-1], f"{names[-1]!r} may head the demands, since its capacity is a total"
+        answer = by_role("if it holds the weights", ("weight", name))
+        account.confirm(name, layout.cost.grid.source, text, f"{name!r} is one of the agents", answer)
+
+
+def _ask_of_names_outside_series(roles: Roles, layout: Layout, account: Account) -> None:
+    """A word before or after names such as t1, t2 and t3 may head a margin, in any language, unless a list has it."""
+    lists = (listing for listing in roles.listings() if listing not in roles.margins)
+    listed = {name for listing in lists for name in listing.names}
+    for kind, names in zip(("agent", "task"), layout.cost.names, strict=True):
+        for name in _outside_series(names or []):
+            is_asked = account.asks_to_accept(name) or (kind == "task" and is_like_a_header(name, is_matrix=True))
+            if not is_asked and name_key(name) not in listed:
+                text = (
+                    f"{name!r} stands beside numbered {kind}s, and may head a line of limits, demands or rules; "
+                    "if so, give it its role with --column ROLE=HEADER"
+                )
+                account.confirm(
+                    name, layout.cost.grid.source, text, f"{name!r} is one of the {kind}s", by_ignoring(name)
+                )
+
+
+def _outside_series(names: list[str]) -> list[str]:
+    """The few names without a digit at either end, if all those between differ only in their numbers."""
+
+    def words(end: list[str]) -> list[str]:
+        return list(itertools.takewhile(lambda name: not re.search(r"\d", name), end))
+
+    first, last = words(names[:MOST_MARGINS]), words(names[::-1][:MOST_MARGINS])
+    series = names[len(first) : len(names) - len(last)]
+    if not (first or last) or len(series) < LEAST_SERIES:
+        return []
+    return first + last if len({re.sub(r"\d+", "0", name) for name in series}) == 1 else []
 
 
 def _report(layout: Layout, account: Account) -> None:

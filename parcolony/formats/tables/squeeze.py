@@ -22,7 +22,7 @@ ROW = re.compile(rb"""<(?:\w+:)?row\b[^>]*?\sr=["'](\d+)""")
 REFERENCE = re.compile(rb"""(<(?:\w+:)?(?:c|row|mergeCell|dimension)\b[^>]*?\s(?:r|ref)=["'])([A-Z\d:]+)""")
 PLACE = re.compile(rb"([A-Z]*)(\d+)")
 
-ODS_LINE = re.compile(rb"<table:table\s|<table:table-row\b([^>]*)>")
+ODS_LINE = re.compile(rb"<table:table\s|<table:table-row(?![\w-])([^>]*)>")
 ODS_REPEAT = re.compile(rb'number-rows-repeated="(\d+)"')
 
 

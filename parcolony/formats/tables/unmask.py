@@ -87,11 +87,13 @@ def _xlsx_sheets(parts: dict[str, bytes]) -> dict[str, bytes]:
     with_formulas = [name for name, xml in sheets.items() if HAS_FORMULA.search(xml)]
     values = (cell["value"] for name in with_formulas for cell in FORMULA.finditer(sheets[name]))
     asks = any(CALCULATE_ON_LOAD.search(xml) for name, xml in parts.items() if "workbook" in name)
-    doubts_zero = asks or ("xl/calcChain.xml" not in parts and all(value in ZERO for value in values if value))
+    is_zero_a_placeholder = asks or (
+        "xl/calcChain.xml" not in parts and all(value in ZERO for value in values if value)
+    )
 
     def rewrite(cell: re.Match[bytes]) -> bytes:
         is_empty_text = cell["stored"] and not asks and TYPE.findall(cell["attributes"]) in ([b"s"], [b"str"])
-        if not (doubts_zero and cell["value"] in ZERO) and (cell["value"] or is_empty_text):
+        if not (is_zero_a_placeholder and cell["value"] in ZERO) and (cell["value"] or is_empty_text):
             return cell[0]
         prefix, attributes = cell["prefix"], TYPE.sub(b"", cell["attributes"])
         value = b"<%bv>%b</%bv>" % (prefix, UNCALCULATED.encode(), prefix)

@@ -61,7 +61,7 @@ def _as_weights(reading: Reading, listing: Listing, column: int) -> list[Answer]
         return [] if is_code else [by_role("if it holds the weights", role)]
 
     agents, weights = reading.roles.agents, reading.roles.titles("weight")
-    if _are_weights_in_doubt(reading) and not reading.exceeds_capacities(listing, column):
+    if _are_weights_questionable(reading) and not reading.exceeds_capacities(listing, column):
         return [by_role(f"if it holds the weights, and {weights[0]!r} none", role, ("ignore", weights[0]))]
     limits = [resource_key(agents.header[at]) for at in spare_amounts(agents)] if agents else []
     if not (limits and weights) or reading.is_told("weight"):
@@ -73,7 +73,7 @@ def _as_weights(reading: Reading, listing: Listing, column: int) -> list[Answer]
     return []
 
 
-def _are_weights_in_doubt(reading: Reading) -> bool:
+def _are_weights_questionable(reading: Reading) -> bool:
     """Whether the weights are only a "duration" or the like, while the capacities speak of "seats" or the like."""
     weights, capacities = reading.roles.titles("weight"), reading.roles.titles("capacity")
     if len(weights) != 1 or len(capacities) != 1 or reading.is_told("weight") or not capacities[0]:
@@ -117,7 +117,18 @@ def _of_agents(reading: Reading, listing: Listing, column: int) -> Concern | Non
         meaning = f"if it holds the capacities, and {listing.listed(shared)} none"
         return Concern("it has numbers that could be capacities or a further limit", (by_role(meaning, *roles),))
     if not _may_matter(reading, listing, column, COUNT):
-        return None
+        return _as_rule_of_load(reading, listing, column)
     answer = by_role(f"if {MEANINGS['fixed_cost']}", ("fixed_cost", reading.handle(listing, column)))
     answers = () if listing.columns("fixed_cost") or has(title, COUNT) else (answer,)
     return Concern(f"it has numbers that may matter, but a count of copies or a further limit {NOT_YET}", answers)
+
+
+def _as_rule_of_load(reading: Reading, agents: Listing, column: int) -> Concern | None:
+    if not reading.may_be_rule_of_load(agents, column):
+        return None
+    values = agents.sample.cells.values[agents.sample.codes]
+    capacities = values[:, agents.columns("capacity")]
+    may_be_least = capacities.shape[1] == 1 and not (values[:, column] > capacities[:, 0]).any()
+    rules = [rule for rule in ["min_load"] * may_be_least + ["fixed_cost"] if not agents.columns(rule)]
+    answers = (by_role(f"if {MEANINGS[rule]}", (rule, reading.handle(agents, column))) for rule in rules)
+    return Concern("it has numbers that could state a rule", tuple(answers))

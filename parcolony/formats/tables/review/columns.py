@@ -1,11 +1,12 @@
 """The unused columns that could change the problem."""
 
+from collections import Counter
 from collections.abc import Set
 
 from parcolony.formats.options import ALLOWED, FORBIDDEN
 from parcolony.formats.questions import by_ignoring, by_role
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import split_choices
+from parcolony.formats.tables.body import name_keys, split_choices
 from parcolony.formats.tables.cells import EMPTY
 from parcolony.formats.tables.review.amounts import holds_amounts, is_rival_capacity
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
@@ -15,7 +16,9 @@ from parcolony.formats.tables.roles.rules import MEANINGS, NOT_YET, flag_of, out
 from parcolony.formats.tables.roles.words import DENIAL, NO, YES, has
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
+MOST_GROUPED = 0.75  # of the tasks; a column that is fuller describes them all, as a programme does
 OTHER = {"agent": "task", "task": "agent"}
+OF_GROUPS = {rule: f"if {MEANINGS[rule]}" for rule in ("together", "apart")}
 NOUNS = {"agent": words.LIKE_AGENT, "task": words.LIKE_TASK}
 
 
@@ -39,6 +42,7 @@ def concern_of(reading: Reading, listing: Listing, column: int) -> Concern | Non
         or _states_a_rule(reading, listing, column)
         or _names_its_own_side(reading, listing, column, values)
         or holds_amounts(reading, listing, column)
+        or _groups_some_tasks(reading, listing, column, values)
         or _grades_pairs(reading, listing, column, values)
         or _matches_sides(reading, listing, column, values)
     )
@@ -106,8 +110,7 @@ def _states_a_rule(reading: Reading, listing: Listing, column: int) -> Concern |
 
 def _names_its_own_side(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
     if listing.kind != "agent" and _names_any("task", reading, listing, column, values):
-        meanings = {rule: f"if {MEANINGS[rule]}" for rule in ("together", "apart")}
-        return _offering("it names tasks", meanings, reading, listing, column)
+        return _offering("it names tasks", OF_GROUPS, reading, listing, column)
     if listing.kind != "task" and _names_any("agent", reading, listing, column, values):
         return Concern(f"it names agents, and a rule between agents {NOT_YET}")
     return None
@@ -125,6 +128,17 @@ def _names_any(kind: str, reading: Reading, listing: Listing, column: int, value
     is_beside_tasks = (kind, listing.kind) == ("agent", "task") and not words.is_detail(title)
     is_headed = kind != listing.kind and has(title, NOUNS[kind])
     return bool(found) and found == listed and (is_beside_tasks or is_headed or _has_blanks(listing, column))
+
+
+def _groups_some_tasks(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
+    """Labels that some tasks share and the others lack mark groups, whatever their header."""
+    if listing.kind != "task" or has(listing.header[column], words.DETAIL) or any(map(words.is_stamp, values)):
+        return None
+    codes = listing.body.codes[:, column]
+    labels = name_keys(listing.body.texts(codes[listing.body.cells.kinds[codes] != EMPTY]))
+    if not 0 < len(labels) <= MOST_GROUPED * len(codes) or values <= NO or min(Counter(labels).values()) < 2:
+        return None
+    return _offering("it puts some tasks in groups", OF_GROUPS, reading, listing, column)
 
 
 def _grades_pairs(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:

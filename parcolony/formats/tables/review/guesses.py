@@ -27,7 +27,11 @@ def ask_of_guesses(reading: Reading, account: Account) -> None:
 
 def _ask_of_numbers(reading: Reading, listing: Listing, column: int, account: Account) -> None:
     role, ignoring = listing.roles[column], reading.handle(listing, column)
-    answers = [by_role("if it does", (role, listing.handle(column)))]
+    # These columns would be the next question, so the answer settles them too.
+    rules = [at for at in spare_amounts(listing) if role == "capacity" and reading.may_be_rule_of_load(listing, at)]
+    rules = [at for at in rules if not listing.unused[at]]
+    meaning = "if it does" + f", and to solve without {listing.listed(rules)}" * bool(rules)
+    answers = [by_role(meaning, (role, listing.handle(column)), *(("ignore", listing.handle(at)) for at in rules))]
     if role != "capacity":
         answers.append(by_ignoring(ignoring))
     else:

@@ -17,6 +17,8 @@ from parcolony.formats.tables.roles.lists import WIDEST
 from parcolony.formats.tables.roles.sheets import Tables
 from parcolony.model.names import name_key
 
+LEAST_ROOM_NUMBER = 100
+
 
 class Concern(NamedTuple):
     """What an unused column or sheet could mean, and the answers other than leaving it out."""
@@ -59,6 +61,17 @@ class Reading:
         """Whether no agent could take any task at these weights, as with the numbers of students or rooms."""
         numbers = listing.sample.cells.values[listing.sample.codes[:, column]]
         return bool(np.fmin.reduce(numbers) > self.draft.placed["capacity"].numbers.astype(float).max())
+
+    def may_be_rule_of_load(self, agents: Listing, column: int) -> bool:
+        """Whether the numbers could be least loads or fixed costs, whatever their header.
+
+        Coordinates are not whole, room numbers are not round, and a header that the tasks have too is no such rule.
+        """
+        numbers = agents.sample.cells.values[agents.sample.codes[:, column]]
+        numbers = numbers[np.isfinite(numbers)]
+        are_rooms = (numbers >= LEAST_ROOM_NUMBER).all() and (numbers % 5).any()
+        are_amounts = numbers.any() and (numbers >= 0).all() and not (numbers % 1).any() and not are_rooms
+        return bool(are_amounts) and self._headers[name_key(agents.header[column])] <= 1
 
     @cached_property
     def _headers(self) -> Counter[str]:

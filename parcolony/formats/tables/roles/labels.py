@@ -79,7 +79,7 @@ def one_line_of_names(matrix: Matrix, context: Context, options: Options, accoun
         del said[0]
     labels = _label_columns(grid, header, context) or ([0] if said.get(0) else [])
     if context.has_all_agents(header):
-        labels = sorted({*labels, *(at for at, role in said.items() if role == "task")})  # no column can be one task
+        labels = sorted({*labels, *(at for at, role in said.items() if role == "task")})  # these cannot be single tasks
     labels = [at for at in labels if said.get(at) not in OF_MARGINS] or labels[:1]
 
     def evidence(column: int) -> tuple[int, ...]:

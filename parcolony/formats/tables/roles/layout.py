@@ -13,9 +13,10 @@ from parcolony.formats.tables.roles.words import UNASSIGNED, axis_of, resource_o
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted, match_names, name_key
 
-UNUSUAL_COSTS = 3  # doubt of costs the other way up; outweighs taking a line of both tables for data
-CROSSED = 10  # doubt of taking for tasks what another table calls agents, or the reverse
-UNUSUAL = 0.25  # doubt of another table the other way up
+# Each unlikely feature of a reading adds to its oddness, and the least odd reading wins.
+UNUSUAL_COSTS = 3  # the costs are the other way up, which is odder than taking a line of two tables for data
+CROSSED = 10  # the tasks have the names that another table gives to agents, or the reverse
+UNUSUAL = 0.25  # another table is the other way up
 
 
 @dataclass
@@ -55,14 +56,14 @@ class Layout:
     capacity: Table
     agents: Axis
     tasks: Axis
-    doubt: float
+    oddness: float
     weights: list[Table] = field(default_factory=list)  # one a resource; a single line serves all agents
     resources: list[str] | None = None
     is_paired_by_order: bool = False  # the capacities with the weights
 
 
 class _Misfit(Exception):
-    """Readings that disagree. The error of those that came furthest, with the least doubt, is the one to show."""
+    """Readings that disagree. The error of those that came furthest, with the least oddness, is the one to show."""
 
     def __init__(self, error: InputError, rank: tuple[float, ...]) -> None:
         self.error, self.rank = error, rank
@@ -77,11 +78,11 @@ def choose_layout(
             layouts.append(_fit(costs, weight_ways, capacities))
         except _Misfit as misfit:
             misfits.append(misfit)
-    if all(layout.doubt == math.inf for layout in layouts):
+    if all(layout.oddness == math.inf for layout in layouts):
         for ways in (cost_ways, *weight_ways, capacity_ways):
-            min(ways, key=lambda table: table.doubt).check_names()
+            min(ways, key=lambda table: table.oddness).check_names()
         raise min(misfits, key=lambda misfit: misfit.rank).error
-    best = min(layouts, key=lambda layout: layout.doubt)
+    best = min(layouts, key=lambda layout: layout.oddness)
     _check_names(best)
     _ask_of_names(best, layouts, account)
     _ask_of_way_up(best, layouts, account)
@@ -125,7 +126,7 @@ def _is_crossed(table: Table, agents: list[str] | None, tasks: list[str] | None)
 
 
 def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -> Layout:
-    lines = cost.doubt + capacity.doubt
+    lines = cost.oddness + capacity.oddness
     turns = UNUSUAL_COSTS * _is_unusual(cost, False) + UNUSUAL * _is_unusual(capacity, False)
     turns += CROSSED * _is_crossed(cost, capacity.names[0], None)
     cost, unassigned = _split_unassigned(cost, capacity)
@@ -136,7 +137,7 @@ def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -
     titles = [ways[0].grid.title for ways in weight_ways]
     resources = capacity.shape[1]
     in_one_table = len(titles) == 1 and resources > 1 and capacity.names[1] is not None
-    progress = 0.0
+    progress = 0.0  # how many of the checks below have passed, by which the misfits are ranked
     try:
         if resources != max(len(titles), 1) and not in_one_table:
             hint = "; if its commas are decimal marks, use --decimal comma" if capacity.grid.delimiter == "," else ""
@@ -151,7 +152,7 @@ def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -
         layout.capacity = capacity.take(rows, columns if len(titles) > 1 else range(resources))
         layout.resources = resource_names(titles, layout.capacity.names[1])
         if layout.is_paired_by_order:
-            layout.doubt += 2 * UNUSUAL
+            layout.oddness += 2 * UNUSUAL
         for ways in weight_ways:
             progress += 1
             _add_weights(layout, ways, in_one_table)
@@ -175,23 +176,23 @@ def _split_unassigned(cost: Table, capacity: Table) -> tuple[Table, Table | None
 
 
 def _add_weights(layout: Layout, ways: Sequence[Table], in_one_table: bool) -> None:
-    def doubt(table: Table) -> float:
+    def oddness(table: Table) -> float:
         crossed = _is_crossed(table, layout.agents.names, layout.tasks.names)
-        return table.doubt + UNUSUAL * _is_unusual(table, layout.cost.flipped) + CROSSED * crossed
+        return table.oddness + UNUSUAL * _is_unusual(table, layout.cost.flipped) + CROSSED * crossed
 
     errors: list[tuple[tuple[float, ...], InputError]] = []
-    for table in sorted(ways, key=doubt):
-        if table.doubt == math.inf and layout.doubt < math.inf:
-            continue  # such a reading only completes a rival
+    for table in sorted(ways, key=oddness):
+        if table.oddness == math.inf and layout.oddness < math.inf:
+            continue  # a reading that can never win must not spoil a layout that can
         agents, tasks = replace(layout.agents), replace(layout.tasks)
         try:
             columns = tasks.order(table, 1)
             layers = [table.take(rows, columns) for rows in _weight_rows(layout, agents, table, in_one_table)]
         except InputError as error:
             known = _overlap(tasks.names, table.names[1]) or _overlap(agents.names, table.names[0])
-            errors.append(((table.doubt, not known, len(errors)), error))
+            errors.append(((table.oddness, not known, len(errors)), error))
             continue
-        layout.agents, layout.tasks, layout.doubt = agents, tasks, layout.doubt + doubt(table)
+        layout.agents, layout.tasks, layout.oddness = agents, tasks, layout.oddness + oddness(table)
         layout.weights += layers
         return
     raise min(errors)[1]
@@ -224,7 +225,7 @@ def _ask_of_names(best: Layout, layouts: Sequence[Layout], account: Account) -> 
         is_named = (cost.name_row, cost.name_column)[axis]
         rivals = [other for other in layouts if (other.cost.name_row, other.cost.name_column)[axis] != is_named]
         if cost.unsure[axis] and rivals:
-            rival = min(rivals, key=lambda other: other.doubt).cost
+            rival = min(rivals, key=lambda other: other.oddness).cost
             named, plain = (cost, rival) if is_named else (rival, cost)
             account.ask(
                 cost.grid.source,
@@ -247,9 +248,9 @@ def _ask_of_way_up(best: Layout, layouts: Sequence[Layout], account: Account) ->
         same_names = (ours.name_row, ours.name_column) == (theirs.name_row, theirs.name_column)
         return same_names and ours.flipped != theirs.flipped and max(ours.shape) > 1
 
-    # Beyond this doubt, more than the way up differs: the names decide.
+    # A layout that is odder still differs in more than the way up, so the names have already ruled it out.
     fits_turned = any(
-        turned(best.cost, other.cost) and other.doubt <= best.doubt + UNUSUAL_COSTS + 1 for other in layouts
+        turned(best.cost, other.cost) and other.oddness <= best.oddness + UNUSUAL_COSTS + 1 for other in layouts
     )
     is_headed = any(
         _rows_hint(table) and not _is_unusual(table, False) and min(table.shape) > 1
@@ -261,7 +262,7 @@ def _ask_of_way_up(best: Layout, layouts: Sequence[Layout], account: Account) ->
     if any(
         turned(best.capacity, other.capacity)
         and not turned(best.cost, other.cost)
-        and other.doubt <= best.doubt + UNUSUAL
+        and other.oddness <= best.oddness + UNUSUAL
         for other in layouts
     ):
         grid, lines = best.capacity.grid, "columns" if best.capacity.flipped else "rows"

@@ -19,6 +19,7 @@ from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 
 LIKE_NAMES = frozenset(["max", "stock", "place", "space", "spot", "most", "upper", "ub"])
+OWNERS = RULES | {"capacity": "agent", "pinned": "task", "weight": "task", "unassigned_cost": "task"}
 
 
 def peel(grid: Grid, context: Context, options: Options, account: Account) -> Matrix:
@@ -30,7 +31,8 @@ def peel(grid: Grid, context: Context, options: Options, account: Account) -> Ma
             raise InputError(f"{grid.source} has no numbers left")
     upright, turned = matrix.grid, matrix.grid.turned()
     columns, rows = _margins(upright, context, options), _margins(turned, context, options)
-    if upright.kinds[-1, -1] == EMPTY and not context.has_weights:  # where supply and demand meet, whatever their names
+    # A transport tableau leaves the cell empty where its supplies meet its demands, whatever the demands are called.
+    if upright.kinds[-1, -1] == EMPTY and not context.has_weights:
         for ours, theirs, way in ((columns, rows, upright), (rows, columns, turned)):
             if ours.get(len(way.columns) - 1) == "capacity" and starts_with_names(way) and not context.agents:
                 theirs.setdefault(len(way.rows) - 1, "weight")
@@ -68,7 +70,7 @@ def _margins(grid: Grid, context: Context, options: Options) -> dict[int, str]:
                     hinted[column] = hint
                 else:
                     break
-    if "capacity" not in roles.values():  # alone, Min is somebody
+    if "capacity" not in roles.values():  # with no capacities beside it, Min is a person's name
         roles = {column: role for column, role in roles.items() if header[column] != "Min"}
     return roles if len(roles) + start < len(header) and len(grid.codes) > 1 else {}
 
@@ -80,7 +82,7 @@ def _margin_role(grid: Grid, column: int, title: str, shared: set[str], context:
     if (rule := rule_of(bare)) and only(bare, PLAIN_WORDS):
         return rule
     is_weight = role_of(bare) == "weight" and only(bare, words.WEIGHT | words.NEEDED | SIDE_WORDS)
-    if resource_key(title) in shared:  # the capacities' own header, at right angles to them
+    if resource_key(title) in shared:  # a line headed as the capacities are holds weights if it crosses the agents
         is_weight = context.names_any(grid.texts(grid.codes[0]))
     if is_weight and not context.has_weights:
         return "weight"
@@ -116,7 +118,7 @@ def _split_off(
     kept = {}
     for column, role in sorted(roles.items()):
         matrix.named.add("column" if grid.is_turned else "row")
-        matrix.say_rows(grid, _owner(role))
+        matrix.say_rows(grid, OWNERS.get(role))
         if role != "capacity" or context.agents is None:
             kept[column] = role
         elif _repeats(grid, column, context.agents):
@@ -126,7 +128,7 @@ def _split_off(
                 f"both {grid.source}, {grid.line(column)} and {context.agents.grid.source} give capacities; "
                 f"remove one, or use --column ignore=HEADER; if the {line} is a task, use --column task=HEADER"
             )
-    if len(owners := set(map(_owner, kept.values())) - {None}) > 1:
+    if len(owners := set(map(OWNERS.get, kept.values())) - {None}) > 1:
         titles = ", ".join(repr(header[column]) for column in kept)
         raise InputError(f"{grid.source}: the {line}s {titles} cannot be of agents and of tasks at once")
     if kept:
@@ -152,9 +154,3 @@ def _is_plainly_capacity(title: str) -> bool:
     bare = UNIT.sub("", title)
     is_no_name = len(words_of(bare)) > 1 or not has(bare, LIKE_NAMES)
     return has(bare, words.CAPACITY | {"supply"}) or (only(bare, PLAIN_WORDS) and is_no_name)
-
-
-def _owner(role: str) -> str | None:
-    return {"capacity": "agent", "pinned": "task", "weight": "task", "unassigned_cost": "task"}.get(role) or RULES.get(
-        role
-    )

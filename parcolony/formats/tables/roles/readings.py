@@ -1,4 +1,4 @@
-"""All the ways in which a grid can be read as a table, each with the doubt that it deserves.
+"""All the ways in which a grid can be read as a table, each with a score for how odd it is.
 
 Names that are text show themselves. Names that are numbers look like data, so they need evidence: otherwise a table
 with a row too many would pass, with its first row taken for names.
@@ -7,6 +7,7 @@ with a row too many would pass, with its first row taken for names.
 import math
 from collections.abc import Iterator, Sequence, Set
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,20 +21,31 @@ LEAST_COUNT = 4  # shorter runs of 1, 2, 3 are common in small data
 LEAST_SHARED = 5  # two tables seldom start with so many equal numbers by chance
 
 
+class Verdict(NamedTuple):
+    """How odd it is to read a first row or column as names, and as data. None rules that reading out."""
+
+    as_names: float | None
+    as_data: float | None
+    is_unsure: bool = False  # the user is asked if the other tables fit it both ways
+
+    def oddness(self, is_named: bool) -> float | None:
+        return self.as_names if is_named else self.as_data
+
+
 class Names(Enum):
-    """The verdict on a first row or column: the doubts of reading it as names and as data, and whether to ask.
+    """How sure it is that a first row or column holds names.
 
     Reading text as data can only end in an error, but in one that points at the bad cell.
     """
 
-    CERTAIN = (0, None, False)
-    TEXT = (0, 6, False)
-    MATCHED = (0, 1, False)
-    LIKELY = (0, 1, True)
-    POSSIBLE = (1, 0, True)
-    BAD_CELL = (2, 0, False)
-    FAINT = (math.inf, 0, True)  # never taken for names, but asked about if that would fit
-    NO = (None, 0, False)
+    CERTAIN = Verdict(0, None)
+    TEXT = Verdict(0, 6)
+    MATCHED = Verdict(0, 1)
+    LIKELY = Verdict(0, 1, is_unsure=True)
+    POSSIBLE = Verdict(1, 0, is_unsure=True)
+    BAD_CELL = Verdict(2, 0)
+    FAINT = Verdict(math.inf, 0, is_unsure=True)  # never taken for names, but asked about if that would fit
+    NO = Verdict(None, 0)
 
 
 def readings(
@@ -49,16 +61,16 @@ def readings(
     row, column = verdict("row"), verdict("column")
     height, width = grid.codes.shape
     for name_row, name_column in ((False, False), (True, False), (False, True), (True, True)):
-        doubts = row.value[not name_row], column.value[not name_column]
-        if doubts[0] is None or doubts[1] is None or height == name_row or width == name_column:
+        of_row, of_column = row.value.oddness(name_row), column.value.oddness(name_column)
+        if of_row is None or of_column is None or height == name_row or width == name_column:
             continue
         if grid.kinds[0, 0] == EMPTY and name_row != name_column and not {row, column} & {Names.TEXT, Names.CERTAIN}:
             continue  # an empty corner stands between two lines of names, or is a forbidden pair
-        unsure = row.value[2], column.value[2]
+        unsure = row.value.is_unsure, column.value.is_unsure
         lines = np.arange(name_row, height), np.arange(name_column, width)
         for flipped in (False, True):
             order = (lines[1], lines[0]) if flipped else lines
-            yield Table(grid, name_row, name_column, flipped, order, doubts[0] + doubts[1], unsure)
+            yield Table(grid, name_row, name_column, flipped, order, of_row + of_column, unsure)
 
 
 def _verdict(grid: Grid, across: bool, others: Sequence[Grid], capacities: Grid) -> Names:
@@ -110,7 +122,7 @@ def _numeric_verdict(grid: Grid, codes: Indices, line: list[str], others: Sequen
                     return Names.LIKELY if are_ranks else Names.MATCHED
             elif names in (first, first[1:]) or (corner == TEXT and sorted(names) == sorted(first[1:])):
                 shared |= grid.texts(codes[1]) != other.texts(theirs[1])  # equal tables prove nothing
-    # Under a heading in words we do not know, or as pandas numbers its columns
+    # Such numbers follow a heading in unknown words, or count from 0 as pandas numbers its columns.
     if (corner == TEXT and (shared or counts) and len(names) >= LEAST_SHARED) or (
         shared and len(names) > 2 and (corner == TEXT or names[0] == "0") and counts
     ):

@@ -22,7 +22,7 @@ class Table:
     name_column: bool
     flipped: bool
     lines: tuple[Longs, Longs]  # for each axis, the rows or columns of the grid that hold numbers
-    doubt: float  # zero for the likeliest reading
+    oddness: float  # zero for the likeliest reading
     unsure: tuple[bool, bool] = (False, False)  # whether the first row, and the first column, may be names or numbers
 
     @property

@@ -1,5 +1,6 @@
 """Cutting a table out of what surrounds it: titles, notes, totals and empty columns."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, told
+from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, keys_of, told
 from parcolony.formats.tables.roles.totals import without_totals
 from parcolony.formats.tables.roles.words import ROOM, WEIGHT, has, heads_names, role_of, words_of
 from parcolony.model.errors import InputError
@@ -18,6 +19,7 @@ MOST_TITLES = 20  # rows
 LONGEST_NAME = 4  # words, beyond which a lone text is a sentence
 MISSING_CELLS = "or a name whose other cells are missing; if so, fill them in"
 TITLE, NOTE = "as a title", "as a note"
+NO_NAME = re.compile(r"-?|\(.*\)|\[.*\]")
 FIRST_NAME = ("first name", "firstname", "given name", "forename")
 LAST_NAME = ("last name", "lastname", "family name", "surname")
 
@@ -102,14 +104,14 @@ def _with_whole_names(grid: Grid, account: Account) -> Grid:
 
 
 def _without_units(grid: Grid, account: Account) -> Grid:
-    """Drop a row such as ",(h),(h)" below the header: it has neither a name nor a number."""
+    """Drop a row such as ",(h),(h)" between the header and numbers. Unlike data, it has no name and is not repeated."""
     if len(grid.codes) < 3 or (grid.kinds[:2] == NUMBER).any() or not (grid.kinds[0] == TEXT).any():
         return grid
     if not (grid.kinds[2:, 0] == TEXT).all() and not (grid.kinds[1] == TEXT).any():
         return grid  # in a table without row names, this is a row of forbidden pairs
-    if (grid.kinds[1:, 0] == EMPTY).all() and not (grid.kinds == NUMBER).any():
-        return grid  # the choices of people who gave no names
-    if not (grid.cells[grid.codes[1, 0]].text in ("", "-") or _first_text(grid, 1).startswith(("(", "["))):
+    if not (NO_NAME.fullmatch(grid.cells[grid.codes[1, 0]].text) and (grid.kinds == NUMBER).any()):
+        return grid
+    if keys_of(grid, grid.codes[1][grid.kinds[1] == TEXT]) & keys_of(grid, grid.codes[2:SAMPLE].ravel()):
         return grid
     if len(set(grid.codes[0][grid.kinds[0] == TEXT])) < len(set(grid.codes[1][grid.kinds[1] == TEXT])):
         return grid

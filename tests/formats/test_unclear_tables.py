@@ -94,7 +94,7 @@ def test_a_list_of_tasks_pins_them(tmp_path, given, form):
         ({"costs": beside(beside(DEPOTS, "capacity,2,2,2"), "rent,5,6,7")}, "--column fixed_cost=rent"),
     ],
 )
-def test_a_doubtful_margin_is_refused(tmp_path, given, message, form):
+def test_a_unclear_margin_is_refused(tmp_path, given, message, form):
     with pytest.raises(InputError, match=message):
         read_as(form, tmp_path, given)
 
