@@ -12,7 +12,7 @@ import numpy as np
 from parcolony.model.arrays import Floats
 from parcolony.model.evaluation import as_typed
 from parcolony.model.numbers import EXACT_DIGITS, LAST_EXACT
-from parcolony.model.pairs import Pairs, add_by_task, by_task
+from parcolony.model.pairs import BLOCK, Pairs, add_by_task, by_task
 from parcolony.model.sums import exact_sum
 
 EPSILON = 2.0**-52  # twice the relative error of one floating-point operation
@@ -75,8 +75,11 @@ class _Form(NamedTuple):
     noise: float = 8 * EPSILON
 
 
-def relative_costs(pairs: Pairs, maximize: bool) -> tuple[Floats, Floats, CostScale]:
-    """Each pair's cost above its task's cheapest, in units; the user's cost of those cheapest; and the scale."""
+def relative_costs(pairs: Pairs, maximize: bool, exact: bool = True) -> tuple[Floats, Floats, CostScale]:
+    """Each pair's cost above its task's cheapest, in units; the user's cost of those cheapest; and the scale.
+
+    Unless the costs are `exact`, they only come close to the user's, so even decimals get a tolerance.
+    """
     sign = -1 if maximize else 1
     pairs = pairs._replace(cost=-pairs.cost) if maximize else pairs
     base_cost = sign * by_task(pairs, np.minimum, pairs.cost, 0)
@@ -86,6 +89,7 @@ def relative_costs(pairs: Pairs, maximize: bool) -> tuple[Floats, Floats, CostSc
     least = np.where(constant, 0.0, sign * base_cost)
     usual = _usual_cost(pairs, least)
     form = _decimals(pairs, usual) or _near_decimals(pairs, least, usual) or _real_numbers(pairs, least, usual)
+    form = form if exact else form._replace(exact_below=0.0)
     dearest = by_task(pairs, np.maximum, form.cost, -math.inf)
     scale = CostScale(
         unit=sign * form.unit,
@@ -143,7 +147,8 @@ def _split(numbers: Floats, decimals: int, usual: float) -> tuple[Floats, Floats
     units = numbers * scale
     large = (units >= EXACT_DIGITS) | (units <= -EXACT_DIGITS)
     np.rint(units, out=units)
-    if not ((units / scale == numbers) | large).all():
+    blocks = (slice(first, first + BLOCK) for first in range(0, len(numbers), BLOCK))
+    if not all(((units[at] / scale == numbers[at]) | large[at]).all() for at in blocks):
         return None
     if not large.any():
         return units, None

@@ -12,6 +12,7 @@ import numpy as np
 from parcolony.model.arrays import Flags, Floats
 from parcolony.model.errors import InputError
 
+SUM_MARGIN = 1 + 1e-9  # a sum of floats times this is above the sum of the user's decimals
 LAST_EXACT = 2**53  # floats hold every whole number up to here
 FIFTEEN_DIGITS = 10**15  # a decimal whose digits stay below this comes back from a float, and from a spreadsheet
 EXACT_DIGITS = 1e15  # below this, no two whole numbers share a float after any shift of the decimal point

@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices
+from parcolony.model.numbers import SUM_MARGIN
 from parcolony.model.pairs import Pairs, select
 from parcolony.model.problem import Problem, capacities_of, pairs_of, restated, rules_of
 from parcolony.model.rules import Rules
 from parcolony.model.sums import exact_sum
 from parcolony.model.task_rules import list_entries, places_within
-
-MARGIN = 1 + 1e-9  # by which one sum of floats must pass another, for the same to hold of the user's decimals
 
 
 class Presolved(NamedTuple):
@@ -42,11 +41,11 @@ def presolve(problem: Problem) -> Presolved:
     forced = (np.isnan(unassigned) & (np.diff(pairs.start) <= rules.agents_per_task))[pairs.task]
     certain = np.array([np.bincount(pairs.agent[forced], weight[forced], agents) for weight in pairs.weight])
     needed = np.bincount(pairs.agent[forced], minlength=agents) > 0
-    least_if_used = np.maximum(lightest, certain / MARGIN)
+    least_if_used = np.maximum(lightest, certain / SUM_MARGIN)
     rules = rules._replace(
         min_load=np.where(needed & (rules.min_load <= least_if_used), 0, rules.min_load),
         min_load_if_used=np.where(rules.min_load_if_used <= least_if_used, 0, rules.min_load_if_used),
-        overtime_cost=np.where(total * MARGIN <= capacity, np.nan, rules.overtime_cost),
+        overtime_cost=np.where(total * SUM_MARGIN <= capacity, np.nan, rules.overtime_cost),
         fixed_cost=np.where(needed | np.isinf(lightest[0]), 0, rules.fixed_cost),
     )
     constant = exact_sum(problem.fixed_cost[needed]) * (-1 if problem.maximize else 1)

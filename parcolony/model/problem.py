@@ -16,7 +16,7 @@ from parcolony.model.errors import InputError
 from parcolony.model.frames import check_same_rows, without_labels
 from parcolony.model.matrices import Shape, allowed_costs, no_costs, weight_layers
 from parcolony.model.names import check_count, counted
-from parcolony.model.numbers import describe, refuse, to_costs, to_flag, to_floats
+from parcolony.model.numbers import SUM_MARGIN, describe, refuse, to_costs, to_flag, to_floats
 from parcolony.model.pairs import Pairs, sorted_pairs
 from parcolony.model.rule_input import check_peak_load, checked_rules
 from parcolony.model.rules import Rules
@@ -244,7 +244,7 @@ class Problem:
         self.agents, self.tasks, self.resources = (axes.names[kind] for kind in ("agent", "task", "resource"))
 
         totals = np.array([layer.total for layer in layers])
-        never_reached = np.ceil(totals * (1 + 1e-9))  # the margin covers the sum's rounding
+        never_reached = np.ceil(totals * SUM_MARGIN)
         never_reached = np.maximum.reduce([never_reached, self._rules.min_load, self._rules.min_load_if_used])
         self._capacities: Floats = np.where(np.isinf(capacities), never_reached, capacities)
         self._freeze()
@@ -327,6 +327,11 @@ def pairs_of(problem: Problem) -> Pairs:
 def capacities_of(problem: Problem) -> Floats:
     """Resource × agent, however many resources there are."""
     return problem._capacities
+
+
+def hard_capacities(problem: Problem) -> Floats:
+    """Resource × agent, and infinite where overtime is allowed."""
+    return np.where(np.isnan(problem._rules.overtime_cost), problem._capacities, np.inf)
 
 
 def rules_of(problem: Problem) -> Rules:

@@ -41,6 +41,11 @@ class Rules(NamedTuple):
         """Whether any task has several agents, so that an assignment holds lists."""
         return bool(self.agents_per_task.max() > 1)
 
+    @property
+    def compare_agents(self) -> bool:
+        """Whether loads are set against each other, for the peak or to choose the agents, which takes a common unit."""
+        return self.minimize_peak_load or bool(self.fixed_cost.any() or self.min_load_if_used.any())
+
     def first_difference(self, other: "Rules") -> str | None:
         """The name of the first rule that the other states differently."""
         for name in self._fields:

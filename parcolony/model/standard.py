@@ -1,53 +1,88 @@
-"""From a problem to its instance."""
+"""From a problem to its instance. Without rules, the steps that are about them have nothing to do."""
 
-from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from parcolony.model.costs import relative_costs
+from parcolony.model.arrays import Longs
 from parcolony.model.instance import WEIGHT_ROUNDING, Instance
 from parcolony.model.load_rules import LoadRules
-from parcolony.model.pairs import fitting, frozen, select, with_last_pairs
+from parcolony.model.pairs import Pairs, fitting, frozen, select, with_last_pairs
 from parcolony.model.presolve import Presolved, presolve
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
-from parcolony.model.ruled import ruled_instance
-from parcolony.model.task_rules import Apart, TaskMap
-from parcolony.model.whole_weights import whole_weights
+from parcolony.model.problem import Problem, capacities_of, hard_capacities, pairs_of, rules_of
+from parcolony.model.task_rules import TaskMap, apart_lists, copy_pairs, map_tasks, merge_pairs, optional_tasks
+from parcolony.model.whole_costs import peak_scale, whole_costs
+from parcolony.model.whole_loads import whole_loads
 
 
 def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
-    """The instance of a problem. Problems that differ only in units or in a constant a task give the same one."""
+    """The instance of a problem. Problems that differ only in units or in a constant a task give the same one.
+
+    Without presolve it is the instance to which the numbers in checkpoints of formats 1 and 2 refer. That keeps all
+    rules and, if there are any, has one unit for all agents, in which only decimals are exact.
+    """
     problem, constant = presolve(problem) if with_presolve else Presolved(problem, Fraction(0))
-    instance = ruled_instance(problem) if rules_of(problem).stated() else _plain_instance(problem)
-    return replace(instance, scale=instance.scale._replace(offset=instance.scale.offset + constant))
+    rules, pairs, real = rules_of(problem), pairs_of(problem), problem.num_agents
+    tasks, has_rules = map_tasks(rules, pairs), bool(rules.stated())
+    if pairs.weight.max(initial=0) > (hard := hard_capacities(problem)).min():
+        pairs = select(pairs, fitting(pairs, hard))
+    pairs, source, target = copy_pairs(pairs, tasks)
+    members = int(np.bincount(target).max()) if rules.together else 1  # of the largest set of tasks that go together
 
+    loads = whole_loads(pairs, capacities_of(problem), rules, with_presolve)
+    pairs, places = _with_spare_agents(pairs._replace(weight=loads.weight), problem, tasks, source, target)
+    loads = loads._replace(weight=pairs.weight)  # which frees the weights without the spare agents
+    costs = whole_costs(pairs, rules, loads, problem.maximize, members)
+    pairs, scale = pairs._replace(cost=costs.pair), costs.scale
 
-def _plain_instance(problem: Problem) -> Instance:
-    pairs, user_capacity = pairs_of(problem), capacities_of(problem)
-    if pairs.weight.max(initial=0) > user_capacity.min():
-        pairs = select(pairs, fitting(pairs, user_capacity))
-    if len(optional := np.flatnonzero(~np.isnan(problem.unassigned_cost))):
-        pairs = with_last_pairs(pairs, problem.num_agents, optional, problem.unassigned_cost[optional], 0)
-        user_capacity = np.pad(user_capacity, ((0, 0), (0, 1)))
-    cost, base_cost, scale = relative_costs(pairs, problem.maximize)
-    resources = [whole_weights(pairs.agent, *numbers) for numbers in zip(pairs.weight, user_capacity, strict=True)]
-    weight = resources[0].weight[None] if len(resources) == 1 else np.array([whole.weight for whole in resources])
-    capacity, tasks = np.array([whole.capacity for whole in resources]), TaskMap.identity(problem.num_tasks)
+    def with_spares(numbers: NDArray[Any], theirs: ArrayLike = 0) -> NDArray[Any]:
+        return np.concatenate([numbers, np.full((*numbers.shape[:-1], len(places)), theirs, numbers.dtype)], axis=-1)
+
+    def load_rules(margin: Longs) -> LoadRules:
+        least, if_used = (np.maximum(least + margin, 0) * (least > 0) for least in (loads.least, loads.least_if_used))
+        limits = with_spares(least), with_spares(if_used, places), with_spares(loads.free, places)
+        return LoadRules(*limits, with_spares(costs.overtime), with_spares(costs.fixed))
+
+    capacity, exact = with_spares(loads.capacity, places), with_spares(loads.exact, True)
+    if members > 1:
+        pairs = merge_pairs(pairs, target, real + len(places))
+        pairs = select(pairs, fitting(pairs, capacity + WEIGHT_ROUNDING * members * ~exact))
+    if rules.minimize_peak_load:
+        pairs, scale = pairs._replace(cost=np.zeros(len(pairs.cost))), peak_scale(pairs, loads, members)
     return Instance(
-        pairs=frozen(pairs._replace(cost=cost, weight=weight)),
+        pairs=frozen(pairs),
         capacity=capacity,
-        real_agents=problem.num_agents,
-        scale=scale,
-        base_cost=base_cost,
-        exact=np.array([whole.exact for whole in resources]),
-        weight_unit=np.array([whole.unit for whole in resources]),
-        weight_step=np.array([whole.step for whole in resources]),
-        rounding=WEIGHT_ROUNDING,
-        load=LoadRules.of_capacity(capacity),
-        relaxed_load=LoadRules.of_capacity(capacity),
-        apart=Apart.none(tasks.first),
+        real_agents=real,
+        scale=scale._replace(offset=scale.offset + constant),
+        base_cost=np.bincount(target, costs.base).astype(float) if members > 1 else costs.base,
+        exact=exact,
+        weight_unit=with_spares(loads.unit, loads.unit[:, :1] if has_rules else 1),
+        weight_step=with_spares(loads.step, 1),
+        rounding=WEIGHT_ROUNDING * members,
+        load=load_rules(loads.rounding),
+        relaxed_load=load_rules(-loads.rounding * members),  # each relaxed pair gives up as much as the largest set's
+        apart=apart_lists(rules, tasks),
         task_map=tasks,
-        peak=False,
-        has_rules=False,
+        peak=rules.minimize_peak_load,
+        has_rules=has_rules,
     )
+
+
+def _with_spare_agents(
+    pairs: Pairs, problem: Problem, tasks: TaskMap, source: Longs, target: Longs
+) -> tuple[Pairs, Longs]:
+    """Add the pairs that leave a task out. Also returns the load that each spare agent takes, if it takes any.
+
+    The first is for tasks of one agent. A task of several has its own, which takes all its copies or none.
+    """
+    optional = ~np.isnan(problem.unassigned_cost)
+    if not optional.any() or not len(out := np.flatnonzero(optional_tasks(tasks, optional)[source])):
+        return pairs, np.zeros(0, np.int64)
+    first, several = tasks.first[source[out]], tasks.copies[source[out]] > 1
+    _, which, counts = np.unique(first[several], return_inverse=True, return_counts=True)
+    agent = np.full(len(out), problem.num_agents)
+    agent[several] += 1 + which
+    cost = np.where(target[out] == first, problem.unassigned_cost[source[out]], 0.0)
+    return with_last_pairs(pairs, agent, out, cost, several), np.concatenate([[0], counts])

@@ -43,7 +43,7 @@ class RunState:
     limits: Limits
     checkpoint_every: float
     ranks: int
-    presolved: bool = True  # plans, prices and proofs are those of the instance that this gives
+    presolved: bool = True  # false for a run begun in format 1 or 2, whose plans, prices and proofs keep their instance
     prices: Floats | None  # resource × agent, on the instance; None until the set-up is complete
     shared: Shared
     bound: float  # as of the last exchange absorbed

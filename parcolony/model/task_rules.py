@@ -43,6 +43,12 @@ class TaskMap(NamedTuple):
         copies, pinned, impossible = (np.broadcast_to(value, tasks) for value in (1, UNPINNED, False))
         return cls(np.arange(tasks), copies, pinned, impossible)
 
+    @property
+    def is_identity(self) -> bool:
+        """Whether each of the user's tasks is one of the instance's, with all its pairs."""
+        changed = self.copies.max() > 1 or self.pinned.max() != UNPINNED or self.impossible.any()
+        return len(self.first) == len(self.pinned) and not changed
+
     def to_assignment(self, real: list[int | None]) -> list[Any]:
         """From the real agent, or None, of each of the instance's tasks."""
         if self.copies.max() == 1:
@@ -52,6 +58,8 @@ class TaskMap(NamedTuple):
 
 
 def map_tasks(rules: Rules, pairs: Pairs) -> TaskMap:
+    if not (len(rules.pinned) or rules.together or rules.apart or rules.several_agents):
+        return TaskMap.identity(len(rules.agents_per_task))
     group = _groups(rules)
     groups = int(group.max()) + 1
     copies = np.zeros(groups, np.int64)
@@ -89,6 +97,8 @@ def optional_tasks(tasks: TaskMap, optional: Flags) -> Flags:
 
 def copy_pairs(pairs: Pairs, tasks: TaskMap) -> tuple[Pairs, Longs, Longs]:
     """The pairs of each copy of the user's tasks; for each copy, the user's task and the instance's."""
+    if tasks.is_identity:
+        return pairs, tasks.first, tasks.first
     source = np.repeat(np.arange(len(tasks.first)), tasks.copies)
     target = tasks.first[source] + places_within(tasks.copies)
     counts = np.diff(pairs.start)[source] * ~tasks.impossible[source]
@@ -101,8 +111,6 @@ def copy_pairs(pairs: Pairs, tasks: TaskMap) -> tuple[Pairs, Longs, Longs]:
 
 def merge_pairs(pairs: Pairs, target: Longs, agents: int) -> Pairs:
     """Add up the tasks with the same target, at the agents that may take them all."""
-    if np.array_equal(target, np.arange(len(target))):
-        return pairs
     key = target[pairs.task] * agents + pairs.agent
     order = np.argsort(key, kind="stable")
     starts = np.flatnonzero(np.diff(key[order], prepend=-1))
@@ -115,6 +123,8 @@ def merge_pairs(pairs: Pairs, target: Longs, agents: int) -> Pairs:
 
 def apart_lists(rules: Rules, tasks: TaskMap) -> Apart:
     """The user's lists with all copies of their tasks, and the copies of each task that stands in none of them."""
+    if not rules.apart and tasks.is_identity:
+        return Apart.none(tasks.first)
     index, member = list_entries(rules.apart)
     copies = tasks.copies[member]
     entries = np.repeat(index * len(tasks.pinned) + tasks.first[member], copies) + places_within(copies)

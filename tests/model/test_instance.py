@@ -7,12 +7,11 @@ import pytest
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import Problem
 from parcolony.model.standard import standardise
-from parcolony.model.whole_weights import whole_weights
 from tests.oracles import tiny_problem
 
 
 def one_knapsack(weights, capacity):
-    return whole_weights(np.zeros(len(weights), np.int32), weights, np.array([capacity]))
+    return standardise(Problem(None, [weights], [capacity]))
 
 
 def test_scores_agree_with_exact_evaluation():
@@ -54,8 +53,9 @@ def test_decimals_are_judged_as_typed(weights, capacity, fits):
 def test_weights_with_too_many_digits_are_rounded_up_by_at_most_two_units(seed):
     rng = np.random.default_rng(seed)
     weights = rng.random(50) * 10.0 ** rng.integers(-20, 20, 50)
-    whole, _, (unit,), (exact,), _ = one_knapsack(weights, 2 * weights.max())
-    assert not exact
+    instance = one_knapsack(weights, 2 * weights.max())
+    whole, unit = instance.pairs.weight[0], instance.weight_unit.item()
+    assert not instance.exact.any()
     for rounded, weight in zip(whole.tolist(), weights.tolist(), strict=True):
         assert rounded - 2 <= Fraction(repr(weight)) / Fraction(repr(float(unit))) <= rounded
 
@@ -70,4 +70,4 @@ def test_near_multiples_keep_exactly_the_sets_that_fit(measure):
         whole = one_knapsack(weights, capacity)
         fits = subsets @ [Fraction(repr(weight)) for weight in weights.tolist()] <= Fraction(repr(capacity))
         assert whole.exact.all()
-        assert np.array_equal(subsets @ whole.weight <= whole.capacity, fits)
+        assert np.array_equal(subsets @ whole.pairs.weight[0] <= whole.capacity.item(), fits)

@@ -6,7 +6,7 @@ import pytest
 
 from parcolony.model import whole_weights as module
 from parcolony.model.evaluation import as_typed
-from parcolony.model.whole_weights import whole_weights
+from parcolony.model.whole_weights import Groups, totals, whole_weights
 
 MEASURES = [1, 7, 0.001, 1 / 3, 0.1 * 3, 1e-30, 1 / 7000, np.pi, 1e20 / 3]
 EXACT_KINDS = [
@@ -37,10 +37,15 @@ def knapsacks(rng, kinds, agents):
     return agent[order], np.concatenate(rows)[order], capacity
 
 
+def scaled(agent, weight, capacity):
+    whole = whole_weights(agent, weight, Groups(capacity[None]))
+    return whole._replace(room=np.minimum(whole.room[0], totals(agent, whole.weight, len(capacity))))
+
+
 def check(agent, weight, capacity):
-    whole = whole_weights(agent, weight, capacity)
-    assert whole.weight.dtype == whole.capacity.dtype == np.int64
-    for one, (room, unit, exact, step) in enumerate(zip(*(field.tolist() for field in whole[1:]), strict=True)):
+    whole = scaled(agent, weight, capacity)
+    assert whole.weight.dtype == whole.room.dtype == np.int64
+    for one, (room, unit, exact, step, drift) in enumerate(zip(*(field.tolist() for field in whole[1:]), strict=True)):
         typed = np.array([as_typed(number) for number in weight[agent == one]], object)
         units = whole.weight[agent == one].astype(object)
         subsets = np.array(list(itertools.product((0, 1), repeat=len(typed))), object)
@@ -51,6 +56,7 @@ def check(agent, weight, capacity):
             assert np.array_equal(fits, fitted)
             assert all(min(size % int(step), -size % int(step)) <= step / 4 for size in units)
             assert units * unit == pytest.approx(weight[agent == one], rel=1e-15, abs=step * unit / 4)
+            assert max(abs(subsets @ (units - typed / as_typed(unit)))) <= drift
         else:
             assert fitted[fits].all()
             assert (subsets @ np.maximum(units - 2, 0) <= room)[fitted].all()
@@ -77,12 +83,12 @@ def test_rounding_lets_nothing_new_fit_and_adds_at_most_two_units(rng):
 
 def test_an_agent_comes_out_the_same_alone_as_among_others(rng):
     agent, weight, capacity = knapsacks(rng, OTHER_KINDS + EXACT_KINDS, 150)
-    together = whole_weights(agent, weight, capacity)
+    together = scaled(agent, weight, capacity)
     for one in range(len(capacity)):
         own = agent == one
-        alone = whole_weights(agent[own] * 0, weight[own], capacity[[one]])
+        alone = scaled(agent[own] * 0, weight[own], capacity[[one]])
         assert np.array_equal(alone.weight, together.weight[own])
-        assert [field[0] for field in alone[1:]] == [field[one] for field in together[1:]]
+        assert [field[0] for field in alone[1:-1]] == [field[one] for field in together[1:-1]]
 
 
 @pytest.mark.parametrize(
@@ -100,12 +106,12 @@ def test_an_agent_comes_out_the_same_alone_as_among_others(rng):
 )
 def test_common_factors_are_divided_out(weight, capacity, units, room, unit):
     whole = check(np.zeros(len(weight), np.int32), np.array(weight, float), np.array([capacity], float))
-    assert (whole.weight.tolist(), whole.capacity[0], whole.unit[0]) == (units, room, pytest.approx(unit))
+    assert (whole.weight.tolist(), whole.room[0], whole.unit[0]) == (units, room, pytest.approx(unit))
 
 
 @pytest.mark.parametrize("measure", [1, 1 / 3])
 def test_totals_stay_within_int64(measure):
     weight = np.random.default_rng(1).integers(10**14, 10**15, 50_000) * float(measure)
     weight[0] = measure
-    whole = whole_weights(np.zeros(len(weight), np.int32), weight, np.array([1e30]))
-    assert whole.capacity[0] == sum(whole.weight.tolist()) < 2**61
+    whole = scaled(np.zeros(len(weight), np.int32), weight, np.array([1e30]))
+    assert whole.room[0] == sum(whole.weight.tolist()) < 2**61

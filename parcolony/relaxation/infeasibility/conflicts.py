@@ -8,10 +8,10 @@ from parcolony.model.arrays import Indices, Longs
 from parcolony.model.evaluation import as_typed, plain
 from parcolony.model.instance import Instance
 from parcolony.model.names import counted, label
-from parcolony.model.problem import Problem, pairs_of, rules_of
+from parcolony.model.problem import Problem, hard_capacities, pairs_of, rules_of
 from parcolony.model.sums import exact_sums
 from parcolony.model.task_rules import UNPINNED, TaskMap, list_entries
-from parcolony.relaxation.infeasibility.demand import hard_capacities, required_tasks
+from parcolony.relaxation.infeasibility.demand import required_tasks
 from parcolony.relaxation.infeasibility.phrases import listing, of_resource
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.arrays import Flags, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import Pairs, fitting, select
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.problem import Problem, hard_capacities, pairs_of, rules_of
 from parcolony.model.task_rules import copy_pairs, map_tasks
 
 
@@ -17,11 +17,6 @@ class Demand(NamedTuple):
     pairs: Pairs  # those that the instance has kept
     source: Longs  # the user's task
     required: Flags
-
-
-def hard_capacities(problem: Problem) -> Floats:
-    """Resource × agent, and infinite where overtime is allowed."""
-    return np.where(np.isnan(rules_of(problem).overtime_cost), capacities_of(problem), np.inf)
 
 
 def required_tasks(instance: Instance) -> Flags:

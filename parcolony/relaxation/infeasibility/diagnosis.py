@@ -12,10 +12,10 @@ from parcolony.model.costs import EPSILON
 from parcolony.model.evaluation import plain
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import Pairs, by_task, first_of_least, select
-from parcolony.model.problem import Problem, rules_of
+from parcolony.model.problem import Problem, hard_capacities, rules_of
 from parcolony.model.sums import exact_sum
 from parcolony.relaxation.infeasibility.conflicts import conflicts, why_homeless
-from parcolony.relaxation.infeasibility.demand import demand_of, hard_capacities, required_tasks
+from parcolony.relaxation.infeasibility.demand import demand_of, required_tasks
 from parcolony.relaxation.infeasibility.least_loads import unfilled_least_loads
 from parcolony.relaxation.infeasibility.phrases import EXPLAINED, listing, of_resource
 from parcolony.relaxation.linear.prices import priced_costs, shortage_prices

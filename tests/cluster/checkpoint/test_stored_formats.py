@@ -81,6 +81,17 @@ def test_a_run_of_format_2_keeps_the_rules_that_a_presolve_would_remove_and_resu
     assert read_state(twice).instance().has_rules
 
 
+def test_a_proof_of_format_2_goes_on_with_the_rounded_weights_that_it_began_with(tmp_path):
+    old = Path(shutil.copy(DATA / "checkpoint-2-thirds.h5", tmp_path))
+    state = read_state(old)
+    with open_checkpoint(old) as stored:
+        assert stored.proof(0).trees
+    assert standardise(state.problem).exact.all()
+    assert set(state.instance().weight_unit.ravel()) == {2.0**-39}
+    result = parcolony.solve(None, prove=True, checkpoint=old)
+    assert (result.status, result.objective) == ("optimal", parcolony.solve(state.problem, prove=True).objective)
+
+
 @pytest.mark.parametrize("method", ["guided", "classic"])
 def test_format_3_has_the_greedy_plan_and_is_presolved(method):
     state = read_state(DATA / f"checkpoint-3-{method}.h5")
