@@ -19,17 +19,25 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
+from parcolony.compiled import by_reference, callee
+
 PACKAGE = __name__.partition(".")[0]
 
 
 def fingerprint(kernel: Any, signature: Any, processor: object) -> str:
     """Of a kernel for these types of arguments."""
-    tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, processor
+    tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, processor, _of_extensions()
     return _digest(tools, [*map(_of_kernel, _reached(kernel))], [*map(_of_type, signature)])
 
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+@functools.cache
+def _of_extensions() -> str:
+    """Our additions to numba shape the code of every kernel."""
+    return _digest(*(Path(inspect.getfile(module)).read_bytes() for module in (by_reference, callee)))
 
 
 def _reached(kernel: Any) -> list[Any]:
@@ -62,7 +70,7 @@ def _globals_of(kernel: Any) -> dict[str, Any]:
     found = {name: scope[name] for name in names if name in scope}
     for module in [x for x in found.values() if isinstance(x, ModuleType) and x.__name__.startswith(PACKAGE)]:
         found |= {f"{module.__name__}.{name}": vars(module)[name] for name in names if name in vars(module)}
-    return {name: getattr(value, "compiled", value) for name, value in found.items()}
+    return {name: getattr(value, "linked", value) for name, value in found.items()}
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

@@ -1,6 +1,7 @@
 """The decorators that make a function a cached numba kernel."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
@@ -9,33 +10,46 @@ import numba
 import numpy as np
 from numba.extending import typeof_impl
 
+from parcolony.compiled import by_reference  # noqa: F401 (importing it registers its type with numba)
+from parcolony.compiled.callee import CalleeCompiler, CalleeType
 from parcolony.compiled.store import KernelStore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Numba compiles a kernel again for each integer type and each constant that it is called with; this makes them one.
-as_int = cast(Callable[[Any], int], np.int64)
+as_int = cast(Callable[[Any], int], np.int64)  # the same width in compiled and in interpreted code
 
 _interpreting = ContextVar("interpreting", default=False)
 
 
 class Kernel:
-    """A function that runs as machine code, except within `interpreted`. Other kernels see only the former."""
+    """A function that runs as machine code, except within `interpreted`."""
 
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        options["no_cfunc_wrapper"] = True  # nothing calls a kernel from C, and the wrapper takes time to compile
-        options.setdefault("no_cpython_wrapper", function.__name__.startswith("_"))  # nor a private one from Python
-        options["nogil"] = True  # the rank's heartbeat goes on during a long kernel
-        self._function, self.compiled = function, numba.njit(error_model="numpy", **options)(function)
-        KernelStore(self.compiled)
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        self.function, self.inline = function, inline
 
     def __call__(self, *arguments: Any) -> Any:
-        return (self._function if _interpreting.get() else self.compiled)(*arguments)
+        return (self.function if _interpreting.get() else self.compiled)(*arguments)
+
+    @functools.cached_property
+    def compiled(self) -> Any:
+        """What Python calls. It releases the interpreter's lock, so that the rank's heartbeat goes on."""
+        return self._dispatcher(nogil=True)
+
+    @functools.cached_property
+    def linked(self) -> Any:
+        """What other kernels call."""
+        return self._dispatcher(pipeline_class=CalleeCompiler, no_cpython_wrapper=True, forceinline=self.inline)
+
+    def _dispatcher(self, **options: Any) -> Any:
+        options |= {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}  # nothing calls a kernel from C
+        dispatcher = numba.njit(**options)(self.function)
+        KernelStore(dispatcher)
+        return dispatcher
 
 
 @typeof_impl.register(Kernel)
 def _type_of_kernel(kernel: Kernel, _: Any) -> Any:
-    return numba.typeof(kernel.compiled)
+    return CalleeType(kernel.linked)
 
 
 @contextlib.contextmanager
@@ -50,17 +64,10 @@ def interpreted() -> Iterator[None]:
 
 
 def hot_kernel(function: Function) -> Function:
-    """Compile a function that allocates no array, on first use and with strict floating point.
-
-    Without reference counting, handing a named tuple of arrays to another kernel costs nothing. Callees that are first
-    compiled from here inherit that, so they must not allocate either.
-    """
-    return cast(Function, Kernel(function, _nrt=False))
+    """Compile a function on first use, with strict floating point. It counts no references, so it cannot allocate."""
+    return cast(Function, Kernel(function, inline=False))
 
 
 def inline_kernel(function: Function) -> Function:
-    """Compile a small step of a hot kernel into its callers, where a call would cost more than the step.
-
-    Only kernels can call it.
-    """
-    return cast(Function, Kernel(function, _nrt=False, forceinline=True, no_cpython_wrapper=True))
+    """Likewise, but copied into each kernel that calls it: for a small step that would cost less than a call."""
+    return cast(Function, Kernel(function, inline=True))

@@ -1,6 +1,6 @@
 """The cache of one kernel: a file for each fingerprint, which survives damage, races and a full disk.
 
-Numba has no public way to cache a function by anything but its own file, so all that is private to numba stands here.
+Numba has no public way to cache a function by anything but its own file, so this module uses private ones.
 """
 
 import hashlib

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from numba import njit
 
 from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.standard import standardise
@@ -11,18 +10,13 @@ from tests.runs import ring_problem
 from tests.search.guided.plans import ant_on
 
 
-@njit
-def called_from_python(pairs, task, agent):
-    return find_pair(pairs, task, agent)
-
-
 @pytest.mark.parametrize("forbidden", [0, 0.1, 0.5, 0.95])
 @pytest.mark.parametrize("agents", [1, 2, 17])
 def test_both_searches_find_every_pair_and_no_other(agents, forbidden):
     pairs = standardise(random_problem(0, agents, 40, forbidden=forbidden, room=9)).pairs
     table = np.full((agents, 40), NO_PAIR)
     table[pairs.agent, pairs.task] = np.arange(len(pairs.cost))
-    assert [[called_from_python(pairs, task, agent) for task in range(40)] for agent in range(agents)] == table.tolist()
+    assert [[find_pair(pairs, task, agent) for task in range(40)] for agent in range(agents)] == table.tolist()
     assert [locate(pairs, np.full(40, agent)).tolist() for agent in range(agents)] == table.tolist()
 
 
