@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.model.arrays import Floats, Longs
 
 ABSENT = -1
@@ -53,7 +53,7 @@ def pop(heap: Heap) -> tuple[int, float]:
     least, least_key = heap.item[0], heap.key[0]
     heap.size[0] -= 1
     last = heap.size[0]
-    place = as_int(0)
+    place = 0
     while 2 * place + 1 < last:
         child = 2 * place + 1
         if child + 1 < last and heap.key[child + 1] < heap.key[child]:

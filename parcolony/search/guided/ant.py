@@ -14,16 +14,14 @@ from parcolony.search.guided.moves.local_search import begin_descent, descend, n
 from parcolony.search.guided.moves.neighbourhood import AGENTS, new_neighbourhood, open_agents
 from parcolony.search.guided.plan import working_plan
 from parcolony.search.guided.plan.priced import PricedInstance
-from parcolony.search.guided.plan.rules import SearchRules
+from parcolony.search.guided.plan.rule_state import RuleState
 from parcolony.search.guided.plan.working_plan import TOUCHED, WorkingPlan, new_working_plan
 from parcolony.search.protocol import Steps
 
 WORK_PER_STEP = 160_000.0  # the interpreter's share
 WORK_PER_LOADED_TASK = 16.0
-LEAST_DESCENT = 20_000_000.0  # a local search may take this much work, or as much as the rebuild before it ...
-MOST_DESCENT = 1_000_000_000.0  # ... up to this
-SLICE = 20_000_000.0  # of a rebuild, between two chances to tend to MPI and signals
-MOVES_SLICE = 10_000_000.0  # likewise of a local search or of chains, before their effort is counted
+LEAST_DESCENT, MOST_DESCENT = 2e7, 1e9  # within these, a local search may take as much work as the rebuild before it
+SLICE = 1e7  # the work between two chances to tend to MPI and signals
 RULED_EFFORT, EFFORT_PER_RIVAL = 2.5, 0.2  # how much longer it takes to judge a move under rules
 EFFORT_PER_RESOURCE = 0.45  # likewise, for each after the first
 REPAIR_PENALTIES = (10.0, 1000.0)  # a repair raises the penalties by stages, so that cheap cures are tried first
@@ -32,7 +30,7 @@ REPAIR_PENALTIES = (10.0, 1000.0)  # a repair raises the penalties by stages, so
 class Ant:
     """The working space of a colony's ants. Nothing in it outlasts the next `take`. It adds up the `work` done."""
 
-    def __init__(self, priced: PricedInstance, rules: SearchRules | None = None) -> None:
+    def __init__(self, priced: PricedInstance, rules: RuleState | None = None) -> None:
         tasks, agents = len(priced.pairs.start) - 1, priced.capacity.shape[1]
         self.plan, self.work = new_working_plan(priced, rules), 0.0
         self._order, self._part = priced.order, np.arange(agents, dtype=np.int32)
@@ -40,7 +38,7 @@ class Ant:
         self._hood, self._graph = new_neighbourhood(tasks, agents), new_factor_graph(priced)
         self._offers, self._agenda = new_offers(tasks), new_agenda(agents)
         self._chains, self._groups = new_chains(agents), new_groups(agents)
-        # What a unit of the work of local search and chains counts. Their limits are in such units.
+        # Local search and chains count their work as for one resource without rules. This factor makes it true.
         self.effort = 1 + EFFORT_PER_RESOURCE * (len(priced.capacity) - 1)
         if rules is not None:
             rivals = float(np.square(np.diff(rules.apart.start)).sum()) / tasks
@@ -124,5 +122,5 @@ class Ant:
 
 def _slices(work: float) -> list[float]:
     """Equal parts of the work of a local search or of chains, each short enough to heed a signal in time."""
-    count = math.ceil(work / MOVES_SLICE)
+    count = math.ceil(work / SLICE)
     return [work / count for _ in range(count)]

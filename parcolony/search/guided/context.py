@@ -16,7 +16,7 @@ from parcolony.search.guided.ant import Ant
 from parcolony.search.guided.messages.factor_graph import Move
 from parcolony.search.guided.plan.narrowed import OUT_OF_REACH, narrow
 from parcolony.search.guided.plan.priced import cheapest_pairs, price_instance
-from parcolony.search.guided.plan.rules import search_rules
+from parcolony.search.guided.plan.rule_state import new_rule_state
 from parcolony.search.guided.plan.scales import NEVER
 from parcolony.search.opening.sets import AgentSet, AgentSets
 
@@ -32,7 +32,7 @@ class SearchContext:
         self.instance = instance
         self._apart = apart = apart_prices(instance, prices)
         self.priced, self.scales = price_instance(instance, prices, apart, split_spare=split_spare)
-        self.ant = Ant(self.priced, search_rules(instance, self.scales.weight, apart))
+        self.ant = Ant(self.priced, new_rule_state(instance, self.scales.weight, apart))
         self._bound = instance.scale.round_up(linear_bound(instance, prices, apart))  # from which reduced costs count
         self._short_term, self._long_term = memory in ("both", "short-term"), memory in ("both", "long-term")
         self.agents_in_use, self._prices = instance.agents, prices

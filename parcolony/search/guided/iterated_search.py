@@ -26,14 +26,14 @@ from parcolony.search.guided.plan.priced import cheapest_pairs
 from parcolony.search.opening.chooser import Chooser
 from parcolony.search.protocol import Steps
 
-PATIENCE = 2.0  # steps on all agents, or more on fewer, that a trip takes without a gain
+PATIENCE = 2.0  # a trip ends after this many steps without a gain; a step on only some agents counts for less
 INTENSE_PATIENCE = 8.0  # the same, once its find is good enough for the population
-BARREN_TRIPS = 15  # for each ant: trips without a better plan before the colony starts afresh
+BARREN_TRIPS = 15  # the colony starts afresh after this many trips for each ant without a better plan
 FOUNDERS = 5  # plans built from nothing before any are crossed; more gives variety, and a slower start
 POLISH_CYCLE = 8  # while a large plan is polished, the bandit chooses the origin of one trip in this many
 NEAR = 0.4  # plans within this share of the usual spacing are variants of one, and only the best stays
 JUMP = 0.23  # how readily the open agents take in a wasteful stranger rather than a neighbour
-PENALTY_KEPT = 0.9  # of the penalties' rise, when a trip chooses its agents: the last set may have been too small
+PENALTY_KEPT = 0.9  # the power of the penalties' rise that outlasts a set of agents, which may have been too small
 
 _OWN_ORIGIN = {Origin.INCUMBENT: Origin.MEMBER, Origin.MEMBER_AND_INCUMBENT: Origin.TWO_MEMBERS}
 

@@ -2,11 +2,11 @@
 
 import math
 
-from parcolony.compiled.kernel import as_int, inline_kernel
+from parcolony.compiled.kernel import inline_kernel
 from parcolony.model.pairs import Pairs
 from parcolony.search.guided.messages.exact_messages import SURE
 from parcolony.search.guided.messages.factor_graph import SWEEPS, FactorGraph, scale_belief
-from parcolony.search.guided.plan.rules import SearchRules
+from parcolony.search.guided.plan.rule_state import RuleState
 
 TAKEN = 1e-6  # what is left, in each sweep, of an edge to a slot that a rival holds for good
 
@@ -15,7 +15,7 @@ WORK_PER_RIVAL = 2.0
 
 
 @inline_kernel
-def apart_messages(pairs: Pairs, graph: FactorGraph, rules: SearchRules | None, agent: int, sharpness: float) -> float:
+def apart_messages(pairs: Pairs, graph: FactorGraph, rules: RuleState | None, agent: int, sharpness: float) -> float:
     """Renew them for the offers to one agent. Returns the work."""
     if rules is None:
         return 0.0
@@ -24,14 +24,14 @@ def apart_messages(pairs: Pairs, graph: FactorGraph, rules: SearchRules | None, 
         return work
     edges = graph.offers[graph.first_offer[agent] : graph.first_offer[agent] + graph.offer_count[agent]]
     for edge in edges:
-        task = as_int(pairs.task[graph.pair[edge]])
+        task = pairs.task[graph.pair[edge]]
         if graph.counts[SWEEPS] == 1:
-            _start(graph, rules, as_int(edge), task, sharpness)
+            _start(graph, rules, edge, task, sharpness)
         taken, spent = _look_at_rivals(rules, task, agent)
         work += spent
         if taken:
             graph.field[edge] *= TAKEN
-            scale_belief(graph, as_int(edge), TAKEN)
+            scale_belief(graph, edge, TAKEN)
 
     for replying in (False, True):
         for edge in edges:
@@ -47,12 +47,12 @@ def apart_messages(pairs: Pairs, graph: FactorGraph, rules: SearchRules | None, 
                 else:
                     slots.odds[apart.lists[entry]] += own
             if replying:
-                scale_belief(graph, as_int(edge), change)
+                scale_belief(graph, edge, change)
     return work
 
 
 @inline_kernel
-def _start(graph: FactorGraph, rules: SearchRules, edge: int, task: int, sharpness: float) -> None:
+def _start(graph: FactorGraph, rules: RuleState, edge: int, task: int, sharpness: float) -> None:
     """The fields have paid for each slot, so one that stays empty loses its price."""
     apart, prices, slots, rank = rules.apart, rules.prices, rules.slots, edge - graph.first[graph.task[edge]]
     slots.rank[graph.pair[edge]] = rank
@@ -64,7 +64,7 @@ def _start(graph: FactorGraph, rules: SearchRules, edge: int, task: int, sharpne
 
 
 @inline_kernel
-def _look_at_rivals(rules: SearchRules, task: int, agent: int) -> tuple[bool, float]:
+def _look_at_rivals(rules: RuleState, task: int, agent: int) -> tuple[bool, float]:
     """Whether one that will not move is at the agent, and the work. It also clears the odds of the task's lists."""
     apart, taken, work = rules.apart, False, 0.0
     for entry in range(apart.lists_start[task], apart.lists_start[task + 1]):

@@ -14,12 +14,13 @@ from parcolony.model.arrays import Floats, Longs, Singles
 from parcolony.search.guided.plan.load_cost import LoadValue
 
 SURE = 1e-12  # no chance or message is nearer to impossible; much more, and agents count on tasks that never come
-CELLS = 200  # grid cells for the heaviest offer, shared among the resources; finer costs more, and converges worse ...
-LEAST_CELLS = 40
-FINE_CELLS = 1024  # ... but is needed where leaving one cell empty ...
-STEEP = 4.0  # ... loses this many natural logarithms
-DEVIATIONS = 2.0  # a row spans this many deviations of the load each way ...
-MARGIN = 1.4  # ... plus this many heaviest offers; less is faster, but hides the exchanges that mend a bad fill
+# Weights are rounded to a grid. The heaviest offer spans CELLS, divided among the resources, but at least LEAST_CELLS.
+CELLS, LEAST_CELLS = 200, 40
+# A finer grid costs more and converges worse. It is used only where one empty cell loses STEEP natural logarithms.
+FINE_CELLS, STEEP = 1024, 4.0
+# Each way from the likely load, a row spans DEVIATIONS standard deviations and MARGIN heaviest offers. A narrower row
+# is faster, but hides the exchanges that mend a bad fill.
+DEVIATIONS, MARGIN = 2.0, 1.4
 KNEE = 6.0  # the loss past which a load's value falls as a power, so that an agent far off still feels a pull
 
 MOST_OFFERS = 600
@@ -92,7 +93,7 @@ def _lay_rows(offers: Offers, count: int, value: LoadValue, largest: float) -> N
 def _value_loads(row: Singles, low: int, value: LoadValue) -> None:
     """About exp(-loss) up to the knee, and falling as the loss to the sixth beyond. No call, so that it vectorises."""
     single = np.float32
-    room, slack_rate, overload_rate = single(value.room - low), single(value[1]), single(value[2])
+    room, slack_rate, overload_rate = single(value.room - low), single(value.slack_rate), single(value.overload_rate)
     hinge, hinge_rate = single(value.hinge), single(value.hinge_rate)
     for cell in range(len(row)):
         slack = room - single(np.int32(cell))
@@ -116,9 +117,8 @@ def exact_messages(offers: Offers, count: int, value: LoadValue, resources: int)
     per_cell, room = 1 / cell, value.room
     for offer in range(count):
         offers.size[offer] = int(offers.weight[offer] * per_cell + 0.5)
-        room -= offers.chance[offer] * (
-            offers.weight[offer] - offers.size[offer] * cell
-        )  # what the grid is likely to miss
+        rounded_off = offers.weight[offer] - offers.size[offer] * cell
+        room -= offers.chance[offer] * rounded_off
     value = LoadValue(
         np.floor((room + 0.5) / cell),
         value.slack_rate * cell,

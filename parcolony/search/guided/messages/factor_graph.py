@@ -1,22 +1,25 @@
-"""What one ant rebuilds: some free tasks, the open agents that each may go to, and its first leaning to each."""
+"""What one ant rebuilds: some free tasks, the open agents that each may go to, and its first leaning to each.
+
+A task's doubt is the share of its belief that does not lie with its leading agent: a half if it is torn between two.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.compiled.random import shuffle, uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, Singles, Stream
 from parcolony.search.guided.memory.pheromone import FAINTEST, TRODDEN
 from parcolony.search.guided.moves.neighbourhood import AGENTS, TASKS, Neighbourhood
 from parcolony.search.guided.plan.priced import MOST_EDGES, PricedInstance
-from parcolony.search.guided.plan.rules import may_offer, may_stay, note_undecided
+from parcolony.search.guided.plan.rule_state import may_offer, may_stay, note_undecided
 from parcolony.search.guided.plan.working_plan import WorkingPlan
 
 CUTOFF = 8.0  # pairs that start this many natural logarithms behind a task's best are left out
 JOLT = 3.0  # the spread of the first messages; it breaks symmetry and, unlike noise in the fields, fades
-LEAST_DOUBT = 0.02  # what even a task without doubt uses up, which limits the free tasks of an agent
+LEAST_DOUBT = 0.02  # added to each task's doubt, so that an agent never frees very many
 
 FREE, SWEEPS = range(2)
 
@@ -29,7 +32,7 @@ class Move(NamedTuple):
     """How to rebuild."""
 
     sharpness: float  # natural logarithms of preference for each unit of cost: one over the temperature
-    doubt: float  # how much doubt is freed at each open agent; a task torn between two agents brings a half
+    doubt: float  # each open agent's tasks are freed until their doubt adds up to this
     noise: float  # the spread of the fields, in natural logarithms
     loyalty: float  # the pull to where the plan and its mate have a task, likewise
     short_term: float  # the pull of a full short-term trail, likewise
@@ -37,7 +40,7 @@ class Move(NamedTuple):
 
 
 class Reinforcement(NamedTuple):
-    """A slower one builds better plans, and fewer."""
+    """How fast tasks are pushed to decide. Slower reinforcement builds better plans, but fewer."""
 
     warm_sweeps: int  # before it starts
     push: float  # its rate
@@ -81,8 +84,8 @@ class FactorGraph(NamedTuple):
     doubt_left: Floats
     first_offer: Indices
     offer_count: Indices
-    gaussian: Flags  # resource × agent: its messages are still the Gaussian ones ...
-    tilt: Floats  # ... with this slope
+    gaussian: Flags  # resource × agent: whether its messages are still the Gaussian ones
+    tilt: Floats  # resource × agent: the slope of the last Gaussian messages
 
 
 def new_factor_graph(priced: PricedInstance) -> FactorGraph:
@@ -115,7 +118,7 @@ def new_factor_graph(priced: PricedInstance) -> FactorGraph:
 
 @inline_kernel
 def _is_passed_over(pair: int, task: int, move: Move, guides: Guides, stream: Stream) -> bool:
-    """By chance, and the more readily the fainter its long-term trail. The mate's pair never is."""
+    """The fainter a pair's long-term trail, the likelier it gets no edge. The mate's pair always gets one."""
     if move.long_term == 0 or pair == guides.mate[task]:
         return False
     chance = move.long_term - (guides.long_term[pair] - FAINTEST) / TRODDEN
@@ -136,15 +139,15 @@ def _list_pairs(
 ) -> tuple[int, int]:
     """Put a task's plausible open pairs on the edges from `first`, the best first. Returns their end, and the looks."""
     pairs, present, end, looks = priced.pairs, plan.pair[task], first, 0
-    unlisted = may_offer(plan.loads.rules, task, as_int(plan.agent[task]))
+    unlisted = may_offer(plan.loads.rules, task, plan.agent[task])
     for pair in priced.order[pairs.start[task] : pairs.start[task + 1]]:
         looks += 1
         behind = priced.reduced[pair] - priced.reduced[graph.pair[first]] - priced.tie if end > first else 0.0
         if move.sharpness * behind > CUTOFF:
             break
-        if not is_open[pairs.agent[pair]] or not may_offer(plan.loads.rules, task, as_int(pairs.agent[pair])):
+        if not is_open[pairs.agent[pair]] or not may_offer(plan.loads.rules, task, pairs.agent[pair]):
             continue
-        if pair == present or not _is_passed_over(as_int(pair), task, move, guides, stream):
+        if pair == present or not _is_passed_over(pair, task, move, guides, stream):
             graph.pair[end], unlisted, end = pair, unlisted and pair != present, end + 1
             if end - first == MOST_EDGES:
                 break
@@ -157,7 +160,7 @@ def _list_pairs(
 def _start_beliefs(
     priced: PricedInstance, graph: FactorGraph, node: int, present: int, move: Move, guides: Guides, stream: Stream
 ) -> float:
-    """Give a free task's edges their fields and first messages. Returns its doubt: the share of all but the leader."""
+    """Give a free task's edges their fields and first messages. Returns its doubt."""
     total = leader = 0.0
     least, mate = priced.reduced[graph.pair[graph.first[node]]], guides.mate[priced.pairs.task[present]]
     for edge in range(graph.first[node], graph.end[node]):
@@ -222,21 +225,21 @@ def free_tasks(
             graph.gaussian[resource, agent], graph.tilt[resource, agent] = True, 0
     shuffle(stream, held)
 
-    free, edges, looks, rules = as_int(0), as_int(0), 0, plan.loads.rules
+    free, edges, looks, rules = 0, 0, 0, plan.loads.rules
     for task in held:
-        present, agent = as_int(plan.pair[task]), plan.agent[task]
+        present, agent = plan.pair[task], plan.agent[task]
         misplaced = move.sharpness * priced.reduced[present] > 1 + 4 * uniform(stream)
         if (
             graph.doubt_left[agent] <= 0
             and guides.mate[task] == present
             and not misplaced
-            and may_stay(rules, as_int(task), as_int(agent))
+            and may_stay(rules, task, agent)
         ):
             continue
-        end, looked = _list_pairs(priced, plan, graph, hood.is_open, as_int(task), edges, move, guides, stream)
+        end, looked = _list_pairs(priced, plan, graph, hood.is_open, task, edges, move, guides, stream)
         looks += looked
         if end > edges + 1 or (end > edges and graph.pair[edges] != present):
-            note_undecided(rules, as_int(task), True)
+            note_undecided(rules, task, True)
             graph.first[free], graph.end[free], graph.free[free] = edges, end, free
             graph.doubt_left[agent] -= LEAST_DOUBT + _start_beliefs(priced, graph, free, present, move, guides, stream)
             for resource in range(len(graph.room)):

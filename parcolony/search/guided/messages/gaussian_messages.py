@@ -3,10 +3,8 @@
 import math
 
 from parcolony.compiled.kernel import hot_kernel
-from parcolony.search.guided.messages.exact_messages import WORK_PER_AGENT, Offers, heaviest_offer
+from parcolony.search.guided.messages.exact_messages import Offers, heaviest_offer
 from parcolony.search.guided.plan.load_cost import LoadValue
-
-WORK_PER_OFFER = 28.0
 
 
 @hot_kernel
@@ -47,8 +45,3 @@ def gaussian_messages(offers: Offers, count: int, value: LoadValue, tilt: float)
         gain = weight * (slope + bend * weight * (offers.chance[offer] - 0.5))
         offers.message[offer] = math.exp(min(max(gain, -25.0), 25.0))
     return slope
-
-
-@hot_kernel
-def gaussian_work(count: int) -> float:
-    return WORK_PER_AGENT + WORK_PER_OFFER * count

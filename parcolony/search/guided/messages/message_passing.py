@@ -2,23 +2,24 @@
 
 import numpy as np
 
-from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.compiled.random import shuffle
 from parcolony.model.arrays import Indices, Stream
 from parcolony.search.guided.messages.apart_messages import apart_messages
-from parcolony.search.guided.messages.exact_messages import MOST_OFFERS, SURE, Offers, exact_messages
+from parcolony.search.guided.messages.exact_messages import MOST_OFFERS, SURE, WORK_PER_AGENT, Offers, exact_messages
 from parcolony.search.guided.messages.factor_graph import FREE, SWEEPS, FactorGraph, offer_edge, scale_belief
-from parcolony.search.guided.messages.gaussian_messages import gaussian_messages, gaussian_work
+from parcolony.search.guided.messages.gaussian_messages import gaussian_messages
 from parcolony.search.guided.plan.load_cost import LoadValue, load_value
 from parcolony.search.guided.plan.priced import PricedInstance
-from parcolony.search.guided.plan.rules import note_undecided
+from parcolony.search.guided.plan.rule_state import note_undecided
 from parcolony.search.guided.plan.working_plan import WorkingPlan, move
 
-GAUSSIAN_ABOVE = 3.0  # the summed variance of an agent's offers down to which Gaussian messages serve
+GAUSSIAN_ABOVE = 3.0  # an agent's messages are Gaussian while the variance of its number of tasks exceeds this
 MOST_SWEEPS = 150
 HOPELESS_BELIEF = 1e-3  # only an edge whose belief is this far behind the leader's can be dropped
 
 WORK_PER_TURN = 10.0
+WORK_PER_GAUSSIAN_OFFER = 28.0
 
 _ONE = 0x3F800000  # the bits of 1.0 in single precision
 
@@ -26,7 +27,7 @@ _ONE = 0x3F800000  # the bits of 1.0 in single precision
 @inline_kernel
 def _update_messages(graph: FactorGraph, offers: Offers, resource: int, agent: int, value: LoadValue) -> float:
     """Renew an agent's messages about one resource. Returns the work."""
-    count = as_int(graph.offer_count[agent])
+    count = graph.offer_count[agent]
     edges = graph.offers[graph.first_offer[agent] : graph.first_offer[agent] + count]
     if graph.gaussian[resource, agent]:
         variance = 0.0
@@ -38,7 +39,7 @@ def _update_messages(graph: FactorGraph, offers: Offers, resource: int, agent: i
 
     if graph.gaussian[resource, agent]:
         graph.tilt[resource, agent] = gaussian_messages(offers, count, value, graph.tilt[resource, agent])
-        work = gaussian_work(count)
+        work = WORK_PER_AGENT + WORK_PER_GAUSSIAN_OFFER * count
     else:
         for k in range(count):  # each task's chance of coming, leaving out what this agent told it
             edge = edges[k]
@@ -48,7 +49,7 @@ def _update_messages(graph: FactorGraph, offers: Offers, resource: int, agent: i
         work = exact_messages(offers, count, value, len(graph.room))
 
     for k in range(count):
-        scale_belief(graph, as_int(edges[k]), offers.message[k] / graph.message[resource, edges[k]])
+        scale_belief(graph, edges[k], offers.message[k] / graph.message[resource, edges[k]])
         graph.message[resource, edges[k]] = offers.message[k]
     return work
 
@@ -63,7 +64,7 @@ def _rough_power(share: float, exponent: float) -> float:
 @inline_kernel
 def _reinforce_task(graph: FactorGraph, node: int, push: float) -> int:
     """Move a free task's fields toward its beliefs and drop its hopeless edges. Returns its leading pair."""
-    first = lead = as_int(graph.first[node])
+    first = lead = graph.first[node]
     for edge in range(first + 1, graph.end[node]):
         if graph.belief[edge] > graph.belief[lead]:
             lead = edge
@@ -83,7 +84,7 @@ def _reinforce_task(graph: FactorGraph, node: int, push: float) -> int:
                 graph.weight[resource, kept] = graph.weight[resource, edge]
         kept += 1
     graph.end[node], graph.total[node] = kept, total
-    return as_int(leader)
+    return leader
 
 
 @inline_kernel
@@ -91,10 +92,10 @@ def _reinforce(priced: PricedInstance, plan: WorkingPlan, graph: FactorGraph, fr
     """Reinforce all free tasks, and settle those with one agent left. Returns how many stay free."""
     push, left = graph.reinforcement.push * (sweep - graph.reinforcement.warm_sweeps) ** 0.25, 0
     for place in range(free):
-        node = as_int(graph.free[place])
+        node = graph.free[place]
         leader = _reinforce_task(graph, node, push)
         if graph.end[node] == graph.first[node] + 1 or sweep == MOST_SWEEPS:
-            note_undecided(plan.loads.rules, as_int(priced.pairs.task[leader]), False)
+            note_undecided(plan.loads.rules, priced.pairs.task[leader], False)
             if plan.pair[priced.pairs.task[leader]] != leader:
                 move(priced, plan, leader)
             for resource in range(len(graph.room)):
@@ -102,7 +103,7 @@ def _reinforce(priced: PricedInstance, plan: WorkingPlan, graph: FactorGraph, fr
         else:
             graph.free[left] = node
             left += 1
-            for edge in range(as_int(graph.first[node]), as_int(graph.end[node])):
+            for edge in range(graph.first[node], graph.end[node]):
                 offer_edge(graph, edge)
     return left
 
@@ -124,11 +125,10 @@ def sweep_on(
         counts[SWEEPS] += 1
         shuffle(stream, agents)
         for agent in agents:
-            work += apart_messages(priced.pairs, graph, loads.rules, as_int(agent), sharpness)
+            work += apart_messages(priced.pairs, graph, loads.rules, agent, sharpness)
             for resource in range(len(graph.room) if graph.offer_count[agent] else 0):
-                room = graph.room[resource, agent]
-                value = load_value(priced, loads, loads.rules, resource, as_int(agent), room, sharpness)
-                work += _update_messages(graph, offers, resource, as_int(agent), value)
+                value = load_value(priced, loads, resource, agent, graph.room[resource, agent], sharpness)
+                work += _update_messages(graph, offers, resource, agent, value)
         work += WORK_PER_TURN * len(agents)
         if counts[SWEEPS] > graph.reinforcement.warm_sweeps:
             for agent in agents:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Stream
 from parcolony.model.pairs import NO_PAIR
@@ -40,7 +40,7 @@ def new_groups(agents: int) -> Groups:
 def _root(parent: Indices, agent: int) -> int:
     while parent[agent] != agent:
         parent[agent] = parent[parent[agent]]
-        agent = as_int(parent[agent])
+        agent = parent[agent]
     return agent
 
 
@@ -53,14 +53,14 @@ def cross(priced: PricedInstance, plan: WorkingPlan, groups: Groups, allowance: 
     moved, touched = plan.moved[: plan.counts[MOVED]], plan.touched[: plan.counts[TOUCHED]]
     strict, old, new = allowance == FEASIBILITY_FIRST, plan.account, groups.account
     for agent in touched:
-        add_up(priced, plan, as_int(agent), new)
+        add_up(priced, plan, agent, new)
         groups.parent[agent] = agent
         groups.change[agent] = new[agent, COST] - old[agent, COST]
         groups.change[agent] += 0.0 if strict else new[agent, PENALTY] - old[agent, PENALTY]
         groups.overload[agent] = new[agent, OVERLOAD] - old[agent, OVERLOAD] if strict else 0.0
     for task in moved:
-        left = _root(groups.parent, as_int(priced.pairs.agent[plan.was[task]]))
-        joined = _root(groups.parent, as_int(plan.agent[task]))
+        left = _root(groups.parent, priced.pairs.agent[plan.was[task]])
+        joined = _root(groups.parent, plan.agent[task])
         if left != joined:
             groups.parent[left] = joined
             groups.change[joined] += groups.change[left]
@@ -74,12 +74,12 @@ def cross(priced: PricedInstance, plan: WorkingPlan, groups: Groups, allowance: 
             groups.kept[agent] = excess < -ROUNDING or (excess <= 0 and kept)
             gain -= change if groups.kept[agent] else 0.0
     for task in moved:
-        if not groups.kept[_root(groups.parent, as_int(plan.agent[task]))]:
-            move(priced, plan, as_int(plan.was[task]))
+        if not groups.kept[_root(groups.parent, plan.agent[task])]:
+            move(priced, plan, plan.was[task])
         plan.was[task] = NO_PAIR
     for agent in touched:
         plan.is_touched[agent] = False
-        if groups.kept[_root(groups.parent, as_int(agent))]:
+        if groups.kept[_root(groups.parent, agent)]:
             for entry in range(new.shape[1]):
                 old[agent, entry] = new[agent, entry]
     plan.counts[MOVED] = plan.counts[TOUCHED] = 0

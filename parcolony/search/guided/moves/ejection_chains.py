@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.heap import Heap, clear, new_heap, pop, push
-from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices
 from parcolony.model.pairs import NO_PAIR
-from parcolony.search.guided.moves.local_search import FAR_AGENTS
 from parcolony.search.guided.plan.load_cost import penalty, penalty_after, waste_after
-from parcolony.search.guided.plan.priced import PricedInstance
-from parcolony.search.guided.plan.rules import NO_TASK
+from parcolony.search.guided.plan.priced import FAR_AGENTS, PricedInstance
+from parcolony.search.guided.plan.rule_state import NO_TASK
 from parcolony.search.guided.plan.working_plan import WorkingPlan, move
 
 WORK_PER_TASK = 25.0
@@ -54,39 +53,37 @@ def _search(
 
     The chain is a cheap one or, with `light`, one of light tasks, which gets through where the other does not.
     """
-    pairs, loads, nobody = priced.pairs, plan.loads, as_int(NO_TASK)
+    pairs, loads = priced.pairs, plan.loads
     agent, count, work, before = source, 0, 0.0, penalty(priced, loads, source)
     while True:
-        comes, task = as_int(chains.comes[agent]), as_int(plan.head[agent])
+        comes, task = chains.comes[agent], plan.head[agent]
         most = before * (1 - 1e-9) if agent == source else penalty(priced, loads, agent)
         while task != NO_TASK:
             work, left = work + WORK_PER_TASK, penalty_after(priced, loads, agent, task, comes)
             if left <= most:
                 length = waste_after(priced, loads, agent, task, comes) - plan.reduced[task]
-                so_far, leaves = (
-                    (0.0, task) if agent == source else (chains.length[agent], as_int(chains.leaves[agent]))
-                )
+                so_far, leaves = (0.0, task) if agent == source else (chains.length[agent], chains.leaves[agent])
                 for pair in priced.order[
                     pairs.start[task] : min(pairs.start[task + 1], pairs.start[task] + FAR_AGENTS)
                 ]:
-                    to, work = as_int(pairs.agent[pair]), work + WORK_PER_PAIR
+                    to, work = pairs.agent[pair], work + WORK_PER_PAIR
                     if to == agent or chains.done[to] or not plan.own[to]:
                         continue
-                    if to == source and penalty_after(priced, loads, to, leaves, as_int(pair)) >= before:
+                    if to == source and penalty_after(priced, loads, to, leaves, pair) >= before:
                         continue
-                    total = _bulk(priced, as_int(pair)) if light else so_far + max(length + priced.reduced[pair], 0)
+                    total = _bulk(priced, pair) if light else so_far + max(length + priced.reduced[pair], 0)
                     if chains.comes[to] == NO_PAIR:
                         chains.reached[count], count = to, count + 1
                     elif total >= chains.length[to]:
                         continue
                     chains.comes[to], chains.leaves[to], chains.length[to] = pair, leaves, total
                     push(chains.heap, to, total)
-            task = as_int(plan.after[task])
+            task = plan.after[task]
         if work > MOST_WORK or not chains.heap.size[0]:
             return -1, count, work
         agent = pop(chains.heap)[0]
         chains.done[agent] = True
-        if agent == source or penalty_after(priced, loads, agent, nobody, as_int(chains.comes[agent])) == 0:
+        if agent == source or penalty_after(priced, loads, agent, NO_TASK, chains.comes[agent]) == 0:
             return agent, count, work
 
 
@@ -101,14 +98,14 @@ def relieve(
     work = 0.0
     for done in range(len(agents)):
         source, failures = agents[done], 0
-        while failures < 2 and penalty(priced, plan.loads, as_int(source)) > 0:
+        while failures < 2 and penalty(priced, plan.loads, source) > 0:
             if work >= allowance:
                 return work, done
-            agent, count, spent = _search(priced, plan, chains, as_int(source), failures > 0)
+            agent, count, spent = _search(priced, plan, chains, source, failures > 0)
             failures, work = failures + (agent < 0), work + spent
             while agent >= 0:
-                pair = as_int(chains.comes[agent])
-                agent = as_int(plan.agent[priced.pairs.task[pair]])
+                pair = chains.comes[agent]
+                agent = plan.agent[priced.pairs.task[pair]]
                 move(priced, plan, pair)
                 agent = -1 if agent == source else agent
             for reached in chains.reached[:count]:

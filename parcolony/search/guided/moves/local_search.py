@@ -8,12 +8,10 @@ from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Indices, Longs
 from parcolony.model.pairs import NO_PAIR
 from parcolony.search.guided.plan.load_cost import penalty, value_after, waste, waste_after
-from parcolony.search.guided.plan.priced import PricedInstance, find_pair
-from parcolony.search.guided.plan.rules import NO_TASK
+from parcolony.search.guided.plan.priced import FAR_AGENTS, NEAR_AGENTS, PricedInstance, find_pair
+from parcolony.search.guided.plan.rule_state import NO_TASK
 from parcolony.search.guided.plan.working_plan import WorkingPlan, move
 
-NEAR_AGENTS = 4  # how many of its best agents a task tries; many more when it is at an overloaded one
-FAR_AGENTS = 16
 LEAST_GAIN = 1e-7
 
 WORK_PER_TASK = 80.0
@@ -49,12 +47,12 @@ def _best_trade(
 
     No swap gains if it wastes the whole budget at the task's new agent, which shows without a look at the other pair.
     """
-    pairs, loads, nobody, none = priced.pairs, plan.loads, as_int(NO_TASK), as_int(NO_PAIR)
-    old, source, to = plan.pair[task], as_int(plan.agent[task]), as_int(pairs.agent[new])
+    pairs, loads, nobody, none = priced.pairs, plan.loads, NO_TASK, NO_PAIR
+    old, source, to = plan.pair[task], plan.agent[task], pairs.agent[new]
     base = pairs.cost[new] - pairs.cost[old]
     base -= value_after(priced, loads, source, nobody, none) + value_after(priced, loads, to, nobody, none)
     best = base + value_after(priced, loads, source, task, none) + value_after(priced, loads, to, nobody, new)
-    partner, work, other = none, WORK_PER_TASK, as_int(plan.head[to])
+    partner, work, other = none, WORK_PER_TASK, plan.head[to]
     while other != NO_TASK:
         left = budget - (waste_after(priced, loads, to, other, new) - plan.reduced[other])
         work += WORK_PER_PARTNER
@@ -65,28 +63,28 @@ def _best_trade(
                 change += value_after(priced, loads, source, task, back) + value_after(priced, loads, to, other, new)
                 if change < best:
                     best, partner = change, back
-        other = as_int(plan.after[other])
+        other = plan.after[other]
     return best, partner, work
 
 
 @inline_kernel
 def _improve(priced: PricedInstance, plan: WorkingPlan, task: int, horizon: float) -> float:
     """Make the first trade of this task that gains. Returns the work."""
-    source, work = as_int(plan.agent[task]), WORK_PER_TASK
+    source, work = plan.agent[task], WORK_PER_TASK
     overloaded, wasted = penalty(priced, plan.loads, source) > 0, waste(priced, plan.loads, source)
     first, end = priced.pairs.start[task], priced.pairs.start[task + 1]
     for new in priced.order[first : min(end, first + (FAR_AGENTS if overloaded or horizon == np.inf else NEAR_AGENTS))]:
-        to, loss = as_int(priced.pairs.agent[new]), priced.reduced[new] - plan.reduced[task]
+        to, loss = priced.pairs.agent[new], priced.reduced[new] - plan.reduced[task]
         if to == source or loss >= horizon or not plan.own[to]:
             continue
         # A swap gains no more than the two agents waste, so one of its two tasks loses less than half of that.
         both = wasted + waste(priced, plan.loads, to)
         if loss >= both * (1 if overloaded else 0.5):
             continue
-        change, partner, spent = _best_trade(priced, plan, task, as_int(new), both - loss, horizon)
+        change, partner, spent = _best_trade(priced, plan, task, new, both - loss, horizon)
         work += spent
         if change < -LEAST_GAIN:
-            move(priced, plan, as_int(new))
+            move(priced, plan, new)
             if partner != NO_PAIR:
                 move(priced, plan, partner)
             break

@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.compiled.random import below, uniform
 from parcolony.model.arrays import Flags, Indices, Longs, Stream
 from parcolony.search.guided.plan.load_cost import waste
-from parcolony.search.guided.plan.priced import NO_SPARE, PricedInstance
-from parcolony.search.guided.plan.rules import NO_TASK
+from parcolony.search.guided.plan.priced import FAR_AGENTS, NO_SPARE, PricedInstance
+from parcolony.search.guided.plan.rule_state import NO_TASK
 from parcolony.search.guided.plan.working_plan import REDUCED, WorkingPlan
 
 AGENTS, TASKS = range(2)
 WASTEFUL = -1  # in place of the first agent: choose one that wastes much
-NEIGHBOURS = 3  # of a task's best agents, through which the neighbourhood grows
-SHUFFLED = 16  # of a task's best pairs; no step looks further, as a rule
+NEIGHBOURS = 3  # the neighbourhood grows through this many of each task's best agents
 TRIES = 50  # for each agent that is to be opened
 
 WORK_PER_TASK = 12.0
@@ -39,9 +38,9 @@ def new_neighbourhood(tasks: int, agents: int) -> Neighbourhood:
 @inline_kernel
 def _wasteful(priced: PricedInstance, plan: WorkingPlan, part: Indices, rivals: int, stream: Stream) -> int:
     """Of some random agents, the one with the greatest share in the plan's value above the price bound."""
-    best, most = as_int(0), -np.inf
+    best, most = 0, -np.inf
     for _ in range(rivals):
-        agent = as_int(part[below(stream, len(part))])
+        agent = part[below(stream, len(part))]
         excess = plan.account[agent, REDUCED] + waste(priced, plan.loads, agent)
         if excess > most:
             best, most = agent, excess
@@ -50,10 +49,10 @@ def _wasteful(priced: PricedInstance, plan: WorkingPlan, part: Indices, rivals: 
 
 @inline_kernel
 def _shuffle_ties(priced: PricedInstance, task: int, stream: Stream) -> int:
-    """Or else a task would only ever try the same few of many like agents. Returns the pairs that were looked at."""
-    order, first, last = priced.order, as_int(priced.pairs.start[task]), as_int(priced.pairs.start[task + 1])
+    """Reorder a task's tied pairs, or it would always try the same few of many like agents. Returns the looks."""
+    order, first, last = priced.order, priced.pairs.start[task], priced.pairs.start[task + 1]
     end = first  # of the ties at hand
-    for place in range(first, min(first + SHUFFLED, last) if priced.tie else first):
+    for place in range(first, min(first + FAR_AGENTS, last) if priced.tie else first):
         if place == end:
             limit, end = priced.reduced[order[place]] + priced.tie, end + 1
             while end < last and priced.reduced[order[end]] < limit:
@@ -87,7 +86,7 @@ def open_agents(
     while opened < min(count, len(part)) and tries < TRIES * count:
         tries += 1
         if count >= len(part):
-            agent = as_int(part[opened])
+            agent = part[opened]
         elif spare != NO_SPARE and (opened == count - 1 or tries == TRIES * count):
             agent, spare = spare, NO_SPARE
         elif tries == 1 and first != WASTEFUL:
@@ -98,12 +97,12 @@ def open_agents(
             task = hood.tasks[below(stream, held)]
             start, options = priced.pairs.start[task], priced.pairs.start[task + 1] - priced.pairs.start[task]
             reach = NEIGHBOURS if 2 * tries < TRIES * count else options
-            agent = as_int(priced.pairs.agent[priced.order[start + below(stream, min(reach, options))]])
+            agent = priced.pairs.agent[priced.order[start + below(stream, min(reach, options))]]
         if plan.own[agent] and not hood.is_open[agent] and agent != spare:
             hood.is_open[agent], hood.agents[opened], task = True, agent, plan.head[agent]
             opened += 1
             while task != NO_TASK:
-                ties += _shuffle_ties(priced, as_int(task), stream)
+                ties += _shuffle_ties(priced, task, stream)
                 hood.tasks[held], task = task, plan.after[task]
                 held += 1
     hood.counts[AGENTS], hood.counts[TASKS] = opened, held

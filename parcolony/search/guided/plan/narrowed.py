@@ -12,7 +12,7 @@ from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.pairs import frozen, select
 from parcolony.relaxation.linear.prices import apart_prices, priced_costs, surcharged
 from parcolony.search.guided.plan.priced import PricedInstance, price_instance
-from parcolony.search.guided.plan.rules import SearchRules, search_rules
+from parcolony.search.guided.plan.rule_state import RuleState, new_rule_state
 from parcolony.search.guided.plan.scales import Scales
 
 OUT_OF_REACH = np.float32(1e31)  # a reduced cost above any real one
@@ -25,7 +25,7 @@ EFFORT_WITH_LISTS = 2.5  # their slots are priced anew
 class Narrowed(NamedTuple):
     priced: PricedInstance
     scales: Scales
-    rules: SearchRules
+    rules: RuleState
     bound: float  # from which its reduced costs count
 
 
@@ -64,7 +64,7 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
         surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum())
         surcharge[places] = apart.surcharge
         apart = apart._replace(surcharge=surcharge)
-    rules = search_rules(instance, scales.weight, apart)
+    rules = new_rule_state(instance, scales.weight, apart)
     assert rules is not None
     rules.shut[:] = ~used
     narrowed = whole._replace(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import as_int, inline_kernel
+from parcolony.compiled.kernel import inline_kernel
 from parcolony.model.arrays import Floats, Indices, Longs, Singles
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
@@ -18,9 +18,10 @@ from parcolony.relaxation.linear.apart import ApartPrices
 from parcolony.relaxation.linear.prices import priced_costs, surcharged
 from parcolony.search.guided.plan.scales import Scales, measure_scales, squeeze
 
-GRAINS = 10  # any overload counts as at least a typical weight over this, however fine the unit of weight
+GRAINS = 10  # however fine the unit of weight, an overload is penalised as at least a typical weight divided by this
+NEAR_AGENTS, FAR_AGENTS = 4, 16  # a move tries this many of a task's best agents: the far ones to relieve an overload
 MOST_EDGES = 12  # agents that a free task may choose between, besides its present one
-JITTER = 0.02  # in regrets; without it, every task would name the same few of many like agents
+JITTER = 0.02  # noise in the ranking, in regrets; without it, every task would name the same few of many like agents
 TIE = 0.1  # in regrets: reduced costs this near count as equal, and are ranked anew for each step
 NO_SPARE = -1
 SPARE_TASKS = 100  # the optional tasks that share one spare agent, where that agent is split
@@ -30,14 +31,14 @@ class PricedInstance(NamedTuple):
     pairs: Pairs
     capacity: Longs  # resource × agent
     price: Floats  # resource × agent
-    squeeze: Floats  # resource × agent: what the messages charge for a unit of slack where the total slack is fixed
+    squeeze: Floats  # resource × agent: the messages' loss for a unit of slack; see `scales.squeeze`
     step: Floats  # resource × agent: every weight is very nearly a multiple of this
     grain: Floats  # resource × agent: what is added to any overload before it is penalised
     least_waste: Floats  # for each agent, the least that its load's cost and the price of its slack can add up to
     reduced: Singles  # for each pair: cost plus priced weight and slots, above the task's least
     order: Indices  # each task's pairs by rising reduced cost, in their own places
-    tie: float  # zero for a large problem, which is not worth a second copy of the order
-    spare: int  # the one agent that holds all tasks which are left out; NO_SPARE in a large problem
+    tie: float  # steps shuffle a copy of `order` among reduced costs this near; zero saves a large problem the copy
+    spare: int  # the agent that holds the tasks that are left out; NO_SPARE if there is none, or the problem is large
 
 
 def price_instance(
@@ -47,7 +48,7 @@ def price_instance(
     pairs = instance.pairs
     reduced, slack_loss = _reduced_costs(pairs, prices), squeeze(instance)
     scales = measure_scales(instance, prices, reduced, slack_loss)
-    if apart is not None:  # only now, since its prices make ties, which say nothing of the scale
+    if apart is not None:  # the scales come first, since the slots' prices make ties that would shrink the regret
         reduced = _reduced_costs(surcharged(pairs, apart), prices)
     order = _ranked(pairs, reduced, JITTER * scales.regret)
     source = np.arange(instance.agents)  # for each agent here, the instance's
@@ -80,17 +81,15 @@ def find_pair(pairs: Pairs, task: int, agent: int) -> int:
     """The pair of a task and an agent, or NO_PAIR."""
     first, end = pairs.start[task], pairs.start[task + 1]
     if first + agent < end and pairs.agent[first + agent] == agent:
-        return as_int(first + agent)
+        return first + agent
     while end - first > 1:
         middle = (first + end) >> 1
         ahead = pairs.agent[middle] <= agent
         first, end = middle if ahead else first, end if ahead else middle
-    return as_int(first if pairs.agent[first] == agent else NO_PAIR)
+    return first if pairs.agent[first] == agent else NO_PAIR
 
 
 def _least_waste(instance: Instance, prices: Floats) -> Floats:
-    if not instance.has_rules:
-        return np.zeros(instance.agents)
     least = least_priced_cost(instance.load, instance.capacity, prices, instance.needed)
     least[least == np.inf] = 0.0  # no load suits the agent, so it is penalised whatever it holds
     return least + (prices * instance.capacity).sum(axis=0)

@@ -8,23 +8,25 @@ import numpy as np
 from parcolony.model.arrays import Floats, Singles
 from parcolony.model.instance import Instance
 
-PENALTY = 4  # the usual penalty, in prices; lower lets ants cross overload more freely, and end in it more often
-LEAST_PRICE = 8  # in regrets for a typical task: the price on which an agent with spare capacity is penalised
-# Where the total slack is fixed, each agent has a share of it. An overload of that size costs at least so many regrets.
+# Overload is penalised at this many times its price. With less, ants cross overload more freely, but often end in it.
+PENALTY = 4
+# Spare capacity has no price, so for the penalty a typical task's weight is priced at no less than this many regrets.
+LEAST_PRICE = 8
+# Where the total slack is fixed, an overload as large as an agent's share of it costs at least this many regrets.
 SLACK_PENALTY = 2
-# An agent whose share of the slack is below this fraction of a task's weight is held to it so many times as firmly.
+# As that share falls below TIGHT times a task's weight, the loss for slack rises to TIGHT_SQUEEZE times the usual.
 TIGHT, TIGHT_SQUEEZE = 0.1, 3.0
-NEVER = 3000  # a cost this many times the small ones means "never", and sets no scale
-IN_DOUBT = 4  # tasks an agent, for the margin
-SAMPLE = 2000  # tasks that are looked at
+NEVER = 3000  # a cost this many times the small ones stands for "never", and is left out of the scales
+CLOSE_CALLS = 4  # an agent needs about this many tasks that could go either way, to fill up well
+SAMPLE = 2000  # the scales are measured on about this many tasks
 
 
 class Scales(NamedTuple):
     regret: float  # what a task typically loses at its second agent
-    spread: float  # what it typically loses at any
-    margin: float  # the regret below which each agent has just enough tasks in doubt to fill up well
+    spread: float  # what it loses on average at all but its best
+    margin: float  # the regret below which there are CLOSE_CALLS tasks for each agent
     weight: Floats  # resource × agent: that of a typical task
-    penalty: Floats  # resource × agent: for a unit of overload, where none has been a problem yet
+    penalty: Floats  # resource × agent: the rate for a unit of overload, before the search adapts it
 
 
 def measure_scales(instance: Instance, prices: Floats, reduced: Singles, slack_loss: Floats) -> Scales:
@@ -40,10 +42,10 @@ def measure_scales(instance: Instance, prices: Floats, reduced: Singles, slack_l
 
 
 def squeeze(instance: Instance) -> Floats:
-    """Where each task weighs the same everywhere, the total slack is fixed and prices say nothing of it.
+    """Resource × agent: what the messages lose, in natural logarithms, for each unit of slack.
 
-    Slack at one agent is then overload at another, so each loses one natural logarithm for holding its share, or
-    more where that is too little for any task.
+    It is zero unless each task weighs the same everywhere. The total slack is then fixed and has no price, though too
+    much of it at one agent means overload at another. So an agent that holds its even share loses one logarithm.
     """
     pairs, rates = instance.pairs, np.zeros(instance.capacity.shape)
     for resource, unit in enumerate(instance.weight_unit):
@@ -74,5 +76,5 @@ def _typical_losses(instance: Instance, reduced: Singles) -> tuple[float, float,
     spread = max(float(loss[others].mean()), 1e-2 * small)
     regrets = loss[others & (place == 1)]
     regret = max(float(regrets.mean()), 0.02 * spread)
-    margin = np.quantile(regrets, min(IN_DOUBT * instance.real_agents / instance.tasks, 0.5))
+    margin = np.quantile(regrets, min(CLOSE_CALLS * instance.real_agents / instance.tasks, 0.5))
     return regret, spread, max(float(margin), 0.02 * regret)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
+from parcolony.compiled.kernel import hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, Singles
 from parcolony.model.pairs import NO_PAIR
 from parcolony.search.guided.plan.load_cost import Loads, costs_after, overload, penalty
 from parcolony.search.guided.plan.priced import PricedInstance
-from parcolony.search.guided.plan.rules import NO_TASK, SearchRules, note_holder
+from parcolony.search.guided.plan.rule_state import NO_TASK, RuleState, note_holder
 
 MOVED, TOUCHED = range(2)
 COST, PENALTY, OVERLOAD, REDUCED = range(4)
@@ -33,7 +33,7 @@ class WorkingPlan(NamedTuple):
     counts: Longs  # of those two lists
 
 
-def new_working_plan(priced: PricedInstance, rules: SearchRules | None = None) -> WorkingPlan:
+def new_working_plan(priced: PricedInstance, rules: RuleState | None = None) -> WorkingPlan:
     """An empty one, for `load` to fill."""
     tasks, (resources, agents) = len(priced.pairs.start) - 1, priced.capacity.shape
     return WorkingPlan(
@@ -64,7 +64,7 @@ def _join(priced: PricedInstance, plan: WorkingPlan, task: int, pair: int) -> No
     if plan.head[agent] != NO_TASK:
         plan.before[plan.head[agent]] = task
     plan.head[agent] = task
-    note_holder(plan.loads.rules, task, as_int(agent), pair)
+    note_holder(plan.loads.rules, task, agent, pair)
     for resource in range(len(priced.capacity)):
         plan.loads.weight[resource, task] = priced.pairs.weight[resource, pair]
         plan.loads.slack[resource, agent] -= plan.loads.weight[resource, task]
@@ -73,7 +73,7 @@ def _join(priced: PricedInstance, plan: WorkingPlan, task: int, pair: int) -> No
 @hot_kernel
 def move(priced: PricedInstance, plan: WorkingPlan, pair: int) -> None:
     """Give a pair's task to its agent."""
-    task = as_int(priced.pairs.task[pair])
+    task = priced.pairs.task[pair]
     old, source, before, after = plan.pair[task], plan.agent[task], plan.before[task], plan.after[task]
     if old == pair:
         return
@@ -98,7 +98,7 @@ def move(priced: PricedInstance, plan: WorkingPlan, pair: int) -> None:
 @inline_kernel
 def add_up(priced: PricedInstance, plan: WorkingPlan, agent: int, account: Floats) -> None:
     """Work out an agent's account afresh. A running total would lose small costs beside huge ones."""
-    cost, account[agent, PENALTY] = costs_after(priced, plan.loads, agent, as_int(NO_TASK), as_int(NO_PAIR))
+    cost, account[agent, PENALTY] = costs_after(priced, plan.loads, agent, NO_TASK, NO_PAIR)
     reduced, task = 0.0, plan.head[agent]
     while task != NO_TASK:
         cost += priced.pairs.cost[plan.pair[task]]
@@ -116,7 +116,7 @@ def load(priced: PricedInstance, plan: WorkingPlan, chosen: Indices) -> None:
         for resource in range(len(priced.capacity)):
             plan.loads.slack[resource, agent] = priced.capacity[resource, agent]
     for task in range(len(chosen)):
-        _join(priced, plan, task, as_int(chosen[task]))
+        _join(priced, plan, task, chosen[task])
     for agent in range(len(plan.head)):
         if plan.own[agent]:
             add_up(priced, plan, agent, plan.account)
@@ -128,7 +128,7 @@ def overloaded(priced: PricedInstance, plan: WorkingPlan, agents: Indices) -> in
     count = 0
     for agent in agents:
         agents[count] = agent
-        count += penalty(priced, plan.loads, as_int(agent)) > 0
+        count += penalty(priced, plan.loads, agent) > 0
     return count
 
 
@@ -136,7 +136,7 @@ def overloaded(priced: PricedInstance, plan: WorkingPlan, agents: Indices) -> in
 def move_all(priced: PricedInstance, plan: WorkingPlan, chosen: Indices) -> None:
     for task in range(len(chosen)):
         if chosen[task] != plan.pair[task]:
-            move(priced, plan, as_int(chosen[task]))
+            move(priced, plan, chosen[task])
 
 
 @hot_kernel

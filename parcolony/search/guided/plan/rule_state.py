@@ -1,4 +1,7 @@
-"""What the search keeps count of where a problem has rules."""
+"""The rules of a problem, and how far a working plan keeps them.
+
+A list of tasks that stay apart has one slot at each agent. Two of its tasks at one agent are a clash.
+"""
 
 import math
 from typing import NamedTuple
@@ -28,7 +31,7 @@ class Slots(NamedTuple):
     odds: Floats  # for each list, of all its offers to one agent together
 
 
-class SearchRules(NamedTuple):
+class RuleState(NamedTuple):
     load: LoadRules
     apart: Apart
     prices: ApartPrices
@@ -37,14 +40,14 @@ class SearchRules(NamedTuple):
     shut: Flags  # the agents that are to stay or become unused
     slots: Slots
     # Of the working plan.
-    holder: Indices  # for each task, its agent or NOWHERE ...
-    paid: Floats  # ... and its surcharge there
-    held: Longs  # for each agent, its tasks ...
-    clashes: Longs  # ... how often two of them stand in one list ...
-    unpaid: Floats  # ... and the price of its slots, less what they pay
+    holder: Indices  # for each task, its agent or NOWHERE
+    paid: Floats  # for each task, the price of the slots that it takes there
+    held: Longs  # for each agent, the number of its tasks
+    clashes: Longs  # for each agent
+    unpaid: Floats  # for each agent, the price of all its slots, less what its tasks pay
 
 
-def search_rules(instance: Instance, typical_weight: Floats, prices: ApartPrices | None) -> SearchRules | None:
+def new_rule_state(instance: Instance, typical_weight: Floats, prices: ApartPrices | None) -> RuleState | None:
     if not instance.has_rules:
         return None
     pairs, entries = len(instance.pairs.cost), len(instance.apart.task)
@@ -52,7 +55,7 @@ def search_rules(instance: Instance, typical_weight: Floats, prices: ApartPrices
     # On this grid the running totals are exact, so they do not depend on the way by which a plan came about.
     grid = 2.0 ** (math.frexp(prices.price.sum() + prices.surcharge.sum())[1] - 50)
     message, empty = np.zeros((2, entries, MOST_EDGES + 1), np.float32)
-    return SearchRules(
+    return RuleState(
         load=instance.load,
         apart=instance.apart,
         prices=prices._replace(surcharge=np.rint(prices.surcharge / grid) * grid),
@@ -69,31 +72,26 @@ def search_rules(instance: Instance, typical_weight: Floats, prices: ApartPrices
 
 
 @inline_kernel
-def clashes_with(rules: SearchRules, task: int, agent: int, ignored: int) -> int:
+def clashes_with(rules: RuleState, task: int, agent: int, ignored: int) -> int:
     """How often the agent holds a task that stands in a list with this one, apart from the ignored task."""
     apart, count = rules.apart, 0
     for entry in range(apart.lists_start[task], apart.lists_start[task + 1] if agent < rules.real_agents else 0):
         for place in range(apart.start[apart.lists[entry]], apart.start[apart.lists[entry] + 1]):
             other = apart.task[place]
             count += rules.holder[other] == agent and other != task and other != ignored
-    return as_int(count)
+    return count
 
 
 @inline_kernel
-def count_after(rules: SearchRules, agent: int, leaves: int, comes: int) -> int:
-    return as_int(rules.held[agent] - (leaves != NO_TASK) + (comes != NO_PAIR))
-
-
-@inline_kernel
-def clashes_after(pairs: Pairs, rules: SearchRules, agent: int, leaves: int, comes: int) -> int:
+def clashes_after(pairs: Pairs, rules: RuleState, agent: int, leaves: int, comes: int) -> int:
     count = rules.clashes[agent]
     if count and leaves != NO_TASK:
         count -= clashes_with(rules, leaves, agent, leaves)
-    return as_int(count + (0 if comes == NO_PAIR else clashes_with(rules, as_int(pairs.task[comes]), agent, leaves)))
+    return count + (0 if comes == NO_PAIR else clashes_with(rules, pairs.task[comes], agent, leaves))
 
 
 @inline_kernel
-def unpaid_after(rules: SearchRules | None, agent: int, leaves: int, comes: int) -> float:
+def unpaid_after(rules: RuleState | None, agent: int, leaves: int, comes: int) -> float:
     """The price of the slots that the agent would leave empty."""
     if rules is None:
         return 0.0
@@ -105,7 +103,7 @@ def unpaid_after(rules: SearchRules | None, agent: int, leaves: int, comes: int)
 
 
 @inline_kernel
-def note_holder(rules: SearchRules | None, task: int, agent: int, pair: int) -> None:
+def note_holder(rules: RuleState | None, task: int, agent: int, pair: int) -> None:
     """The task leaves its agent, if it has one, and joins this one."""
     if rules is None:
         return
@@ -119,14 +117,14 @@ def note_holder(rules: SearchRules | None, task: int, agent: int, pair: int) -> 
 
 
 @inline_kernel
-def may_stay(rules: SearchRules | None, task: int, agent: int) -> bool:
+def may_stay(rules: RuleState | None, task: int, agent: int) -> bool:
     if rules is None:
         return True
     return not (rules.shut[agent] or (rules.clashes[agent] and clashes_with(rules, task, agent, task)))
 
 
 @inline_kernel
-def may_offer(rules: SearchRules | None, task: int, agent: int) -> bool:
+def may_offer(rules: RuleState | None, task: int, agent: int) -> bool:
     """Whether a free task may get an edge to the agent.
 
     Copies are interchangeable, so an agent that holds some is offered only to the first of those.
@@ -144,6 +142,6 @@ def may_offer(rules: SearchRules | None, task: int, agent: int) -> bool:
 
 
 @inline_kernel
-def note_undecided(rules: SearchRules | None, task: int, undecided: bool) -> None:
+def note_undecided(rules: RuleState | None, task: int, undecided: bool) -> None:
     if rules is not None:
         rules.slots.undecided[task] = undecided
