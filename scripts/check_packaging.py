@@ -1,5 +1,6 @@
 """Install a wheel and a local git URL outside the checkout, and run the main job from each under mpirun.
 
+Then test the kernels' machinery with the oldest numba and numpy that are allowed.
 Run it in the development environment, whose libraries the installs borrow unless --fresh is given.
 """
 
@@ -24,6 +25,7 @@ from scripts.benchmark.known import ROOT
 from scripts.benchmark.ours import launcher
 
 PATIENCE = 600
+KERNEL_TESTS = "tests/compiled/test_kernel.py"
 # Root writes anywhere, unless it gives up the right to.
 WITHOUT_OVERRIDE = ("setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override")
 
@@ -52,11 +54,15 @@ def needed(requirement: Requirement, found: set[str]) -> set[str]:
     return found
 
 
+def dependencies() -> list[Requirement]:
+    return [*map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])]
+
+
 def borrow_libraries(site: Path) -> None:
     """Link the declared dependencies and no others, so that an undeclared import still fails."""
     names: set[str] = set()
-    for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
-        needed(Requirement(line), names)
+    for requirement in dependencies():
+        needed(requirement, names)
     tops = {file.parts[0] for name in names for file in metadata.files(name) or ()} - {"..", "__pycache__"}
     for top in tops:
         (site / top).symlink_to(Path(sysconfig.get_path("purelib"), top))
@@ -103,6 +109,20 @@ def check(name: str, source: str, work: Path, fresh: bool) -> None:
         require("<svg" in (work / f"{name}.html").read_text(encoding="utf-8"), f"the {name} makes a report")
 
 
+def check_oldest_numba(work: Path) -> None:
+    if sys.version_info >= (3, 13):
+        print("skipped: the oldest numba needs Python 3.12 or earlier")
+        return
+    least = {need.name: bound.version for need in dependencies() for bound in need.specifier if bound.operator == ">="}
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-warn-conflicts"]
+    pins = [f"{name}=={least[name]}.*" for name in ("numba", "numpy")]
+    run(*pip, "--no-compile", "--target", work / "oldest", *pins, cwd=work)
+    python = ["env", f"PYTHONPATH={work / 'oldest'}", sys.executable]
+    version = run(*python, "-c", "import numba; print(numba.__version__)", cwd=work).strip()
+    require(version.startswith(least["numba"]), f"numba {version} is in use")
+    print(run(*python, "-m", "pytest", "-q", "-p", "no:cacheprovider", ROOT / KERNEL_TESTS, cwd=work))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scripts.check_packaging", description=__doc__)
     parser.add_argument("--fresh", action="store_true", help="download every dependency, as a user's install does")
@@ -112,6 +132,7 @@ def main() -> None:
         run(sys.executable, "-m", "build", "--outdir", work / "dist", ROOT, cwd=work)  # the wheel comes from the sdist
         check("wheel", next(work.glob("dist/*.whl")).as_uri(), work, fresh)
         check("git install", f"git+{ROOT.as_uri()}", work, fresh)
+        check_oldest_numba(work)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from numba import njit
 
-from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.kernel import Kernel, hot_kernel, inline_kernel
+from parcolony.compiled.simd import blend, blend_and_weigh
 
 
 class Inner(NamedTuple):
@@ -70,3 +72,25 @@ def doubled_thrice(narrow, wide):
 def test_a_callee_is_compiled_once_for_all_kinds_of_integer():
     assert doubled_thrice(np.array([2**31 - 1], np.int32), np.array([2**40])) == (2**32 - 2, 2**41, -14)
     assert len(doubled.linked.signatures) <= 1  # none if its caller came from the cache
+
+
+def test_a_kernel_and_its_callee_come_back_from_the_cache():
+    arguments = np.array([1], np.int32), np.array([2])
+    first, again = doubled_thrice(*arguments), Kernel(doubled_thrice.function, inline=False)
+    assert again(*arguments) == first
+    assert len(again.compiled.stats.cache_hits) == 1
+
+
+def test_the_vector_loops_match_numpy_and_are_vector_code():
+    @njit
+    def run(table):
+        blend(table, (200, 48), (100, 32), -5, 9, 0.25)
+        return blend_and_weigh(table, (300, 48), (100, 32), -5, 9, 0.25, 400)
+
+    table = np.random.default_rng(0).random(500, np.float32)
+    source = np.pad(table[100:132], 50)
+    skip, take = source[45:93], source[59:107]
+    assert run(table) == pytest.approx((skip @ table[400:448], take @ table[400:448]), rel=1e-5)
+    for start in (200, 300):
+        assert table[start : start + 48] == pytest.approx(0.75 * skip + 0.25 * take, rel=1e-5)
+    assert "<16 x float>" in run.inspect_llvm(run.signatures[0])

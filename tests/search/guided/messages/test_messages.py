@@ -2,9 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from numba import njit
 
-from parcolony.compiled.simd import blend, blend_and_weigh
 from parcolony.search.guided.messages.exact_messages import (
     CELLS,
     FINE_CELLS,
@@ -101,18 +99,3 @@ def test_gaussian_messages_settle_near_the_exact_ones_when_offers_are_many():
         offers.chance[:] = chances * offers.message / (chances * offers.message + 1 - chances)
     assert np.abs(exact).max() > 0.2
     assert np.log(offers.message) == pytest.approx(exact, abs=0.02)
-
-
-def test_the_vector_loops_match_numpy_and_are_vector_code():
-    @njit
-    def run(table):
-        blend(table, (200, 48), (100, 32), -5, 9, 0.25)
-        return blend_and_weigh(table, (300, 48), (100, 32), -5, 9, 0.25, 400)
-
-    table = np.random.default_rng(0).random(500, np.float32)
-    source = np.pad(table[100:132], 50)
-    skip, take = source[45:93], source[59:107]
-    assert run(table) == pytest.approx((skip @ table[400:448], take @ table[400:448]), rel=1e-5)
-    for start in (200, 300):
-        assert table[start : start + 48] == pytest.approx(0.75 * skip + 0.25 * take, rel=1e-5)
-    assert "<16 x float>" in run.inspect_llvm(run.signatures[0])
