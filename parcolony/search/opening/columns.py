@@ -7,7 +7,7 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.instance import Instance
-from parcolony.model.load_rules import may_idle
+from parcolony.model.load_rules import load_costs, may_idle
 from parcolony.relaxation.linear.apart import ApartPrices
 from parcolony.relaxation.linear.prices import surcharged
 
@@ -17,7 +17,7 @@ class Columns(NamedTuple):
     task: Indices
     cost: Floats
     weight: Floats  # resource × pair
-    fixed: Floats  # infinite for an agent that cannot be used
+    fixed: Floats  # the cost of using an agent at its least load; infinite if it cannot be used
     switchable: Flags  # it is a choice whether to use the agent at all
     # Resource × agent, for an agent in use.
     least: Floats
@@ -38,7 +38,7 @@ def columns_of(instance: Instance, apart: ApartPrices | None = None) -> Columns:
     pairs, rules, capacity = surcharged(instance.pairs, apart), instance.load, instance.capacity
     order, counts = np.argsort(pairs.agent, kind="stable"), np.bincount(pairs.agent, minlength=instance.agents)
     totals = np.array([np.bincount(pairs.agent, weight, instance.agents) for weight in pairs.weight])
-    fixed = rules.fixed + (rules.overtime * np.maximum(rules.least_if_used - rules.free, 0)).sum(axis=0)
+    fixed = load_costs(rules, rules.least_if_used, np.ones_like(counts))
     if apart is not None:
         fixed -= np.bincount(apart.agent, apart.price, instance.agents)
     unusable = (rules.least_if_used > np.minimum(capacity, totals)).any(axis=0) | (counts == 0)

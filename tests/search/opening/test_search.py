@@ -11,10 +11,11 @@ from parcolony import Problem
 from parcolony.compiled.random import new_stream
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
+from parcolony.model.subsets import with_agents, with_tasks
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.first_plan import FirstPlan
-from parcolony.search.guided.large.region import region_around, region_instance
+from parcolony.search.guided.large.region import region_around
 from parcolony.search.guided.large.regional import RegionalAnts
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.search.guided.test_method import Search
@@ -81,10 +82,11 @@ def test_a_change_within_a_region_is_worth_the_same_to_the_whole():
     rng, own = np.random.default_rng(0), np.ones(instance.agents, bool)
     for seed in np.unique(plan.agents)[:10]:
         region = region_around(instance, context.priced, plan.agents, seed, own)
-        part, agents = region_instance(instance, region), plan.agents.copy()
-        before = part.score(np.searchsorted(region.agents, agents[region.tasks]))
+        part, agents = with_agents(with_tasks(instance, region.tasks), region.agents), plan.agents.copy()
+        members = np.flatnonzero(region.agents)
+        before = part.score(np.searchsorted(members, agents[region.tasks]))
         after = part.score_pairs(rng.integers(part.pairs.start[:-1], part.pairs.start[1:]))
-        agents[region.tasks] = region.agents[after.agents]
+        agents[region.tasks] = members[after.agents]
         assert part.tasks < instance.tasks
         assert np.subtract(instance.score(agents)[:2], plan[:2]) == pytest.approx(np.subtract(after[:2], before[:2]))
 

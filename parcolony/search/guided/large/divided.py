@@ -19,11 +19,11 @@ from parcolony.search.guided.memory.state import PartState
 from parcolony.search.guided.messages.factor_graph import Guides
 from parcolony.search.guided.method import GuidedAnts
 from parcolony.search.guided.moves.crossover import FEASIBILITY_FIRST
-from parcolony.search.guided.plan.working_plan import OVERLOAD
+from parcolony.search.guided.plan.working_plan import OVERLOAD, WorkingPlan
 from parcolony.search.protocol import Steps
 
-RECENT_STEPS = 30
-REWARD = 0.3  # for a usual gain; more settles on the best options sooner, and more often on the wrong ones
+RECENT_STEPS = 30  # over which the usual gain is averaged
+REWARD = 0.3  # for a usual gain. With more, the bandit settles sooner, and more often on the wrong options.
 LEAST_PART = 40  # agents; with more ranks than such parts, several rebuild each part and the best one counts
 
 
@@ -58,13 +58,17 @@ class DividedAnts(GuidedAnts):
         return Division(parts, of_agent, of_agent[holder])
 
     def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
+        return self._sweep(self._context, colony, shared, spent, part)
+
+    def _sweep(self, context: SearchContext, colony: Colony, shared: Shared, spent: int, part: Flags | None) -> Steps:
+        """Rebuild the incumbent around one agent of the part after another, until the iteration's work is done."""
         assert shared.incumbent is not None
-        context, ant, state = self._context, self._context.ant, PartState.unpack(colony.adaptive)
+        ant, state = context.ant, PartState.unpack(colony.adaptive)
         work, ant.work = iteration_work(context.instance), state.debt + spent
         ant.take(context.pairs_of(shared.incumbent.agents), state.penalty, part)
-        seeds = self._seeds(colony.random)
+        seeds = _seeds(ant.plan, colony.random)
         while ant.work < work and ant.plan.own.any():
-            yield from self._step(colony, shared, shared.incumbent, state, *next(seeds))
+            yield from _step(context, colony, shared, state, *next(seeds))
             if (yield):
                 break
         colony.incumbent = context.instance.score_pairs(ant.plan.pair)
@@ -79,37 +83,37 @@ class DividedAnts(GuidedAnts):
         super().absorb(shared, best)
         shared.adaptive["rounds"] += 1
 
-    def _seeds(self, stream: Stream) -> Iterator[tuple[int, Flags]]:
-        """The agents around which to rebuild, each with the flags in which the step marks what it has opened.
 
-        They sweep the part, again and again. While any agent is overloaded, each sweep is followed by one of those.
-        """
-        plan = self._context.ant.plan
-        own = np.flatnonzero(plan.own).astype(np.int32)
-        while True:
-            for agents in (own[plan.account[own, OVERLOAD] > 0], own):
-                shuffle(stream, agents)
-                opened = np.zeros(len(plan.own), bool)
-                yield from ((agent, opened) for agent in agents.tolist() if not opened[agent])
+def _seeds(plan: WorkingPlan, stream: Stream) -> Iterator[tuple[int, Flags]]:
+    """The agents around which to rebuild, each with the flags in which the step marks what it has opened.
 
-    def _step(self, colony: Colony, shared: Shared, best: Plan, state: PartState, seed: int, opened: Flags) -> Steps:
-        context, ant, stream, before = self._context, self._context.ant, colony.random, self._context.ant.work
-        picks: Indices = np.zeros(len(PART_STEP), np.int32)
-        choose(state.tallies, picks, stream)
-        choice = picked(PART_STEP, picks)
-        urgent = bool(ant.plan.account[seed, OVERLOAD] > 0)
-        best = best._replace(overload=float(urgent))
-        temperature = context.temperature(best, int(shared.adaptive["rounds"][0]) if urgent else state.steps, stream)
-        agents = ant.open(seed, choice["agents"], 0.0, stream)
-        guides = Guides(colony.short_term[0], shared.long_term, ant.plan.pair)
-        yield from ant.rebuild(
-            context.move(choice, temperature), guides, context.horizon(not urgent, temperature), stream
-        )
-        context.adapt_penalty(agents, urgent)
-        yield from ant.repair(np.union1d(agents, ant.touched()))
-        gain = ant.keep(FEASIBILITY_FIRST, stream)
-        # Gains dwindle as the plan improves, so each counts beside those of late.
-        state.usual_gain += (max(gain, 0.0) - state.usual_gain) / min(state.steps + 1, RECENT_STEPS)
-        credit(state.tallies, picks, REWARD * gain / state.usual_gain if gain > 0 else 0.0, ant.work - before)
-        opened[agents] = True
-        state.steps += 1
+    They sweep the part, again and again. While any agent is overloaded, each sweep is followed by one of those.
+    """
+    own = np.flatnonzero(plan.own).astype(np.int32)
+    while True:
+        for agents in (own[plan.account[own, OVERLOAD] > 0], own):
+            shuffle(stream, agents)
+            opened = np.zeros(len(plan.own), bool)
+            yield from ((agent, opened) for agent in agents.tolist() if not opened[agent])
+
+
+def _step(context: SearchContext, colony: Colony, shared: Shared, state: PartState, seed: int, opened: Flags) -> Steps:
+    assert shared.incumbent is not None
+    ant, stream, before = context.ant, colony.random, context.ant.work
+    picks: Indices = np.zeros(len(PART_STEP), np.int32)
+    choose(state.tallies, picks, stream)
+    choice = picked(PART_STEP, picks)
+    urgent = bool(ant.plan.account[seed, OVERLOAD] > 0)
+    best = shared.incumbent._replace(overload=float(urgent))
+    temperature = context.temperature(best, int(shared.adaptive["rounds"][0]) if urgent else state.steps, stream)
+    agents = ant.open(seed, choice["agents"], 0.0, stream)
+    guides = Guides(colony.short_term[0], shared.long_term, ant.plan.pair)
+    yield from ant.rebuild(context.move(choice, temperature), guides, context.horizon(not urgent, temperature), stream)
+    context.adapt_penalty(agents, urgent)
+    yield from ant.repair(np.union1d(agents, ant.touched()))
+    gain = ant.keep(FEASIBILITY_FIRST, stream)
+    # Gains dwindle as the plan improves, so each counts beside those of late.
+    state.usual_gain += (max(gain, 0.0) - state.usual_gain) / min(state.steps + 1, RECENT_STEPS)
+    credit(state.tallies, picks, REWARD * gain / state.usual_gain if gain > 0 else 0.0, ant.work - before)
+    opened[agents] = True
+    state.steps += 1

@@ -12,10 +12,11 @@ from parcolony.compiled.random import below
 from parcolony.model.arrays import Flags, Indices, Stream
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Plan
+from parcolony.model.subsets import with_agents, with_tasks
 from parcolony.model.work import iteration_work
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.large.divided import DividedAnts
-from parcolony.search.guided.large.region import Region, region_around, region_instance
+from parcolony.search.guided.large.region import Region, region_around
 from parcolony.search.guided.method import GuidedAnts
 from parcolony.search.guided.plan.narrowed import narrowing_work
 from parcolony.search.protocol import Steps
@@ -49,7 +50,7 @@ class RegionalAnts(DividedAnts):
         context = whole.narrowed(chosen if best.feasible else None)
         prices = chosen.prices if best.feasible else colony.adaptive["set_prices"]
         spent += int(min(work, iteration_work(whole.instance) / 2))
-        yield from DividedAnts(context, self._settings).iterate(colony, shared, spent, own & chosen.used)
+        yield from self._sweep(context, colony, shared, spent, own & chosen.used)
         colony.adaptive["set_prices"] = prices
 
     def _search_regions(self, colony: Colony, best: Plan, spent: int, own: Flags) -> Steps:
@@ -74,15 +75,16 @@ class RegionalAnts(DividedAnts):
 
     def _search(self, region: Region, holder: Indices, stream: Stream) -> Generator[None, bool | None, float]:
         """Give the region's tasks better holders, if any are found. Returns the work."""
-        instance = region_instance(self._context.instance, region)
-        context = SearchContext(instance, self._context.priced.price.take(region.agents, axis=1), "none")
+        instance = with_agents(with_tasks(self._context.instance, region.tasks), region.agents)
+        agents = np.flatnonzero(region.agents)
+        context = SearchContext(instance, self._context.priced.price.take(agents, axis=1), "none")
         method = GuidedAnts(context, self._settings)
         shared, colony = method.new_shared(), method.new_colony(stream)
-        shared.incumbent = instance.score(np.searchsorted(region.agents, holder[region.tasks]).astype(np.int32))
+        shared.incumbent = instance.score(np.searchsorted(agents, holder[region.tasks]).astype(np.int32))
         for _ in range(ITERATIONS):
             yield from method.iterate(colony, shared, 0)
             assert colony.incumbent is not None
             method.absorb(shared, colony.incumbent)
-        holder[region.tasks] = region.agents[shared.incumbent.agents]
+        holder[region.tasks] = agents[shared.incumbent.agents]
         survey = 0.0 if context.sets is None else context.sets.outlook.work
         return ITERATIONS * iteration_work(instance) + float(colony.adaptive["debt"]) + survey

@@ -1,6 +1,5 @@
 """The priced instance of one set of agents. Pairs and agents keep their numbers, but the others are out of reach."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from parcolony.model.arrays import Flags, Floats
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
-from parcolony.model.pairs import frozen, select
+from parcolony.model.subsets import with_agents
 from parcolony.relaxation.linear.prices import apart_prices, priced_costs, surcharged
 from parcolony.search.guided.plan.priced import PricedInstance, price_instance
 from parcolony.search.guided.plan.rule_state import RuleState, new_rule_state
@@ -38,15 +37,9 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     """From the priced instance and the scales of all agents. Every task must have a pair with a used agent."""
     pairs, prices = instance.pairs, prices * used
     kept = used[pairs.agent]
-    own = frozen(select(pairs, kept))
-    apart = apart_prices(replace(instance, pairs=own), prices)
-    alone = replace(
-        instance,
-        pairs=own._replace(agent=(np.cumsum(used, dtype=np.int32) - 1)[own.agent]),
-        real_agents=int(used[: instance.real_agents].sum()),
-        **{name: getattr(instance, name)[:, used] for name in ("capacity", "exact", "weight_unit", "weight_step")},
-    ).without_rules()
-    priced, own_scales = price_instance(alone, prices[:, used], apart)
+    alone, own_prices = with_agents(instance, used), prices.compress(used, axis=1)
+    own, apart = alone.pairs, apart_prices(alone, own_prices)
+    priced, own_scales = price_instance(alone, own_prices, apart)
 
     def widened(all_agents: NDArray[Any], these: NDArray[Any]) -> NDArray[Any]:
         wide = all_agents.copy()
@@ -59,11 +52,11 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     leading[np.arange(len(places)) + (pairs.start - own.start)[own.task]] = True
     reduced[places], order[leading], order[~leading] = priced.reduced, places[priced.order], np.flatnonzero(~kept)
     waste = least_priced_cost(instance.load, instance.capacity, prices, used=True)
-    bound = float(priced_costs(surcharged(own, apart), prices)[1].sum() + waste[used].sum())
+    bound = float(priced_costs(surcharged(own, apart), own_prices)[1].sum() + waste[used].sum())
     if apart is not None:
         surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum())
         surcharge[places] = apart.surcharge
-        apart = apart._replace(surcharge=surcharge)
+        apart = apart._replace(agent=np.flatnonzero(used).astype(np.int32)[apart.agent], surcharge=surcharge)
     rules = new_rule_state(instance, scales.weight, apart)
     assert rules is not None
     rules.shut[:] = ~used
