@@ -12,6 +12,7 @@ import numpy as np
 
 from parcolony.model.arrays import Indices
 from parcolony.model.by_weight import searched, within_peak
+from parcolony.model.evened import evened
 from parcolony.model.instance import Instance
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
@@ -42,7 +43,7 @@ class SetUp:
         pause: Callable[[], StopReason | None],
         unplaced: Indices | None = None,
     ) -> None:
-        self._problem, self._instance, self._show, self._pause = state.problem, instance, show, pause
+        self._problem, self._instance, self._show, self._pause = state.problem, evened(instance), show, pause
         self._route, self._seed = route, state.settings.seed
         self._unplaced = unplaced
         self._prices, self._bound = np.zeros(instance.capacity.shape), 0.0

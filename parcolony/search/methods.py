@@ -3,6 +3,7 @@
 from enum import Enum
 
 from parcolony.model.arrays import Floats
+from parcolony.model.evened import evened
 from parcolony.model.instance import Instance
 from parcolony.model.settings import Settings
 from parcolony.search.protocol import Method
@@ -34,6 +35,7 @@ def make_method(search: Search, instance: Instance, settings: Settings, prices: 
     from parcolony.search.peak import PeakAnts
     from parcolony.search.pooled import PooledAnts
 
+    instance = evened(instance)
     if search is Search.PEAK:
         return PeakAnts(instance, settings, prices)
     if search is Search.COSTLESS:
