@@ -13,16 +13,18 @@ from parcolony.relaxation.peak import peak_bound
 from parcolony.relaxation.state import named_numbers, record
 from parcolony.search.surrogate import SurrogateAnts
 
+# The limit lies one stride below the best peak. The gap is that between the best peak and the first bound.
 PATIENCE = 2  # iterations without a better plan before the stride is halved
-SHORTEST_STRIDE = 0.01  # of the gap; below it any gain will do, and the limit stays where it is
-PRICE_RATIO = 4  # limits share prices while their heights above the bound are within this ratio ...
-LEAST_HEIGHT = 1e-3  # ... or below this share of the bound
+SHORTEST_STRIDE = 0.01  # A stride below this share of the gap becomes one unit, and the limit then stays where it is.
+# Prices take long to find, so limits share those of the next rung of a ladder. Its first rung lies LEAST_HEIGHT of the
+# bound above the bound, and each further one PRICE_RATIO times as high.
+LEAST_HEIGHT, PRICE_RATIO = 1e-3, 4
 
-DESCENT = named_numbers("peak", "stride", "failures")  # the limit lies one stride below the best peak
+DESCENT = named_numbers("peak", "stride", "failures")
 
 
 class PeakAnts(SurrogateAnts):
-    """The aim is the limit."""
+    """A colony's aim is its limit on the load."""
 
     def __init__(self, instance: Instance, settings: Settings, shares: Floats) -> None:
         super().__init__(instance, settings)

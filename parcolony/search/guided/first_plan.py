@@ -20,7 +20,7 @@ BATCH = 200  # overloaded agents that are repaired together
 WORK_PER_PAIR = 1000.0  # the most that the repair may take ...
 LEAST_WORK = 20_000_000.0  # ... if that is more than this
 BATCH_WORK = 300_000_000.0
-HASTY_BATCH_WORK = 30_000_000.0  # for a plan that is only to fit: most of the rest goes on its cost
+HASTY_BATCH_WORK = 30_000_000.0  # This is enough to make a plan fit; further work mostly lowers its cost.
 
 
 class FirstPlan:

@@ -1,4 +1,7 @@
-"""The sets of agents that a colony knows, and what its trips have made of each."""
+"""The sets of agents that a colony knows, and what its trips have made of each.
+
+A set's *gap* is how far the best plan found with it lies above its bound. The usual gap is that of the best set.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,10 +13,10 @@ from parcolony.model.arrays import Flags, Floats, Stream
 from parcolony.search.opening.sets import AgentSet
 
 SIZE = 200
-LUCK = 0.5  # in gaps: how far a set's promise may lie below what is expected of it; more tries the untried sooner
-WEAR = 0.1  # likewise: what is expected of a set worsens by this for each e-fold of its trips
-# A set is expected to cost its bound plus the usual gap. Its own gap may be far smaller, so where that expectation lies
-# above the incumbent, only this share of the excess counts.
+LUCK = 0.5  # in usual gaps: the most that chance takes off an untried set's expected cost. More explores more.
+WEAR = 0.1  # in usual gaps: times the logarithm of a set's trips, it is added to the cost that is expected of the set
+# An untried set is expected to cost its bound plus the usual gap. But its own gap may be far smaller, so if that sum
+# exceeds the incumbent's cost, only this share of the excess counts against it.
 DISCOUNT = 0.3
 
 
@@ -22,7 +25,7 @@ class Archive(NamedTuple):
     set_prices: Floats  # place × resource × agent
     set_bound: Floats  # infinite for an empty place
     set_found: Floats  # the cost of the best feasible plan of its trips
-    set_trips: Floats
+    set_trips: Floats  # how many have used it
 
     @classmethod
     def empty(cls, resources: int, agents: int) -> "Archive":
@@ -51,14 +54,14 @@ class Archive(NamedTuple):
         self.set_trips[place] += 1
 
     def gap(self, least: float) -> float:
-        """How far the best plan lies above the bound of its set."""
+        """The usual gap, or `least` if that is more or no trip has found a plan."""
         best = self.set_found.argmin()
         return (
             max(float(self.set_found[best] - self.set_bound[best]), least) if self.set_found[best] < math.inf else least
         )
 
     def most_promising(self, incumbent: float, least_gap: float, stream: Stream) -> int | None:
-        """Of the sets that might beat the incumbent, by one random draw of what each will yield."""
+        """The place of the set whose expected cost, less some luck, is least. Its bound must beat the incumbent."""
         gap = self.gap(least_gap)
         luck = np.random.default_rng(int(uniform(stream) * 2**53)).random(SIZE)
         promise = self._expected(incumbent, gap) - LUCK * gap * luck / np.sqrt(1 + self.set_trips)
@@ -66,7 +69,11 @@ class Archive(NamedTuple):
         return int(promise.argmin()) if promise.min() < math.inf else None
 
     def _expected(self, incumbent: float, gap: float) -> Floats:
-        """The bound plus the usual gap, which gives way to what trips have found. Each trip counts a little against."""
+        """The cost of the plan that each set is expected to give.
+
+        It is a weighted mean: the bound plus the usual gap counts once, and the set's best find once for each trip.
+        Trips that have found no plan count as a cost above the incumbent's, which grows with their number.
+        """
         usual, trips = self.set_bound + gap, self.set_trips
         usual = np.minimum(usual, incumbent + DISCOUNT * (usual - incumbent)) if incumbent < math.inf else usual
         failed = np.maximum(usual, incumbent if incumbent < math.inf else 0) + gap * trips**2

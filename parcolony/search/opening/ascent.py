@@ -16,7 +16,7 @@ STEPS = 250
 LEAST_STEPS = 50
 MOST_PAIR_VISITS = 25_000_000  # a larger problem gets fewer steps
 MEMORY = 0.92  # of the running averages; more gives finer shares, and needs more steps
-LONGER, SHORTER = 1.25, 0.94  # the stride, after a step that gains and after one that does not
+LONGER, SHORTER = 1.25, 0.94  # the factors on the stride after a step that gains and after one that does not
 FINEST = 0.01  # the share of the first stride at which the steps end
 TIE = 1e-9
 
@@ -36,7 +36,7 @@ class Outlook(NamedTuple):
 
 
 def ascend(columns: Columns, worth: Floats, first_stride: float) -> Generator[None, None, Outlook]:
-    """The volume algorithm, from this worth of each task. The stride is a cost by which that may well be wrong."""
+    """The volume algorithm on the tasks' multipliers, their `worth`. The first step moves them by about the stride."""
     best, cover = _relaxed(columns, worth)
     direction, share, stride, steps = 1 - cover, best.share, first_stride, 0
     most_steps = min(MOST_PAIR_VISITS // len(columns.task), STEPS)
@@ -55,7 +55,10 @@ def ascend(columns: Columns, worth: Floats, first_stride: float) -> Generator[No
 
 
 def _relaxed(columns: Columns, worth: Floats) -> tuple[Outlook, Floats]:
-    """Also returns how often each task is taken. The agents in use must cover the scarcest resource's least load."""
+    """The relaxation at these multipliers, and how often it takes each task.
+
+    It uses the agents that pay, and further ones until they can hold the least total load of the scarcest resource.
+    """
     value, prices, cover = np.zeros(len(columns.fixed)), np.zeros(columns.least.shape), np.zeros(len(worth))
     value_agents(columns, worth, prices, value)
     scarcest = (columns.lightest / np.maximum(columns.capacity.sum(axis=1), 1)).argmax()

@@ -13,16 +13,18 @@ from parcolony.model.instance import Instance, Plan
 from parcolony.search.opening.archive import Archive
 from parcolony.search.opening.sets import AgentSet, AgentSets
 
-ANNEALING = 0.6  # its work, for each unit of the trips'
-HOT, COLD = 12.0, 0.1  # its temperature, in gaps for each agent in use; sets that only just fit lie far apart
-WORK_PER_LOOK = 400.0  # of one cooling, for each task and each pair of agents in use
-MOST_COOLING = 4e9
-FIRST_WORK_PER_PAIR, MOST_FIRST_WORK = 500.0, 2e8  # before the first trip
-SLICE = 1_000_000.0  # of a search for a neighbour
+ANNEALING = 0.6  # the work that the annealing gets, for each unit that the trips do
+# The temperature falls between these, in gaps for each agent in use. It starts high, since the sets that only just
+# hold the load are separated by much worse ones.
+HOT, COLD = 12.0, 0.1
+WORK_PER_LOOK = 400.0  # One cooling takes this much work for each task and each pair of agents in use ...
+MOST_COOLING = 4e9  # ... up to this.
+FIRST_WORK_PER_PAIR, MOST_FIRST_WORK = 500.0, 2e8  # the annealing before the first trip
+SLICE = 1_000_000.0  # the most work that one search for a neighbour takes
 WORK_PER_ENTRY = 50_000.0
 
-# The shares of the trips: with any agents, with the most promising set, and with a neighbour of their plan's set.
-# The rest keep that set.
+# ANY is the share of the trips that may use any agent. Of the others, PROMISING take the archive's most promising set,
+# NEIGHBOUR take a neighbour of the set of the plan that they start from, and the rest keep that plan's set.
 ANY, PROMISING, NEIGHBOUR = 0.03, 0.5, 0.2
 ANY_WHILE_INFEASIBLE = 0.3
 NO_SET = -1

@@ -8,9 +8,9 @@ from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.search.opening.columns import Columns, priced_cost, priced_load, set_own_prices
 
-MEMORY = 0.07  # of the steps allowed: over so many the directions are averaged, which carries them along a ridge
-LONGER = 1.1  # the stride, after a step to a new best
-LOSSES = 0.5  # of the steps allowed: so many that lose shorten the stride to its finest
+MEMORY = 0.07  # The direction is an average over this share of the steps allowed, which keeps it from zigzagging.
+LONGER = 1.1  # the factor on the stride after a step to a new best
+LOSSES = 0.5  # If this share of the steps allowed lose, the stride has shrunk to its finest.
 FINEST = 0.003  # the share of the first stride at which the steps end
 
 WORK_PER_PAIR = 2.5

@@ -20,8 +20,8 @@ from parcolony.search.opening.set_bound import new_climb, set_bound
 STEPS = 200  # of a relaxation whose prices are to guide the ants ...
 LEAST_STEPS = 40  # ... and of a large one
 MOST_PAIR_VISITS = 30_000_000
-FIRST_STRIDE = 0.3  # of the ascent, in regrets
-LEAST_SHARES = (0.3, 0.05)  # with which an agent belongs to a generous first set
+FIRST_STRIDE = 0.3  # of the volume algorithm, as a share of what a task typically loses at its second agent
+LEAST_SHARES = (0.3, 0.05)  # A generous first set has every agent that the relaxation uses more than this.
 WORK_PER_CALL = 60_000.0  # the interpreter's share
 
 
@@ -62,7 +62,7 @@ class AgentSets:
         return used
 
     def relaxed(self, used: Flags, prices: Floats) -> AgentSet:
-        """The set with good prices, from these."""
+        """The set, with the prices and the bound that subgradient steps from these prices reach."""
         prices = prices.copy()
         self._climb.work[0] += WORK_PER_CALL
         pairs = max(int(np.diff(self._columns.start)[used].sum()), 1)
@@ -76,7 +76,7 @@ class AgentSets:
         return min(self.rounded(0.0, stream), *generous, key=lambda rounding: rounding.bound)
 
     def _completed(self, wanted: Flags) -> AgentSet:
-        """With the agents that have no choice, and with an agent for each task."""
+        """The wanted agents, those that must be used, and one for each task that could go to none of them."""
         pairs, used = self._pairs, wanted | ~self._columns.switchable
         homeless = ~np.logical_or.reduceat(used[pairs.agent], pairs.start[:-1])
         if homeless.any():
@@ -84,7 +84,10 @@ class AgentSets:
         return self.relaxed(used, self.outlook.prices)
 
     def rounded(self, noise: float, stream: Stream) -> AgentSet:
-        """The agents that the relaxation uses most, give or take the noise, until they have as much capacity."""
+        """Take agents in the order of how far the relaxation uses them, until they have the capacity that it uses.
+
+        The noise is the greatest share by which chance lowers an agent's claim.
+        """
         columns, share = self._columns, self.outlook.share
         size = (columns.free / np.maximum(columns.free.sum(axis=1, keepdims=True), 1)).sum(axis=0)
         luck = np.array([uniform(stream) for _ in share])

@@ -14,7 +14,7 @@ from parcolony.model.arrays import Floats, Indices, Stream
 
 REWARD, WORK = 0, 1
 FADE = 0.9995  # what is left of the tallies after each choice; lower follows the run's phases sooner, but learns less
-HOPE = 30  # an untried option is thought to earn one reward for this fraction of all the work so far
+HOPE = 30  # An untried option is expected to earn this many rewards in as much work as all options have had.
 
 
 def new_tallies(options: list[int]) -> Floats:

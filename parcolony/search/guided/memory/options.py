@@ -22,7 +22,8 @@ class Origin(Enum):
 
 Options = dict[str, tuple[Any, ...]]
 
-# The aspects are those of `Move`, with sharpness over the temperature. Each first option is a safe one.
+# The aspects are the fields of `Move`, but sharpness is yet to be divided by the temperature. The first option of each
+# is a safe one, which a colony's first trip takes.
 SHARPNESS = (2.5, 0.8, 1.5, 4.0, 7.0)
 DOUBT = (1.5, 4.0, math.inf)
 
@@ -54,7 +55,7 @@ PART_STEP: Options = {
     "loyalty": (0.0, 0.4),
     "noise": (0.15, 0.8),
     "short_term": (0.0, 0.4),
-    "long_term": (0.0,),  # it knows only the incumbent, which would leave nothing else to weigh
+    "long_term": (0.0,),  # Only the incumbent lays it here, so it would rule out every other pair.
 }
 
 
