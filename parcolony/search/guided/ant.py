@@ -86,9 +86,15 @@ class Ant:
                 break
         for factor in REPAIR_PENALTIES:
             if len(agents := self.overloaded(np.union1d(agents, self.touched()))):
-                strict = self.plan._replace(loads=self.plan.loads._replace(rate=factor * self.plan.loads.rate))
-                around = agents if strict.loads.rules is None else np.union1d(agents, self._opened())  # to fill them
-                yield from self._descend(strict, around, math.inf, most_work)
+                around = agents if self.plan.loads.rules is None else np.union1d(agents, self._opened())  # to fill them
+                yield from self.descend_strictly(around, factor, most_work)
+
+    def descend_strictly(
+        self, agents: Indices, factor: float = REPAIR_PENALTIES[-1], most_work: float = LEAST_DESCENT
+    ) -> Steps:
+        """A local search from these agents, with all penalties raised by the factor."""
+        strict = self.plan._replace(loads=self.plan.loads._replace(rate=factor * self.plan.loads.rate))
+        return self._descend(strict, agents, math.inf, most_work)
 
     def keep(self, allowance: float, stream: Stream) -> float:
         """Keep or undo, group by group, the changes since the last call. Returns the gain."""

@@ -19,10 +19,12 @@ from parcolony.search.guided.plan.priced import cheapest_pairs, price_instance
 from parcolony.search.guided.plan.rule_state import new_rule_state
 from parcolony.search.guided.plan.scales import NEVER
 from parcolony.search.opening.sets import AgentSet, AgentSets
+from parcolony.search.protocol import Steps
 
 PENALTY_RISE = 1.08  # for each step that leaves an agent overloaded; higher gets feasible sooner, and stiffer
 URGENT_RISE = 1.4  # the same, while the trip has found no feasible plan
 PENALTY_EASE = 0.003  # the share of the rise so far that each feasible step takes back
+BREAKOUT_EASE = 0.05  # the same for each round of the breakout method, feasible or not
 MOST_RISE = 1e15
 HORIZON = 4.0  # of the local search, in temperatures or regrets; wider mends more failed rebuilds, and takes longer
 
@@ -73,13 +75,17 @@ class SearchContext:
         return (plan.cost - self._bound) / self.agents_in_use
 
     def temperature(self, best: Plan, attempt: int, stream: Stream) -> float:
-        """A good plan's excess over the bound, for each agent. The longer nothing fits, the less cost may count."""
+        """The best plan's excess over the bound for each agent in use, within limits that the instance's scales set.
+
+        While no plan fits, it is drawn from a range that widens with each attempt, so that costs count ever less.
+        """
         instance, scales = self.instance, self.scales
         if not best.feasible:
             return scales.regret * min(1 + attempt, 1000) ** (2 * uniform(stream))
         most = max(2 * scales.regret, 4 * scales.spread * self.agents_in_use / instance.tasks)
         excess = self._excess(best)
-        if excess > NEVER * most and attempt % 2:  # "never" costs are in use: see to them and to the rest in turn
+        if excess > NEVER * most and attempt % 2:
+            # The plan has costs that stand for "never". Attempts take turns at their scale and at that of the rest.
             return excess
         return min(max(excess, 0.05 * scales.regret), most)
 
@@ -96,6 +102,14 @@ class SearchContext:
             short_term=choice["short_term"] * self._short_term,
             long_term=choice["long_term"] * self._long_term,
         )
+
+    def break_out(self, stream: Stream) -> Steps:
+        """One round of the breakout method: descend to a local minimum, and raise the penalties of what it breaks."""
+        ant, rate = self.ant, self.ant.plan.loads.rate
+        yield from ant.descend_strictly(ant.overloaded(np.arange(len(ant.plan.own), dtype=np.int32)))
+        ant.keep(math.inf, stream)
+        self.adapt_penalty(slice(None), urgent=True)
+        rate *= (self.scales.penalty / rate) ** BREAKOUT_EASE
 
     def adapt_penalty(self, agents: Indices | slice, urgent: bool) -> None:
         """Raise the penalty rates of those of the agents that the ant has overloaded; if none, ease them all."""

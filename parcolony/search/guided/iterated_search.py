@@ -29,6 +29,7 @@ from parcolony.search.protocol import Steps
 PATIENCE = 2.0  # a trip ends after this many steps without a gain; a step on only some agents counts for less
 INTENSE_PATIENCE = 8.0  # the same, once its find is good enough for the population
 BARREN_TRIPS = 15  # the colony starts afresh after this many trips for each ant without a better plan
+BREAKOUT_ROUND = 0.01  # the patience that a round of the breakout method uses up
 FOUNDERS = 5  # plans built from nothing before any are crossed; more gives variety, and a slower start
 POLISH_CYCLE = 8  # while a large plan is polished, the bandit chooses the origin of one trip in this many
 NEAR = 0.4  # plans within this share of the usual spacing are variants of one, and only the best stays
@@ -71,15 +72,28 @@ class IteratedSearch:
 
     def _advance(self) -> Steps:
         state, before = self._state, self._ant.work
-        yield from self._go_on() if state.patience > 0 else self._set_out()
-        self._keep_if_good(*self._ant.totals()[:2])
-        if urgent := not self._best().feasible:
-            yield from self._try_repair()
-        self._context.adapt_penalty(slice(None), urgent or not self._find().feasible)
+        if self._should_break_out():
+            state.patience -= BREAKOUT_ROUND
+            yield from self._context.break_out(self._colony.random)
+            self._keep_if_good(*self._ant.totals()[:2])
+        else:
+            yield from self._go_on() if state.patience > 0 else self._set_out()
+            self._keep_if_good(*self._ant.totals()[:2])
+            if urgent := not self._best().feasible:
+                yield from self._try_repair()
+            self._context.adapt_penalty(slice(None), urgent or not self._find().feasible)
         state.trip_work += self._ant.work - before
         if state.patience <= 0:
             self._harvest()
             self._come_home()
+
+    def _should_break_out(self) -> bool:
+        """Messages about different resources ignore each other, so on a tight problem no rebuild may fit them all.
+
+        Until a plan fits, every second trip therefore goes on from its first step by the breakout method.
+        """
+        state, is_vector = self._state, self._whole.instance.resources > 1
+        return is_vector and state.trips % 2 == 1 and state.patience > 0 and not self._best().feasible
 
     def _harvest(self) -> None:
         """A find that is worse than the best plan, or overloaded, may still be better at some of the agents."""

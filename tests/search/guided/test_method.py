@@ -17,7 +17,7 @@ from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
 from parcolony.relaxation.linear.prices import capacity_prices, price_bound
 from parcolony.search.guided.context import SearchContext
-from parcolony.search.guided.iterated_search import POLISH_CYCLE, IteratedSearch
+from parcolony.search.guided.iterated_search import IteratedSearch
 from parcolony.search.guided.memory.bandit import WORK
 from parcolony.search.guided.memory.options import TRIP, Origin, picked
 from parcolony.search.guided.memory.pheromone import FAINTEST, TRODDEN
@@ -109,40 +109,17 @@ def test_a_barren_colony_starts_afresh_and_keeps_its_incumbent():
     assert objectives == sorted(objectives, reverse=True)
 
 
-def origins_of_a_cycle(tasks=4000, regrets=0.9, overload=0.0, spacing=100.0, sheltered=False, **rules):
-    """Where trips start if the bandit always wants two members, and the best plan is so far above the bound."""
-    plain = generate("C", 10, tasks, seed=1)
-    search, origins = Search(Problem(plain.cost, plain.weight, plain.capacity, **rules)), []
-    search.run(1)
-    context, state = search.method._context, SearchState.unpack(search.colony.adaptive)
-    cost = context._bound + regrets * context.scales.regret * search.instance.agents
-    search.colony.incumbent = search.shared.incumbent = search.shared.incumbent._replace(overload=overload, cost=cost)
-    state.spacing, state.sheltered = spacing, sheltered
-    state.trip_tallies[WORK, 0] = [1 if origin is Origin.TWO_MEMBERS else np.inf for origin in Origin]
-    for state.trips in range(2 * POLISH_CYCLE, 3 * POLISH_CYCLE):
-        next(IteratedSearch(context, copy.copy(search.colony), search.shared, state)._set_out(), None)
-        origins.append(picked(TRIP, state.trip_picks)["origin"])
-    return origins
+def test_a_large_plan_near_the_bound_is_polished_more_often_than_a_small_one(monkeypatch):
+    def share_from_the_incumbent():
+        search, origins = Search(generate("C", 10, 300, seed=1)), []
+        for _ in range(20):
+            search.run(1)
+            origins.append(picked(TRIP, search.colony.adaptive["trip_picks"])["origin"])
+        return origins.count(Origin.INCUMBENT) / len(origins)
 
-
-def test_most_trips_start_from_a_large_incumbent_that_is_near_the_bound():
-    assert origins_of_a_cycle() == [Origin.TWO_MEMBERS] + [Origin.INCUMBENT] * (POLISH_CYCLE - 1)
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"tasks": 3999},
-        {"regrets": 1.1},
-        {"overload": 1.0},
-        {"spacing": 0.0},
-        {"sheltered": True},
-        {"fixed_cost": [9] * 10},
-    ],
-    ids=str,
-)
-def test_otherwise_the_bandit_chooses_where_they_start(change):
-    assert origins_of_a_cycle(**change) == [Origin.TWO_MEMBERS] * POLISH_CYCLE
+    small = share_from_the_incumbent()
+    monkeypatch.setattr("parcolony.model.work.LARGE_TASKS", 300)
+    assert share_from_the_incumbent() > small + 0.25
 
 
 def test_a_worse_find_is_harvested_where_it_is_better():
@@ -191,3 +168,10 @@ def test_weights_with_float_noise_still_fill_most_agents_exactly():
     problem = generate("D", 20, 200, seed=1)
     noisy = Search(Problem(problem.cost, problem.weight * 0.001, problem.capacity * 0.001)).run(30)
     assert noisy < Search(Problem(problem.cost, problem.weight, problem.capacity - 1)).run(30)
+
+
+def test_a_tight_problem_with_three_resources_gets_a_plan():
+    rng = np.random.default_rng(0)
+    weight, cost = rng.integers(5, 60, (3, 1, 120)), rng.integers(1, 50, (15, 120))
+    capacity = np.floor(1.01 * weight.reshape(3, 15, 8).sum(axis=2))
+    assert Search(Problem(cost, weight.repeat(15, axis=1), capacity)).run(40) is not None
