@@ -1,6 +1,7 @@
 """The user's costs as a minimisation above each task's cheapest pair, and how far that form can be trusted.
 
-A constant is taken out exactly and a huge penalty sets no scale, so neither can widen a tolerance.
+A constant that a task pays everywhere is taken out exactly, and the tolerance is measured by the usual costs. So
+neither a huge constant nor a huge penalty can widen it.
 """
 
 import math
@@ -20,7 +21,7 @@ TOLERANCE = 1e-12  # where costs are not exact, `optimal` holds to this share of
 FINEST_UNIT = 1e-10  # of a usual cost; costs that need a finer unit count as real numbers
 CLIFF = 300.0  # costs this many times above all lesser ones are penalties
 MOST_DECIMALS = 22  # 1e22 is the last power of ten that a float holds exactly
-SAMPLE = 2000  # numbers that must pass before all are tried, and tasks that set the usual cost
+SAMPLE = 2000  # so many numbers try a unit before all do, and so many tasks set the usual cost
 
 
 class CostScale(NamedTuple):
@@ -30,10 +31,10 @@ class CostScale(NamedTuple):
     offset: Fraction  # the user's cost of a plan that costs nothing here
     ceiling: float  # no plan costs more
     whole: bool  # every cost is a whole number
-    exact_below: float  # a plan's cost is exact below this; otherwise it is off by at most ...
-    error: float  # ... so many units ...
-    noise: float  # ... plus this share of itself
-    tolerance: float  # zero where the costs are the user's own decimals
+    exact_below: float  # a plan's cost is exact below this
+    error: float  # any other cost is off by at most this many units, plus the share `noise` of itself
+    noise: float
+    tolerance: float  # how far `optimal` may miss; zero where the costs are the user's own decimals
 
     def to_objective(self, cost: float) -> Fraction:
         return self.offset + Fraction(cost) * self.unit
@@ -67,6 +68,8 @@ class CostScale(NamedTuple):
 
 
 class _Form(NamedTuple):
+    """The costs in one unit, with the fields of `CostScale` that depend on how that unit was found."""
+
     cost: Floats
     unit: Fraction
     whole: bool
@@ -84,17 +87,17 @@ def relative_costs(pairs: Pairs, maximize: bool, exact: bool = True) -> tuple[Fl
     pairs = pairs._replace(cost=-pairs.cost) if maximize else pairs
     base_cost = sign * by_task(pairs, np.minimum, pairs.cost, 0)
     constant = by_task(pairs, np.maximum, pairs.cost, math.nan) == sign * base_cost
-    if constant.any():  # the digits of a task that costs the same everywhere do not matter
+    if constant.any():  # a task that costs the same everywhere must not make the unit finer
         pairs = pairs._replace(cost=np.where(constant[pairs.task], 0.0, pairs.cost))
     least = np.where(constant, 0.0, sign * base_cost)
-    usual = _usual_cost(pairs, least)
+    offset, usual = exact_sum(base_cost), _usual_cost(pairs, least)
     form = _decimals(pairs, usual) or _near_decimals(pairs, least, usual) or _real_numbers(pairs, least, usual)
     form = form if exact else form._replace(exact_below=0.0)
     dearest = by_task(pairs, np.maximum, form.cost, -math.inf)
     scale = CostScale(
         unit=sign * form.unit,
-        offset=exact_sum(base_cost),
-        ceiling=math.fsum(dearest.tolist()) * (1 + EPSILON),
+        offset=offset,
+        ceiling=math.fsum(dearest.data) * (1 + EPSILON),
         whole=form.whole,
         exact_below=form.exact_below,
         error=form.error,
@@ -112,7 +115,7 @@ def _usual_cost(pairs: Pairs, least: Floats) -> float:
     sizes = []
     for values in (above[above > 4 * EPSILON * np.abs(cost)], np.abs(least[least != 0])):
         values = np.sort(values)
-        values = values[min(tasks, len(values)) // 50 :]  # a few strays are no scale
+        values = values[min(tasks, len(values)) // 50 :]  # a few tiny outliers must not set the scale
         if len(values):
             cliffs = np.flatnonzero(values[1:] > CLIFF * values[:-1])
             sizes.append(float(values[(cliffs[0] if len(cliffs) else len(values) - 1) // 2]))
@@ -145,7 +148,8 @@ def _split(numbers: Floats, decimals: int, usual: float) -> tuple[Floats, Floats
     """
     scale = 10.0**decimals
     units = numbers * scale
-    large = (units >= EXACT_DIGITS) | (units <= -EXACT_DIGITS)
+    large = units >= EXACT_DIGITS
+    large |= units <= -EXACT_DIGITS
     np.rint(units, out=units)
     blocks = (slice(first, first + BLOCK) for first in range(0, len(numbers), BLOCK))
     if not all(((units[at] / scale == numbers[at]) | large[at]).all() for at in blocks):

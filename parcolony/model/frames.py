@@ -117,7 +117,7 @@ def _from_pandas(value: Any) -> Labelled:
 
 
 def _pandas_cells(series: Any) -> NDArray[Any]:
-    """NumPy would turn whole numbers into floats if one of them is missing."""
+    """The cells as an array. Whole numbers stay whole, though NumPy makes floats of them if one is missing."""
     cells = np.asarray(series)
     return _objects(series.astype(object)) if cells.dtype.kind == "f" and series.dtype.kind in "iu" else cells
 
@@ -156,7 +156,7 @@ def _objects(values: Any) -> NDArray[Any]:
 
 
 def _is_text(cells: NDArray[Any]) -> bool:
-    """A column that has any number in it, even as text, is one of numbers with a fault."""
+    """Whether all cells are words. One number, even written as text, makes it a faulty column of numbers."""
     for cell in cells:
         if not isinstance(cell, str):
             return False

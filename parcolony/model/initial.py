@@ -42,7 +42,7 @@ def _checked(problem: Problem, initial: Any) -> list[Any]:
         initial = Axes(None, problem.tasks, None).strip("the starting assignment", initial, ("task",))
     try:
         assignment = [None if is_missing(given) else entry(given) for given in initial]
-        if isinstance(initial, Mapping | Set):  # these have given their keys
+        if isinstance(initial, Mapping | Set):  # iterating over these gave their keys, not agents
             raise TypeError
     except TypeError:
         agents = "agents" if several else "agent"

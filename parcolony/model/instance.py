@@ -20,7 +20,7 @@ WEIGHT_ROUNDING = 2  # the most by which an inexact weight was rounded up
 class Plan(NamedTuple):
     """An agent for each task, scored on an `Instance`."""
 
-    overload: float  # each excess or shortfall as a share of its limit, and each clash; zero exactly when feasible
+    overload: float  # sums each excess or shortfall, as a share of its limit, and the clashes; zero if feasible
     cost: float
     agents: Indices
 
@@ -104,7 +104,7 @@ class Instance:
 
     @functools.cached_property
     def memo(self) -> dict[bytes, Any]:
-        """Room for what a later stage has last worked out of this instance, which must not outlive it."""
+        """A cache for later stages. It lives here so that it is freed with the instance."""
         return {}
 
     def without_rules(self) -> "Instance":
@@ -142,7 +142,7 @@ class Instance:
         return self.task_map.to_assignment(real) if self.has_rules else real
 
     def from_assignment(self, assignment: Sequence[Any]) -> Indices:
-        """The way back. Negative numbers pass unchanged, and stand in for the agents that a task lacks."""
+        """The inverse of `to_assignment`. Negative numbers pass unchanged, and stand for agents that a task lacks."""
         if not self.has_rules:
             return np.array([self.real_agents if agent is None else agent for agent in assignment], np.int32)
         tasks, agents = self.task_map, np.full(self.tasks, -1, np.int32)

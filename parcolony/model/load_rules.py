@@ -11,7 +11,7 @@ from parcolony.model.arrays import Flags, Floats, Longs
 
 
 class LoadRules(NamedTuple):
-    """All but `fixed` are resource × agent. The instance's capacity is the hard limit, which overtime lifts."""
+    """All but `fixed` are resource × agent. With overtime, the user's capacity is `free` and not a limit."""
 
     least: Longs
     least_if_used: Longs  # no less than `least`

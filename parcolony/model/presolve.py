@@ -19,8 +19,8 @@ from parcolony.model.task_rules import list_entries, places_within
 
 
 class Presolved(NamedTuple):
-    problem: Problem  # with the same feasible plans ...
-    constant: Fraction  # ... whose objectives lack this
+    problem: Problem  # it has the same feasible plans
+    constant: Fraction  # what each plan's objective there lacks of the original
 
 
 def presolve(problem: Problem) -> Presolved:
@@ -53,7 +53,7 @@ def presolve(problem: Problem) -> Presolved:
 
 
 def _meeting_lists(lists: tuple[Indices, ...], pairs: Pairs) -> tuple[Indices, ...]:
-    """The lists in which two tasks have an agent in common. Those with more pairs than there are agents must."""
+    """The lists in which two tasks have an agent in common. That is certain if a list has more pairs than agents."""
     index, task = list_entries(lists)
     counts, agents = np.diff(pairs.start)[task], int(pairs.agent.max(initial=0)) + 1
     meeting = np.bincount(index, counts, len(lists)) > agents

@@ -7,7 +7,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal[
     "optimal", "infeasible", "target", "gap", "iterations", "time_limit", "signal", "callback", "stalled", "running"
 ]
-PASSING = {"passing": True}  # marks a field that no file holds
+PASSING = {"passing": True}  # marks a field that only describes a run under way, and that no file holds
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

@@ -59,7 +59,7 @@ class _Reader:
         self.given, self.axes, self.counts = given, axes, counts
 
     def numbers(self, field: str, kinds: tuple[str, ...]) -> Floats:
-        """One number for all, or one for each. None is negative, and NaN stands for those left out."""
+        """One number for all, or one for each. Negative ones are refused, and NaN stands for those left out."""
         value = with_row_names(self.given[field])
         if len(kinds) == 2 and self.counts["resource"] == 1 and not _is_table(value):
             kinds = kinds[1:]

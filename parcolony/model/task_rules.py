@@ -22,7 +22,7 @@ class Apart(NamedTuple):
     task: Indices
     lists_start: Longs  # likewise for each task, in `lists`
     lists: Indices  # those that it stands in
-    original: Longs  # for each task, a number that it shares with its copies, which are its neighbours
+    original: Longs  # for each task, the first copy of the same task; copies have consecutive numbers
 
     @classmethod
     def none(cls, original: Longs) -> "Apart":
@@ -31,10 +31,10 @@ class Apart(NamedTuple):
 
 
 class TaskMap(NamedTuple):
-    """Each of the user's tasks is part of the instance's tasks from `first`, one for each of its agents."""
+    """Which of the instance's tasks stand for each of the user's. Tasks that go together share theirs."""
 
-    first: Longs
-    copies: Longs
+    first: Longs  # for each of the user's tasks, the first of them
+    copies: Longs  # how many follow from there: one for each agent that the task needs
     pinned: Longs  # for each of the instance's tasks, its agent or UNPINNED
     impossible: Flags  # for each of the user's: its rules contradict each other, or ask for more agents than it has
 
@@ -153,7 +153,7 @@ def clashes(apart: Apart, agents: Indices, real_agents: int) -> int:
 
 
 def places_within(counts: Longs) -> Longs:
-    """From 0 up to each count in turn."""
+    """From 0 up to each count in turn: [2, 3] gives [0, 1, 0, 1, 2]."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
