@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.bins import in_common_units
 from parcolony.model.instance import Instance
-from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.work import is_small
 
 MOST_CELLS = 100_000_000  # tasks × loads, at a bit and a nanosecond or two each; weights are rounded up to fit
@@ -54,11 +54,11 @@ def _one_knapsack(instance: Instance) -> tuple[Longs, int] | None:
     """
     if instance.has_rules or instance.resources > 1 or not 1 < instance.real_agents < instance.agents:
         return None
-    if not is_small(instance) or (common := _in_one_unit(instance)) is None:
+    if not is_small(instance) or (common := in_common_units(instance)) is None:
         return None
     pairs, first, last = instance.pairs, instance.pairs.start[:-1], instance.pairs.start[1:] - 1
-    (weights, capacity), real = common, pairs.agent < instance.real_agents
-    cost, weight, always = pairs.cost[first], weights[first], real[last]  # the spare agent's pair is a task's last
+    ((weight,), (capacity,), _), real = common, pairs.agent < instance.real_agents
+    cost, always = pairs.cost[first], real[last]  # the spare agent's pair is a task's last
     alike = pairs.cost == cost[pairs.task]
     fitting = np.searchsorted(np.sort(-capacity), -weight[real[first]], side="right").sum()
     room = sum(capacity.tolist()) - sum(weight[always].tolist())
@@ -83,23 +83,6 @@ def pooled(instance: Instance) -> Pool | None:
     costs, scale = float(pairs.cost[last].sum()) - saved[loads], instance.scale
     is_exact = cell == 1 and instance.exact.all() and scale.whole and scale.ceiling < scale.exact_below
     return Pool(loads, costs, float(costs[0]) if is_exact else 0.0, always, tasks, size, taken)
-
-
-def _in_one_unit(instance: Instance) -> tuple[Longs, Longs] | None:
-    """The pairs' weights and the real agents' capacities, if a task weighs the same at all its agents.
-
-    Each agent has a unit of its own, which may differ by a whole factor. Any such factors keep the relaxation valid.
-    """
-    unit, pairs = instance.weight_unit[0, : instance.real_agents], instance.pairs
-    in_use = np.bincount(pairs.agent, pairs.weight[0], instance.agents)[: len(unit)] > 0
-    if not in_use.any():
-        return None
-    for factor in (1.0 * in_use, np.rint(unit / unit[in_use].min()) * in_use):
-        if (factor * instance.capacity[0, : len(unit)]).max() < LAST_EXACT:
-            weights = np.append(factor, 0).astype(np.int64)[pairs.agent] * pairs.weight[0]
-            if ((weights == weights[pairs.start[:-1]][pairs.task]) | (pairs.agent == len(unit))).all():
-                return weights, factor.astype(np.int64) * instance.capacity[0, : len(unit)]
-    return None
 
 
 def _knapsack(size: Longs, gain: Floats, room: int) -> tuple[Floats, list[NDArray[np.uint8]]]:

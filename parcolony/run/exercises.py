@@ -17,10 +17,12 @@ from parcolony.compiled.random import below, new_stream, uniform
 from parcolony.model.generator import generate
 from parcolony.model.instance import Instance
 from parcolony.model.problem import Problem
+from parcolony.model.proof import Proof
 from parcolony.model.settings import make_settings
 from parcolony.model.standard import standardise
 from parcolony.model.work import MOST_WORK
 from parcolony.relaxation.linear.prices import capacity_prices
+from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.sharing import pseudo_costs_shape
@@ -97,6 +99,13 @@ def _partition(instance: Instance) -> None:
     partition(agent_graph(price_instance(instance, _no_prices(instance))[0]), 2, new_stream(0))
 
 
+def _packing(_: Instance) -> None:
+    """First fit needs three bins where two will do, so the ants must trade."""
+    instance = standardise(Problem(np.zeros((4, 6)), [4, 4, 3, 3, 3, 3], np.full(4, 10), fixed_cost=1))
+    Diver(instance, Proof(), 0, 0).step(None, 0.0)
+    _colony("guided", Search.PACKING, instance)
+
+
 def _colony(name: str, search: Search, instance: Instance) -> None:
     stream = new_stream(0)
     uniform(stream)  # methods also call these two from Python, perhaps only late in a run
@@ -118,6 +127,7 @@ PARTS: dict[str, Callable[[Instance], object]] = {
     "messages": _messages,
     "sets": _sets,
     "partition": _partition,
+    "packing": _packing,
     "guided": functools.partial(_colony, "guided", Search.WHOLE),
     "classic": functools.partial(_colony, "classic", Search.CLASSIC),
 }

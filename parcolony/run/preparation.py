@@ -34,7 +34,7 @@ class Preparation:
     ) -> None:
         self._state, self._instance, self._initial, self._world = state, instance, initial, world
         self._clock, self._history, self._asked, self._save = clock, history, asked, save
-        self.route = choose_route(Profile.of(instance), state.settings.method)
+        self.route = choose_route(Profile.of(instance, presolved=state.presolved), state.settings.method)
         self._begun, self._found = state.seconds, News(None, 0.0)
         self._has_constructed = False
         self._has_start = False  # the user's, once it has been passed on

@@ -3,9 +3,10 @@
 import math
 
 from parcolony.cluster.world import World
-from parcolony.model.instance import Instance, Plan
+from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.state import RunState
+from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.peak import PeakProver
 from parcolony.relaxation.proof.prover import Finding, Prover
 from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report
@@ -25,17 +26,21 @@ class Proving:
         may_solve = route.method != "classic"
         self._idle_exchanges = 0
         self._prover: Prover | PeakProver | None = None
-        if not route.peak:
+        if route.tree and not route.peak:
             self._prover = Prover(*known, is_root=world.is_root, may_solve=may_solve, prove=prove)
-        elif world.is_root:
+        elif route.tree and world.is_root:
             self._prover = PeakProver(*known, prove=prove)
+        self._diver = Diver(instance, proof, state.settings.seed, world.rank) if route.dives else None
 
     def step(self, incumbent: Plan | None) -> Finding:
-        return (
-            Finding(math.inf, None, 0, idle_report(self._tasks))
-            if self._prover is None
-            else self._prover.step(incumbent)
-        )
+        """Only rank 0 answers for the plans that no tree holds, so only its floor can be the dives' bound."""
+        finding = Finding(0.0 if self._world.is_root else math.inf, None, 0, idle_report(self._tasks))
+        if self._prover is not None:
+            finding = self._prover.step(incumbent)
+        if self._diver is None:
+            return finding
+        bound, plan, work = self._diver.step(best_of(incumbent, finding.plan), self._state.bound)
+        return Finding(max(finding.floor, bound), plan or finding.plan, finding.work + work, finding.report)
 
     def share_out(self, reports: Reports) -> None:
         """Every rank calls this between the same two iterations, so each exchange counts each subtree exactly once."""
@@ -52,7 +57,7 @@ class Proving:
 
     def _warn_if_over(self, reports: Reports) -> None:
         state = self._state
-        self._idle_exchanges = 0 if by_name(reports)["busy"].any() else self._idle_exchanges + 1
+        self._idle_exchanges = 0 if self._diver or by_name(reports)["busy"].any() else self._idle_exchanges + 1
         if self._idle_exchanges == SURELY_IDLE and state.limits.prove and self._world.is_root:
             log.warning(
                 "the bound can rise no further, since the problem is too large or its numbers too fine for a proof. "

@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from parcolony.model.arrays import Floats
+from parcolony.model.bins import bins_of
 from parcolony.model.by_weight import by_weight, feasibility_only
 from parcolony.model.instance import Instance
 from parcolony.model.work import is_large
@@ -15,6 +16,7 @@ from parcolony.search.methods import Search
 
 TINY_PAIRS = 100  # with more, there are hardly ever few enough plans to list
 HUGE_TASKS = 40_000  # from here on, whole plans take too long to build for a population of them
+FEW_ITEMS = 64  # in a packing of more tasks, the tree proves nothing that the dives' program does not
 FLOW_KERNELS = "flow", "prices"  # the prices explain a flow that does not fit
 
 
@@ -29,14 +31,18 @@ class Profile(NamedTuple):
     lists: bool  # some tasks stay apart
     choice: bool  # it is a choice which agents to use
     patterns: bool  # the tree may come to need the pattern bound
+    packing: bool  # the agents come in a few kinds, and no task has a cost
+    tree: bool  # a tree search may prove more than the other bounds
     pool: bool  # the agents are alike, and the cost lies in which tasks are left out
     costless: bool  # the costs give no hint of what fits, and the weights do
     divisible: bool  # the ranks gain by each rebuilding a part of one plan
 
     @classmethod
-    def of(cls, instance: Instance) -> Self:
+    def of(cls, instance: Instance, *, presolved: bool = True) -> Self:
+        """Like agents are found only in a run that began with presolve, since a run must keep its search."""
         peak, has_pairs = instance.peak, bool(np.diff(instance.pairs.start).all())
         rules, large = feasibility_only(instance).has_rules, is_large(instance)
+        packing = presolved and bins_of(instance) is not None
         return cls(
             tiny=len(instance.pairs.cost) <= TINY_PAIRS and bool(instance.exact.all()),
             large=large,
@@ -46,9 +52,13 @@ class Profile(NamedTuple):
             lists=instance.has_lists,
             choice=rules and instance.has_choice,
             patterns=needs_patterns(instance),
+            packing=packing,
+            tree=not packing or instance.tasks <= FEW_ITEMS,
             pool=has_pairs and can_pool(instance),
-            costless=has_pairs and not (peak or large or instance.has_choice) and _weights_say_more(instance),
-            divisible=large and not peak,
+            costless=has_pairs
+            and not (peak or large or packing or instance.has_choice)
+            and _weights_say_more(instance),
+            divisible=large and not (peak or packing),
         )
 
     def given(self, instance: Instance, prices: Floats) -> Self:
@@ -75,6 +85,8 @@ class Route(NamedTuple):
     enumeration: bool
     flow: bool
     peak: bool  # the bound and the search go from one limit on the load to the next
+    dives: bool  # in the linear program over the patterns of a packing
+    tree: bool
     start: bool  # the set-up makes the plan from which the ants start
     method: str
     search: Search
@@ -93,8 +105,9 @@ class Route(NamedTuple):
 
     def __str__(self) -> str:
         shortcuts = [name for name, taken in (("enumeration", self.enumeration), ("a flow", self.flow)) if taken]
-        bound = "prices and " + ("a Lagrangian tree" if self.method == "guided" else "a Lagrangian bound")
-        bound += " with patterns" * ("patterns" in self.kernels)
+        tree = "a Lagrangian tree" if self.method == "guided" else "a Lagrangian bound"
+        tree += " with patterns" * ("patterns" in self.kernels)
+        bound = " and ".join(["prices", *["dives over patterns"] * self.dives, *[tree] * self.tree])
         search = self.search.value + ", from a rounded plan" * self.start
         return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.peak}"])
 
@@ -102,15 +115,19 @@ class Route(NamedTuple):
 def choose_route(profile: Profile, method: str) -> Route:
     """The classic method gets no shortcuts, so that its plans are its own."""
     guided = method == "guided"
+    search = _guided_search(profile) if guided else Search.CLASSIC
+    dives, tree = guided and profile.packing, profile.tree or not guided
+    weighs_pairs = guided and search is not Search.PACKING
     needs = {
-        "tree": True,
+        "tree": tree,
         "moves": True,
-        "messages": guided,
-        "sets": guided and profile.choice,
+        "messages": weighs_pairs,
+        "sets": weighs_pairs and profile.choice,
         "prices": True,
-        "partition": guided and profile.large,
-        "patterns": guided and profile.patterns,
-        method: True,
+        "partition": weighs_pairs and profile.large,
+        "patterns": guided and tree and profile.patterns,
+        "packing": dives,
+        method: search is not Search.PACKING,
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}
     return Route(
@@ -118,9 +135,11 @@ def choose_route(profile: Profile, method: str) -> Route:
         enumeration=guided and profile.tiny,
         flow=guided and profile.flow,
         peak=profile.peak,
-        start=guided and (profile.large or profile.peak),
+        dives=dives,
+        tree=tree,
+        start=weighs_pairs and (profile.large or profile.peak),
         method=method,
-        search=_guided_search(profile) if guided else Search.CLASSIC,
+        search=search,
         kernels=tuple(name for name, needed in needs.items() if needed),
         rules=tuple(name for name, holds in rules.items() if holds),
     )
@@ -129,6 +148,8 @@ def choose_route(profile: Profile, method: str) -> Route:
 def _guided_search(profile: Profile) -> Search:
     if profile.peak:
         return Search.PEAK
+    if profile.packing:
+        return Search.PACKING
     if profile.divisible:
         return Search.REGIONAL if profile.choice else Search.DIVIDED
     if profile.costless:

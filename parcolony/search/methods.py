@@ -18,6 +18,7 @@ class Search(Enum):
     REGIONAL = "guided ants on parts and regions of the plan"
     PEAK = "guided ants within a peak load"
     COSTLESS = "guided ants by weight until a plan fits"
+    PACKING = "ants that repack into less room"
     POOLED = "guided ants that pack the choice of one knapsack"
 
 
@@ -27,6 +28,10 @@ def make_method(search: Search, instance: Instance, settings: Settings, prices: 
         from parcolony.search.classic.method import ClassicAnts
 
         return ClassicAnts(instance, settings)
+    if search is Search.PACKING:
+        from parcolony.search.packing.method import PackingAnts
+
+        return PackingAnts(instance)
     from parcolony.search.costless import CostlessAnts
     from parcolony.search.guided.context import SearchContext
     from parcolony.search.guided.large.divided import DividedAnts

@@ -35,6 +35,12 @@ def hard(**rules):
         (generate("D", 3, 8), f"enumeration, or else {ANTS}", PLAIN, ()),
         (Problem(HARD.cost, None, [8] * 5), f"a flow, or else {ANTS}", PLAIN, ()),
         (machines(), f"guided ants within a peak load, {ROUNDED} under a falling limit", PLAIN, ()),
+        (
+            Problem(np.zeros((50, 100)), np.arange(100), 150, fixed_cost=1),
+            "ants that repack into less room, with prices and dives over patterns",
+            {"packing", "moves", "prices"},
+            ("min_load", "fixed_cost"),
+        ),
         (ring_problem(400, 4000), f"guided ants on parts of the plan, {ROUNDED}", PLAIN | {"partition"}, ()),
     ],
 )
@@ -51,7 +57,8 @@ SEARCHES = {
     "makespan": (machines(), Search.PEAK, Search.PEAK),
     "no costs": (Problem(NO_COSTS, TIMES, 218), Search.COSTLESS, Search.COSTLESS),
     "few costs that bind": (Problem(ONE_DEAR_AGENT, TIMES, 218), Search.COSTLESS, Search.WHOLE),
-    "no costs, like weights": (Problem(NO_COSTS, SIZES, SIZES.sum() // 10 + 1), Search.WHOLE, Search.WHOLE),
+    "no costs, like weights": (Problem(NO_COSTS, SIZES, SIZES.sum() // 10 + 1), Search.PACKING, Search.PACKING),
+    "like machines": (Problem(NO_COSTS, SIZES, minimize_peak_load=True), Search.PEAK, Search.PEAK),
     "knapsacks": (Problem(NO_COSTS, SIZES, 500, unassigned_cost=TIMES[1]), Search.COSTLESS, Search.POOLED),
     "large, local": (ring_problem(), Search.DIVIDED, Search.DIVIDED),
     "large, not local": (generate("D", 90, 600), Search.DIVIDED, Search.WHOLE),

@@ -1,0 +1,97 @@
+"""A packing: each task weighs and costs the same at all its agents, and the agents come in a few kinds.
+
+What is left to minimise is the fixed costs, or the peak load, or nothing. Prices and messages cannot tell like agents
+apart, so such an instance is better seen as kinds of item in kinds of bin.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.instance import Instance
+from parcolony.model.numbers import LAST_EXACT
+
+LEAST_ALLOWED = 0.25  # of all pairs; a sparser problem has no room for a table of them, and hardly has like agents
+TIGHTNESS_POWER = 4  # a resource that is nine tenths as scarce as the scarcest counts two thirds as much
+
+
+@dataclass(frozen=True)
+class Bins:
+    """An item is a kind of task, and a bin a kind of agent."""
+
+    item_of: Longs  # for each task
+    bin_of: Longs  # for each agent
+    size: Longs  # item × resource
+    relaxed_size: Longs  # never above the user's
+    capacity: Longs  # bin × resource
+    fixed_cost: Floats  # for each bin
+    allowed: Flags  # bin × item
+
+    @functools.cached_property
+    def demand(self) -> Longs:
+        return np.bincount(self.item_of)
+
+    @functools.cached_property
+    def supply(self) -> Longs:
+        return np.bincount(self.bin_of)
+
+    @functools.cached_property
+    def importance(self) -> Floats:
+        """For each resource, what a unit counts in an item's bulk. All capacities together have a bulk of 1."""
+        total = np.maximum(self.supply @ self.capacity.astype(float), 1)
+        tightness = self.demand @ self.size.astype(float) / total + 1e-9
+        share = (tightness / tightness.max()) ** TIGHTNESS_POWER
+        return np.asarray(share / share.sum() / total)
+
+
+def bins_of(instance: Instance) -> Bins | None:
+    """None unless the instance is a packing."""
+    pairs, load, shape = instance.pairs, instance.load, (instance.agents, instance.tasks)
+    has_other_rules = instance.has_lists or load.least_if_used.any() or (load.free < instance.capacity).any()
+    if has_other_rules or instance.agents > instance.real_agents or pairs.cost.any():
+        return None
+    if len(pairs.cost) < LEAST_ALLOWED * math.prod(shape) or not np.diff(pairs.start).all():
+        return None
+    if (common := in_common_units(instance)) is None:
+        return None
+    size, capacity, rounding = common
+    allowed = np.zeros(shape, bool)
+    allowed[pairs.agent, pairs.task] = True
+    agents, bin_of = _kinds(capacity.T, load.fixed[:, None], np.packbits(allowed, axis=1))
+    if 2 * len(agents) > instance.agents:
+        return None
+    tasks, item_of = _kinds(size.T, allowed[agents].T)
+    size = size.T[tasks]
+    relaxed = np.maximum(size - rounding, 0)
+    return Bins(item_of, bin_of, size, relaxed, capacity.T[agents], load.fixed[agents], allowed[agents][:, tasks])
+
+
+def in_common_units(instance: Instance) -> tuple[Longs, Longs, Longs] | None:
+    """If a task weighs the same at all real agents: the weights, the capacities, and the most that was rounded up.
+
+    Each agent has units of its own, which may differ by whole factors. Any such factors keep the same plans feasible.
+    """
+    pairs, real = instance.pairs, instance.real_agents
+    unit, capacity, first = instance.weight_unit[:, :real], instance.capacity[:, :real], pairs.start[:-1]
+    in_use = np.array([np.bincount(pairs.agent, weight, instance.agents)[:real] > 0 for weight in pairs.weight])
+    finest = np.where(in_use, unit, np.inf).min(axis=1, keepdims=True)
+    for factor in (1.0 * in_use, np.rint(unit / finest) * in_use):
+        if (factor * capacity).max() < LAST_EXACT:
+            factors = np.pad(factor, ((0, 0), (0, instance.agents - real))).astype(np.int64)
+            weight = factors.take(pairs.agent, axis=1) * pairs.weight
+            if ((weight == weight[:, first].take(pairs.task, axis=1)) | (pairs.agent >= real)).all():
+                rounding = instance.rounding * (factors * ~instance.exact).max(axis=1)
+                return weight[:, first], factors[:, :real] * capacity, rounding
+    return None
+
+
+def _kinds(*tables: NDArray[Any]) -> tuple[Longs, Longs]:
+    """Of the rows that agree in all tables: the first of each kind, and each one's kind."""
+    rows = np.hstack([np.ascontiguousarray(table).view(np.uint8) for table in tables])
+    _, first, kind = np.unique(rows.view(f"V{rows.shape[1]}").ravel(), return_index=True, return_inverse=True)
+    return first, kind

@@ -1,0 +1,1 @@
+"""The search for packings, whose agents are alike."""

@@ -1,0 +1,95 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import parcolony
+from parcolony.model.bins import bins_of
+from parcolony.model.proof import Proof
+from parcolony.model.standard import standardise
+from parcolony.relaxation.packing.dive import Diver
+from parcolony.relaxation.packing.pricing import price
+from parcolony.relaxation.packing.simplex import Program
+from tests.oracles import brute_force
+from tests.packings import packing, tiny_packing, triplets
+from tests.runs import essence
+
+
+def test_bounds_and_plans_agree_with_brute_force():
+    proved = []
+    for seed in range(90):
+        instance = standardise(problem := tiny_packing(seed))
+        if bins_of(instance) is None:
+            continue
+        diver, optimum, best = Diver(instance, Proof(), seed, 0), brute_force(problem), None
+        for _ in range(15):
+            bound, plan, _ = diver.step(best, 0.0)
+            best = plan or best
+        if optimum is None:
+            assert best is None or not best.feasible, seed
+        else:
+            assert instance.scale.to_objective(bound) <= optimum * (1 + 1e-12), seed
+        if instance.exact.all():  # the program sees rounded weights as lighter than they are
+            proved.append(bound == math.inf or instance.proves_optimal(bound, best))
+    assert sum(proved) > 0.9 * len(proved) > 25
+
+
+@pytest.mark.parametrize("steps", [1, 10**6])
+def test_no_pattern_earns_more_than_the_ceiling_which_a_whole_search_reaches(steps):
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        resources, scale = rng.integers(1, 4), rng.choice([9, 10**6])
+        size, capacity = rng.integers(0, scale, (5, resources)), rng.integers(0, 3 * scale, resources)
+        demand, reward = rng.integers(0, 4, 5), rng.integers(0, 50, 5)
+        every = np.array(list(itertools.product(*(range(copies + 1) for copies in demand))))
+        best = (every[(every @ size <= capacity).all(axis=1)] @ reward).max()
+        ceiling, patterns, _ = price(size, demand, reward, capacity, 0, steps)
+        assert (patterns @ size <= capacity).all()
+        assert (patterns <= demand).all()
+        assert ceiling >= best
+        assert steps == 1 or ceiling == (patterns @ reward).max(initial=0) == best
+
+
+def test_the_simplex_method_agrees_with_highs_as_the_demand_and_the_columns_change():
+    linprog = pytest.importorskip("scipy.optimize").linprog
+    rng = np.random.default_rng(0)
+    columns = np.vstack([np.eye(12), -np.eye(12), rng.integers(0, 3, (60, 12))]).astype(np.int32)
+    cost = np.concatenate([np.full(12, 9.0), np.zeros(12), rng.integers(1, 3, 60)])
+    program = Program.of_slacks(cost[:12]).with_columns(columns[12:], cost[12:])
+    for _ in range(20):
+        demand, usable = rng.integers(0, 5, 12), np.append(np.ones(24, bool), rng.random(60) < 0.7)
+        solution = program.solve(demand, usable, 10**9)
+        assert solution.amount @ cost[program.basis] == pytest.approx(
+            linprog(cost[usable], A_eq=columns[usable].T, b_eq=demand).fun, abs=1e-4
+        )
+
+
+@pytest.mark.parametrize("resources", [1, 3])
+def test_triplets_fill_their_bins_exactly(resources):
+    result = parcolony.solve(packing(triplets(24, resources=resources), 32, fixed_cost=1), iterations=300)
+    assert (result.status, result.objective) == ("optimal", 24)
+
+
+def test_the_bound_sees_that_large_items_leave_room_unused():
+    size = np.arange(340, 410)[None]  # 27 bins would hold their sum, but none holds three
+    fewest = parcolony.solve(packing(size, 40, fixed_cost=1), iterations=50)
+    peak = parcolony.solve(packing(size, 34, 10**6, minimize_peak_load=True), iterations=200)
+    assert (fewest.status, fewest.objective) == ("optimal", 35)
+    assert (peak.status, peak.objective) == ("optimal", 1028)  # the six lightest share two agents
+    assert parcolony.solve(packing(size, 34), iterations=50).status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        packing(triplets(60), 75, fixed_cost=1),
+        packing(100 * triplets(20) + np.arange(60), 20, 10**6, minimize_peak_load=True),
+    ],
+    ids=["bins", "peak"],
+)
+def test_a_resumed_run_takes_the_same_path(problem, tmp_path):
+    for iterations in (1, 3, 6):
+        resumed = parcolony.solve(problem, iterations=iterations, checkpoint=tmp_path / "run.h5")
+    assert resumed.stop_reason == "iterations"
+    assert essence(resumed) == essence(parcolony.solve(problem, iterations=6))

@@ -1,0 +1,44 @@
+from collections import deque
+
+import numpy as np
+
+from parcolony.compiled.random import new_stream
+from parcolony.model.bins import bins_of
+from parcolony.model.standard import standardise
+from parcolony.search.packing.method import PackingAnts
+from tests.oracles import brute_force
+from tests.packings import packing, tiny_packing, triplets
+
+
+def searched(instance, iterations):
+    """The objective that the ants reach without the dives, or None."""
+    ants = PackingAnts(instance)
+    colony, shared = ants.new_colony(new_stream(0)), ants.new_shared()
+    for _ in range(iterations):
+        deque(ants.iterate(colony, shared, 0), maxlen=0)
+    return instance.scale.to_objective(colony.incumbent.cost) if colony.incumbent.feasible else None
+
+
+def test_they_nearly_always_reach_the_optimum_of_a_tiny_packing_and_never_pass_it():
+    hits = []
+    for seed in range(45):
+        instance = standardise(problem := tiny_packing(seed))
+        if bins_of(instance) is not None and not instance.peak:
+            found, optimum = searched(instance, 12), brute_force(problem)
+            assert found is None or found >= optimum * (1 - 1e-12), seed
+            hits.append(found == optimum or (found is not None and found <= optimum * (1 + 1e-12)))
+    assert np.mean(hits) > 0.9
+
+
+def test_they_empty_bins_that_first_fit_needs():
+    assert searched(standardise(packing(triplets(40), 50, fixed_cost=1)), 10) <= 41  # first fit needs 46 or so
+
+
+def test_they_prefer_the_kind_of_bin_that_gives_most_room_for_its_cost():
+    problem = packing(np.full((1, 12), 5), 12, [10] * 6 + [30] * 6, fixed_cost=[2] * 6 + [7] * 6)
+    assert searched(standardise(problem), 10) == 12
+
+
+def test_like_agents_and_tasks_are_found_in_any_order_and_unit():
+    bins = bins_of(standardise(packing(np.array([[4, 5, 2, 4, 2]]), 4, [10, 4, 10, 4], fixed_cost=1)))
+    assert (sorted(bins.supply), sorted(bins.demand)) == ([2, 2], [1, 2, 2])
