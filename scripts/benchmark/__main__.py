@@ -18,7 +18,7 @@ SUITES = {  # long runs come first, since the short ones can be read off them
     for suite in (
         *(public_suites.twelve, public_suites.public, public_suites.floor, public_suites.units, public_suites.proofs),
         *(other_suites.huge, other_suites.rules, other_suites.depots, other_suites.startup, public_suites.peers),
-        *(rule_suites.facilities, rule_suites.makespan, rule_suites.reviewers, rule_suites.mixes),
+        *(rule_suites.facilities, rule_suites.makespan, rule_suites.packings, rule_suites.reviewers, rule_suites.mixes),
         *(size_suites.sparse, size_suites.flows, size_suites.noise, size_suites.ranks),
         *(shape_suites.knapsacks, shape_suites.shapes, shape_suites.sharing),
     )

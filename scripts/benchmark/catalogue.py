@@ -17,7 +17,7 @@ import numpy as np
 
 from parcolony.model.generator import generate
 from parcolony.model.problem import Problem
-from scripts.benchmark import ruled
+from scripts.benchmark import packings, ruled
 from scripts.benchmark.case import Case, Subject, Table, read_orlib
 from scripts.benchmark.shapes import shaped
 
@@ -28,7 +28,7 @@ FACTORS = tuple(map(Fraction, ("0.001", "0.025", "0.3", "7", "12.5", "1000", "60
 
 @dataclass(frozen=True)
 class Catalogue:
-    data: Path  # holds single/, orlib/, facilities/, makespan/, knapsacks/ and reviewers/
+    data: Path  # holds a folder for each public set
     depots: Path | None = None
 
     def file(self, name: str) -> Path | None:
@@ -57,6 +57,8 @@ class Catalogue:
                 return ruled.makespan(self.data / family / name)
             case "knapsacks":
                 return ruled.knapsacks(self.data / family / name)
+            case "bins" | "vectors" | "hosts" | "machines":
+                return packings.READERS[family](self.data / family / name)
             case "reviewers":
                 return ruled.reviewers(self.data / family / "midl-scores.csv", int(name))
             case "mix":

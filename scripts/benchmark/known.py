@@ -9,6 +9,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BEST_KNOWN = ROOT / "instances" / "best-known.csv"
 ORLIB_OPTIMA = ROOT / "instances" / "orlib-optima.csv"
 PUBLIC = ROOT / "instances" / "public"
+FAMILIES = "facilities", "makespan", "knapsacks", "bins", "vectors", "hosts", "machines"
 
 
 class Known(NamedTuple):
@@ -37,12 +38,13 @@ def best_known() -> dict[str, Known]:
 
 
 def ruled_known(data: Path) -> dict[str, Known]:
-    """The other public sets, from the known.csv that lies with each: instance, value, proved."""
+    """The other public sets, from the known.csv that lies with each: instance, value, and proved or status."""
     return {
         f"{table.parent.name}/{row['instance']}": Known(
-            float(row["value"]) if int(row["proved"]) else -math.inf, float(row["value"])
+            float(row["value"]) if row.get("proved", row.get("status")) in ("1", "proved") else -math.inf,
+            float(row["value"]),
         )
-        for table in (data / family / "known.csv" for family in ("facilities", "makespan", "knapsacks"))
+        for table in (data / family / "known.csv" for family in FAMILIES)
         if table.exists()
         for row in read_rows(table)
     }

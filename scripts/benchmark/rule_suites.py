@@ -15,6 +15,7 @@ FACILITIES = {  # seconds, and the goal for the mean distance in per cent
     "yang": (30, 0.1),
     "tbed1": (60, 1),
 }
+PACKINGS = {"bins": (3, 24), "vectors": (2, 8), "hosts": (0, 9), "machines": (0, 9)}  # the goals: misses, and proofs
 REVIEWERS = {"reviewers/0": 201.88488, "reviewers/2": 150.043125}  # by HiGHS, to these digits
 MIX_SIZES = ("20x400", "100x2000")
 
@@ -40,6 +41,18 @@ def makespan(bench: Bench) -> Section:
     above, _, text = _against_known(bench, names, 5)
     target = at_least("At the optimum", len(names) - len(names) // 20, sum(share <= 0 for share in above))
     return Section("Least peak load", text, [target])
+
+
+def packings(bench: Bench) -> Section:
+    """Four public sets with like agents, for 5 s."""
+    texts, targets = [], list[Target]()
+    for family, (misses, proofs) in PACKINGS.items():
+        names = _listed(bench, f"{family}/")
+        above, proved, text = _against_known(bench, names, 5)
+        texts.append(text)
+        targets.append(at_least(f"{family}: at the known value", len(names) - misses, sum(x <= 0 for x in above)))
+        targets.append(at_least(f"{family}: proved", proofs, proved))
+    return Section("Packings", "\n\n".join(texts), targets)
 
 
 def reviewers(bench: Bench) -> Section:
