@@ -13,12 +13,11 @@ from parcolony.model.pairs import by_task
 from parcolony.model.proof import Proof
 from parcolony.relaxation.linear.newton import SmoothDual, Supply
 from parcolony.relaxation.linear.prices import COOLING, Stage, dual_value, price_stages
-from parcolony.relaxation.proof.budget import AT_LEAST_PEAK, USUAL
 from parcolony.relaxation.proof.prover import Finding, Prover
 from parcolony.relaxation.proof.sharing import by_name, idle_report
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
-STAGES = 8  # each gains about a quarter of what the last did
+STAGES = 8  # of the shares; each gains about a quarter of what the last did
 FINEST_RISE = 1e-4  # of the bound: a proof of less is not worth a try
 SHRINKAGE = 4  # of the rise, after an attempt that proved nothing
 ATTEMPT_WORK = 0.1e9  # after this, the first attempt gives way to an easier one; each later one gets twice as much
@@ -106,7 +105,7 @@ class PeakProver:
         return Finding(float(ledger["bound"]), news, work + finding.work, report)
 
     def _highest_limit(self, incumbent: Plan | None) -> float:
-        """That nothing fits within it would end the run."""
+        """The greatest limit worth trying: a proof that nothing fits within it ends the run."""
         scale = self._instance.scale
         if incumbent is None or not incumbent.feasible:
             return scale.ceiling
@@ -127,8 +126,8 @@ class PeakProver:
         return len(steps) * (PRICE_STEP_WORK + PRICE_PAIR_WORK * len(within.pairs.cost))
 
     def _prover_of(self, within: Instance) -> Prover:
-        eagerness = AT_LEAST_PEAK if self._limit_rise() == 1 else USUAL
-        return Prover(within, self._proof.notes["prices"], self._attempt, prove=self._prove, eagerness=eagerness)
+        eager = self._limit_rise() == 1  # with hardly any room to spare, branching fits plans that the ants miss
+        return Prover(within, self._proof.notes["prices"], self._attempt, prove=self._prove, eager=eager)
 
     def _within_limit(self) -> Instance:
         return within_peak(self._instance, int(self._ledger["limit"]))

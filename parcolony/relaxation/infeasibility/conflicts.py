@@ -10,7 +10,7 @@ from parcolony.model.instance import Instance
 from parcolony.model.names import counted, label
 from parcolony.model.problem import Problem, hard_capacities, pairs_of, rules_of
 from parcolony.model.sums import exact_sums
-from parcolony.model.task_rules import UNPINNED, TaskMap, list_entries
+from parcolony.model.task_rules import UNPINNED, TaskMap, list_entries, places_within
 from parcolony.relaxation.infeasibility.demand import required_tasks
 from parcolony.relaxation.infeasibility.phrases import listing, of_resource
 
@@ -145,7 +145,7 @@ def _pairs_of_tasks(start: Longs, tasks: list[int] | Longs | Indices) -> Longs:
 
 def _spans(firsts: Longs, counts: Longs) -> Longs:
     """So many numbers from each first one on."""
-    return np.arange(counts.sum()) + np.repeat(firsts + counts - np.cumsum(counts), counts)
+    return np.repeat(firsts, counts) + places_within(counts)
 
 
 def _tasks(problem: Problem, tasks: list[int]) -> str:

@@ -7,16 +7,15 @@ from parcolony.relaxation.knapsacks.loads import limits, load_cost
 from parcolony.relaxation.knapsacks.node import Node, Subproblem, idle_option, occupy
 from parcolony.relaxation.knapsacks.terms import Terms, first_twin
 
+MOST_FAULTS = 16  # tasks that are packed too seldom or too often; with more, a good plan is too unlikely for the work
 UNPLACED = -1
 
 
 @hot_kernel
-def complete(sub: Subproblem, node: Node, terms: Terms | None, most_faults: int) -> tuple[float, int]:
-    """Make `node.plan` of the last packings, unless they miss or repeat more tasks than `most_faults`.
-
-    Returns its cost, which is infinite if there is no plan or it breaks a rule, and the work done.
-    """
+def complete(sub: Subproblem, node: Node, terms: Terms | None) -> tuple[float, int]:
+    """Make `node.plan` of the last packings. Returns its cost, infinite if it is no plan, and the work done."""
     tasks, faults = len(node.options), 0.0
+    most_faults = 0 if terms is None else MOST_FAULTS  # without rules, mending slows the proofs down
     for task in range(tasks):
         faults += abs(node.slope[task])
         if faults > most_faults:

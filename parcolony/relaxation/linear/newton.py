@@ -23,7 +23,7 @@ class Point(NamedTuple):
     prices: Floats  # for a unit of `SmoothDual.unit`
     value: float
     load: Floats  # in that unit
-    blur: float
+    blur: float  # about what the smoothing costs the bound
 
 
 class Supply(NamedTuple):

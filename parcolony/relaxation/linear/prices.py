@@ -21,8 +21,8 @@ SMALL_GAIN = 1e-4  # of the bound: it also ends once a stage is too hard to sett
 COOLING = 4.0  # faster cooling means fewer stages, with more Newton steps in each
 MOST_STAGES = 60
 SHORTAGE_STAGES = 3
-TURNS = 8  # the most that the prices of capacity and of staying apart take at one temperature
-APART_STAGES, APART_STEPS = 5, 2  # of the latter alone
+TURNS = 8  # at one temperature, the prices of capacity and of staying apart are adjusted in turn at most so often
+APART_STAGES, APART_STEPS = 5, 2  # temperatures, and steps at each, to price staying apart at given capacity prices
 SAMPLE = 20_000  # costs that are looked at to choose the first temperature
 
 
@@ -176,7 +176,7 @@ def _supply(instance: Instance) -> Supply:
         rules.free / heaviest(instance.pairs, instance.agents)
     ).argmin(axis=0)
     opening = np.where(scarcest & ~used, np.minimum(rules.fixed / np.maximum(rules.free, 1), overtime), 0.0)
-    beyond = (least > rules.free) & (overtime < np.inf)  # all that it may choose is overtime
+    beyond = (least > rules.free) & (overtime < np.inf)  # even its least load takes overtime
     return Supply(least, np.maximum(rules.free, least * beyond), np.where(beyond, overtime, opening), overtime)
 
 

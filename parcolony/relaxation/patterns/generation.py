@@ -12,12 +12,11 @@ from parcolony.relaxation.patterns.master import TINY, Master
 from parcolony.relaxation.patterns.store import Store
 
 FIRST_COLUMNS = 5  # from the store, for each row of the master
-GROWTH, SHRINKAGE = 2.0, 0.7  # of the box, after a step that gained half of what it might, or lost more than all of it
+GROWTH = 2.0  # of the box, after a step that gained half of what it might
 MOST_STEPS = 200_000  # of one team's search for its best pattern
 MOST_WORK = 50_000_000  # then the run has its turn
 ROUND_WORK = 250_000  # the interpreter's part
-NEAR = 0.25  # of the bound's distance to the cutoff: a node that can gain no more than this is branched on
-ROUGH = 0.01  # of that distance: pricing forgoes so much, or it would visit all the patterns that tie
+ROUGH = 0.01  # of the bound's distance to the cutoff: pricing forgoes so much, or it would visit all patterns that tie
 MET = 1e-4  # a mix that misses the demand by less meets it
 
 CLOSED, OPEN, UNFINISHED, TOO_HARD = range(4)  # what became of a node
@@ -49,18 +48,15 @@ class Generation:
             is_met, before = self._master.miss < MET, self.bound
             # No rewards in the box gain more than this, and none at all do if the mix meets the demand.
             hope = (duals - self._centre) @ self._demand
-            must_stop = self.work > MOST_WORK
-            if is_met and hope <= (1 if must_stop else NEAR) * (cutoff - before) + TINY * grain:
+            if is_met and hope <= cutoff - before + TINY * grain:
                 return OPEN
-            if must_stop:
+            if self.work > MOST_WORK:
                 return UNFINISHED
             priced, new = self._price_duals(duals)
             if is_met and not len(new.cost) and -np.inf < priced.bound <= before:
                 return OPEN
             if not is_met and (not len(new.cost) or priced.bound - before >= hope / 2):
                 self.box *= GROWTH
-            elif len(new.cost) and priced.bound < before - hope:
-                self.box *= SHRINKAGE
         return CLOSED if self.bound > cutoff else TOO_HARD
 
     def mix(self) -> Mix:

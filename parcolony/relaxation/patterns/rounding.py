@@ -10,7 +10,6 @@ from parcolony.relaxation.proof.branching import NO_ADVICE
 from parcolony.relaxation.proof.search import Search
 
 WHOLE = 1e-3  # an amount this near to a whole number counts as that
-SPLIT = 0.05  # an agent is decided on first if its shares in use and idle have a greater product than this
 
 
 def contested(sub: Subproblem, node: Node, search: Search, spots: Longs, usage: Floats, in_use: Floats) -> int:
@@ -23,7 +22,7 @@ def contested(sub: Subproblem, node: Node, search: Search, spots: Longs, usage: 
     is_left = place["value"] + node.penalty <= place["cutoff"]
     if len(is_left) > len(sub.task):
         split = in_use * (1 - in_use) * (is_left & (search.struck == ALIVE))[options].reshape(-1, 2).all(axis=1)
-        if split[agent := int(split.argmax())] > SPLIT:
+        if split[agent := int(split.argmax())] > WHOLE:  # an agent that is partly in use is decided on before any pair
             return len(sub.task) + 2 * agent + int(in_use[agent] > 0.5)
     task, weight, cost = sub.task[pairs], sub.weight[:, pairs], sub.cost[pairs]
 

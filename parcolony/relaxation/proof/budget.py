@@ -16,11 +16,9 @@ class Eagerness(NamedTuple):
 
 
 USUAL = Eagerness(0.5, 20_000, 0.15e9)
-CHOOSING_AGENTS = Eagerness(0.75, 50_000, 6e9)  # branching settles who is in use better than moves of tasks do
-WITH_PATTERNS = Eagerness(0.75, 2_000, 2e9)  # on so small a problem the ants soon have little to add
-AT_LEAST_PEAK = Eagerness(0.5, 50_000, 4e9)  # with hardly any room to spare, branching fits plans that ants miss
+EAGER = Eagerness(0.75, 50_000, 6e9)  # for problems on which branching finds better plans than the ants do
 LEAST_SHARE, MOST_SHARE = 0.04, 0.9
-SLICE = 0.25  # of an iteration; each slice has overheads, so a lesser share is saved up
+SLICE = 0.25  # of an iteration: less credit is saved up, since each spell of the proof has overheads
 
 ACCOUNT = named_numbers("credit", "spent", "iterations", "last_gain", "overload", "cost")
 

@@ -64,7 +64,7 @@ def explore(
                 learn(search, pseudo_costs)
             else:
                 climb(sub, node, search, pace, value)
-                cost, spent = complete(sub, node, terms, pace.most_faults)
+                cost, spent = complete(sub, node, terms)
                 work += spent
                 if cost <= wanted:
                     return FOUND, work

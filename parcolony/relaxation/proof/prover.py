@@ -17,7 +17,7 @@ from parcolony.model.proof import Proof, Reports
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.patterns.scope import needs_patterns
-from parcolony.relaxation.proof.budget import CHOOSING_AGENTS, USUAL, WITH_PATTERNS, Budget, Eagerness
+from parcolony.relaxation.proof.budget import EAGER, USUAL, Budget
 from parcolony.relaxation.proof.depth_first import FOUND
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.root import Root
@@ -49,16 +49,13 @@ class Prover:
         is_root: bool = True,
         may_solve: bool = True,
         prove: bool = False,
-        eagerness: Eagerness = USUAL,
+        eager: bool = False,
     ) -> None:
         self._instance, self._prices, self._proof, self._may_solve = instance, prices, proof, may_solve
         self._scale, self._heard = instance.scale, record(proof.notes, "heard", HEARD)
         self._root = Root(self._relaxation, proof.notes, may_solve=may_solve) if is_root else None
         self._trees = [Tree(self._relaxation, state) for state in proof.trees]
-        if _chooses_agents(instance):
-            eagerness = CHOOSING_AGENTS
-        elif eagerness == USUAL and may_solve and needs_patterns(instance):
-            eagerness = WITH_PATTERNS
+        eagerness = EAGER if eager or (may_solve and _favours_branching(instance)) else USUAL
         self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
         self._pseudo_costs = proof.notes.setdefault("pseudo_costs", np.zeros(pseudo_costs_shape(instance.tasks)))
         self._learnt = proof.notes.setdefault("learnt", np.zeros_like(self._pseudo_costs))  # this rank's part of them
@@ -131,7 +128,7 @@ class Prover:
         return self._scale.ceiling if least == math.inf else self._scale.below(least)
 
     def _floor(self) -> float:
-        """No bound may pass `least`, even if that plan overloads the instance's own weights."""
+        """It never passes `least`. That plan may fit only the relaxed weights, but no search has excluded it."""
         floors = [tree.place["floor"] for tree in self._trees] + ([] if self._root is None else [self._root.floor])
         unwanted = min(self._scale.above(self._wanted()), self._proof.least)
         return float(max(min([*floors, unwanted]), self._heard["bound"]))
@@ -157,11 +154,11 @@ class Prover:
             return work
         assert root.ascent is not None
         reason, work = self._explore(root.ascent)
-        root.note_ascent(reason, self._proof.least)
+        root.note_ascent(reason)
         return work
 
     def _search(self, tree: Tree) -> int:
-        """While other ranks are idle it fans out, widest branch first. Going deep would leave them only crumbs."""
+        """While other ranks are idle, it takes the widest branch first, so that it has large subtrees to give them."""
         fanning = self._heard["idle"] > 0 and len(self._lowest()) < OFFERS
         _, work = self._explore(tree, FAN_WORK if fanning else math.inf)
         trees = self._trees
@@ -213,5 +210,6 @@ class Prover:
         return report
 
 
-def _chooses_agents(instance: Instance) -> bool:
-    return bool(may_idle(instance.load)[: instance.real_agents].any())
+def _favours_branching(instance: Instance) -> bool:
+    """Branching settles who is in use better than moves of tasks do, and the ants soon exhaust a small problem."""
+    return bool(may_idle(instance.load)[: instance.real_agents].any()) or needs_patterns(instance)

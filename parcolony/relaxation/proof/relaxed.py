@@ -22,7 +22,7 @@ from parcolony.relaxation.linear.prices import (
     pricing_error,
     surcharged,
 )
-from parcolony.relaxation.proof.pace import PLAIN, RULED
+from parcolony.relaxation.proof.pace import CHOOSING_AGENTS, USUAL
 from parcolony.relaxation.proof.symmetry import Likeness, likeness_of
 
 
@@ -36,7 +36,7 @@ class Relaxation:
         self.terms = terms_of(instance) if instance.has_rules else None
         self._apart = apart_prices(instance, prices)
         self.linear_bound = linear_bound(instance, prices, self._apart)
-        self.pace = RULED if instance.has_rules else PLAIN
+        self.pace = CHOOSING_AGENTS if instance.has_choice else USUAL
         self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
 
     @functools.cached_property
@@ -51,22 +51,23 @@ class Relaxation:
         cancelled = np.maximum(-self.prices * self.unit, 0).sum(axis=0).max()
         priced *= 1 - error
         add_by_task(pairs, priced, bound - error * (abs(bound) + 8 * cancelled) - reward * (1 + error))
-        if self.terms is None:
-            return np.concatenate([reward, (self.prices * self.unit).ravel()]), priced
-        return self._multipliers(self.terms), priced
+        return self._multipliers(reward), priced
 
-    def _multipliers(self, terms: Terms) -> Floats:
-        pairs, prices, apart = self.pairs, self.prices, self._apart
+    def _multipliers(self, reward: Floats) -> Floats:
+        """In the order that `lagrangian_bound` takes them."""
+        terms, prices, apart = self.terms, self.prices, self._apart
+        if terms is None:
+            return np.append(reward, prices * self.unit)
         if is_small(self.instance) and terms.may_idle[terms.real_agents :].any():
             evened = _evened(self.instance, terms)
-            pairs, prices = evened.relaxed_pairs, capacity_prices(evened)
+            prices = capacity_prices(evened)
             apart = apart_prices(evened, prices)
-        slots = np.zeros((self.instance.agents, terms.priced_lists))
+            _, reward = priced_costs(surcharged(evened.relaxed_pairs, apart), prices)
+        slots, signed = np.zeros((self.instance.agents, terms.priced_lists)), prices * self.unit
         if apart is not None:
             lists = np.repeat(np.arange(terms.priced_lists), np.diff(terms.apart.start[: terms.priced_lists + 1]))
             np.add.at(slots, (apart.agent[: len(lists)], lists), apart.price[: len(lists)])
-        reward, signed = priced_costs(surcharged(pairs, apart), prices)[1], (prices * self.unit).ravel()
-        return np.concatenate([reward, np.maximum(signed, 0), np.maximum(-signed, 0), slots.ravel()])
+        return np.concatenate([reward, np.maximum(signed, 0), np.maximum(-signed, 0), slots], axis=None)
 
     def subproblem(self, live: Indices) -> Subproblem:
         """Of the instance's pairs with these numbers, which go agent by agent."""

@@ -17,7 +17,8 @@ from parcolony.relaxation.proof.tree import PAIR_WORK, Tree
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
 ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those left out caps the bound
-SHRINKAGE = 0.7  # the ascent drops the pairs that the incumbent excludes once only this share is left
+SHRINKAGE = 0.7  # once the incumbent leaves only this share of the ascent's pairs, it starts anew on those
+QUICK_SEARCH = 1e6  # work so small that it says nothing of how fast the searches grow
 USUAL_GROWTH = 8.0  # of the work from one search to the next, until it has been measured ...
 LEAST_GROWTH, MOST_GROWTH = 3.0, 30.0  # ... and the range in which a measure is believed
 LEAST_DONE, MOST_RISES = 1e-3, 50  # they keep the estimate of the work that is left finite
@@ -82,8 +83,8 @@ class Root:
             return self._plant_ascent(cutoff, self.ascent.multipliers, self.ascent.place["aim"])
         return 0
 
-    def note_ascent(self, reason: int, least: float) -> None:
-        """Take in what `explore` has made of the ascent. `least` is the cost of the best plan known."""
+    def note_ascent(self, reason: int) -> None:
+        """Take in what `explore` has made of the ascent."""
         assert self.ascent is not None
         ledger, place = self._ledger, self.ascent.place
         cutoff = place["cutoff"]
@@ -91,8 +92,7 @@ class Root:
         if reason == ASCENDED:
             self._notes.update(pair_bounds=self.ascent.pair_bounds(), multipliers=self.ascent.multipliers)
             ledger["ascended"] = place["value"]
-            gap = min(least - self.floor, place["value"] - self._relaxation.linear_bound)
-            ledger["rise"] = self._scale.grain(max(ledger["grain"], self._relaxation.pace.first_rise * gap))
+            ledger["rise"] = ledger["grain"]
             ledger["stage"], ledger["bound"] = BRANCHING if self._may_solve else DONE, self.floor
             self._set_ascent(None)
 
@@ -114,10 +114,13 @@ class Root:
             self.note_bound(self._scale.above(tree.place["cutoff"]))
 
     def note_bound(self, bound: float) -> None:
-        """Each search should cost a few times as much as the last: then the last one costs about as much as all."""
+        """Set the next rise, so that each search takes two to eight times the work of the one before.
+
+        The searches that find no plan then take no more work, all together, than the one that does.
+        """
         ledger = self._ledger
         if self.is_branching and bound > ledger["bound"]:
-            growth = ledger["work"] / max(ledger["last_work"], self._relaxation.pace.quick_search)
+            growth = ledger["work"] / max(ledger["last_work"], QUICK_SEARCH)
             rise = ledger["rise"] * (2 if growth < 2 else 1 if growth < 8 else 0.5)
             ledger["rise"], ledger["growth"] = max(rise, float(self._scale.whole)), growth
             ledger["bound"], ledger["last_work"], ledger["work"] = bound, ledger["work"], 0

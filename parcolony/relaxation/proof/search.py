@@ -35,5 +35,5 @@ class Search(NamedTuple):
     multipliers: Floats
     best: Floats  # the multipliers of this node's best bound
     direction: Floats
-    usage: Floats  # for each open pair, how often it was packed of late
-    shortfall: Floats  # for each agent; see `lagrangian_bound`
+    usage: Floats  # for each spot and each agent's option, how often it was taken of late
+    shortfall: Floats  # for each knapsack, how far its last profit lay below its linear bound

@@ -6,14 +6,13 @@ from parcolony.relaxation.proof.pace import Ascent
 from parcolony.relaxation.proof.search import Search
 
 MEMORY = 0.88  # the share of the last `usage` in the next
+LEAST_AIM = 0.01  # in grains: an ascent that aims to gain less is over
 
 
 @hot_kernel
 def has_ascended(search: Search, pace: Ascent) -> bool:
     place = search.place[0]
-    return bool(
-        place.evaluations >= pace.evaluations or (place.evaluations > 0 and place.aim < pace.least_aim * place.grain)
-    )
+    return bool(place.evaluations >= pace.evaluations or (place.evaluations and place.aim < LEAST_AIM * place.grain))
 
 
 @hot_kernel

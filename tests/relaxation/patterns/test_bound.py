@@ -32,7 +32,7 @@ def outcomes(monkeypatch):
     """Leaves nearly every node to the patterns, and counts what becomes of them."""
     monkeypatch.setattr(bound, "FIRST_WORK", 0)
     monkeypatch.setattr(prover, "needs_patterns", lambda instance: True)
-    for name in ("PLAIN", "RULED"):
+    for name in ("USUAL", "CHOOSING_AGENTS"):
         pace = getattr(relaxed, name)
         weak = {"root": pace.root._replace(evaluations=1), "node": pace.node._replace(evaluations=1)}
         monkeypatch.setattr(relaxed, name, pace._replace(**weak))

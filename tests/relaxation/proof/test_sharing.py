@@ -62,7 +62,7 @@ def bushy(monkeypatch):
     monkeypatch.setattr(prover, "iteration_work", lambda instance: 5000)
     for name in ("CALL_WORK", "PLANT_WORK", "PAIR_WORK"):
         monkeypatch.setattr(tree, name, 1)
-    for name in ("PLAIN", "RULED"):
+    for name in ("USUAL", "CHOOSING_AGENTS"):
         pace = getattr(relaxed, name)
         weak = {"root": pace.root._replace(evaluations=1), "node": pace.node._replace(evaluations=2)}
         monkeypatch.setattr(relaxed, name, pace._replace(**weak))

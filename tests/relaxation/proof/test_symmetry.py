@@ -36,7 +36,7 @@ def repetitive_problem(seed):
 
 @pytest.fixture
 def weak_bounds(monkeypatch):
-    for name in ("PLAIN", "RULED"):
+    for name in ("USUAL", "CHOOSING_AGENTS"):
         pace = getattr(relaxed, name)
         weak = {"root": pace.root._replace(evaluations=1), "node": pace.node._replace(evaluations=1)}
         monkeypatch.setattr(relaxed, name, pace._replace(**weak))
