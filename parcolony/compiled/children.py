@@ -1,6 +1,7 @@
 """Child processes that compile side by side, since numba compiles only one function at a time in a process."""
 
 import contextlib
+import gc
 import os
 import subprocess
 import sys
@@ -34,6 +35,7 @@ def serve_parent() -> None:
     """What such a program calls first. It ends the program once that is of no use to its parent."""
     if os.environ.get(ROOT_VARIABLE) != str(cache_root()):
         sys.exit("the parent's compile cache is out of reach")
+    gc.set_threshold(100_000)  # frequent collections would take a twentieth of numba's time
 
     def end_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)  # nothing is ever written, so this returns when the parent has gone

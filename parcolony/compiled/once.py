@@ -29,8 +29,8 @@ def compile_kernels(
 ) -> None:
     """Run a function that calls kernels. Other processes sleep meanwhile, and then find the kernels in the cache.
 
-    `parts` are the arguments of Python programs that each compile some of those kernels, the slowest first. They run
-    beforehand, one on each core. Whatever they fail to leave in the cache is compiled here.
+    `parts` are the arguments of Python programs that each compile some of those kernels. They run beforehand, one on
+    each core. Whatever they fail to leave in the cache is compiled here.
     """
     with contextlib.ExitStack() as lock:
         lock.enter_context(_cache_lock(give_up))

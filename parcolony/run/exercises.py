@@ -1,6 +1,6 @@
 """A few steps on a tiny problem for each part of the solver, which call all the kernels that it calls in a run.
 
-As a program, it compiles one part for its parent: the arguments are the part's name and the rules.
+As a program, it compiles some parts for its parent: the arguments are their names, joined by commas, and the rules.
 """
 
 import functools
@@ -34,6 +34,7 @@ from parcolony.search.guided.plan.priced import price_instance
 from parcolony.search.methods import Search, make_method
 
 RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1}
+BOUND_PARTS = "tree", "prices", "patterns", "packing"  # they take about as long to compile as all the others
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
 
 
@@ -45,8 +46,17 @@ def exercise(part: str, rules: tuple[str, ...]) -> None:
     PARTS[part](standardise(Problem(tiny.cost, tiny.weight, tiny.capacity, **stated)))
 
 
+def programs(parts: tuple[str, ...], rules: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """Python's arguments for compiling the bound and the search side by side.
+
+    More programs would gain little: the tree alone takes most of its half, and parts of one half share many kernels.
+    """
+    halves = [part for part in parts if part in BOUND_PARTS], [part for part in parts if part not in BOUND_PARTS]
+    return [("-m", __name__, ",".join(half), *rules) for half in halves if half]
+
+
 def _no_prices(instance: Instance) -> Any:
-    """The real ones would make each part compile their kernels."""
+    """The real ones would make both programs compile their kernels."""
     return np.zeros(instance.capacity.shape)
 
 
@@ -134,4 +144,5 @@ PARTS: dict[str, Callable[[Instance], object]] = {
 
 if __name__ == "__main__":
     serve_parent()
-    exercise(sys.argv[1], tuple(sys.argv[2:]))
+    for part in sys.argv[1].split(","):
+        exercise(part, tuple(sys.argv[2:]))

@@ -90,7 +90,7 @@ class Route(NamedTuple):
     start: bool  # the set-up makes the plan from which the ants start
     method: str
     search: Search
-    kernels: tuple[str, ...]  # the parts of `exercises.py` that the set-up and the search need, the slowest first
+    kernels: tuple[str, ...]  # the parts of `exercises.py` that the set-up and the search need
     rules: tuple[str, ...]  # those that the kernels are compiled for
 
     @property

@@ -25,8 +25,7 @@ def warm_up(
         for part in parts:
             exercises.exercise(part, rules)
 
-    # The guided colony and the patterns call the kernels of other parts, so beside those they would compile them twice.
-    programs = [("-m", exercises.__name__, part, *rules) for part in parts if part not in ("guided", "patterns")]
+    programs = exercises.programs(parts, rules)
     loaded = load_kernels(exercise)
     if not world.largest(not loaded):
         return
