@@ -142,7 +142,7 @@ class IteratedSearch:
 
     def _choose_agents(self, chooser: Chooser, start: Indices | None) -> Generator[None, bool | None, bool]:
         """Change to the context of the agents that this trip is to use. Returns whether they are those of its start."""
-        yield from chooser.choose(start, self._best())
+        yield from chooser.choose(start, self._best(), self._state.trips)
         chosen, work, choosing = chooser.chosen, self._ant.work, chooser.collect_work()
         context = self._whole.narrowed(chosen)
         rise = self._state.penalty / self._context.scales.penalty

@@ -26,7 +26,6 @@ WORK_PER_ENTRY = 50_000.0
 # ANY is the share of the trips that may use any agent. Of the others, PROMISING take the archive's most promising set,
 # NEIGHBOUR take a neighbour of the set of the plan that they start from, and the rest keep that plan's set.
 ANY, PROMISING, NEIGHBOUR = 0.03, 0.5, 0.2
-ANY_WHILE_INFEASIBLE = 0.3
 NO_SET = -1
 
 
@@ -65,12 +64,15 @@ class Chooser:
         work, self._work = self._work + self._sets.collect_work(), 0.0
         return work
 
-    def choose(self, start: Indices | None, best: Plan) -> Iterator[None]:
-        """Choose the set for a trip that starts from this plan, or from nothing."""
+    def choose(self, start: Indices | None, best: Plan, trip: int) -> Iterator[None]:
+        """Choose the set for a trip that starts from this plan, or from nothing.
+
+        The bounds know nothing of packing, so while no plan fits, every second trip may use any agent.
+        """
         incumbent = best.cost if best.feasible else math.inf
         yield from self._sets.survey()
         yield from self._anneal(best, incumbent)
-        chosen = self._pick(start, incumbent)
+        chosen = None if trip % 2 and not best.feasible else self._pick(start, incumbent)
         self._walk.trip_set[0] = NO_SET if chosen is None else self._enter(chosen, incumbent)
 
     def keeps_agents(self, start: Indices | None) -> bool:
@@ -85,7 +87,7 @@ class Chooser:
 
     def _pick(self, start: Indices | None, incumbent: float) -> AgentSet | None:
         sets, archive, stream = self._sets, self._archive, self._stream
-        if uniform(stream) < (ANY if incumbent < math.inf else ANY_WHILE_INFEASIBLE) and archive.set_trips.any():
+        if uniform(stream) < ANY and archive.set_trips.any():
             return None
         draw, chosen = uniform(stream), None
         if start is not None and draw > PROMISING:
