@@ -30,8 +30,11 @@ KERNEL_TESTS = "tests/compiled/test_kernel.py"
 WITHOUT_OVERRIDE = ("setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override")
 
 
-def run(*command: object, cwd: Path) -> str:
-    environment = local_environment() | {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(cwd / "cache"), "PYTHONPATH": ""}
+def run(*command: object, cwd: Path, cache: Path | None = None) -> str:
+    """`cache` stands in for the user's cache folder. Without it, the command may load what the checkout compiled."""
+    environment = local_environment() | {"PYTHONPATH": ""}
+    if cache is not None:
+        environment |= {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(cache)}
     words = list(map(str, command))
     return subprocess.run(
         words, cwd=cwd, env=environment, stdout=subprocess.PIPE, text=True, timeout=PATIENCE, check=True
@@ -93,9 +96,15 @@ def read_only(folder: Path) -> Iterator[tuple[str, ...]]:
         run("chmod", "-R", "u+w", folder, cwd=folder.parent)
 
 
+def write_flow(folder: Path) -> Path:
+    """A problem of equal weights, which is the quickest to compile for."""
+    cost = [[agent * task % 7 for task in range(60)] for agent in range(1, 5)]
+    (path := folder / "flow.json").write_text(json.dumps({"cost": cost, "capacity": [15] * 4}))
+    return path
+
+
 def check(name: str, source: str, work: Path, fresh: bool) -> None:
-    # The compile cache goes by the source's path and content, so installing each in the same place compiles once.
-    folder = work / "an install"
+    folder, cache = work / "an install", work / "cache"
     python, package = install(source, folder, fresh)
     mpirun = python.with_name("mpirun") if fresh else launcher()
     require((package / "py.typed").exists(), f"the {name} ships py.typed")
@@ -103,7 +112,13 @@ def check(name: str, source: str, work: Path, fresh: bool) -> None:
         probe = "import os, parcolony; print(folder := parcolony.__path__[0], os.access(folder, os.W_OK))"
         require(run(*prefix, python, "-c", probe, cwd=work) == f"{package} False\n", f"the {name} is in use, read-only")
         solve = [mpirun, "-n", 2, python, "-m", "parcolony", "solve", "--iterations", 20, "--json"]
-        result = json.loads(run(*prefix, *solve, "--checkpoint", f"{name}.h5", cwd=work))
+        flow = json.loads(run(*prefix, *solve, write_flow(work), cwd=work, cache=cache))
+        require(
+            flow["status"] == "optimal" and any(cache.glob("parcolony/*.nbc")), f"the {name} solves with a new cache"
+        )
+        result = json.loads(
+            run(*prefix, *solve, "--checkpoint", f"{name}.h5", cwd=work, cache=cache if fresh else None)
+        )
         require(result["ranks"] == 2 and result["assignment"], f"the {name} solves the example on two ranks")
         run(*prefix, python.with_name("parcolony"), "report", f"{name}.h5", "--output", f"{name}.html", cwd=work)
         require("<svg" in (work / f"{name}.html").read_text(encoding="utf-8"), f"the {name} makes a report")

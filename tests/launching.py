@@ -83,10 +83,10 @@ def all_ended(processes):
         return False
 
 
-def wait_until(condition, job=None):
+def wait_until(condition, job=None, pause=0.02):
     """Sleep until the condition holds. It is a failure if the job ends first."""
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert job is None or job.poll() is None, finish(job)
         assert time.monotonic() < deadline, "the awaited condition never came"
-        time.sleep(0.02)
+        time.sleep(pause)

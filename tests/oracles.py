@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -39,21 +40,30 @@ def brute_force(problem):
     """The optimum as a Fraction, or None if nothing is feasible."""
     if rules_of(problem).stated():
         return (max if problem.maximize else min)((value for _, value in feasible_plans(problem)), default=None)
-    exact = np.vectorize(lambda number: Fraction(repr(float(number))), otypes=[object])
-    weight = exact(np.nan_to_num(problem.weight)).reshape(-1, *problem.cost.shape)
-    capacity = exact(problem.capacity).reshape(len(weight), -1)
-    cost = np.vstack([problem.cost, problem.unassigned_cost])
-    choices = [np.flatnonzero(~np.isnan(column)).tolist() for column in cost.T]
-    cost = exact(np.nan_to_num(cost))
-    best, sign = None, -1 if problem.maximize else 1
-    for plan in itertools.product(*choices):
-        value = sum(cost[agent, task] for task, agent in enumerate(plan))
-        if (best is None or sign * value < sign * best) and all(
-            sum(weight[resource, agent, task] for task, chosen in enumerate(plan) if chosen == agent) <= limit
-            for (resource, agent), limit in np.ndenumerate(capacity)
-        ):
-            best = value
-    return best
+    table = np.vstack([problem.cost, problem.unassigned_cost])
+    (cost,), unit = whole(table)
+    (weight, capacity), _ = whole(problem.weight, problem.capacity)
+    weight, capacity = weight.reshape(-1, *problem.cost.shape), capacity.reshape(-1, problem.num_agents)
+    totals, room = np.zeros(1, object), capacity[None]  # of each plan for the tasks so far that fits
+    for task in range(problem.num_tasks):
+        agents = np.flatnonzero(~np.isnan(table[:, task]))
+        taken = (agents[:, None, None] == np.arange(problem.num_agents)) * weight[:, :, task]
+        totals, room = (
+            (totals[:, None] + cost[agents, task]).ravel(),
+            (room[:, None] - taken).reshape(-1, *capacity.shape),
+        )
+        fits = (room >= 0).all(axis=(1, 2))
+        totals, room = totals[fits], room[fits]
+    return (max if problem.maximize else min)(totals) * unit if len(totals) else None
+
+
+def whole(*arrays):
+    """The numbers as they were typed, as Python's integers in one unit, and that unit. NaN becomes 0."""
+    typed = [[Fraction(repr(float(number))) for number in np.nan_to_num(array).flat] for array in arrays]
+    scale = math.lcm(*(number.denominator for numbers in typed for number in numbers))
+    scaled = ([number.numerator * (scale // number.denominator) for number in numbers] for numbers in typed)
+    shaped = [np.array(numbers, object).reshape(np.shape(array)) for numbers, array in zip(scaled, arrays, strict=True)]
+    return shaped, Fraction(1, scale)
 
 
 def tiny_ruled_problem(seed, rules=None):

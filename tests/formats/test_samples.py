@@ -1,11 +1,11 @@
-"""Other people's files, through the real command."""
+"""Other people's files, through the command line."""
 
 import json
 
 import pytest
 
+from parcolony.cli.main import main
 from parcolony.formats.read import read
-from tests.launching import parcolony, run
 
 THREE = "--costs three_csv/custos.csv --weights three_csv/recursos.csv --capacities three_csv/capacidades.csv"
 
@@ -21,12 +21,12 @@ THREE = "--costs three_csv/custos.csv --weights three_csv/recursos.csv --capacit
         (THREE, 888),
     ],
 )
-def test_a_sample_gives_its_optimum(outside_data, tmp_path, arguments, optimum):
-    output, folder = tmp_path / "result.xlsx", outside_data / "samples"
-    solved = run(parcolony("solve", *arguments.split(), "--iterations", 2000, "--json", "--output", output), cwd=folder)
-    assert solved.returncode == 0, solved.stderr
-    assert json.loads(solved.stdout)["objective"] == optimum
-    assert run(parcolony("check", *arguments.split(), output), cwd=folder).returncode == 0
+def test_a_sample_gives_its_optimum(outside_data, tmp_path, monkeypatch, capsys, arguments, optimum):
+    output = str(tmp_path / "result.xlsx")
+    monkeypatch.chdir(outside_data / "samples")
+    assert main(["solve", *arguments.split(), "--iterations", "2000", "--json", "--output", output]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == optimum
+    assert main(["check", *arguments.split(), output]) == 0
 
 
 def test_the_depots_file_is_read_whole(outside_data):

@@ -53,6 +53,7 @@ def test_a_signal_to_the_launcher_saves_and_exits_75(tmp_path):
     assert json.loads(done.stdout) == json.loads(run(parcolony("status", path, "--json")).stdout)
 
 
+@pytest.mark.one_mpi
 def test_a_proof_survives_kills_and_resumes_on_other_numbers_of_ranks(tmp_path):
     problem, path = tmp_path / "problem.txt", tmp_path / "run.h5"
     run(parcolony("generate", "D", 10, 100, "--seed", 1, "--output", problem))

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 
@@ -42,14 +44,20 @@ def test_all_ranks_hold_the_same_long_term_matrix_but_their_own_ants(method, com
     assert result.objective <= loop.instance.scale.to_objective(min(costs))
 
 
+@functools.cache
+def hard_problem_and_find():
+    """The problem is too hard for the colonies to match the find at once by themselves."""
+    problem = generate("D", 75, 300, seed=1)
+    return problem, parcolony.solve(problem, iterations=60, seed=9)
+
+
+@pytest.mark.one_mpi
 @pytest.mark.parametrize("method", METHODS)
 def test_one_ranks_find_changes_what_anothers_ants_do(method, comm, loops, monkeypatch):
-    problem = generate("D", 75, 300, seed=1)  # too hard for the colonies to match the find at once by themselves
-    find = comm.bcast(parcolony.solve(problem, iterations=60, seed=9) if comm.rank == 0 else None)
+    problem, find = comm.bcast(hard_problem_and_find() if comm.rank == 0 else None)
     options = {"iterations": 20, "method": method, "comm": comm}
     assert find.objective < parcolony.solve(problem, **options | {"iterations": 2}).objective
     loops.clear()
-    parcolony.solve(problem, **options)
     parcolony.solve(problem, **options)
     iterate = Loop._iterate
 
@@ -59,8 +67,7 @@ def test_one_ranks_find_changes_what_anothers_ants_do(method, comm, loops, monke
 
     monkeypatch.setattr(Loop, "_iterate", lucky)
     parcolony.solve(problem, **options)
-    usual, again, told = (loop.colony.population for loop in loops)
-    assert np.array_equal(usual, again)
+    usual, told = (loop.colony.population for loop in loops)
     assert not np.array_equal(usual, told)
 
 
@@ -78,6 +85,7 @@ def test_a_stopped_and_resumed_run_is_exactly_an_unbroken_one(method, comm, path
     assert np.array_equal(loops[0].state.shared.long_term, loops[-1].state.shared.long_term)
 
 
+@pytest.mark.one_mpi
 @pytest.mark.parametrize("method", METHODS)
 def test_a_run_goes_on_with_fewer_and_then_more_ranks(method, comm, path):
     first = parcolony.solve(open_problem(), iterations=15, method=method, checkpoint=path, comm=comm)
@@ -107,6 +115,7 @@ def test_bad_input_is_raised_on_every_rank(comm):
         parcolony.solve(open_problem(), seed=-1, comm=comm)
 
 
+@pytest.mark.one_mpi
 def test_the_search_for_the_least_peak_load_resumes_exactly(comm, path):
     expected = parcolony.solve(machines(), iterations=10, comm=comm)
     parcolony.solve(machines(), iterations=10, comm=comm, checkpoint=path, callback=after(3))

@@ -59,6 +59,7 @@ def test_two_plans_for_no_one_part_are_not_spliced(cost):
     assert news.plan.agents.tolist() == ([0, 1] if cost == 1 else [1, 0])
 
 
+@pytest.mark.one_mpi
 @pytest.mark.parametrize("rules", RING_RULES)
 def test_a_stopped_and_resumed_run_is_exactly_an_unbroken_one(rules, comm, path):
     problem, options = ring_problem(**RING_RULES[rules]), {"iterations": 6, "seed": 4, "comm": comm}

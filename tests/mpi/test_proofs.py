@@ -32,6 +32,7 @@ def test_every_rank_takes_part_in_a_proof(prove, comm, optimum, monkeypatch):
     assert all(comm.allgather(len(taken))[1:])
 
 
+@pytest.mark.one_mpi
 @pytest.mark.parametrize("prove", [False, True])
 def test_a_proof_stopped_again_and_again_is_exactly_an_unbroken_one(prove, comm, path):
     options = {"iterations": 5000, "prove": prove, "comm": comm}

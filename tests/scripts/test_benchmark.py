@@ -175,6 +175,11 @@ def bench(tmp_path):
     return Bench(Catalogue(tmp_path), tmp_path)
 
 
+@pytest.fixture
+def without_warm_up(monkeypatch):
+    monkeypatch.setattr("scripts.benchmark.bench.WARM_UPS", [])
+
+
 def test_a_run_is_stopped_at_a_proved_optimum_and_not_made_twice(bench, tmp_path):
     first = bench.run("own", 1, variant=TO_THE_END)
     bench.known["own"] = Known(*[int(first.history[0][1])] * 2)
@@ -184,7 +189,7 @@ def test_a_run_is_stopped_at_a_proved_optimum_and_not_made_twice(bench, tmp_path
     assert Bench(bench.catalogue, tmp_path, may_run=False).run("own", 10).objective == run.objective
 
 
-def test_a_run_whose_bound_passes_a_known_objective_has_no_figure(bench, tmp_path):
+def test_a_run_whose_bound_passes_a_known_objective_has_no_figure(bench, tmp_path, without_warm_up):
     (tmp_path / "single" / "own").write_bytes((ROOT / "instances" / "c5x100.txt").read_bytes())  # soon proved
     bench.known["own"] = Known(0, 1)
     run = bench.run("own", 60)
@@ -198,7 +203,7 @@ def test_a_solver_that_was_not_asked_for_does_not_run_and_counts_as_missing(benc
     assert read_journal(tmp_path / "runs.jsonl") == []
 
 
-def test_a_record_is_kept_with_a_command_that_repeats_it(bench, tmp_path):
+def test_a_record_is_kept_with_a_command_that_repeats_it(bench, tmp_path, without_warm_up):
     bench.known["own"] = Known(0, 10**6)
     bench.run("own", 1)
     (record,) = (tmp_path / "records").glob("*.json")

@@ -60,9 +60,13 @@ class Slurm:
     def field(self, job, name):
         return self("squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={name}").strip()
 
+    def wait_until(self, condition):
+        """Each look at the queue starts a program, and a requeue takes many seconds, so it looks seldom."""
+        wait_until(condition, self.daemons, pause=0.3)
+
     def wait_for_end(self, job):
         """The job's last state, and how often it was requeued."""
-        wait_until(lambda: self.field(job, "State") in ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT"), self.daemons)
+        self.wait_until(lambda: self.field(job, "State") in ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT"))
         return self.field(job, "State"), int(self.field(job, "RestartCnt"))
 
 
@@ -78,7 +82,7 @@ def cluster(tmp_path_factory):
     with started([*ISOLATED, "bash", "-c", BOOT], env=ours, cwd=folder) as daemons:
         assert daemons.stdout.readline() == "started\n", daemons.stderr.read()
         slurm = Slurm(daemons, local_environment() | ours)
-        wait_until(lambda: "idle" in slurm("sinfo", "--noheader", "--format=%T"), daemons)
+        slurm.wait_until(lambda: "idle" in slurm("sinfo", "--noheader", "--format=%T"))
         yield slurm
 
 

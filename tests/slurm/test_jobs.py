@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from parcolony.cluster.checkpoint.reader import read_state
-from tests.launching import all_ended, run, wait_until
+from tests.launching import all_ended, run
 
 SMALL = ("--parsable", "--nodes=1", "--ntasks-per-node=2")
 ENDLESS = ("--time-limit", 3000)
@@ -34,7 +34,7 @@ class Job:
             state = self.checkpoint.exists() and read_state(self.checkpoint)
             return state and state.stop_reason == "running" and state.iterations and len(state.resumes) == resumes
 
-        wait_until(searching)
+        self.slurm.wait_until(searching)
 
     def ranks(self):
         processes = psutil.Process(self.slurm.daemons.pid).children(recursive=True)
@@ -62,8 +62,10 @@ def test_a_warned_job_saves_requeues_resumes_and_completes(slurm, folder):
     job.wait_for_search()
     iterations = read_state(job.checkpoint).iterations
     slurm("scontrol", "hold", job.id)  # so that it waits after its requeue
+    for rank in job.ranks():  # they would keep two cores busy for up to 30 s; SLURM wakes them before it warns them
+        rank.suspend()
     slurm("scontrol", "update", f"JobId={job.id}", "EndTime=now+130")  # within reach of the script's own --signal
-    wait_until(lambda: slurm.field(job.id, "State") == "PENDING")
+    slurm.wait_until(lambda: slurm.field(job.id, "State") == "PENDING")
     stopped = read_state(job.checkpoint)
     assert stopped.stop_reason == "signal"
     assert stopped.iterations > iterations
@@ -92,7 +94,7 @@ def test_a_preempted_job_saves_and_comes_back(slurm, folder, partition):
     job = Job(slurm, folder, *ENDLESS, sbatch=[f"--partition={partition}"])
     job.wait_for_search()
     urgent = slurm("sbatch", "--parsable", "--partition=urgent", "--ntasks=16", "--wrap=sleep 3000", cwd=folder).strip()
-    wait_until(lambda: slurm.field(urgent, "State") == "RUNNING")
+    slurm.wait_until(lambda: slurm.field(urgent, "State") == "RUNNING")
     assert read_state(job.checkpoint).stop_reason == "signal"
     slurm("scancel", urgent)
     job.wait_for_search(resumes=1)
