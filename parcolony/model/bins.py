@@ -68,7 +68,8 @@ def bins_of(instance: Instance) -> Bins | None:
     tasks, item_of = _kinds(size.T, allowed[agents].T)
     size = size.T[tasks]
     relaxed = np.maximum(size - rounding, 0)
-    return Bins(item_of, bin_of, size, relaxed, capacity.T[agents], load.fixed[agents], allowed[agents][:, tasks])
+    allowed = allowed[agents].take(tasks, axis=1)  # indexing would order it by column, and kernels be compiled anew
+    return Bins(item_of, bin_of, size, relaxed, capacity.T[agents], load.fixed[agents], allowed)
 
 
 def in_common_units(instance: Instance) -> tuple[Longs, Longs, Longs] | None:

@@ -57,7 +57,8 @@ class Proving:
 
     def _warn_if_over(self, reports: Reports) -> None:
         state = self._state
-        self._idle_exchanges = 0 if self._diver or by_name(reports)["busy"].any() else self._idle_exchanges + 1
+        may_rise = by_name(reports)["busy"].any() or (self._diver is not None and not self._diver.is_exhausted)
+        self._idle_exchanges = 0 if may_rise else self._idle_exchanges + 1
         if self._idle_exchanges == SURELY_IDLE and state.limits.prove and self._world.is_root:
             log.warning(
                 "the bound can rise no further, since the problem is too large or its numbers too fine for a proof. "

@@ -16,7 +16,9 @@ from parcolony.search.methods import Search
 
 TINY_PAIRS = 100  # with more, there are hardly ever few enough plans to list
 HUGE_TASKS = 40_000  # from here on, whole plans take too long to build for a population of them
-FEW_ITEMS = 64  # in a packing of more tasks, the tree proves nothing that the dives' program does not
+FEW_TASKS = 64  # in a packing of more, with one price for all bins, the tree proves nothing that the dives do not
+MOST_KINDS = 800  # of item and bin; each is a row of the dives' program, whose inverse is dense
+MOST_PRICED = 20_000  # items × bins; a round of the dives, which cannot be cut short, searches each for a pattern
 FLOW_KERNELS = "flow", "prices"  # the prices explain a flow that does not fit
 
 
@@ -32,6 +34,7 @@ class Profile(NamedTuple):
     choice: bool  # it is a choice which agents to use
     patterns: bool  # the tree may come to need the pattern bound
     packing: bool  # the agents come in a few kinds, and no task has a cost
+    dives: bool  # the program over a packing's patterns is small enough to solve
     tree: bool  # a tree search may prove more than the other bounds
     pool: bool  # the agents are alike, and the cost lies in which tasks are left out
     costless: bool  # the costs give no hint of what fits, and the weights do
@@ -42,7 +45,10 @@ class Profile(NamedTuple):
         """Like agents are found only in a run that began with presolve, since a run must keep its search."""
         peak, has_pairs = instance.peak, bool(np.diff(instance.pairs.start).all())
         rules, large = feasibility_only(instance).has_rules, is_large(instance)
-        packing = presolved and bins_of(instance) is not None
+        bins = bins_of(instance) if presolved else None
+        packing = bins is not None
+        dives = bins is not None and sum(bins.allowed.shape) <= MOST_KINDS and bins.allowed.size <= MOST_PRICED
+        has_one_price = len(set(instance.load.fixed.tolist()) - {0}) <= 1
         return cls(
             tiny=len(instance.pairs.cost) <= TINY_PAIRS and bool(instance.exact.all()),
             large=large,
@@ -53,7 +59,8 @@ class Profile(NamedTuple):
             choice=rules and instance.has_choice,
             patterns=needs_patterns(instance),
             packing=packing,
-            tree=not packing or instance.tasks <= FEW_ITEMS,
+            dives=dives,
+            tree=not (dives and has_one_price) or instance.tasks <= FEW_TASKS,
             pool=has_pairs and can_pool(instance),
             costless=has_pairs
             and not (peak or large or packing or instance.has_choice)
@@ -116,7 +123,7 @@ def choose_route(profile: Profile, method: str) -> Route:
     """The classic method gets no shortcuts, so that its plans are its own."""
     guided = method == "guided"
     search = _guided_search(profile) if guided else Search.CLASSIC
-    dives, tree = guided and profile.packing, profile.tree or not guided
+    dives, tree = guided and profile.dives, profile.tree or not guided
     weighs_pairs = guided and search is not Search.PACKING
     needs = {
         "tree": tree,
@@ -126,7 +133,7 @@ def choose_route(profile: Profile, method: str) -> Route:
         "prices": True,
         "partition": weighs_pairs and profile.large,
         "patterns": guided and tree and profile.patterns,
-        "packing": dives,
+        "packing": dives or search is Search.PACKING,
         method: search is not Search.PACKING,
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}

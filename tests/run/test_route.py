@@ -41,6 +41,18 @@ def hard(**rules):
             {"packing", "moves", "prices"},
             ("min_load", "fixed_cost"),
         ),
+        (
+            Problem(np.zeros((50, 100)), np.arange(100), [150, 200] * 25, fixed_cost=[3, 4] * 25),
+            "ants that repack into less room, with prices and dives over patterns and a Lagrangian tree",
+            {"packing", "moves", "prices", "tree"},
+            ("min_load", "fixed_cost"),
+        ),
+        (
+            Problem(np.zeros((10, 900)), np.arange(900), 50_000, fixed_cost=1),
+            "ants that repack into less room, with prices and a Lagrangian tree",
+            {"packing", "moves", "prices", "tree"},
+            ("min_load", "fixed_cost"),
+        ),
         (ring_problem(400, 4000), f"guided ants on parts of the plan, {ROUNDED}", PLAIN | {"partition"}, ()),
     ],
 )

@@ -39,6 +39,16 @@ def test_they_prefer_the_kind_of_bin_that_gives_most_room_for_its_cost():
     assert searched(standardise(problem), 10) == 12
 
 
+def test_they_mix_kinds_of_bin_and_waste_no_attempt_on_too_little_room():
+    capacity, price = np.repeat([[310, 470, 590, 730, 890, 1130], [33, 49, 60, 75, 92, 118]], 2, axis=1)
+    used = (np.arange(2**12)[:, None] >> np.arange(12)) % 2
+    for seed in range(3):
+        size = np.random.default_rng(seed).integers(20, 150, (1, 30 + 3 * seed))
+        least = (used @ price)[used @ capacity >= size.sum()].min()
+        assert searched(standardise(packing(size, 12, capacity, fixed_cost=price)), 40) <= 1.03 * least
+
+
 def test_like_agents_and_tasks_are_found_in_any_order_and_unit():
     bins = bins_of(standardise(packing(np.array([[4, 5, 2, 4, 2]]), 4, [10, 4, 10, 4], fixed_cost=1)))
     assert (sorted(bins.supply), sorted(bins.demand)) == ([2, 2], [1, 2, 2])
+    assert bins.allowed.flags.c_contiguous  # the kernels are compiled for no other order

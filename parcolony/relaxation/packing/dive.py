@@ -17,17 +17,24 @@ from parcolony.model.work import iteration_work
 from parcolony.relaxation.packing.cover import Cover, Round, least_cost
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
-MOST_ROWS = 800  # the program's inverse is dense, and a greater one is hardly ever solved
 SHARE = 0.75  # of an iteration's work; the ants need little where they do well
 FIRST_STEPS = 64  # of the search for a pattern, for each item in each bin; they grow while it finds nothing ...
 DIVE_STEPS, BOUND_STEPS = 2**17, 2**23  # ... until all together pass this, with some patterns fixed or with none
 SETTLED = 0.02  # of the room that is left in the program's last bin: a round that gains less ends the wait
 FREED = 0.15  # of the fixed patterns, after a dead end
 PATIENCE = 100  # dead ends, before another limit on the peak load has its turn
+MANY_DEAD_ENDS = 1000  # if the bound has not risen in so many, it will not
 SLACK = 1e-3  # by which the program's amounts, and its value in bins, may be off
 
-# `limit` is on the peak load, `steps` are the pricing's, `bins` is the last round's value, and `debt` is work.
-LEDGER = named_numbers("bound", "limit", "steps", "bins", "patience", "debt")
+LEDGER = named_numbers(
+    "bound",
+    "limit",  # on the peak load
+    "patience",  # the dead ends that this limit has left
+    "dead_ends",  # since the bound last rose; infinite once no dive can begin
+    "steps",  # of the search for a pattern
+    "bins",  # the program's value in the last round
+    "debt",  # the work by which earlier iterations overran their share
+)
 DIVES = "dives/"  # before the keys of its arrays
 
 
@@ -43,14 +50,19 @@ class Diver:
         self._random = self._state.setdefault("random", new_stream(seed, rank, 0, 0))
         self._cover = Cover(bins, self._state)
 
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether the bound has stopped rising. Dives may still find plans."""
+        return bool(self._ledger["dead_ends"] >= MANY_DEAD_ENDS)
+
     def step(self, incumbent: Plan | None, bound: float) -> tuple[float, Plan | None, int]:
         """Do this iteration's share. Returns a bound, a better plan if it found one, and the work done."""
         ledger, best, work = self._ledger, incumbent, 0
-        allowance = int(SHARE * iteration_work(self._instance) * (self._cover.rows <= MOST_ROWS) - ledger["debt"])
-        ledger["bound"] = max(ledger["bound"], bound)
-        if allowance > 0 and "fixed" not in self._state:
+        allowance = int(SHARE * iteration_work(self._instance) - ledger["debt"])
+        self._raise_bound(bound)
+        if "fixed" not in self._state:
             self._begin(best)
-        while work < allowance and ledger["bound"] <= (wanted := self._wanted(best)):
+        while work < allowance and ledger["dead_ends"] < math.inf and ledger["bound"] <= (wanted := self._wanted(best)):
             if self._instance.peak and self._needs_another_limit(wanted):
                 self._draw_limit(wanted)
             outcome, spent = self._cover.generate(int(ledger["steps"]), allowance - work)
@@ -65,19 +77,24 @@ class Diver:
         scale = self._instance.scale
         return scale.below(best.cost) if best is not None and best.feasible else scale.ceiling
 
+    def _raise_bound(self, bound: float) -> None:
+        ledger = self._ledger
+        if bound > ledger["bound"]:
+            ledger["bound"], ledger["dead_ends"] = bound, 0
+
     def _needs_another_limit(self, wanted: float) -> bool:
         ledger = self._ledger
         return not (ledger["bound"] <= ledger["limit"] <= wanted and ledger["patience"] > 0)
 
     def _begin(self, best: Plan | None) -> None:
         """Each resource alone gives a first bound, with the sizes as rewards."""
-        bins, ledger = self._bins, self._ledger
+        bins = self._bins
         self._cover.begin(None if best is None else best.agents)
         self._state["capacity"] = bins.capacity
         self._set_fixed(np.zeros((0, self._cover.rows), np.int32))
         for size, room in zip(bins.relaxed_size.T, bins.capacity.T.tolist(), strict=True):
             bound = least_cost(size, room, self._state["demand"], bins.fixed_cost)
-            ledger["bound"] = max(ledger["bound"], self._instance.scale.round_up(bound))
+            self._raise_bound(self._instance.scale.round_up(bound))
 
     def _draw_limit(self, wanted: float) -> None:
         """Any limit between the bound and the best peak load is either refuted or likely to give a plan."""
@@ -90,21 +107,26 @@ class Diver:
         """Fix patterns, free some, or wait for another round. Returns the plan once all items are fixed."""
         ledger, fixed, costs = self._ledger, self._state["fixed"], self._bins.fixed_cost
         if not len(fixed):
-            bound = (ledger["limit"] + 1) * (outcome.bound == math.inf) if self._instance.peak else outcome.bound
-            ledger["bound"] = max(ledger["bound"], self._instance.scale.round_up(bound))
+            bound = outcome.bound
+            if self._instance.peak:  # the bins cost nothing, so the round can only refute the limit
+                bound = ledger["limit"] + 1 if bound == math.inf else 0
+            self._raise_bound(self._instance.scale.round_up(bound))
         budget = wanted - fixed[:, self._items :].sum(axis=0) @ costs
         is_hopeful = not outcome.is_short and (outcome.bins - SLACK) * costs.max() <= budget
         gain, ledger["bins"] = ledger["bins"] - outcome.bins, outcome.bins
+        room_in_last_bin = (SLACK - outcome.bins) % 1 - SLACK
         if outcome.bound > budget:
             self._free()
-        elif is_hopeful and (outcome.is_stuck or gain < SETTLED * ((SLACK - outcome.bins) % 1 - SLACK)):
+        elif is_hopeful and (outcome.is_stuck or gain < SETTLED * room_in_last_bin):
             return self._fix()
         elif not outcome.is_stuck:
             ledger["steps"] = max(ledger["steps"] // 2, FIRST_STEPS)
         elif ledger["steps"] * self._bins.allowed.size < (DIVE_STEPS if len(fixed) else BOUND_STEPS):
             ledger["steps"] *= 8
-        else:
+        elif len(fixed) or self._instance.peak:
             self._free()
+        else:
+            ledger["dead_ends"] = math.inf  # every further round would repeat this one, so the ants get its work
         return None
 
     def _fix(self) -> Plan | None:
@@ -127,6 +149,7 @@ class Diver:
         """The last pattern, and some others."""
         earlier = self._state["fixed"][:-1]
         self._ledger["patience"] -= 1
+        self._ledger["dead_ends"] += 1
         self._set_fixed(earlier[self._noise(len(earlier)) > FREED])
 
     def _set_fixed(self, fixed: Indices) -> None:

@@ -18,6 +18,7 @@ from parcolony.search.protocol import Steps
 
 FIRST_STRIDE = 1 / 64  # of the first plan's cost; each iteration without a gain quarters it
 PATIENCE = 30  # iterations, before an attempt gives way to another
+DRAWS = 30  # of the bins for an attempt, which takes the first draw that has room for all tasks
 ATTEMPT_WORK = 500_000  # the interpreter's part
 
 ATTEMPT = named_numbers("to_beat", "stride", "failures")  # it aims one stride below the cost to beat
@@ -85,10 +86,25 @@ class PackingAnts(CooperatingAnts):
         colony.adaptive |= {"capacity": capacity, "holder": holder, "worth": np.append(self._bulk / mean + 1e-6, 0)}
 
     def _agents_within(self, budget: float, agents: Indices, random: Stream | None) -> Flags:
-        """Those with the most room for their cost. With `random`, those of a plan, but for a few that are replaced."""
+        """Agents whose fixed costs keep to the budget: of each bin, those that are fullest in the plan."""
+        bins, used = self._bins, np.unique(agents)
+        draws = DRAWS if random is not None and len(bins.capacity) > 1 else 1
+        counts = max((self._counts_within(budget, used, random) for _ in range(draws)), key=self._share_held)
+        fill = np.bincount(agents, self._bulk[bins.item_of], len(bins.bin_of))
+        order, is_open = np.lexsort((-fill, bins.bin_of)), np.zeros(len(fill), bool)
+        is_open[order] = np.arange(len(order)) < np.repeat(np.cumsum(bins.supply) - bins.supply + counts, bins.supply)
+        return is_open
+
+    def _share_held(self, counts: Longs) -> float:
+        """The share of the tasks' total size that so many of each bin have room for, in the scarcest resource."""
+        room, size = counts @ self._bins.capacity.astype(float), self._bins.demand @ self._bins.size.astype(float)
+        return float(np.min(room[size > 0] / size[size > 0], initial=1))
+
+    def _counts_within(self, budget: float, in_use: Indices, random: Stream | None) -> Longs:
+        """The bins with the most room for their cost. With `random`, those in use, but for a few that are replaced."""
         bins, counts, dearness = self._bins, np.zeros(len(self._bins.capacity), np.int64), self._dearness
         if random is not None:
-            used = np.unique(agents).tolist()
+            used = in_use.tolist()
             while used and (bins.fixed_cost[bins.bin_of[used]].sum() > budget or uniform(random) < 0.5):
                 used.pop(below(random, len(used)))
             counts += np.bincount(bins.bin_of[used], minlength=len(counts))
@@ -96,10 +112,7 @@ class PackingAnts(CooperatingAnts):
         for kind in np.argsort(dearness, kind="stable").tolist():
             cost, left = bins.fixed_cost[kind], max(budget - counts @ bins.fixed_cost, 0)
             counts[kind] = min(bins.supply[kind], counts[kind] + left // cost) if cost else bins.supply[kind]
-        fill = np.bincount(agents, self._bulk[bins.item_of], len(bins.bin_of))
-        order, is_open = np.lexsort((-fill, bins.bin_of)), np.zeros(len(fill), bool)
-        is_open[order] = np.arange(len(order)) < np.repeat(np.cumsum(bins.supply) - bins.supply + counts, bins.supply)
-        return is_open
+        return counts
 
     def _repack(self, own: State, random: Stream, most_work: int) -> int:
         bins, room = self._bins, np.pad(own["capacity"], ((0, 1), (0, 0)))

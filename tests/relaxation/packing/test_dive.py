@@ -8,9 +8,11 @@ import parcolony
 from parcolony.model.bins import bins_of
 from parcolony.model.proof import Proof
 from parcolony.model.standard import standardise
+from parcolony.relaxation.packing import dive
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.packing.pricing import price
 from parcolony.relaxation.packing.simplex import Program
+from parcolony.run import route
 from tests.oracles import brute_force
 from tests.packings import packing, tiny_packing, triplets
 from tests.runs import essence
@@ -78,6 +80,27 @@ def test_the_bound_sees_that_large_items_leave_room_unused():
     assert (fewest.status, fewest.objective) == ("optimal", 35)
     assert (peak.status, peak.objective) == ("optimal", 1028)  # the six lightest share two agents
     assert parcolony.solve(packing(size, 34), iterations=50).status == "infeasible"
+
+
+def test_a_proof_that_the_program_falls_short_of_says_so_once(monkeypatch, caplog):
+    """Two groups of three tasks cannot share a bin. Three half bins hold a group, but it needs two whole ones."""
+    monkeypatch.setattr(route, "FEW_TASKS", 0)
+    monkeypatch.setattr(dive, "MANY_DEAD_ENDS", 5)
+    size = np.vstack(
+        [np.ones(6), *(np.isin(np.arange(6), [one, other]) * 2 for one in range(3) for other in (3, 4, 5))]
+    )
+    result = parcolony.solve(packing(size, 20, 2, fixed_cost=1), prove=True, iterations=40)
+    assert (result.objective, result.bound) == (4, 3)
+    assert caplog.text.count("can rise no further") == 1
+
+
+def test_dives_that_cannot_begin_leave_their_work_to_the_ants(monkeypatch):
+    monkeypatch.setattr(dive, "BOUND_STEPS", 0)
+    instance = standardise(packing(np.random.default_rng(0).integers(20, 200, (8, 40)), 5))
+    diver = Diver(instance, Proof(), 0, 0)
+    work = [diver.step(None, 0.0)[2] for _ in range(100)]
+    assert diver.is_exhausted
+    assert not any(work[-20:])
 
 
 @pytest.mark.parametrize(
