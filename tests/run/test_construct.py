@@ -15,9 +15,9 @@ from tests.runs import METHODS, after, essence, open_problem, ring_problem
 
 
 def packing():
-    """The ants need some iterations to match its greedy plan, and cannot prove that."""
-    sizes = np.random.default_rng(2).integers(20, 70, (2, 90))
-    return Problem(np.zeros((60, 90)), sizes, np.full((2, 60), 100), fixed_cost=1)
+    """Its plans improve for some iterations, and none is proved that soon."""
+    sizes = np.random.default_rng(2).integers(15, 50, (2, 150))
+    return Problem(np.zeros((60, 150)), sizes, np.full((2, 60), 100), fixed_cost=1)
 
 
 def test_the_first_plan_is_shown_and_saved_before_anything_compiles(tmp_path):
