@@ -14,10 +14,6 @@ from parcolony.search.opening.sets import AgentSet
 
 SIZE = 200
 LUCK = 0.5  # in usual gaps: the most that chance takes off an untried set's expected cost. More explores more.
-WEAR = 0.1  # in usual gaps: times the logarithm of a set's trips, it is added to the cost that is expected of the set
-# An untried set is expected to cost its bound plus the usual gap. But its own gap may be far smaller, so if that sum
-# exceeds the incumbent's cost, only this share of the excess counts against it.
-DISCOUNT = 0.3
 
 
 class Archive(NamedTuple):
@@ -75,8 +71,7 @@ class Archive(NamedTuple):
         Trips that have found no plan count as a cost above the incumbent's, which grows with their number.
         """
         usual, trips = self.set_bound + gap, self.set_trips
-        usual = np.minimum(usual, incumbent + DISCOUNT * (usual - incumbent)) if incumbent < math.inf else usual
         failed = np.maximum(usual, incumbent if incumbent < math.inf else 0) + gap * trips**2
         found = np.minimum(self.set_found, failed + gap)
-        expected: Floats = (usual + (trips + 1e-9) * found) / (1 + trips) + WEAR * gap * np.log1p(trips)
+        expected: Floats = (usual + (trips + 1e-9) * found) / (1 + trips)
         return expected
