@@ -1,22 +1,20 @@
 """What all trees of an instance share."""
 
-import dataclasses
 import functools
 
 import numpy as np
 
 from parcolony.model.arrays import Floats, Indices
+from parcolony.model.evened import evened
 from parcolony.model.instance import Instance
-from parcolony.model.pairs import add_by_task, frozen
-from parcolony.model.work import is_small
+from parcolony.model.pairs import add_by_task
 from parcolony.relaxation.knapsacks.knapsack import new_knapsack
 from parcolony.relaxation.knapsacks.loads import FILLERS
 from parcolony.relaxation.knapsacks.node import Subproblem
-from parcolony.relaxation.knapsacks.terms import Terms, terms_of
+from parcolony.relaxation.knapsacks.terms import terms_of
 from parcolony.relaxation.linear.newton import heaviest
 from parcolony.relaxation.linear.prices import (
     apart_prices,
-    capacity_prices,
     linear_bound,
     priced_costs,
     pricing_error,
@@ -58,11 +56,9 @@ class Relaxation:
         terms, prices, apart = self.terms, self.prices, self._apart
         if terms is None:
             return np.append(reward, prices * self.unit)
-        if is_small(self.instance) and terms.may_idle[terms.real_agents :].any():
-            evened = _evened(self.instance, terms)
-            prices = capacity_prices(evened)
-            apart = apart_prices(evened, prices)
-            _, reward = priced_costs(surcharged(evened.relaxed_pairs, apart), prices)
+        if (even := evened(self.instance)) is not self.instance:  # the prices were found for that
+            apart = apart_prices(even, prices)
+            _, reward = priced_costs(surcharged(even.relaxed_pairs, apart), prices)
         slots, signed = np.zeros((self.instance.agents, terms.priced_lists)), prices * self.unit
         if apart is not None:
             lists = np.repeat(np.arange(terms.priced_lists), np.diff(terms.apart.start[: terms.priced_lists + 1]))
@@ -75,15 +71,3 @@ class Relaxation:
         least_reward = -np.inf if self.instance.load.least_if_used.any() else 0.0
         own = task[live], agent[live], cost[live], weight.take(live, axis=1)
         return Subproblem(*own, self.instance.capacity, self.unit, self.scarcest, least_reward)
-
-
-def _evened(instance: Instance, terms: Terms) -> Instance:
-    """The instance in which the copies of a task share the cost of leaving it out, which the first alone bears.
-
-    The linear relaxation would otherwise leave out the other copies for nothing, and its prices would be far too low.
-    """
-    pairs = instance.pairs
-    out = np.flatnonzero((pairs.agent >= terms.real_agents) & terms.may_idle[pairs.agent])
-    agent, offset, cost = pairs.agent[out], terms.offset[pairs.task[out]], pairs.cost.copy()
-    cost[out] = np.maximum(np.bincount(agent, cost[out] - offset)[agent] / np.bincount(agent)[agent] + offset, 0)
-    return dataclasses.replace(instance, pairs=frozen(pairs._replace(cost=cost)))
