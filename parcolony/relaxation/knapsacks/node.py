@@ -23,7 +23,7 @@ class Subproblem(NamedTuple):
     capacity: Longs  # resource × agent
     unit: Floats  # resource × agent: the heaviest task
     scarcest: Longs  # for each agent, the resource of its knapsack
-    least_reward: float  # zero, unless a least load can make an agent pay to get a task
+    least_reward: float  # zero without rules; under them, clipping the rewards there stalls the ascent
 
 
 class Node(NamedTuple):

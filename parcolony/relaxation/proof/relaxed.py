@@ -68,6 +68,6 @@ class Relaxation:
     def subproblem(self, live: Indices) -> Subproblem:
         """Of the instance's pairs with these numbers, which go agent by agent."""
         _, agent, task, cost, weight = self.pairs
-        least_reward = -np.inf if self.instance.load.least_if_used.any() else 0.0
+        least_reward = -np.inf if self.instance.has_rules else 0.0
         own = task[live], agent[live], cost[live], weight.take(live, axis=1)
         return Subproblem(*own, self.instance.capacity, self.unit, self.scarcest, least_reward)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+import parcolony
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import Problem, rules_of
 from parcolony.model.proof import Proof
@@ -139,3 +140,9 @@ def test_the_root_knows_that_no_share_of_a_task_for_several_agents_is_left_out()
     problem = Problem(np.zeros((4, 9)), [2] * 9, 10, agents_per_task=3, unassigned_cost=100)  # 20 of the 27 copies fit
     instance = standardise(problem)
     assert instance.scale.to_objective(prove(instance, may_solve=False)[0]) == 300
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("p47", 66230), ("p49", 79614)])
+def test_facilities_whose_fixed_costs_dwarf_the_others_are_proved(name, optimum, outside_data):
+    result = parcolony.solve(facilities(outside_data / f"benchmarks/facilities/diaz-fernandez-{name}"), iterations=300)
+    assert (result.status, result.objective) == ("optimal", optimum)
