@@ -27,8 +27,7 @@ class Budget:
     """An account of work. An overdraft is paid back by the next iterations.
 
     The share is the greater the longer the ants have gone without a gain, and the greater the proof's `reach`: 1 if it
-    is likely to end soon, and nearly 0 if it would take far longer than the run has taken so far. A proof that is
-    within reach does not wait for the ants to stall, since its end also ends their work.
+    is likely to end soon, and nearly 0 if it would take far longer than the run has taken so far.
     """
 
     def __init__(self, notes: State, iteration_work: int, eagerness: Eagerness, *, prove: bool) -> None:
@@ -54,7 +53,7 @@ class Budget:
         """Add this iteration's share, and say whether to spend now."""
         account, eagerness = self._account, self._eagerness
         stale = 1 - account["last_gain"] / account["iterations"]
-        share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * (1 if self._prove else max(stale, reach) * reach)
+        share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * (1 if self._prove else stale * reach)
         if pairs <= eagerness.pairs and account["spent"] < eagerness.work:
             share = max(share, eagerness.share)
         account["credit"] = min(self.credit, SLICE * self._iteration_work) + share * self._iteration_work
