@@ -9,6 +9,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.datamodel import default_manager
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -38,7 +39,13 @@ class Reference(types.BaseTuple):
         return len(self.types)
 
 
-register_model(Reference)(models.OpaqueModel)
+@register_model(Reference)
+class _Address(models.OpaqueModel):
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        """LLVM moves a read out of a loop only if it knows that the address is valid."""
+        if isinstance(value, ir.Argument):
+            value.attributes.dereferenceable, value.attributes.align = 8 * _words(self.fe_type), 8
+        return value
 
 
 @typeof_impl.register(tuple)
@@ -60,7 +67,7 @@ class _TypeOfField(AttributeTemplate):
 
 @lower_getattr_generic(Reference)
 def _read_field(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
-    field, place = kind.members[name], _place(context, builder, kind, address, name)
+    field, place = kind.members[name], _place(builder, kind, address, name)
     if isinstance(field, Reference):
         return place
     return _read(builder, builder.bitcast(place, context.get_value_type(field).as_pointer()))
@@ -92,7 +99,7 @@ def _read(builder: Any, place: Any) -> Any:
 @unbox(Reference)
 def _from_python(kind: Reference, value: Any, c: Any) -> Any:
     with c.builder.goto_entry_block():
-        address = c.builder.bitcast(c.builder.alloca(ir.IntType(64), _words(c.context, kind)), _ADDRESS)
+        address = c.builder.bitcast(c.builder.alloca(ir.IntType(64), _words(kind)), _ADDRESS)
     _fill(kind, value, address, c)
     return NativeValue(address)
 
@@ -101,7 +108,7 @@ def _fill(kind: Any, value: Any, address: Any, c: Any) -> None:
     """Nothing can fail here, since the type was read off this very value."""
     if isinstance(kind, Reference):
         for index, (name, field) in enumerate(kind.members.items()):
-            _fill(field, c.pyapi.tuple_getitem(value, index), _place(c.context, c.builder, kind, address, name), c)
+            _fill(field, c.pyapi.tuple_getitem(value, index), _place(c.builder, kind, address, name), c)
     elif isinstance(kind, types.Array):
         c.pyapi.numba_array_adaptor(value, address)
     else:
@@ -109,16 +116,16 @@ def _fill(kind: Any, value: Any, address: Any, c: Any) -> None:
         c.builder.store(native, c.builder.bitcast(address, native.type.as_pointer()))
 
 
-def _place(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
+def _place(builder: Any, kind: Reference, address: Any, name: str) -> Any:
     before = kind.types[: list(kind.members).index(name)]
-    return builder.gep(address, [_INDEX(8 * sum(_words(context, field) for field in before))], inbounds=True)
+    return builder.gep(address, [_INDEX(8 * sum(_words(field) for field in before))], inbounds=True)
 
 
-def _words(context: Any, kind: Any) -> int:
+def _words(kind: Any) -> int:
     """The room for a field, at eight bytes for each number or address in it."""
     if isinstance(kind, Reference):
-        return sum(_words(context, field) for field in kind.types)
-    return _numbers(context.get_value_type(kind))
+        return sum(_words(field) for field in kind.types)
+    return _numbers(default_manager[kind].get_value_type())
 
 
 def _numbers(kind: ir.Type) -> int:
