@@ -14,6 +14,7 @@ import numpy as np
 
 from parcolony.compiled.children import serve_parent
 from parcolony.compiled.random import below, new_stream, uniform
+from parcolony.model.bins import Bins, bins_of
 from parcolony.model.generator import generate
 from parcolony.model.instance import Instance
 from parcolony.model.problem import Problem
@@ -112,15 +113,17 @@ def _partition(instance: Instance) -> None:
 def _packing(_: Instance) -> None:
     """First fit needs three bins where two will do, so the ants must trade."""
     instance = standardise(Problem(np.zeros((4, 6)), [4, 4, 3, 3, 3, 3], np.full(4, 10), fixed_cost=1))
-    Diver(instance, Proof(), 0, 0).step(None, 0.0)
-    _colony("guided", Search.PACKING, instance)
+    bins = bins_of(instance)
+    assert bins is not None
+    Diver(instance, bins, Proof(), 0, 0).step(None, 0.0)
+    _colony("guided", Search.PACKING, instance, bins)
 
 
-def _colony(name: str, search: Search, instance: Instance) -> None:
+def _colony(name: str, search: Search, instance: Instance, bins: Bins | None = None) -> None:
     stream = new_stream(0)
     uniform(stream)  # methods also call these two from Python, perhaps only late in a run
     below(stream, 2)
-    method = make_method(search, instance, make_settings({"method": name}), _no_prices(instance))
+    method = make_method(search, instance, make_settings({"method": name}), _no_prices(instance), bins)
     shared, colony = method.new_shared(), method.new_colony(stream)
     for _ in range(ITERATIONS):
         deque(method.iterate(colony, shared, 0), maxlen=0)

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from parcolony.model.arrays import Floats
-from parcolony.model.bins import bins_of
+from parcolony.model.bins import Bins, bins_of
 from parcolony.model.by_weight import by_weight, feasibility_only
 from parcolony.model.instance import Instance
 from parcolony.model.work import is_large
@@ -28,12 +28,12 @@ class Profile(NamedTuple):
     tiny: bool
     large: bool
     flow: bool  # a minimum-cost flow bounds it
-    peak: bool
+    peak: bool  # the bound and the search go from one limit on the load to the next
     rules: bool  # the ants and the tree have more to mind than capacities
     lists: bool  # some tasks stay apart
     choice: bool  # it is a choice which agents to use
     patterns: bool  # the tree may come to need the pattern bound
-    packing: bool  # the agents come in a few kinds, and no task has a cost
+    bins: Bins | None  # of a packing: the agents come in a few kinds, and no task has a cost
     dives: bool  # the program over a packing's patterns is small enough to solve
     tree: bool  # a tree search may prove more than the other bounds
     pool: bool  # the agents are alike, and the cost lies in which tasks are left out
@@ -58,7 +58,7 @@ class Profile(NamedTuple):
             lists=instance.has_lists,
             choice=rules and instance.has_choice,
             patterns=needs_patterns(instance),
-            packing=packing,
+            bins=bins,
             dives=dives,
             tree=not (dives and has_one_price) or instance.tasks <= FEW_TASKS,
             pool=has_pairs and can_pool(instance),
@@ -91,7 +91,6 @@ class Route(NamedTuple):
     profile: Profile
     enumeration: bool
     flow: bool
-    peak: bool  # the bound and the search go from one limit on the load to the next
     dives: bool  # in the linear program over the patterns of a packing
     tree: bool
     start: bool  # the set-up makes the plan from which the ants start
@@ -116,7 +115,7 @@ class Route(NamedTuple):
         tree += " with patterns" * ("patterns" in self.kernels)
         bound = " and ".join(["prices", *["dives over patterns"] * self.dives, *[tree] * self.tree])
         search = self.search.value + ", from a rounded plan" * self.start
-        return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.peak}"])
+        return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.profile.peak}"])
 
 
 def choose_route(profile: Profile, method: str) -> Route:
@@ -141,7 +140,6 @@ def choose_route(profile: Profile, method: str) -> Route:
         profile=profile,
         enumeration=guided and profile.tiny,
         flow=guided and profile.flow,
-        peak=profile.peak,
         dives=dives,
         tree=tree,
         start=weighs_pairs and (profile.large or profile.peak),
@@ -155,7 +153,7 @@ def choose_route(profile: Profile, method: str) -> Route:
 def _guided_search(profile: Profile) -> Search:
     if profile.peak:
         return Search.PEAK
-    if profile.packing:
+    if profile.bins is not None:
         return Search.PACKING
     if profile.divisible:
         return Search.REGIONAL if profile.choice else Search.DIVIDED

@@ -12,7 +12,6 @@ import numpy as np
 
 from parcolony.model.arrays import Indices
 from parcolony.model.by_weight import searched, within_peak
-from parcolony.model.evened import evened
 from parcolony.model.instance import Instance
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
@@ -43,7 +42,7 @@ class SetUp:
         pause: Callable[[], StopReason | None],
         unplaced: Indices | None = None,
     ) -> None:
-        self._problem, self._instance, self._show, self._pause = state.problem, evened(instance), show, pause
+        self._problem, self._instance, self._show, self._pause = state.problem, instance.evened, show, pause
         self._route, self._seed = route, state.settings.seed
         self._unplaced = unplaced
         self._prices, self._bound = np.zeros(instance.capacity.shape), 0.0
@@ -52,7 +51,7 @@ class SetUp:
         self._unrepaired: FirstPlan | None = None  # a stop goes on with it: a large one takes seconds to begin
 
     def run(self) -> Start | StopReason:
-        start = unless_stopped(self._by_peak() if self._route.peak else self._by_prices(), self._pause)
+        start = unless_stopped(self._by_peak() if self._route.profile.peak else self._by_prices(), self._pause)
         if isinstance(start, Start):
             return start
         if not self._has_plan or self._unplaced is not None:

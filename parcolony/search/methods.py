@@ -3,7 +3,7 @@
 from enum import Enum
 
 from parcolony.model.arrays import Floats
-from parcolony.model.evened import evened
+from parcolony.model.bins import Bins
 from parcolony.model.instance import Instance
 from parcolony.model.settings import Settings
 from parcolony.search.protocol import Method
@@ -22,7 +22,9 @@ class Search(Enum):
     POOLED = "guided ants that pack the choice of one knapsack"
 
 
-def make_method(search: Search, instance: Instance, settings: Settings, prices: Floats) -> Method:
+def make_method(
+    search: Search, instance: Instance, settings: Settings, prices: Floats, bins: Bins | None = None
+) -> Method:
     """The imports wait until here, since the route names a search before numba is loaded."""
     if search is Search.CLASSIC:
         from parcolony.search.classic.method import ClassicAnts
@@ -31,7 +33,8 @@ def make_method(search: Search, instance: Instance, settings: Settings, prices: 
     if search is Search.PACKING:
         from parcolony.search.packing.method import PackingAnts
 
-        return PackingAnts(instance)
+        assert bins is not None
+        return PackingAnts(instance, bins)
     from parcolony.search.costless import CostlessAnts
     from parcolony.search.guided.context import SearchContext
     from parcolony.search.guided.large.divided import DividedAnts
@@ -40,7 +43,7 @@ def make_method(search: Search, instance: Instance, settings: Settings, prices: 
     from parcolony.search.peak import PeakAnts
     from parcolony.search.pooled import PooledAnts
 
-    instance = evened(instance)
+    instance = instance.evened
     if search is Search.PEAK:
         return PeakAnts(instance, settings, prices)
     if search is Search.COSTLESS:

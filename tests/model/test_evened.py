@@ -3,7 +3,6 @@ import pytest
 
 import parcolony
 from parcolony import Problem
-from parcolony.model.evened import evened
 from parcolony.model.standard import standardise
 from tests.oracles import feasible_plans
 
@@ -21,7 +20,7 @@ def papers(reviewers, count, *, unit=1, maximize=False):
 @pytest.mark.parametrize("unit", [1, np.pi])
 def test_every_feasible_plan_costs_exactly_what_it_did(unit, maximize):
     instance = standardise(problem := papers(4, 4, unit=unit, maximize=maximize))
-    even, plans = evened(instance), [instance.from_assignment(plan) for plan, _ in feasible_plans(problem)]
+    even, plans = instance.evened, [instance.from_assignment(plan) for plan, _ in feasible_plans(problem)]
     assert even.pairs.cost.min() >= 0
     assert not np.array_equal(even.pairs.cost, instance.pairs.cost)
     assert len(plans) > 50

@@ -12,7 +12,7 @@ from tests.packings import packing, tiny_packing, triplets
 
 def searched(instance, iterations):
     """The objective that the ants reach without the dives, or None."""
-    ants = PackingAnts(instance)
+    ants = PackingAnts(instance, bins_of(instance))
     colony, shared = ants.new_colony(new_stream(0)), ants.new_shared()
     for _ in range(iterations):
         deque(ants.iterate(colony, shared, 0), maxlen=0)

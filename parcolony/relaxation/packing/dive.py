@@ -10,7 +10,7 @@ import numpy as np
 
 from parcolony.compiled.random import below, new_stream, uniform
 from parcolony.model.arrays import Floats, Indices
-from parcolony.model.bins import Bins, bins_of
+from parcolony.model.bins import Bins
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Proof
 from parcolony.model.work import iteration_work
@@ -41,14 +41,16 @@ DIVES = "dives/"  # before the keys of its arrays
 class Diver:
     """Keeps all that it knows in the proof's notes."""
 
-    def __init__(self, instance: Instance, proof: Proof, seed: int, rank: int) -> None:
-        bins = bins_of(instance)
-        assert bins is not None
+    def __init__(self, instance: Instance, bins: Bins, proof: Proof, seed: int, rank: int) -> None:
         self._instance, self._bins, self._proof, self._items = instance, bins, proof, len(bins.size)
         self._state = unprefixed(DIVES, proof.notes)
         self._ledger = record(self._state, "ledger", LEDGER)
         self._random = self._state.setdefault("random", new_stream(seed, rank, 0, 0))
         self._cover = Cover(bins, self._state)
+
+    @property
+    def bound(self) -> float:
+        return float(self._ledger["bound"])
 
     @property
     def is_exhausted(self) -> bool:
@@ -71,11 +73,10 @@ class Diver:
                 best = best_of(best, self._go_on(outcome, wanted))
         ledger["debt"] = max(work - allowance, 0)
         self._proof.notes |= prefixed(DIVES, self._state)
-        return float(ledger["bound"]), None if best is incumbent else best, work
+        return self.bound, None if best is incumbent else best, work
 
     def _wanted(self, best: Plan | None) -> float:
-        scale = self._instance.scale
-        return scale.below(best.cost) if best is not None and best.feasible else scale.ceiling
+        return self._instance.scale.wanted(best.cost if best is not None and best.feasible else math.inf)
 
     def _raise_bound(self, bound: float) -> None:
         ledger = self._ledger

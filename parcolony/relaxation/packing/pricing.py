@@ -58,7 +58,7 @@ def price(size: Longs, demand: Longs, reward: Longs, capacity: Longs, least: int
     found = found[found.diagonal() > 0]
     patterns = np.zeros((len(found), len(demand)), np.int32)
     patterns[:, items] = found
-    return Priced(ceiling, patterns, work + CALL_WORK + len(items) ** 2)
+    return Priced(ceiling, patterns, work + CALL_WORK + 10 * len(items) ** 2)
 
 
 @hot_kernel

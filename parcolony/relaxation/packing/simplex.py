@@ -71,7 +71,7 @@ class Program(NamedTuple):
 
     def solve(self, demand: Longs, usable: Flags, most_work: int) -> "Solution":
         """Go on from the basis, which it changes. The usable columns must be able to meet the demand."""
-        wanted, column, work = demand + _nudges(len(demand)), self.column, 4 * self.inverse.size + 30 * len(self.row)
+        wanted, column, work = demand + _nudges(len(demand)), self.column, 4 * self.inverse.size + 40 * len(self.row)
         scratch = np.ones(len(usable)), np.zeros(len(usable)), np.zeros(len(demand)), np.zeros(len(demand))
         with np.errstate(all="ignore"):
             tableau = Tableau(usable, np.flatnonzero(usable), wanted @ self.inverse, self._reduced(column), *scratch)
@@ -247,6 +247,6 @@ def _exchange(program: Program, tableau: Tableau, entering: int, leaving: int) -
         if abs(factor) > 1e-14:
             for place in range(len(amount)):
                 inverse[place] -= factor * entry[place]
-            work += len(amount) // 3 + 10
+            work += 10 + len(amount) // 3 + len(amount) ** 2 // 7000  # a large inverse outgrows the cache
         inverse[leaving] = factor
     return work

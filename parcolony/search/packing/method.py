@@ -6,7 +6,7 @@ import numpy as np
 
 from parcolony.compiled.random import below, uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, State, Stream
-from parcolony.model.bins import bins_of
+from parcolony.model.bins import Bins
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.work import iteration_work
@@ -27,10 +27,8 @@ ATTEMPT = named_numbers("to_beat", "stride", "failures")  # it aims one stride b
 class PackingAnts(CooperatingAnts):
     """A colony keeps its `attempt`, with the agents' `capacity` in it, each task's `holder` and each item's `worth`."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, bins: Bins) -> None:
         super().__init__(instance.pairs)
-        bins = bins_of(instance)
-        assert bins is not None
         self._instance, self._bins, self._offers = instance, bins, new_offers(instance.resources)
         self._bulk: Floats = bins.size @ bins.importance
         self._tasks = np.argsort(-self._bulk[bins.item_of], kind="stable")
@@ -104,14 +102,17 @@ class PackingAnts(CooperatingAnts):
         """The bins with the most room for their cost. With `random`, those in use, but for a few that are replaced."""
         bins, counts, dearness = self._bins, np.zeros(len(self._bins.capacity), np.int64), self._dearness
         if random is not None:
-            used = in_use.tolist()
-            while used and (bins.fixed_cost[bins.bin_of[used]].sum() > budget or uniform(random) < 0.5):
-                used.pop(below(random, len(used)))
-            counts += np.bincount(bins.bin_of[used], minlength=len(counts))
+            used = bins.bin_of[in_use].tolist()
+            spent = bins.fixed_cost[used].sum()
+            while used and (spent > budget or uniform(random) < 0.5):
+                spent -= bins.fixed_cost[used.pop(below(random, len(used)))]
+            counts += np.bincount(np.array(used, np.int64), minlength=len(counts))
             dearness = dearness * [1 + uniform(random) for _ in counts]
+        left = budget - counts @ bins.fixed_cost
         for kind in np.argsort(dearness, kind="stable").tolist():
-            cost, left = bins.fixed_cost[kind], max(budget - counts @ bins.fixed_cost, 0)
-            counts[kind] = min(bins.supply[kind], counts[kind] + left // cost) if cost else bins.supply[kind]
+            cost, spare = bins.fixed_cost[kind], bins.supply[kind] - counts[kind]
+            added = min(spare, max(left, 0) // cost) if cost else spare
+            counts[kind], left = counts[kind] + added, left - added * cost
         return counts
 
     def _repack(self, own: State, random: Stream, most_work: int) -> int:

@@ -24,7 +24,7 @@ def test_bounds_and_plans_agree_with_brute_force():
         instance = standardise(problem := tiny_packing(seed))
         if bins_of(instance) is None:
             continue
-        diver, optimum, best = Diver(instance, Proof(), seed, 0), brute_force(problem), None
+        diver, optimum, best = Diver(instance, bins_of(instance), Proof(), seed, 0), brute_force(problem), None
         for _ in range(15):
             bound, plan, _ = diver.step(best, 0.0)
             best = plan or best
@@ -97,7 +97,7 @@ def test_a_proof_that_the_program_falls_short_of_says_so_once(monkeypatch, caplo
 def test_dives_that_cannot_begin_leave_their_work_to_the_ants(monkeypatch):
     monkeypatch.setattr(dive, "BOUND_STEPS", 0)
     instance = standardise(packing(np.random.default_rng(0).integers(20, 200, (8, 40)), 5))
-    diver = Diver(instance, Proof(), 0, 0)
+    diver = Diver(instance, bins_of(instance), Proof(), 0, 0)
     work = [diver.step(None, 0.0)[2] for _ in range(100)]
     assert diver.is_exhausted
     assert not any(work[-20:])
