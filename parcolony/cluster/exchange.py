@@ -36,12 +36,14 @@ class Post(NamedTuple):
     floor: float  # the least of all ranks' floors is a bound
     report: Reports
     find: Indices | None = None
+    bound: float = 0.0  # one that this rank has proved alone
 
 
 def _layout(ranks: int, instance: Instance, divided: bool) -> np.dtype[Any]:
     fields = [
         ("standing", np.float64, (ranks if divided else 1, 3)),  # for each part: WHOLE or PART, overload and cost
         ("floor", np.float64),
+        ("bound", np.float64),
         ("ranks", np.float64, (ranks, REPORT_LENGTH)),
         ("pseudo_costs", np.float64, pseudo_costs_shape(instance.tasks)),
         *((name, np.uint8) for name in Votes._fields),
@@ -89,7 +91,7 @@ class Exchange:
     def post(self, own: Post, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
         """Start an exchange. The previous one must be complete. A plan for no one part overrides all parts."""
         start, mine = time.perf_counter(), self._mine[0]
-        self._division, mine["standing"], mine["floor"] = division, math.inf, own.floor
+        self._division, mine["standing"], mine["floor"], mine["bound"] = division, math.inf, own.floor, own.bound
         mine["ranks"][self._world.rank], mine["pseudo_costs"] = own.report  # the other ranks' rows stay zero
         mine["stop"], mine["save"], mine["finds"] = *votes, 0
         if own.find is not None:
@@ -136,7 +138,7 @@ class Exchange:
         record = self._all[0]
         (_, overload, cost), agents = record["standing"][0].tolist(), record["agents"].astype(np.int32)
         plan = Plan(overload, cost, agents) if self._division is None else self._instance.score(agents)
-        return News(best_of(plan), float(record["floor"]))
+        return News(best_of(plan), float(max(record["floor"], record["bound"])))
 
     def _tasks_of(self, part: int, *, whole: bool) -> slice | Longs:
         return slice(None) if whole or self._division is None else np.flatnonzero(self._division.of_task == part)
@@ -154,5 +156,5 @@ class Exchange:
             own["floor"] = min(own["floor"], other["floor"])
             for field in (*Reports._fields, "finds"):
                 own[field] += other[field]
-            for field in Votes._fields:
+            for field in ("bound", *Votes._fields):
                 own[field] = max(own[field], other[field])

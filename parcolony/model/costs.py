@@ -54,6 +54,10 @@ class CostScale(NamedTuple):
         """A cost that no plan exceeds if it is better than one of the given cost."""
         return cost - max(1.0 if self.whole else self.tolerance / 4, math.ulp(cost))
 
+    def wanted(self, least: float) -> float:
+        """No plan that is still of interest costs more, given the least cost so far, which is infinite at first."""
+        return self.ceiling if least == math.inf else self.below(least)
+
     def above(self, cutoff: float) -> float:
         """The bound that holds if no plan costs as little as the cutoff."""
         return self.round_up(math.nextafter(cutoff, math.inf))

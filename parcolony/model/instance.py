@@ -10,6 +10,7 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import CostScale
+from parcolony.model.evened import even_costs
 from parcolony.model.load_rules import LoadRules, load_costs, may_idle, shortfall
 from parcolony.model.pairs import NO_PAIR, Pairs, frozen, locate
 from parcolony.model.task_rules import UNPINNED, Apart, TaskMap, clashes
@@ -95,6 +96,17 @@ class Instance:
             return self.pairs
         rounding = self.rounding * ~self.exact.take(self.pairs.agent, axis=1)
         return frozen(self.pairs._replace(weight=np.maximum(self.pairs.weight - rounding, 0)))
+
+    @property
+    def evened(self) -> "Instance":
+        """The form that prices are found for, and that the guided ants search. Feasible plans cost the same in it."""
+        # Each optional task for several agents has a spare agent of its own, after the first.
+        return self._evened if self.agents > self.real_agents + 1 else self
+
+    @functools.cached_property
+    def _evened(self) -> "Instance":
+        cost = even_costs(self.pairs, self.real_agents, self.scale.ceiling)
+        return replace(self, pairs=frozen(self.pairs._replace(cost=cost)))
 
     @functools.cached_property
     def needed(self) -> Flags:

@@ -99,7 +99,7 @@ class Loop:
                 steps.send(self._must_hurry(begun))
         plan = proved_plan if division and proved_plan else best_of(colony.incumbent, proved_plan)
         find = self.method.find(colony) if self._exchange.takes_find(state.iterations) else None
-        post = Post(plan, max(floor, state.bound), report, find)
+        post = Post(plan, max(floor, state.bound), report, find, self._proving.bound)
         return post, division, None if plan is proved_plan else part
 
     def _must_hurry(self, begun: float) -> bool:

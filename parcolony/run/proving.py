@@ -26,14 +26,21 @@ class Proving:
         may_solve = route.method != "classic"
         self._idle_exchanges = 0
         self._prover: Prover | PeakProver | None = None
-        if route.tree and not route.peak:
+        if route.tree and not instance.peak:
             self._prover = Prover(*known, is_root=world.is_root, may_solve=may_solve, prove=prove)
         elif route.tree and world.is_root:
             self._prover = PeakProver(*known, prove=prove)
-        self._diver = Diver(instance, proof, state.settings.seed, world.rank) if route.dives else None
+        self._diver: Diver | None = None
+        if route.dives and (bins := route.profile.bins) is not None:
+            self._diver = Diver(instance, bins, proof, state.settings.seed, world.rank)
+
+    @property
+    def bound(self) -> float:
+        """One that holds whatever the other ranks have left to search."""
+        return self._state.bound if self._diver is None else max(self._state.bound, self._diver.bound)
 
     def step(self, incumbent: Plan | None) -> Finding:
-        """Only rank 0 answers for the plans that no tree holds, so only its floor can be the dives' bound."""
+        """Only rank 0 answers for the plans that no tree holds."""
         finding = Finding(0.0 if self._world.is_root else math.inf, None, 0, idle_report(self._tasks))
         if self._prover is not None:
             finding = self._prover.step(incumbent)

@@ -29,7 +29,7 @@ def at_a_glance(problem: Problem, instance: Instance, route: Route, greedy: Plan
         if found.bound == math.inf:
             return Start(no_prices, math.inf, explanation=completed(shortage(problem, instance)))
         if instance.proves_optimal(found.bound, found.plan):
-            return Start(no_prices if route.peak else _prices(instance, route), found.bound, found.plan)
+            return Start(no_prices if instance.peak else _prices(instance, route), found.bound, found.plan)
     return None
 
 

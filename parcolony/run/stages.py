@@ -86,7 +86,7 @@ class Run:
         route = presumed.given(self.instance, state.prices)
         if route.search is not presumed.search and world.is_root:
             log.info("Route, given the prices: %s.", route)
-        method = make_method(route.search, self.instance, state.settings, state.prices)
+        method = make_method(route.search, self.instance, state.settings, state.prices, route.profile.bins)
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
         stream = new_stream(state.settings.seed, world.rank, state.iterations)
         state.shared, self._colony = take_up(method, stream, state.shared, self._colony, world, self._request)

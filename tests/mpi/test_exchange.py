@@ -20,10 +20,10 @@ def world():
         yield world
 
 
-def trade(world, plan, floor=0.0, votes=(), agents=5):
+def trade(world, plan, floor=0.0, votes=(), agents=5, bound=0.0):
     sizes = SimpleNamespace(agents=agents, tasks=len(plan.agents) if plan else 1)
     with Exchange(world, sizes) as exchange:
-        exchange.post(Post(plan, floor, idle_report(sizes.tasks)), Votes(*votes))
+        exchange.post(Post(plan, floor, idle_report(sizes.tasks), bound=bound), Votes(*votes))
         news, *_, votes = exchange.complete()
         return news, votes
 
@@ -54,6 +54,11 @@ def test_the_least_floor_and_the_votes_need_not_come_from_the_winner(world):
         world, plan(0, world.rank, 1), floor=99 - world.rank, votes=(2 * (world.rank == 1), world.is_root)
     )
     assert (news.plan.cost, news.bound, votes) == (0, 100 - world.size, (2, True))
+
+
+def test_a_bound_that_any_rank_has_proved_alone_holds_for_all(world):
+    for owner in range(world.size):
+        assert trade(world, None, floor=3, bound=7 * (world.rank == owner))[0].bound == 7
 
 
 @pytest.mark.parametrize("agents", [256, 257, 70_000])

@@ -123,9 +123,7 @@ class Prover:
         return Patterns(self._relaxation, self._proof.notes) if needs_patterns(self._instance) else None
 
     def _wanted(self) -> float:
-        """No plan that is still of interest costs more."""
-        least = self._proof.least
-        return self._scale.ceiling if least == math.inf else self._scale.below(least)
+        return self._scale.wanted(self._proof.least)
 
     def _floor(self) -> float:
         """It never passes `least`. That plan may fit only the relaxed weights, but no search has excluded it."""

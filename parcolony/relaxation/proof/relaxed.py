@@ -5,7 +5,6 @@ import functools
 import numpy as np
 
 from parcolony.model.arrays import Floats, Indices
-from parcolony.model.evened import evened
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import add_by_task
 from parcolony.relaxation.knapsacks.knapsack import new_knapsack
@@ -56,7 +55,7 @@ class Relaxation:
         terms, prices, apart = self.terms, self.prices, self._apart
         if terms is None:
             return np.append(reward, prices * self.unit)
-        if (even := evened(self.instance)) is not self.instance:  # the prices were found for that
+        if (even := self.instance.evened) is not self.instance:  # the prices were found for that
             apart = apart_prices(even, prices)
             _, reward = priced_costs(surcharged(even.relaxed_pairs, apart), prices)
         slots, signed = np.zeros((self.instance.agents, terms.priced_lists)), prices * self.unit
