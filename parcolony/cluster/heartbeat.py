@@ -21,7 +21,7 @@ LONGEST_WAIT = 3600.0  # for ranks that answer but never arrive, say because ran
 TURN_SECONDS = 5.0  # at least, between one rank giving up and the next
 BEATS_PER_TIMEOUT, LONGEST_PAUSE = 10, 5.0
 TICK = 0.1  # seconds between two looks at the clock and at the beats
-TAG = 1  # all other messages have tag 0
+TAG = 1  # no other message has it
 
 EAGER_SECONDS = 200e-6  # a wait this short only yields the core, since the shortest sleep would outlast it
 NAP_SHARE = 1 / 16  # of the time waited so far: more spares the core, less notices the answer sooner

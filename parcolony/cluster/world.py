@@ -19,6 +19,8 @@ from parcolony.model.errors import InputError
 Value = TypeVar("Value")
 
 PIECE_BYTES = 2**30  # before MPI 4, a message has fewer than 2³¹ elements
+WAKE_TAG = 2
+WOKEN_AHEAD = 4  # turns, which together last about as long as the longest nap
 LAST_WORDS_SECONDS = 60.0  # at least, for a caller to put away the result of a stalled run
 
 log = logging.getLogger("parcolony")
@@ -111,19 +113,37 @@ class World:
         """Whether this error leaves no rank waiting for ever."""
         return error is self._common_error or error is self.stall
 
-    def send(self, value: object, to: int) -> None:
+    def send(self, value: object, to: int, *, asleep: bool = True) -> None:
         """Hand a value to another rank. Nothing is sent before that rank asks for it, so nothing piles up there."""
         data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-        self.wait(self.comm.Issend(array("q", [len(data)]), to, 0))
+        self.wait(self.comm.Issend(array("q", [len(data)]), to, 0), asleep=asleep)
         self._transfer(data, lambda piece: self.comm.Isend(piece, to, 0))
 
-    def receive(self, source: int) -> Any:
+    def receive(self, source: int, *, asleep: bool = True) -> Any:
         """The value that another rank sends."""
         length = array("q", [0])
-        self.wait(self.comm.Irecv(length, source, 0))
+        self.wait(self.comm.Irecv(length, source, 0), asleep=asleep)
         data = bytearray(length[0])
         self._transfer(data, lambda piece: self.comm.Irecv(piece, source, 0))
         return pickle.loads(data)
+
+    def collect(self) -> Iterator[Any]:
+        """On rank 0: what the others `hand_in`, one at a time and in their order."""
+        return map(self.receive, self._turns())
+
+    def hand_in(self, value: object) -> None:
+        self._await_turn()
+        self.send(value, 0, asleep=False)
+
+    def scatter(self, value_for: Callable[[int], Value]) -> Value:
+        """This rank's value. Rank 0 calls the function for one rank at a time."""
+        if not self.is_root:
+            self._await_turn()
+            value: Value = self.receive(0, asleep=False)
+            return value
+        for rank in self._turns():
+            self.send(value_for(rank), rank)
+        return value_for(0)
 
     def __enter__(self) -> Self:
         return self
@@ -138,6 +158,17 @@ class World:
             job.doom(max(self.stall_timeout, LAST_WORDS_SECONDS))
         elif self.comm is not None:
             self.comm.Free()
+
+    def _turns(self) -> Iterator[int]:
+        """The other ranks. Each is woken ahead of its turn, or rank 0 would wait out a nap of every one."""
+        for rank in range(1 - WOKEN_AHEAD, self.size):
+            if rank + WOKEN_AHEAD < self.size:
+                self.wait(self.comm.Isend(b"", rank + WOKEN_AHEAD, WAKE_TAG))
+            if rank > 0:
+                yield rank
+
+    def _await_turn(self) -> None:
+        self.wait(self.comm.Irecv(bytearray(), 0, WAKE_TAG))
 
     def _transfer(self, data: bytes | bytearray, start: Callable[[memoryview], Any]) -> None:
         for offset in range(0, len(data), PIECE_BYTES):

@@ -1,7 +1,8 @@
-"""Arrays and JSON values as plain HDF5 datasets with checksums."""
+"""Arrays, plans and JSON values as plain HDF5 datasets with checksums."""
 
 from __future__ import annotations
 
+import io
 import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -9,20 +10,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from parcolony.model.instance import Plan
+
 if TYPE_CHECKING:
     from h5py import Group
 
 LARGEST_CHUNK_BYTES = 1 << 22  # one chunk an array wastes no space, but HDF5 copies a chunk to checksum it
+DEFLATION = 1  # the fastest level; pheromone, which is faint on most pairs, still shrinks to a twentieth
 
 
-def put_array(group: Group, name: str, values: ArrayLike) -> None:
+def put_array(group: Group, name: str, values: ArrayLike, deflation: int | None = None) -> None:
     """HDF5 checksums only chunks, which a single number cannot have. So that is stored as a marked list of one."""
     array = np.atleast_1d(values)
     if array.size == 0:
         group.create_dataset(name, array.shape, array.dtype)
         return
     chunks = array.shape if array.nbytes <= LARGEST_CHUNK_BYTES else True
-    dataset = group.create_dataset(name, data=array, chunks=chunks, fletcher32=True)
+    dataset = group.create_dataset(name, data=array, chunks=chunks, fletcher32=True, compression=deflation)
     if np.ndim(values) == 0:
         dataset.attrs["scalar"] = 1
 
@@ -39,11 +43,31 @@ def put_arrays(group: Group, name: str, arrays: Mapping[str, ArrayLike]) -> None
         put_array(inner, key, values)
 
 
+def put_archive(group: Group, name: str, arrays: Mapping[str, Any]) -> None:
+    """Many arrays as one dataset, the bytes of NumPy's .npz, since HDF5 spends more on a dataset than on its data."""
+    np.savez(archive := io.BytesIO(), **dict(sorted(arrays.items())))
+    put_array(group, name, np.frombuffer(archive.getbuffer(), np.uint8), DEFLATION)
+
+
 def get_arrays(group: Group, name: str) -> dict[str, NDArray[Any]]:
-    """Every dataset below a group. A key with a slash went into a subgroup, and comes back as it was."""
+    """The arrays of an archive, or every dataset below a group, where a key with a slash went into a subgroup."""
     inner, keys = group[name], list[str]()
+    if hasattr(inner, "dtype"):
+        return dict(np.load(io.BytesIO(inner[...])))
     inner.visit(keys.append)
     return {key: get_array(inner, key) for key in keys if hasattr(inner[key], "dtype")}
+
+
+def put_plan(group: Group, name: str, plan: Plan | None) -> None:
+    if plan is not None:
+        put_arrays(group, name, plan._asdict())
+
+
+def get_plan(group: Group, name: str) -> Plan | None:
+    if f"{name}/agents" not in group:
+        return None
+    plan = get_arrays(group, name)
+    return Plan(float(plan["overload"]), float(plan["cost"]), plan["agents"])
 
 
 def put_json(group: Group, name: str, value: Any) -> None:

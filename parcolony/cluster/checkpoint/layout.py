@@ -10,10 +10,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from parcolony.cluster.checkpoint.datasets import get_array, get_arrays, get_json, put_array, put_arrays, put_json
+from parcolony.cluster.checkpoint import parcels
+from parcolony.cluster.checkpoint.datasets import (
+    get_array,
+    get_arrays,
+    get_json,
+    get_plan,
+    put_array,
+    put_arrays,
+    put_json,
+    put_plan,
+)
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, as_typed, evaluate
-from parcolony.model.instance import Plan
 from parcolony.model.problem import (
     Problem,
     as_ranked,
@@ -42,7 +51,6 @@ PAIR_FIELDS = ("agent", "task", "cost", "weight")
 NAMES = ("agents", "tasks", "resources")
 RUN_FIELDS = ("iterations", "seconds", "ranks", "stop_reason", "checkpoint_every", "resumes", "presolved")
 HISTORY_ROW = np.dtype([("seconds", "f8"), ("iterations", "i8"), ("objective", "f8"), ("bound", "f8")])
-COLONY_ROW = np.dtype([("iteration", "i8"), ("cost", "f8")])
 
 
 def get_version(file: Group) -> int:
@@ -65,33 +73,14 @@ def put_state(file: Group, state: RunState) -> None:
         put_array(shared, "prices", state.prices)
     put_array(shared, "bound", state.bound)
     put_arrays(shared, "adaptive", state.shared.adaptive)
-    _put_plan(shared, "incumbent", state.shared.incumbent)
-    _put_plan(shared, "greedy", state.greedy)
+    put_plan(shared, "incumbent", state.shared.incumbent)
+    put_plan(shared, "greedy", state.greedy)
     _put_news(shared, "pending", state.pending)
     if state.reports is not None:
         put_arrays(shared, "reports", state.reports._asdict())
     if state.finds:
         put_array(shared, "finds", np.array(state.finds))
     _put_news(file, "early", state.early)
-
-
-def put_colony(file: Group, rank: int, colony: Colony) -> None:
-    group = file.create_group(f"colonies/{rank}")
-    put_array(group, "population", colony.population)
-    put_array(group, "short_term", colony.short_term)
-    put_array(group, "random", colony.random)
-    put_array(group, "history", np.array(colony.history, COLONY_ROW))
-    put_arrays(group, "adaptive", colony.adaptive)
-    _put_plan(group, "incumbent", colony.incumbent)
-
-
-def put_proof(file: Group, rank: int, proof: Proof) -> None:
-    group = file.create_group(f"proofs/{rank}")
-    put_array(group, "least", proof.least)
-    put_arrays(group, "notes", proof.notes)
-    trees = group.create_group("trees")
-    for number, tree in enumerate(proof.trees):
-        put_arrays(trees, str(number), tree)
 
 
 class Contents:
@@ -117,9 +106,9 @@ class Contents:
             settings=make_settings(get_json(file, "settings")),
             limits=Limits(**run["limits"]),
             prices=get_array(shared, "prices") if "prices" in shared else None,
-            shared=Shared(get_array(shared, "long_term"), _get_plan(shared, "incumbent"), adaptive),
+            shared=Shared(get_array(shared, "long_term"), get_plan(shared, "incumbent"), adaptive),
             bound=float(get_array(shared, "bound")),
-            greedy=_get_plan(shared, "greedy"),
+            greedy=get_plan(shared, "greedy"),
             pending=_get_news(shared, "pending"),
             reports=Reports(**get_arrays(shared, "reports")) if "reports" in shared else None,
             finds=list(get_array(shared, "finds")) if "finds" in shared else [],
@@ -136,24 +125,19 @@ class Contents:
         return Colony.unstarted(self.colony_history(rank)) if self.starts_afresh else self._colony(rank)
 
     def proof(self, rank: int) -> Proof:
-        if (group := self._file.get(f"proofs/{rank}")) is None:
-            return Proof()
-        trees = [get_arrays(group, f"trees/{number}") for number in range(len(group["trees"]))]
-        return Proof(float(get_array(group, "least")), trees, get_arrays(group, "notes"))
+        return parcels.get_proof(self._file, rank)
+
+    def parcel(self, rank: int) -> bytes:
+        """A rank's colony and proof, packed. Only those of an older format need to be read for that."""
+        if get_version(self._file) < FORMAT_VERSION:
+            return parcels.pack(self.colony(rank), self.proof(rank))
+        return parcels.get_parcel(self._file, rank)
 
     def colony_history(self, rank: int) -> list[tuple[int, float]]:
-        return list(get_array(self._file, f"colonies/{rank}/history").tolist())
+        return parcels.get_history(self._file, rank)
 
     def _colony(self, rank: int) -> Colony:
-        group = self._file[f"colonies/{rank}"]
-        return Colony(
-            population=get_array(group, "population"),
-            short_term=get_array(group, "short_term"),
-            incumbent=_get_plan(group, "incumbent"),
-            random=get_array(group, "random"),
-            adaptive=get_arrays(group, "adaptive"),
-            history=self.colony_history(rank),
-        )
+        return parcels.get_colony(self._file, rank, self.colony_history(rank))
 
     def _problem(self) -> Problem:
         group = self._file["problem"]
@@ -229,19 +213,7 @@ def _put_news(group: Group, name: str, news: News | None) -> None:
 
 
 def _get_news(group: Group, name: str) -> News | None:
-    return News(_get_plan(group, name), float(get_array(group, f"{name}/bound"))) if name in group else None
-
-
-def _put_plan(group: Group, name: str, plan: Plan | None) -> None:
-    if plan is not None:
-        put_arrays(group, name, plan._asdict())
-
-
-def _get_plan(group: Group, name: str) -> Plan | None:
-    if f"{name}/agents" not in group:
-        return None
-    plan = get_arrays(group, name)
-    return Plan(float(plan["overload"]), float(plan["cost"]), plan["agents"])
+    return News(get_plan(group, name), float(get_array(group, f"{name}/bound"))) if name in group else None
 
 
 def _known(number: float) -> float | None:

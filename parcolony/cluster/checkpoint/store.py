@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import logging
 import os
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from parcolony.cluster.checkpoint import layout, staging
+from parcolony.cluster.checkpoint import layout, parcels, staging
 from parcolony.cluster.checkpoint.claim import Claim
 from parcolony.cluster.checkpoint.reader import beside, open_checkpoint, previous_path
 from parcolony.cluster.checkpoint.seal import intact_header
-from parcolony.cluster.checkpoint.writer import write_checkpoint
+from parcolony.cluster.checkpoint.writer import Own, write_checkpoint
 from parcolony.formats.output import atomic_write, check_writable
 from parcolony.model.colony import Colony
 from parcolony.model.errors import InputError, cause_of
@@ -65,29 +66,25 @@ class Checkpoint:
 
     def load_own(self) -> tuple[Colony | None, Proof]:
         """After `load`, this rank's colony, or None if the stored run had no such rank, and its part in the proof."""
-        if not self._world.is_root:
-            own: tuple[Colony | None, Proof] = self._world.receive(0)
-            return own
         if self._contents is not None and self._contents.starts_afresh:
             log.info(
                 "%s has an older format, so its colonies start afresh. Its best plan, bound and history are kept.",
                 self._name,
             )
-        for rank in range(1, self._world.size):
-            self._world.send(self._read_own(rank), rank)
-        own, self._contents = self._read_own(0), None
+        own = [parcels.unpack(parcel) for parcel in self._world.scatter(self._parcels_for)]
+        self._contents = None
         self._reading.close()
-        return own
+        return (own[0][0], merged(proof for _, proof in own)) if own else (None, Proof())
 
     def save(self, state: RunState, colony: Colony, proof: Proof) -> bool:
         """Whether the run was saved. A failure warns, and leaves the last good file as it was."""
         saved = False
         if self._world.is_root:
-            ranks = self._gather((colony, proof))
-            saved = self._try_to_write(state, ranks)
-            deque(ranks, maxlen=0)  # ranks that are still waiting to send must not wait for ever
+            others = self._world.collect()
+            saved = self._try_to_write(state, itertools.chain([(colony, proof)], others))
+            deque(others, maxlen=0)  # ranks that are still waiting to send must not wait for ever
         else:
-            self._world.send((colony, proof), 0)
+            self._world.hand_in(parcels.pack(colony, proof))
         return bool(self._world.broadcast(saved))
 
     def add_best(self, found: RunState) -> bool:
@@ -96,6 +93,7 @@ class Checkpoint:
         The colonies stay as last saved and never hear of the plan, so a resumed run still takes the same path.
         """
         state, best = self._read(found.problem), found.best_known()
+        own: Iterable[Own]
         if state is None:
             state, own = found, ((Colony.unstarted(), Proof()) for _ in range(found.ranks))
         elif best.plan is None or not best.plan.beats(state.best_known().plan):
@@ -103,12 +101,12 @@ class Checkpoint:
         else:
             contents = self._contents
             assert contents is not None
-            own = ((contents.colony(rank), contents.proof(rank)) for rank in range(contents.colonies))
+            own = map(contents.parcel, range(contents.colonies))
             state.early, state.stop_reason = best | state.early, found.stop_reason
             state.history.append(replace(found.history[-1], seconds=state.seconds, iterations=state.iterations))
         return self._try_to_write(state, own)
 
-    def _try_to_write(self, state: RunState, ranks: Iterator[tuple[Colony, Proof]]) -> bool:
+    def _try_to_write(self, state: RunState, ranks: Iterable[Own]) -> bool:
         try:
             self._write(state, ranks)
         except (OSError, InputError) as error:
@@ -163,19 +161,13 @@ class Checkpoint:
         except OSError as error:
             raise InputError(f"cannot set {previous} aside: {cause_of(error)}") from None
 
-    def _read_own(self, rank: int) -> tuple[Colony | None, Proof]:
-        """The subtrees of ranks that are gone are dealt out to those that remain."""
-        contents = self._contents
-        if contents is None or rank >= contents.colonies:
-            return None, Proof()
-        return contents.colony(rank), merged(map(contents.proof, range(rank, contents.colonies, self._world.size)))
+    def _parcels_for(self, rank: int) -> list[bytes]:
+        """Its own, and those of ranks that are gone, whose subtrees are dealt out to the ranks that remain."""
+        if (contents := self._contents) is None:
+            return []
+        return [contents.parcel(stored) for stored in range(rank, contents.colonies, self._world.size)]
 
-    def _gather(self, own: tuple[Colony, Proof]) -> Iterator[tuple[Colony, Proof]]:
-        yield own
-        for rank in range(1, self._world.size):
-            yield self._world.receive(rank)
-
-    def _write(self, state: RunState, ranks: Iterator[tuple[Colony, Proof]]) -> None:
+    def _write(self, state: RunState, ranks: Iterable[Own]) -> None:
         with atomic_write(self._path) as temporary:
             header = write_checkpoint(temporary, state, ranks)
             self._make_way()

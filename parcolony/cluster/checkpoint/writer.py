@@ -4,28 +4,29 @@ import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from parcolony.cluster.checkpoint import layout, seal
+from parcolony.cluster.checkpoint import layout, parcels, seal
 from parcolony.model.colony import Colony
 from parcolony.model.proof import Proof
 from parcolony.model.state import RunState
 
+Own: TypeAlias = tuple[Colony, Proof] | bytes  # what one rank has, as it is or as a parcel
 
-def write_checkpoint(path: Path, state: RunState, ranks: Iterable[tuple[Colony, Proof]]) -> bytes:
+
+def write_checkpoint(path: Path, state: RunState, ranks: Iterable[Own]) -> bytes:
     """Write the file through to the disk and return its header, or raise OSError."""
     import h5py
 
     with _Sink(path) as sink:
         with h5py.File(sink, "w", userblock_size=seal.HEADER_BYTES) as file:
             layout.put_state(file, state)
-            rank = 0  # not enumerate, which keeps hold of a colony while it fetches the next
-            for colony, proof in ranks:
+            for rank, own in enumerate(ranks):
                 sink.raise_failure()
-                layout.put_colony(file, rank, colony)
-                layout.put_proof(file, rank, proof)
-                rank += 1  # noqa: SIM113
-                del colony, proof
+                if isinstance(own, bytes):
+                    parcels.put_parcel(file, rank, own)
+                else:
+                    parcels.put_rank(file, rank, *own)
         sink.raise_failure()
     with path.open("r+b") as handle:
         header = seal.seal(handle)
