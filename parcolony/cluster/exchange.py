@@ -8,7 +8,7 @@ import numpy as np
 
 from parcolony.cluster.launcher import load_mpi
 from parcolony.cluster.world import World
-from parcolony.model.arrays import Indices, Longs
+from parcolony.model.arrays import Indices
 from parcolony.model.colony import Division
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Reports
@@ -76,7 +76,7 @@ class Exchange:
             mpi = load_mpi()
             # One element of one datatype, since MPI may cut a longer buffer into pieces before it reduces.
             self._datatype = mpi.BYTE.Create_contiguous(self.bytes).Commit()
-            self._operation = mpi.Op.Create(self._reduce, commute=True)
+            self._operation = mpi.Op.Create(self.reduce, commute=True)
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -88,12 +88,12 @@ class Exchange:
         """Whether it is this rank's turn to post one."""
         return self._world.rank // FINDS == iteration % math.ceil(self._world.size / FINDS)
 
-    def post(self, own: Post, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
-        """Start an exchange. The previous one must be complete. A plan for no one part overrides all parts."""
-        start, mine = time.perf_counter(), self._mine[0]
+    def record(self, own: Post, votes: Votes, division: Division | None, part: int | None) -> Any:
+        """What this rank sends. A plan for no one part overrides all parts."""
+        mine = self._mine[0]
         self._division, mine["standing"], mine["floor"], mine["bound"] = division, math.inf, own.floor, own.bound
         mine["ranks"][self._world.rank], mine["pseudo_costs"] = own.report  # the other ranks' rows stay zero
-        mine["stop"], mine["save"], mine["finds"] = *votes, 0
+        mine["stop"], mine["save"], mine["finds"], mine["agents"] = *votes, 0, 0
         if own.find is not None:
             mine["finds"][self._world.rank % FINDS] = own.find + 1
         if own.plan is not None:
@@ -104,11 +104,17 @@ class Exchange:
                 mine["standing"] = WHOLE, own.plan.overload, own.plan.cost
             else:
                 mine["standing"][part] = PART, own.plan.overload, own.plan.cost
-        self.in_flight = True
+                mine["agents"] *= division.of_task == part
+        return self._mine
+
+    def post(self, own: Post, votes: Votes, division: Division | None = None, part: int | None = 0) -> None:
+        """Start an exchange. The previous one must be complete."""
+        start, self.in_flight = time.perf_counter(), True
+        record = self.record(own, votes, division, part)
         if self._world.size == 1:
-            self._all[:] = self._mine
+            self._all[:] = record
         else:
-            mine, reduced = ([record.view(np.uint8), 1, self._datatype] for record in (self._mine, self._all))
+            mine, reduced = ([each.view(np.uint8), 1, self._datatype] for each in (record, self._all))
             self._request = self._world.comm.Iallreduce(mine, reduced, self._operation)
         self.seconds += time.perf_counter() - start
 
@@ -140,21 +146,36 @@ class Exchange:
         plan = Plan(overload, cost, agents) if self._division is None else self._instance.score(agents)
         return News(best_of(plan), float(max(record["floor"], record["bound"])))
 
-    def _tasks_of(self, part: int, *, whole: bool) -> slice | Longs:
-        return slice(None) if whole or self._division is None else np.flatnonzero(self._division.of_task == part)
-
-    def _reduce(self, incoming: Any, kept: Any, datatype: Any) -> None:
+    def reduce(self, incoming: Any, kept: Any, datatype: Any = None) -> None:
         """Keep the better plans. The order is total, so the ranks' order and the shape of MPI's tree do not matter."""
         for other, own in zip(np.frombuffer(incoming, self._layout), np.frombuffer(kept, self._layout), strict=True):
-            for part, (theirs, ours) in enumerate(
-                zip(other["standing"].tolist(), own["standing"].tolist(), strict=True)
-            ):
-                if theirs[0] < math.inf and theirs <= ours:
-                    tasks = self._tasks_of(part, whole=theirs[0] == WHOLE)
-                    if theirs < ours or other["agents"][tasks].tobytes() < own["agents"][tasks].tobytes():
-                        own["standing"][part], own["agents"][tasks] = theirs, other["agents"][tasks]
+            theirs, ours = other["standing"][0].tolist(), own["standing"][0].tolist()
+            if self._division is not None and WHOLE not in (theirs[0], ours[0]):
+                _join_parts(other, own, self._division.of_task)
+            elif theirs < ours or (theirs == ours and other["agents"].tobytes() < own["agents"].tobytes()):
+                own["standing"], own["agents"] = other["standing"], other["agents"]
             own["floor"] = min(own["floor"], other["floor"])
             for field in (*Reports._fields, "finds"):
                 own[field] += other[field]
             for field in ("bound", *Votes._fields):
                 own[field] = max(own[field], other[field])
+
+
+def _join_parts(other: Any, own: Any, part_of_task: Indices) -> None:
+    """A record's agents are zero outside its parts, so only a part that both have needs its tasks picked out."""
+    theirs, ours = (record["standing"][:, 0] == PART for record in (other, own))
+    winners = []
+    for part in np.flatnonzero(theirs & ours).tolist():
+        tasks = np.flatnonzero(part_of_task == part)
+        winner = min(other, own, key=lambda each: (each["standing"][part].tolist(), each["agents"][tasks].tobytes()))
+        own["standing"][part] = winner["standing"][part]
+        winners.append((tasks, winner["agents"][tasks]))
+    own["standing"][~ours] = other["standing"][~ours]
+    own["agents"] |= other["agents"]
+    for tasks, agents in winners:
+        own["agents"][tasks] = agents
+
+
+def part_of(rank: int, ranks: int, division: Division) -> int:
+    """Ranks that share a part are neighbours. MPI reduces those first, so two records have few parts in common."""
+    return rank * division.parts // ranks

@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass, field
 
 from parcolony.cluster.checkpoint.store import Checkpoint
-from parcolony.cluster.exchange import Exchange, Post, Votes
+from parcolony.cluster.exchange import Exchange, Post, Votes, part_of
 from parcolony.cluster.world import World
 from parcolony.model.colony import Colony, Division
 from parcolony.model.instance import Instance, best_of
@@ -88,7 +88,7 @@ class Loop:
         own = None if self.method.divides else colony.incumbent
         floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, own))
         division = self.method.divide(state.shared, self.world.size)
-        part = 0 if division is None else self.world.rank % division.parts
+        part = 0 if division is None else part_of(self.world.rank, self.world.size, division)
         steps = self.method.iterate(
             colony, state.shared, spent, None if division is None else division.of_agent == part
         )
