@@ -16,9 +16,20 @@ if TYPE_CHECKING:
     from parcolony.formats.read import read
     from parcolony.model.errors import InputError
     from parcolony.model.problem import Problem
-    from parcolony.model.result import Progress, Result
+    from parcolony.model.result import Progress, Result, RunRecord
 
-__all__ = ["InputError", "Problem", "Progress", "Result", "__version__", "read", "read_result", "solve", "write_result"]
+__all__ = [
+    "InputError",
+    "Problem",
+    "Progress",
+    "Result",
+    "RunRecord",
+    "__version__",
+    "read",
+    "read_result",
+    "solve",
+    "write_result",
+]
 
 # Names load on first use, so that the command line can catch signals and limit threads before NumPy starts.
 _HOMES = {
@@ -26,6 +37,7 @@ _HOMES = {
     "Problem": "model.problem",
     "Progress": "model.result",
     "Result": "model.result",
+    "RunRecord": "model.result",
     "read": "formats.read",
     "read_result": "api",
     "solve": "api",

@@ -39,6 +39,7 @@ def solve(
     prove: bool | None = None,
     seed: int | None = None,
     method: str | None = None,
+    ants_only: bool | None = None,
     initial: Sequence[Any] | Result | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -72,6 +73,8 @@ def solve(
         The same problem, seed, number of ranks and `iterations` give the same assignment. The default is 0.
     method
         ``"guided"``, the default, or ``"classic"``.
+    ants_only
+        Bounds, but no tree search, shortcuts or greedy rules: every plan is the colonies' own.
     initial
         An assignment to start from: each task's 0-based agent or list of agents, or None. Or an earlier `Result`, which
         is matched by name where both have names; what no longer fits the problem is placed anew. If the start is
@@ -113,7 +116,7 @@ def solve(
             raise InputError(f"the checkpoint must be a path, not {checkpoint!r}")
         request = Request(
             problem=problem,
-            settings={"seed": seed, "method": method, **parameters},
+            settings={"seed": seed, "method": method, "ants_only": ants_only, **parameters},
             time_limit=time_limit,
             iterations=iterations,
             target=target,

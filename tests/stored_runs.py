@@ -36,7 +36,7 @@ def made_up_state(iterations=1, **changes):
         prices=np.array([[0.5, 0.25, 0.0]]),
         shared=Shared(np.float32([1, 0, 0, 1, 0, 1]), Plan(0.0, 68.0, np.int32([0, 0, 1])), {"count": np.array(3)}),
         bound=np.inf,
-        pending=News(Plan(0.0, 0.0, np.int32([0, 1, 2])), -np.inf),
+        pending=News(Plan(0.0, 0.0, np.int32([0, 1, 2]), "tree"), -np.inf),
         iterations=iterations,
         seconds=0.1,
         stop_reason="signal",
@@ -45,9 +45,14 @@ def made_up_state(iterations=1, **changes):
         finds=[np.int32([0, 1, 1]), np.int32([1, 0, 2])],
         history=[
             Progress(seconds=0.0, iterations=0, objective=None, bound=1.0),
-            Progress(seconds=0.1, iterations=1, objective=7.3, bound=None),
+            Progress(seconds=0.1, iterations=1, objective=7.3, bound=None, found_by="ants"),
         ],
         resumes=[0.05],
+        earlier_ranks=[3],
+        version="1.0.1",
+        units=(7.3, 0.1),
+        starts=["ab12"],
+        newcomers=[np.int32([0, 0, 2])],
         explanation=("Zoë is short",),
     )
     return dataclasses.replace(state, **changes)

@@ -18,14 +18,17 @@ from parcolony.formats.xlsx import SHEET_ROWS
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.problem import Problem, rules_of
-from parcolony.model.result import PASSING, Progress, Result
+from parcolony.model.result import PASSING, Progress, Result, RunRecord
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 SIMPLE = {int, float, str, NoneType}
 UNIONS = (UnionType, typing.Union)
 LARGEST = 1e300
+RECORDS = (Result, Progress, RunRecord)
 OPTIONAL = {  # a file may lack these keys
-    field.name for field in fields(Result) if field.default is not MISSING or field.default_factory is not MISSING
+    field.name
+    for field in (*fields(Result), *fields(Progress))
+    if field.default is not MISSING or field.default_factory is not MISSING
 }
 OMITTED_IF_EMPTY = OPTIONAL - {"assumptions"}  # an empty list says that nothing was assumed
 PLAN = list[int | list[int] | None] | None
@@ -35,8 +38,18 @@ TYPES["task_cost"] = list[float | list[float]] | None
 
 def result_json(result: Result) -> dict[str, Any]:
     """The result as plain JSON values."""
-    data = {"format_version": VERSION, "status": None, "objective": None, "bound": None, "gap": result.gap}
-    return {key: value for key, value in (data | _plain(result)).items() if value or key not in OMITTED_IF_EMPTY}
+    data: dict[str, Any] = {
+        "format_version": VERSION,
+        "status": None,
+        "objective": None,
+        "bound": None,
+        "gap": result.gap,
+    }
+    data |= _plain(result)
+    if result.run is None:  # A result of format 1 or 2 is written as it was read.
+        for moment in data["history"]:
+            del moment["found_by"]
+    return {key: value for key, value in data.items() if value or key not in OMITTED_IF_EMPTY}
 
 
 def check_rows(path: Path, problem: Problem) -> None:
@@ -84,7 +97,7 @@ def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
     """A JSON value as the type that `Result` declares for it."""
     origin, parts = typing.get_origin(kind), typing.get_args(kind)
     if origin in UNIONS:
-        fitting = next((part for part in parts if typing.get_origin(part) is type(value)), parts[0])
+        fitting = next((part for part in parts if (typing.get_origin(part) or part) is type(value)), parts[0])
         return None if value is None and NoneType in parts else result_value(path, key, value, fitting)
     if origin is dict and isinstance(value, dict):
         return {name: result_value(path, f"{key}.{name}", item, parts[1]) for name, item in value.items()}
@@ -93,7 +106,7 @@ def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
         if _as_they_are(value, SIMPLE.intersection(items)):
             return origin(value)
         return origin(result_value(path, f"{key}[{index}]", item, parts[0]) for index, item in enumerate(value))
-    if kind in (Result, Progress) and isinstance(value, dict):
+    if kind in RECORDS and isinstance(value, dict):
         for field in _stored(kind):
             if field.name not in value and field.name not in OPTIONAL:
                 raise InputError(f'{path} is not a parcolony result: {key or "it"} has no "{field.name}"')
@@ -150,6 +163,6 @@ def _as_they_are(items: Sequence[Any], kinds: set[Any]) -> bool:
 def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(value) if _as_they_are(value, SIMPLE) else [_plain(item) for item in value]
-    if isinstance(value, Result | Progress):
+    if isinstance(value, RECORDS):
         return {field.name: _plain(getattr(value, field.name)) for field in _stored(type(value))}
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,12 +1,15 @@
 """What a run hands back, in the user's own units and sense."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal[
     "optimal", "infeasible", "target", "gap", "iterations", "time_limit", "signal", "callback", "stalled", "running"
 ]
+Finder = Literal["start", "set-up", "ants", "tree"]
+FINDERS: tuple[Finder | None, ...] = (None, *get_args(Finder))  # by their number in an exchange or a checkpoint
 PASSING = {"passing": True}  # marks a field that only describes a run under way, and that no file holds
 
 
@@ -36,6 +39,10 @@ class Progress:
         The best feasible objective so far, or None.
     bound
         The best bound so far, or None.
+    found_by
+        Who first reached that objective: ``start`` (the user's own), ``set-up`` (the greedy rules, enumeration, a flow
+        or the rounded prices), ``ants``, or ``tree`` (the tree search or a dive). None without an objective, and in
+        files of formats 1 and 2.
     next_bound, searched
         The bound that the search under way would prove, and a rough share of that search that is done. Both are None
         between searches and in a history. So is the first where the search would prove that nothing fits.
@@ -45,6 +52,7 @@ class Progress:
     iterations: int
     objective: float | None
     bound: float | None
+    found_by: Finder | None = None
     next_bound: float | None = field(default=None, metadata=PASSING)
     searched: float | None = field(default=None, metadata=PASSING)
 
@@ -52,6 +60,45 @@ class Progress:
     def gap(self) -> float | None:
         """The relative distance from objective to bound, or None."""
         return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRecord:
+    """What it takes to repeat a run, and to compare it with others. None stands for what is not known.
+
+    Attributes
+    ----------
+    instance, problem
+        The name of the file that the problem was read from, and its number there if one was chosen.
+    fingerprint
+        A digest of the problem's numbers, rules and sense, without its names.
+    version
+        The release of parcolony that last worked on the run.
+    settings
+        The search's parameters and the limits that were set, as keywords of `solve`.
+    starts
+        How many starting assignments the run was given.
+    core_seconds
+        Seconds times ranks, summed over all resumes.
+    seconds_to_best
+        When the objective was first reached.
+    """
+
+    instance: str | None
+    problem: int | None
+    fingerprint: str
+    version: str
+    settings: dict[str, float | bool | str]
+    starts: int
+    core_seconds: float | None
+    seconds_to_best: float | None
+
+
+def first_best(history: Sequence[Progress], objective: float | None) -> Progress | None:
+    """The moment at which a run first had this objective. A checkpoint's history holds objectives as floats."""
+    if objective is None:
+        return None
+    return next((past for past in history if past.objective in (objective, float(objective))), None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +155,8 @@ class Result:
     assumptions
         Sentences that say what was left out or assumed when the problem was read, and whether the assignment uses a
         cost that looks like a placeholder, such as 9999. The status holds for the problem as it was read.
+    run
+        The instance, settings and effort. None for a result of format 1 or 2.
     """
 
     status: Status
@@ -140,11 +189,18 @@ class Result:
     cheapest_cost: list[float | None] | None = field(default=None, repr=False)
     choices: tuple[int, ...] = field(default=(), repr=False)
     assumptions: tuple[str, ...] = field(default=(), repr=False)
+    run: RunRecord | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
         """The relative distance from objective to bound, or None."""
         return relative_gap(self.objective, self.bound)
+
+    @property
+    def found_by(self) -> Finder | None:
+        """Who found the assignment, as in `Progress`."""
+        moment = first_best(self.history, self.objective)
+        return None if moment is None else moment.found_by
 
     @property
     def feasible(self) -> bool:

@@ -46,6 +46,7 @@ class Settings:
 
     seed: int = declare(0, "seed of the random numbers", most=2**63 - 1, classic_only=False)
     method: str = declare("guided", "kind of ant", choices=("guided", "classic"), classic_only=False)
+    ants_only: bool = declare(False, "bounds, but no tree search: every plan is the colonies' own", classic_only=False)
     ants: int = declare(8, "plans in each colony's population", least=1, most=1000, classic_only=False)
     memory: str = declare(
         "both",

@@ -1,6 +1,7 @@
 """A run's whole state between two iterations: what a checkpoint holds."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from parcolony.model.arrays import Floats, Indices
@@ -11,6 +12,7 @@ from parcolony.model.proof import Reports
 from parcolony.model.result import Progress, StopReason
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
+from parcolony.version import __version__
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +56,11 @@ class RunState:
     iterations: int = 0
     seconds: float = 0.0
     stop_reason: StopReason = "running"
+    version: str = __version__  # of the release that last worked on the run
+    units: tuple[float, float] | None = None  # offset and unit, which turn a plan's cost into the user's objective
+    starts: list[str] = field(default_factory=list)  # a digest of each starting assignment that has been taken in
+    newcomers: list[Indices] = field(default_factory=list)  # those of them that have yet to enter the populations
+    earlier_ranks: list[int] = field(default_factory=list)  # before each resume, as far as the format has kept them
 
     # Rank 0 only.
     early: News | None = None  # found apart from the search, which never hears of it
@@ -63,6 +70,20 @@ class RunState:
 
     def instance(self) -> Instance:
         return standardise(self.problem, with_presolve=self.presolved)
+
+    def resume_on(self, ranks: int) -> None:
+        self.resumes.append(self.seconds)
+        self.earlier_ranks.append(self.ranks)
+        self.version = __version__
+        if ranks != self.ranks:
+            self.ranks, self.reports = ranks, None
+
+    def core_seconds(self) -> float | None:
+        """None where an older format has lost how many ranks a part of the run had."""
+        if len(self.earlier_ranks) != len(self.resumes):
+            return None
+        parts = zip(pairwise([0.0, *self.resumes, self.seconds]), [*self.earlier_ranks, self.ranks], strict=True)
+        return sum((end - start) * ranks for (start, end), ranks in parts)
 
     def best_known(self) -> News:
         """Including what the colonies have not absorbed."""

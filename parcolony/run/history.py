@@ -1,11 +1,12 @@
 """Rank 0's record of the best objective and bound, which it shows as soon as it hears of them."""
 
+import bisect
 import math
 from dataclasses import replace
 from typing import Any
 
 from parcolony.model.instance import Instance
-from parcolony.model.result import Progress
+from parcolony.model.result import Finder, Progress, first_best
 from parcolony.model.state import News, RunState
 from parcolony.relaxation.proof.sharing import Searching
 from parcolony.run.observer import Observer
@@ -23,6 +24,14 @@ def append_bounded(entries: list[Any], entry: Any) -> None:
         del entries[KEPT_AT_EACH_END:-KEPT_AT_EACH_END:2]
 
 
+def add_moment(history: list[Progress], moment: Progress) -> None:
+    """Thinning spares the moment at which the best objective was reached, however many bounds have followed it."""
+    first = first_best(history, moment.objective) if len(history) >= MOST_ENTRIES else None
+    append_bounded(history, moment)
+    if first is not None and first not in history:
+        bisect.insort_left(history, first, key=lambda past: past.seconds)
+
+
 class History:
     """Keeps `state.history` and tells the observer. The search never reads it."""
 
@@ -32,12 +41,19 @@ class History:
         self.searching: Searching | None = None
         self._objective: float | None = None
         self._bound: float | None = None
+        self._found_by: Finder | None = None
         if state.history:
+            self._objective, self._found_by = state.history[-1].objective, state.history[-1].found_by
             self._note(state.best_known())
 
     def now(self) -> Progress:
-        seconds, iterations = self._clock.seconds, self._state.iterations
-        return Progress(seconds=seconds, iterations=iterations, objective=self._objective, bound=self._bound)
+        return Progress(
+            seconds=self._clock.seconds,
+            iterations=self._state.iterations,
+            objective=self._objective,
+            bound=self._bound,
+            found_by=self._found_by,
+        )
 
     def show(self, news: News | None, *, always: bool = False) -> None:
         """Hear of a plan and a bound. The observer is told if either is an improvement, or `always`."""
@@ -59,7 +75,10 @@ class History:
         before, self.best = self.best, self.best | news
         plan, bound = self.best
         if plan is not before.plan and plan is not None and plan.feasible:
-            self._objective = user_objective(self._state.problem, self._instance, plan)
+            objective = user_objective(self._state.problem, self._instance, plan)
+            if self._objective not in (objective, float(objective)):  # After a resume, the credit stays where it was.
+                self._found_by = plan.found_by
+            self._objective = objective
         elif bound == before.bound:
             return False
         self._bound = user_bound(self._instance, bound, plan)
@@ -68,5 +87,5 @@ class History:
         entries = self._state.history
         if entries and (entries[-1].objective, entries[-1].bound) == (self._objective, self._bound):
             return False
-        append_bounded(entries, self.now())
+        add_moment(entries, self.now())
         return True

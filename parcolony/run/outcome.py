@@ -1,14 +1,16 @@
 """A run's state in the user's own units and sense. No numba, no MPI."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 from fractions import Fraction
 
 from parcolony.model.evaluation import Evaluation, as_typed, evaluate, objective_of, plain, rule_figures
+from parcolony.model.fingerprint import fingerprint
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.problem import Problem, capacities_of, rules_of
-from parcolony.model.result import Progress, Result, Status
+from parcolony.model.problem import Problem, capacities_of, rules_of, source_of
+from parcolony.model.result import Progress, Result, RunRecord, Status, first_best
+from parcolony.model.settings import settings_values
 from parcolony.model.state import RunState
 from parcolony.run.assumptions import assumptions
 from parcolony.run.planner_figures import planner_figures
@@ -79,12 +81,28 @@ def result_of(state: RunState, instance: Instance | None = None) -> Result:
         history=tuple(map(_with_whole_numbers, state.history)),
         resumes=tuple(state.resumes),
         assumptions=assumptions(problem, None if objective is None else assignment),
+        run=_record(state, objective),
         **rule_figures(problem, evaluation),
         **(
             {}
             if objective is None or assignment is None
             else planner_figures(problem, instance, state.prices, assignment)
         ),
+    )
+
+
+def _record(state: RunState, objective: float | None) -> RunRecord:
+    source, best = source_of(state.problem), first_best(state.history, objective)
+    limits = {name: limit for name, limit in asdict(state.limits).items() if limit is not None}
+    return RunRecord(
+        instance=source.name,
+        problem=source.number,
+        fingerprint=fingerprint(state.problem),
+        version=state.version,
+        settings=settings_values(state.settings) | limits,
+        starts=len(state.starts),
+        core_seconds=state.core_seconds(),
+        seconds_to_best=None if best is None else best.seconds,
     )
 
 

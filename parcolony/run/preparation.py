@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from parcolony.cluster.world import World
-from parcolony.model.instance import Instance, best_of
+from parcolony.model.instance import Instance, best_of, credited
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
 from parcolony.run.construct import greedy_plan
@@ -34,7 +34,8 @@ class Preparation:
     ) -> None:
         self._state, self._instance, self._initial, self._world = state, instance, initial, world
         self._clock, self._history, self._asked, self._save = clock, history, asked, save
-        self.route = choose_route(Profile.of(instance, presolved=state.presolved), state.settings.method)
+        profile, settings = Profile.of(instance, presolved=state.presolved), state.settings
+        self.route = choose_route(profile, settings.method, ants_only=settings.ants_only)
         self._begun, self._found = state.seconds, News(None, 0.0)
         self._has_constructed = False
         self._has_start = False  # the user's, once it has been passed on
@@ -85,10 +86,10 @@ class Preparation:
         """Once, and only if the search has yet to begin or has found nothing."""
         state, known = self._state, self._state.shared.incumbent
         is_due = state.greedy is None and (state.prices is None or known is None or not known.feasible)
-        if is_due and not self._has_constructed:
+        if is_due and not self._has_constructed and not state.settings.ants_only:
             self._has_constructed = True
-            state.greedy, reason = self._world.on_root(lambda: greedy_plan(self._instance, self._show, self._pause))
-            state.stop_reason = reason or state.stop_reason
+            plan, reason = self._world.on_root(lambda: greedy_plan(self._instance, self._show, self._pause))
+            state.greedy, state.stop_reason = credited(plan, "set-up"), reason or state.stop_reason
 
     def _stop_if_good_enough(self) -> None:
         state = self._state
@@ -118,7 +119,7 @@ class Preparation:
         if not isinstance(start, Start):
             state.stop_reason = start
             return
-        self._found |= News(start.plan, start.bound)
+        self._found |= News(credited(start.plan, "set-up"), start.bound)
         if start.prices is None:
             return
         state.prices, state.explanation = start.prices, start.explanation
@@ -141,6 +142,7 @@ class Preparation:
 
     def _show(self, news: News) -> None:
         assert self._history is not None
+        news = News(credited(news.plan, "set-up"), news.bound)
         self._state.early = news | self._state.early
         self._history.show(news)
 
@@ -151,7 +153,7 @@ class Preparation:
             return False
         plan = self._world.on_root(lambda: initial_plan(state, self._instance, initial))
         if plan is not None and plan.beats(state.shared.incumbent):
-            state.pending = News(plan, state.bound) | state.pending
+            state.pending = News(credited(plan, "start"), state.bound) | state.pending
             if self._history is not None and state.stop_reason == "running":
                 self._history.show(state.pending)
         return plan is not None

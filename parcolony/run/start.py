@@ -34,6 +34,8 @@ def begin(request: Request, stored: RunState | None, world: World) -> tuple[RunS
     check_supported(problem, settings)
     if request.prove and settings.method == "classic":
         raise InputError("the classic method does not branch, so it cannot put the proof first: use the guided method")
+    if request.prove and settings.ants_only:
+        raise InputError("a run of the ants only has no tree search, so it cannot put the proof first")
 
     state = replace(stored, problem=problem) if stored else _new_state(problem, settings, world)
     state.limits = _limits(request, state.limits)
@@ -41,7 +43,9 @@ def begin(request: Request, stored: RunState | None, world: World) -> tuple[RunS
         state.checkpoint_every = float(request.checkpoint_every)
     if world.is_root and request.time_limit is None and request.iterations is None and not (stored or request.prove):
         log.info("The run stops after %g s. Ask for more with --time-limit SECONDS.", state.limits.time_limit)
-    return state, state.instance()
+    instance = state.instance()
+    state.units = float(instance.scale.offset), float(instance.scale.unit)
+    return state, instance
 
 
 def _settings(request: Request, stored: RunState | None) -> Settings:

@@ -27,7 +27,13 @@ def config(tmp_path):
 
 
 def test_the_default_is_eight_guided_ants_with_seed_zero():
-    assert settings_values(from_flags()) == {"seed": 0, "method": "guided", "ants": 8, "memory": "both"}
+    assert settings_values(from_flags()) == {
+        "seed": 0,
+        "method": "guided",
+        "ants_only": False,
+        "ants": 8,
+        "memory": "both",
+    }
 
 
 def test_a_preset_is_the_papers_row_and_implies_the_classic_method():

@@ -38,6 +38,12 @@ def test_feasible_beats_infeasible_however_dear(world):
         assert (news.plan.overload, news.plan.cost, news.plan.agents.tolist()) == (0, 1e9, [4, 4])
 
 
+def test_the_winner_keeps_its_finder(world):
+    for owner in range(world.size):
+        cost, finder = (1, "tree") if world.rank == owner else (2, "ants")
+        assert trade(world, plan(0, cost, 0)._replace(found_by=finder))[0].plan.found_by == "tree"
+
+
 def test_any_plan_beats_none(world):
     news, _ = trade(world, plan(7, 7, 3) if world.rank == 1 else None)
     assert (news.plan.overload, news.plan.agents.tolist()) == (7, [3])
