@@ -10,8 +10,9 @@ from parcolony.cluster.launcher import load_mpi
 from parcolony.cluster.world import World
 from parcolony.model.arrays import Indices
 from parcolony.model.colony import Division
-from parcolony.model.instance import Instance, Plan, best_of
+from parcolony.model.instance import Instance, Plan, best_of, credited
 from parcolony.model.proof import Reports
+from parcolony.model.result import FINDERS
 from parcolony.model.state import News
 from parcolony.relaxation.proof.sharing import REPORT_LENGTH, pseudo_costs_shape
 
@@ -41,7 +42,7 @@ class Post(NamedTuple):
 
 def _layout(ranks: int, instance: Instance, divided: bool) -> np.dtype[Any]:
     fields = [
-        ("standing", np.float64, (ranks if divided else 1, 3)),  # for each part: WHOLE or PART, overload and cost
+        ("standing", np.float64, (ranks if divided else 1, 4)),  # for each part: WHOLE or PART, overload, cost, finder
         ("floor", np.float64),
         ("bound", np.float64),
         ("ranks", np.float64, (ranks, REPORT_LENGTH)),
@@ -98,12 +99,13 @@ class Exchange:
             mine["finds"][self._world.rank % FINDS] = own.find + 1
         if own.plan is not None:
             mine["agents"] = own.plan.agents
+            merits = own.plan.overload, own.plan.cost, FINDERS.index(own.plan.found_by)
             if division is None:
-                mine["standing"][0] = WHOLE, own.plan.overload, own.plan.cost
+                mine["standing"][0] = WHOLE, *merits
             elif part is None:
-                mine["standing"] = WHOLE, own.plan.overload, own.plan.cost
+                mine["standing"] = WHOLE, *merits
             else:
-                mine["standing"][part] = PART, own.plan.overload, own.plan.cost
+                mine["standing"][part] = PART, *merits
                 mine["agents"] *= division.of_task == part
         return self._mine
 
@@ -142,9 +144,10 @@ class Exchange:
 
     def _news(self) -> News:
         record = self._all[0]
-        (_, overload, cost), agents = record["standing"][0].tolist(), record["agents"].astype(np.int32)
+        (_, overload, cost, finder), agents = record["standing"][0].tolist(), record["agents"].astype(np.int32)
         plan = Plan(overload, cost, agents) if self._division is None else self._instance.score(agents)
-        return News(best_of(plan), float(max(record["floor"], record["bound"])))
+        found_by = FINDERS[int(finder)] if finder < math.inf else None
+        return News(credited(best_of(plan), found_by), float(max(record["floor"], record["bound"])))
 
     def reduce(self, incoming: Any, kept: Any, datatype: Any = None) -> None:
         """Keep the better plans. The order is total, so the ranks' order and the shape of MPI's tree do not matter."""

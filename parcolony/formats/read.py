@@ -15,7 +15,7 @@ from parcolony.formats.source import hand_back_memory, read_content
 from parcolony.formats.tables.account import Account
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-from parcolony.model.problem import Numbers, Problem, with_assumptions
+from parcolony.model.problem import Numbers, Problem, Source, with_assumptions, with_source
 
 log = logging.getLogger("parcolony")
 
@@ -108,8 +108,10 @@ def read_with_account(account: Account, path: File | None, *, accept: Any, **giv
     if account.questions:
         raise InputError(message(account.questions))
 
-    files = [path, *weight_files, *(given[key] for key in ("costs", "capacities", "agents", "tasks"))]
-    return with_assumptions(problem, _remarks(account, [Path(file) for file in files if file]))
+    named = [path, given["costs"], given["tasks"], *weight_files, given["capacities"], given["agents"]]
+    files = [Path(file) for file in named if file]
+    number = None if given["problem"] is None else int(given["problem"])
+    return with_assumptions(with_source(problem, Source(files[0].name, number)), _remarks(account, files))
 
 
 def _remarks(account: Account, files: list[Path]) -> list[str]:

@@ -13,6 +13,7 @@ from parcolony.model.costs import CostScale
 from parcolony.model.evened import even_costs
 from parcolony.model.load_rules import LoadRules, load_costs, may_idle, shortfall
 from parcolony.model.pairs import NO_PAIR, Pairs, frozen, locate
+from parcolony.model.result import Finder
 from parcolony.model.task_rules import UNPINNED, Apart, TaskMap, clashes
 
 WEIGHT_ROUNDING = 2  # the most by which an inexact weight was rounded up
@@ -24,6 +25,7 @@ class Plan(NamedTuple):
     overload: float  # sums each excess or shortfall, as a share of its limit, and the clashes; zero if feasible
     cost: float
     agents: Indices
+    found_by: Finder | None = None  # set as the plan is passed on to the other ranks or to the history
 
     @property
     def feasible(self) -> bool:
@@ -32,6 +34,10 @@ class Plan(NamedTuple):
     def beats(self, other: "Plan | None") -> bool:
         """Feasible beats infeasible, then the cheaper wins. A tie is no win."""
         return other is None or (self.overload, self.cost) < (other.overload, other.cost)
+
+
+def credited(plan: Plan | None, finder: Finder | None) -> Plan | None:
+    return None if plan is None else plan._replace(found_by=finder)
 
 
 def best_of(*plans: Plan | None) -> Plan | None:

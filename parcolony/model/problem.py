@@ -4,7 +4,7 @@ import copy
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,6 +37,13 @@ def _rule(name: str, by_resource: bool = False) -> Any:
         return value[0] if by_resource and problem.num_resources == 1 else value
 
     return property(read)
+
+
+class Source(NamedTuple):
+    """The file that a problem was read from, without its folder, and which of its problems was chosen."""
+
+    name: str | None = None
+    number: int | None = None
 
 
 class Problem:
@@ -101,6 +108,7 @@ class Problem:
     """
 
     _rank_costs: tuple[float, ...] = ()
+    _source = Source()
 
     def __init__(
         self,
@@ -365,6 +373,16 @@ def assumptions_of(problem: Problem) -> tuple[str, ...]:
 def with_assumptions(problem: Problem, sentences: Iterable[str]) -> Problem:
     """Add to what was assumed of a new problem. That changes what results say, and nothing else."""
     problem._assumptions = tuple(dict.fromkeys((*problem._assumptions, *sentences)))
+    return problem
+
+
+def source_of(problem: Problem) -> Source:
+    return problem._source
+
+
+def with_source(problem: Problem, source: Source) -> Problem:
+    """Note where a new problem comes from. That changes what results say, and nothing else."""
+    problem._source = source
     return problem
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.names import counted
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.result import Progress, Result
+from parcolony.model.result import Progress, Result, first_best
 
 MISSING = "-"
 ASSUMPTIONS = "Left out or assumed"
@@ -21,6 +21,12 @@ STATUSES = {
     "feasible": "feasible (not proved optimal)",
     "infeasible": "infeasible (proved)",
     "unknown": "unknown (nothing feasible found, and no proof that nothing is)",
+}
+FOUND_BY = {
+    "start": "the starting assignment",
+    "set-up": "the set-up, before the search",
+    "ants": "the ants",
+    "tree": "the tree search",
 }
 STOP_REASONS = {
     "optimal": "stopped by the proof",
@@ -109,9 +115,12 @@ def facts(result: Result) -> list[tuple[str, str]]:
         rows.append(("In use", f"{used:,} of {counted(len(result.capacity[0]), 'agent')}"))
     if result.rules:
         rows.append(("Rules", printable(", ".join(result.rules))))
+    if (best := first_best(result.history, result.objective)) is not None and best.found_by is not None:
+        rows.append(("Found by", f"{FOUND_BY[best.found_by]}, at {duration(best.seconds)}"))
     effort = f"{duration(result.seconds)}, {counted(result.iterations, 'iteration')}"
     rows.append(("Run", f"{effort}, {STOP_REASONS[result.stop_reason]}"))
-    rows.append(("Search", f"{result.method} ants on {counted(result.ranks, 'rank')}, seed {result.seed}"))
+    only = " only," if result.run is not None and result.run.settings.get("ants_only") else ""
+    rows.append(("Search", f"{result.method} ants{only} on {counted(result.ranks, 'rank')}, seed {result.seed}"))
     return rows
 
 

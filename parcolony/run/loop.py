@@ -14,7 +14,7 @@ from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.exchange import Exchange, Post, Votes, part_of
 from parcolony.cluster.world import World
 from parcolony.model.colony import Colony, Division
-from parcolony.model.instance import Instance, best_of
+from parcolony.model.instance import Instance, best_of, credited
 from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
@@ -97,7 +97,8 @@ class Loop:
             while True:
                 self._show(self._exchange.poll())
                 steps.send(self._must_hurry(begun))
-        plan = proved_plan if division and proved_plan else best_of(colony.incumbent, proved_plan)
+        ants_plan, proved_plan = credited(colony.incumbent, "ants"), credited(proved_plan, "tree")
+        plan = proved_plan if division and proved_plan else best_of(ants_plan, proved_plan)
         find = self.method.find(colony) if self._exchange.takes_find(state.iterations) else None
         post = Post(plan, max(floor, state.bound), report, find, self._proving.bound)
         return post, division, None if plan is proved_plan else part

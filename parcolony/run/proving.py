@@ -23,11 +23,10 @@ class Proving:
         assert state.prices is not None
         self._world, self._state, self._tasks = world, state, instance.tasks
         known, prove = (instance, state.prices, proof), state.limits.prove
-        may_solve = route.method != "classic"
         self._idle_exchanges = 0
         self._prover: Prover | PeakProver | None = None
         if route.tree and not instance.peak:
-            self._prover = Prover(*known, is_root=world.is_root, may_solve=may_solve, prove=prove)
+            self._prover = Prover(*known, is_root=world.is_root, may_solve=route.branches, prove=prove)
         elif route.tree and world.is_root:
             self._prover = PeakProver(*known, prove=prove)
         self._diver: Diver | None = None

@@ -17,7 +17,7 @@ from parcolony.model.colony import Shared
 from parcolony.model.errors import InputError
 from parcolony.model.result import Progress, StopReason
 from parcolony.model.state import News, RunState
-from parcolony.run.history import append_bounded
+from parcolony.run.history import add_moment
 from parcolony.run.observer import Observer
 from parcolony.run.outcome import result_of
 from parcolony.run.remarks import log
@@ -57,7 +57,7 @@ class Listener:
         state.early, state.iterations, state.seconds = best, progress.iterations, progress.seconds
         last = state.history[-1] if state.history else None
         if last is None or (last.objective, last.bound) != (progress.objective, progress.bound):
-            append_bounded(state.history, progress)
+            add_moment(state.history, progress)
 
 
 def rescued(state: RunState, reason: StopReason, checkpoint: Path | None) -> Outcome:

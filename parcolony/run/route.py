@@ -93,6 +93,7 @@ class Route(NamedTuple):
     flow: bool
     dives: bool  # in the linear program over the patterns of a packing
     tree: bool
+    branches: bool  # or else the tree only ascends its root, for a bound
     start: bool  # the set-up makes the plan from which the ants start
     method: str
     search: Search
@@ -107,22 +108,23 @@ class Route(NamedTuple):
     def given(self, instance: Instance, prices: Floats) -> "Route":
         """The route once the prices are known. Only its search can differ, and that needs no further kernels."""
         profile = self.profile.given(instance, prices) if self.method == "guided" else self.profile
-        return choose_route(profile, self.method)
+        return choose_route(profile, self.method, ants_only=not self.branches)
 
     def __str__(self) -> str:
         shortcuts = [name for name, taken in (("enumeration", self.enumeration), ("a flow", self.flow)) if taken]
-        tree = "a Lagrangian tree" if self.method == "guided" else "a Lagrangian bound"
+        tree = "a Lagrangian tree" if self.branches else "a Lagrangian bound"
         tree += " with patterns" * ("patterns" in self.kernels)
         bound = " and ".join(["prices", *["dives over patterns"] * self.dives, *[tree] * self.tree])
         search = self.search.value + ", from a rounded plan" * self.start
         return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.profile.peak}"])
 
 
-def choose_route(profile: Profile, method: str) -> Route:
-    """The classic method gets no shortcuts, so that its plans are its own."""
+def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> Route:
+    """The classic method and `ants_only` get no shortcuts, dives or branching, so that the plans are the ants' own."""
     guided = method == "guided"
+    branches = guided and not ants_only
     search = _guided_search(profile) if guided else Search.CLASSIC
-    dives, tree = guided and profile.dives, profile.tree or not guided
+    dives, tree = branches and profile.dives, profile.tree if branches else not profile.peak
     weighs_pairs = guided and search is not Search.PACKING
     needs = {
         "tree": tree,
@@ -131,17 +133,18 @@ def choose_route(profile: Profile, method: str) -> Route:
         "sets": weighs_pairs and profile.choice,
         "prices": True,
         "partition": weighs_pairs and profile.large,
-        "patterns": guided and tree and profile.patterns,
+        "patterns": branches and tree and profile.patterns,
         "packing": dives or search is Search.PACKING,
         method: search is not Search.PACKING,
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}
     return Route(
         profile=profile,
-        enumeration=guided and profile.tiny,
-        flow=guided and profile.flow,
+        enumeration=branches and profile.tiny,
+        flow=branches and profile.flow,
         dives=dives,
         tree=tree,
+        branches=branches,
         start=weighs_pairs and (profile.large or profile.peak),
         method=method,
         search=search,

@@ -32,6 +32,7 @@ class Run:
         self._resumed, self._clock = stored is not None, Clock(stored.seconds if stored else 0.0)
         with world.together():
             self.state, self.instance = begin(request, stored, world)
+        self._stored_limits = (stored or self.state).limits
         self._history = History(self.state, self.instance, self._clock, observer) if world.is_root else None
         self._colony: Colony | None = None
         self._proof = Proof()
@@ -42,6 +43,7 @@ class Run:
         state.stop_reason = Goal(state, self.instance).reached() or out_of_time(state, state.seconds) or "running"
         if state.stop_reason == "running":
             return False
+        state.limits = self._stored_limits  # The result tells of the run as it was made.
         self._world.on_root(self._check_start_is_no_better)
         if state.stop_reason not in ("optimal", "infeasible") and self._world.is_root:
             log.info(
@@ -53,9 +55,7 @@ class Run:
         """Take up a stored run's colonies, and choose the route."""
         state = self.state
         if self._resumed:
-            if state.ranks != self._world.size:
-                state.ranks, state.reports = self._world.size, None
-            state.resumes.append(state.seconds)
+            state.resume_on(self._world.size)
             assert self._checkpoint is not None
             self._colony, self._proof = self._checkpoint.load_own()
         preparation = Preparation(

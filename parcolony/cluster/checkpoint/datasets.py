@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from parcolony.model.instance import Plan
+from parcolony.model.result import FINDERS
 
 if TYPE_CHECKING:
     from h5py import Group
@@ -60,14 +61,18 @@ def get_arrays(group: Group, name: str) -> dict[str, NDArray[Any]]:
 
 def put_plan(group: Group, name: str, plan: Plan | None) -> None:
     if plan is not None:
-        put_arrays(group, name, plan._asdict())
+        put_arrays(group, name, plan_arrays(plan))
+
+
+def plan_arrays(plan: Plan) -> dict[str, Any]:
+    return plan._asdict() | {"found_by": FINDERS.index(plan.found_by)}
 
 
 def get_plan(group: Group, name: str) -> Plan | None:
     if f"{name}/agents" not in group:
         return None
     plan = get_arrays(group, name)
-    return Plan(float(plan["overload"]), float(plan["cost"]), plan["agents"])
+    return Plan(float(plan["overload"]), float(plan["cost"]), plan["agents"], FINDERS[int(plan.get("found_by", 0))])
 
 
 def put_json(group: Group, name: str, value: Any) -> None:

@@ -16,6 +16,7 @@ from parcolony.cluster.checkpoint.datasets import (
     get_arrays,
     get_json,
     get_plan,
+    plan_arrays,
     put_array,
     put_arrays,
     put_json,
@@ -25,20 +26,22 @@ from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, as_typed, evaluate
 from parcolony.model.problem import (
     Problem,
+    Source,
     as_ranked,
     assumptions_of,
     capacities_of,
     pairs_of,
     rank_costs_of,
     rules_of,
+    source_of,
     with_assumptions,
+    with_source,
 )
 from parcolony.model.proof import Proof, Reports
-from parcolony.model.result import Progress
+from parcolony.model.result import FINDERS, Progress
 from parcolony.model.settings import make_settings, settings_values
 from parcolony.model.state import Limits, News, RunState
 from parcolony.model.task_rules import map_tasks
-from parcolony.version import __version__
 
 if TYPE_CHECKING:
     from h5py import Group
@@ -49,8 +52,11 @@ FORMAT_VERSION = 3
 
 PAIR_FIELDS = ("agent", "task", "cost", "weight")
 NAMES = ("agents", "tasks", "resources")
-RUN_FIELDS = ("iterations", "seconds", "ranks", "stop_reason", "checkpoint_every", "resumes", "presolved")
-HISTORY_ROW = np.dtype([("seconds", "f8"), ("iterations", "i8"), ("objective", "f8"), ("bound", "f8")])
+RUN_FIELDS: tuple[str, ...] = ("iterations", "seconds", "ranks", "stop_reason", "checkpoint_every", "resumes")
+RUN_FIELDS += ("presolved", "earlier_ranks", "starts")  # formats 1 and 2 lack these
+HISTORY_ROW = np.dtype(
+    [("seconds", "f8"), ("iterations", "i8"), ("objective", "f8"), ("bound", "f8"), ("found_by", "u1")]
+)
 
 
 def get_version(file: Group) -> int:
@@ -59,13 +65,15 @@ def get_version(file: Group) -> int:
 
 def put_state(file: Group, state: RunState) -> None:
     file.attrs["format_version"] = FORMAT_VERSION
-    file.attrs["parcolony_version"] = __version__
+    file.attrs["parcolony_version"] = state.version
     _put_problem(file.create_group("problem"), state.problem)
     _put_incumbent(file, state)
     put_json(file, "settings", settings_values(state.settings))
     run = {name: getattr(state, name) for name in RUN_FIELDS}
     put_json(file, "run", run | {"limits": asdict(state.limits), "explanation": state.explanation})
     put_array(file, "history", np.array([_row(moment, state.problem) for moment in state.history], HISTORY_ROW))
+    if state.units is not None:
+        put_array(file, "units", state.units)
 
     shared = file.create_group("shared")
     put_array(shared, "long_term", state.shared.long_term)
@@ -80,6 +88,8 @@ def put_state(file: Group, state: RunState) -> None:
         put_arrays(shared, "reports", state.reports._asdict())
     if state.finds:
         put_array(shared, "finds", np.array(state.finds))
+    if state.newcomers:
+        put_array(shared, "newcomers", np.array(state.newcomers))
     _put_news(file, "early", state.early)
 
 
@@ -99,7 +109,7 @@ class Contents:
         return False
 
     def state(self) -> RunState:
-        file, shared, run = self._file, self._file["shared"], get_json(self._file, "run")
+        file, shared, run = self._file, self._file["shared"], {"presolved": False} | get_json(self._file, "run")
         adaptive = {} if self.starts_afresh else get_arrays(shared, "adaptive")
         return RunState(
             problem=self._problem(),
@@ -113,12 +123,12 @@ class Contents:
             reports=Reports(**get_arrays(shared, "reports")) if "reports" in shared else None,
             finds=list(get_array(shared, "finds")) if "finds" in shared else [],
             early=_get_news(file, "early"),
-            history=[
-                Progress(seconds=seconds, iterations=iterations, objective=_known(objective), bound=_known(bound))
-                for seconds, iterations, objective, bound in get_array(file, "history").tolist()
-            ],
+            newcomers=list(get_array(shared, "newcomers")) if "newcomers" in shared else [],
+            history=[_moment(*row) for row in get_array(file, "history").tolist()],
+            version=str(file.attrs["parcolony_version"]),
+            units=tuple(get_array(file, "units").tolist()) if "units" in file else None,
             explanation=tuple(run["explanation"]),
-            **{name: ({"presolved": False} | run)[name] for name in RUN_FIELDS},  # formats 1 and 2 had no presolve
+            **{name: run[name] for name in RUN_FIELDS if name in run},
         )
 
     def colony(self, rank: int) -> Colony:
@@ -143,6 +153,7 @@ class Contents:
         group = self._file["problem"]
         problem = Problem.from_pairs(*(get_array(group, name) for name in PAIR_FIELDS), **self._common(group))
         problem = as_ranked(problem, get_array(group, "rank_costs") if "rank_costs" in group else ())
+        problem = with_source(problem, Source(*get_json(group, "source")) if "source" in group else Source())
         return with_assumptions(problem, get_json(group, "assumptions") if "assumptions" in group else ())
 
     def _common(self, group: Group) -> dict[str, Any]:
@@ -158,6 +169,7 @@ def _put_problem(group: Group, problem: Problem) -> None:
     put_array(group, "unassigned_cost", problem.unassigned_cost)
     put_array(group, "maximize", problem.maximize)
     put_json(group, "names", {kind: getattr(problem, kind) for kind in NAMES})
+    put_json(group, "source", source_of(problem))
     if rank_costs := rank_costs_of(problem):
         put_array(group, "rank_costs", np.array(rank_costs))
     if assumptions := assumptions_of(problem):
@@ -204,12 +216,22 @@ def _row(moment: Progress, problem: Problem) -> tuple[float | None, ...]:
     bound, sign = moment.bound, -1 if problem.maximize else 1
     if isinstance(bound, int) and max(sign * float(bound), sign * as_typed(float(bound))) > sign * bound:
         bound = math.nextafter(bound, -sign * math.inf)
-    return moment.seconds, moment.iterations, moment.objective, bound
+    return moment.seconds, moment.iterations, moment.objective, bound, FINDERS.index(moment.found_by)
+
+
+def _moment(seconds: float, iterations: int, objective: float, bound: float, finder: int = 0) -> Progress:
+    return Progress(
+        seconds=seconds,
+        iterations=iterations,
+        objective=_known(objective),
+        bound=_known(bound),
+        found_by=FINDERS[finder],
+    )
 
 
 def _put_news(group: Group, name: str, news: News | None) -> None:
     if news is not None:
-        put_arrays(group, name, {"bound": news.bound, **(news.plan._asdict() if news.plan else {})})
+        put_arrays(group, name, {"bound": news.bound, **(plan_arrays(news.plan) if news.plan else {})})
 
 
 def _get_news(group: Group, name: str) -> News | None:
