@@ -22,6 +22,7 @@ from parcolony.model.proof import Proof
 from parcolony.model.settings import make_settings
 from parcolony.model.standard import standardise
 from parcolony.model.work import MOST_WORK
+from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.patterns.bound import Patterns
@@ -35,7 +36,7 @@ from parcolony.search.guided.plan.priced import price_instance
 from parcolony.search.methods import Search, make_method
 
 RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1}
-BOUND_PARTS = "tree", "prices", "patterns", "packing"  # they take about as long to compile as all the others
+BOUND_PARTS = "tree", "certificate", "prices", "patterns", "packing"  # about as slow to compile as all the others
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
 
 
@@ -74,6 +75,14 @@ def _tree(instance: Instance) -> None:
     tree.explore(np.zeros(pseudo_costs_shape(instance.tasks)), 0.0, 0)
     tree.place["depth"] = 1
     tree.split()
+
+
+def _certificate(instance: Instance) -> None:
+    scribe = Scribe(instance, _no_prices(instance), lambda *_: None)
+    live, multipliers = np.argsort(instance.pairs.agent, kind="stable").astype(np.int32), scribe.relaxation.start()[0]
+    tree = Tree.plant(scribe.relaxation, live, multipliers, branches=1, grain=1)
+    scribe.note_search(live, live, tree.place, multipliers)
+    tree.explore(np.zeros(pseudo_costs_shape(instance.tasks)), 0.0, 0, scribe=scribe)
 
 
 def _patterns(instance: Instance) -> None:
@@ -135,6 +144,7 @@ PARTS: dict[str, Callable[[Instance], object]] = {
     "flow": _flow,
     "prices": capacity_prices,
     "tree": _tree,
+    "certificate": _certificate,
     "patterns": _patterns,
     "moves": _moves,
     "messages": _messages,

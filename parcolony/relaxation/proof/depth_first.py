@@ -11,6 +11,7 @@ from parcolony.relaxation.knapsacks.settling import settle
 from parcolony.relaxation.knapsacks.terms import Terms
 from parcolony.relaxation.proof.branching import NO_ADVICE, backtrack, branch, learn
 from parcolony.relaxation.proof.pace import Ascent
+from parcolony.relaxation.proof.recording import Record, is_full, note_branched, note_closed, on_grid
 from parcolony.relaxation.proof.search import Search
 from parcolony.relaxation.proof.subgradient import climb, has_ascended
 from parcolony.relaxation.proof.symmetry import Likeness
@@ -26,6 +27,7 @@ def explore(
     like: Likeness,
     sack: Knapsack,
     search: Search,
+    record: Record | None,
     pseudo_costs: Floats,
     pace: Ascent,
     wanted: float,
@@ -36,16 +38,18 @@ def explore(
 
     FOUND leaves a plan in `node.plan`. Unless it `branches`, it stops as ASCENDED at a node that stays open, and leaves
     the penalties in `node`. EXHAUSTED means that every plan within the cutoff is no better than one that was found. A
-    plan beyond the cutoff is news up to the cost `wanted`.
+    plan beyond the cutoff is news up to the cost `wanted`. A `record` gets every inference, and pauses it when full.
     """
     place, work = search.place[0], 0
     while place.depth >= 0:
-        if work >= allowance:
+        if work >= allowance or is_full(record):
             return PAUSED, work
         settled, spent = settle(sub, node, terms, search.struck, int(place.depth))
         work += spent
         closed = settled * (1 - len(node.options) * EPSILON) > place.cutoff
         if not closed and node.start[-1] == 0:
+            if record is not None:
+                note_closed(record, node, search)
             backtrack(sub, like, search)
             return FOUND, work
 
@@ -53,7 +57,10 @@ def explore(
         while not (closed or finished):
             finished = has_ascended(search, pace)
             gap = place.cutoff - place.value + place.grain if finished else 0.0
-            multipliers = search.best if finished else search.multipliers
+            multipliers = search.best if finished or place.value > place.cutoff else search.multipliers
+            if record is not None:
+                on_grid(record, sub, multipliers)
+                multipliers = record.rounded
             value, spent = lagrangian_bound(
                 sub, node, terms, sack, search.struck, multipliers, search.shortfall, settled, gap
             )
@@ -72,9 +79,14 @@ def explore(
                     return PAUSED, work
 
         if closed:
+            if record is not None:
+                note_closed(record, node, search)
             backtrack(sub, like, search)
         elif branches:
+            depth = int(place.depth)
             branch(sub, node, search, pseudo_costs, NO_ADVICE)
+            if record is not None:
+                note_branched(record, sub, node, like, search, depth)
         else:
             return ASCENDED, work
     return EXHAUSTED, work

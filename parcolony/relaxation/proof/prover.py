@@ -15,6 +15,7 @@ from parcolony.model.instance import Instance, Plan
 from parcolony.model.load_rules import may_idle
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.work import iteration_work
+from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.patterns.scope import needs_patterns
 from parcolony.relaxation.proof.budget import EAGER, USUAL, Budget
@@ -38,7 +39,7 @@ class Finding(NamedTuple):
 
 
 class Prover:
-    """Keeps all that it knows in `proof`. Without `may_solve` it only ascends the root."""
+    """Keeps all that it knows in `proof`. Without `may_solve` it only ascends the root. A `scribe` writes it down."""
 
     def __init__(
         self,
@@ -50,7 +51,9 @@ class Prover:
         may_solve: bool = True,
         prove: bool = False,
         eager: bool = False,
+        scribe: Scribe | None = None,
     ) -> None:
+        self._scribe = scribe
         self._instance, self._prices, self._proof, self._may_solve = instance, prices, proof, may_solve
         self._scale, self._heard = instance.scale, record(proof.notes, "heard", HEARD)
         self._root = Root(self._relaxation, proof.notes, may_solve=may_solve) if is_root else None
@@ -116,11 +119,12 @@ class Prover:
 
     @functools.cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(self._instance, self._prices)
+        return Relaxation(self._instance, self._prices) if self._scribe is None else self._scribe.relaxation
 
     @functools.cached_property
     def _patterns(self) -> Patterns | None:
-        return Patterns(self._relaxation, self._proof.notes) if needs_patterns(self._instance) else None
+        is_needed = needs_patterns(self._instance) and self._scribe is None
+        return Patterns(self._relaxation, self._proof.notes) if is_needed else None
 
     def _wanted(self) -> float:
         return self._scale.wanted(self._proof.least)
@@ -147,6 +151,8 @@ class Prover:
         assert root is not None
         if root.is_branching:
             self._keep([tree := root.next_search(self._wanted(), self._heard["bound"])])
+            if self._scribe is not None:
+                self._scribe.note_search(root.live, tree.live, tree.place, tree.multipliers)
             return tree.planting_work
         if work := root.prepare(self._wanted()):
             return work
@@ -174,7 +180,7 @@ class Prover:
         allowance = math.ceil(min(self._budget.credit, most_work))
         patterns = self._patterns if tree.place["branches"] else None
         due = patterns if patterns is not None and patterns.is_due else None
-        reason, work = tree.explore(self._pseudo_costs, self._wanted(), allowance, due)
+        reason, work = tree.explore(self._pseudo_costs, self._wanted(), allowance, due, self._scribe)
         if patterns is not None:
             patterns.note_work(work)
         if reason == FOUND:

@@ -60,6 +60,11 @@ class Root:
         return float(self._ledger["floor"])
 
     @property
+    def live(self) -> Indices:
+        """The pairs of the ascent."""
+        return self._notes["live"]
+
+    @property
     def is_branching(self) -> bool:
         return bool(self._ledger["stage"] == BRANCHING)
 

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, State
+from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem, new_node
 from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.patterns.generation import CLOSED, UNFINISHED
@@ -57,15 +58,29 @@ class Tree:
         return PLANT_WORK + PAIR_WORK * len(self.live)
 
     def explore(
-        self, pseudo_costs: Floats, wanted: float, allowance: int, patterns: Patterns | None = None
+        self,
+        pseudo_costs: Floats,
+        wanted: float,
+        allowance: int,
+        patterns: Patterns | None = None,
+        scribe: Scribe | None = None,
     ) -> tuple[int, int]:
-        """As the kernel of that name. With `patterns`, it pauses after the first node that needs their bound."""
+        """As the kernel of that name. With `patterns`, it pauses after the first node that needs their bound.
+
+        A `scribe` writes the steps down. Where its record fills up depends on the saves, so that pause costs no work.
+        """
         relaxation, sub, node, search = self._relaxation, self._sub, self._node, self._search
         like, branches = relaxation.likeness, bool(self.place["branches"])
         pace = relaxation.pace.node if branches else relaxation.pace.root
         self.place["cutoff"] = min(self.place["cutoff"], wanted)
-        orders = pseudo_costs, pace, wanted, allowance, branches and patterns is None
-        reason, work = explore(sub, node, relaxation.terms, like, relaxation.sack, search, *orders)
+        reason, work, is_full = PAUSED, 0, True
+        while reason == PAUSED and is_full:
+            record = None if scribe is None else scribe.record(self.live, self.place)
+            orders = pseudo_costs, pace, wanted, allowance - work, branches and patterns is None
+            reason, spent = explore(sub, node, relaxation.terms, like, relaxation.sack, search, record, *orders)
+            work, is_full = work + spent, scribe is not None and scribe.collect(self.place)
+        if scribe is not None and not branches:
+            scribe.note_ascent(self.live, self.place, self.multipliers)
         if reason != ASCENDED or patterns is None:
             return reason, work + CALL_WORK
         verdict = patterns.tighten(sub, node, search)
