@@ -3,6 +3,7 @@
 import argparse
 import itertools
 import json
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -68,30 +69,41 @@ def _describe(problem: "Problem") -> dict[str, Any]:
     import numpy as np
 
     from parcolony.model.pairs import by_task
-    from parcolony.model.problem import assumptions_of, capacities_of, pairs_of, rules_of
+    from parcolony.model.problem import assumptions_of, capacities_of, pairs_of, stated_rules
 
-    pairs, copies = pairs_of(problem), rules_of(problem).agents_per_task
+    pairs, copies = pairs_of(problem), problem.agents_per_task * problem.task_copies
     resources = zip(problem.resources or itertools.repeat(None), pairs.weight, capacities_of(problem), strict=False)
     return {
         "sense": "maximize" if problem.maximize else "minimize",
         "num_agents": problem.num_agents,
         "num_tasks": problem.num_tasks,
+        "agent_copies": _count(problem.agent_copies.sum()),
+        "task_copies": _count(problem.task_copies.sum()),
         "first_agents": problem.agents and problem.agents[:NAMES_SHOWN],
         "first_tasks": problem.tasks and problem.tasks[:NAMES_SHOWN],
         "allowed_pairs": len(pairs.cost),
         "optional_tasks": int((~np.isnan(problem.unassigned_cost)).sum()),
-        "rules": list(rules_of(problem).stated()),
+        "rules": list(stated_rules(problem)),
         "assumptions": list(assumptions_of(problem)),
         "resources": [
             {
                 "name": name,
                 "least_weight": float((by_task(pairs, np.minimum, weight, 0) * copies).sum()),
                 "most_weight": float((by_task(pairs, np.maximum, weight, 0) * copies).sum()),
-                "capacity": float(capacity.sum()),
+                "capacity": _amount(capacity[capacity > 0] @ problem.agent_copies[capacity > 0]),
             }
             for name, weight, capacity in resources
         ],
     }
+
+
+def _amount(number: float) -> float | str:
+    """JSON has no infinity."""
+    return "inf" if math.isinf(number) else float(number)
+
+
+def _count(number: float) -> int | str:
+    return "inf" if math.isinf(number) else int(number)
 
 
 def _lines(found: dict[str, Any], entries: list[dict[str, str]]) -> list[str]:
@@ -110,6 +122,8 @@ def _lines(found: dict[str, Any], entries: list[dict[str, str]]) -> list[str]:
     for kind in ("agents", "tasks"):
         count, names = found[f"num_{kind}"], found[f"first_{kind}"]
         shown = ", ".join(map(repr, names)) + ", ..." * (count > len(names)) if names else "without names"
+        if (copies := found[f"{kind[:-1]}_copies"]) != count:
+            shown += "; as many copies as needed" if copies == "inf" else f"; {copies:,} with their copies"
         lines.append(f"{kind:7} {count:,}: {shown}")
     lines.append(f"pairs   {found['allowed_pairs']:,} allowed of {found['num_agents'] * found['num_tasks']:,}")
     optional = [f"{found['optional_tasks']:,} tasks may stay unassigned"] * bool(found["optional_tasks"])
@@ -117,5 +131,6 @@ def _lines(found: dict[str, Any], entries: list[dict[str, str]]) -> list[str]:
     for resource in found["resources"]:
         total = " to ".join(dict.fromkeys(f"{resource[key]:,.12g}" for key in ("least_weight", "most_weight")))
         of_what = f" of {resource['name']!r}" if resource["name"] else ""
-        lines.append(f"weight  {total}{of_what} in all, against a capacity of {resource['capacity']:,.12g}")
+        room = "no limit" if resource["capacity"] == "inf" else f"a capacity of {resource['capacity']:,.12g}"
+        lines.append(f"weight  {total}{of_what} in all, against {room}")
     return lines

@@ -8,26 +8,33 @@ from fractions import Fraction
 import numpy as np
 
 from parcolony.formats.claims import Claims
+from parcolony.formats.csv_text import unguarded
 from parcolony.formats.finder import Finder
 from parcolony.formats.one_move import better_by_one_move
 from parcolony.formats.precision import FINEST_STEP, TOLERANCE, Precision, exactly, step_of
 from parcolony.model.arrays import Floats
 from parcolony.model.evaluation import UNASSIGNED, Assignment, Evaluation, as_typed, evaluate, plain
+from parcolony.model.lineup import Lineup, placements
 from parcolony.model.names import label
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of
 from parcolony.model.result import relative_gap
 
 GAP_TOLERANCE = 1e-6  # a gap is often rounded for display, and a proof on long numbers leaves a trace of one
+MOST_MOVES = 1_000_000  # where copies make more pairs, each task is only moved to its cheapest agent
 
 
 def audit(problem: Problem, claims: Claims) -> tuple[Fraction | None, list[str]]:
     """The true objective, if the assignment is feasible, and a sentence for each thing that is wrong."""
     if claims.pairs is None:
         return None, [f"the result has no feasible assignment (its status is {claims.status or 'not given'})"]
+    lineup = _lineup(problem, claims) if copies_of(problem).stated() else None
+    problem = problem if lineup is None else lineup.without_pairs()
     find_agent = Finder("agent", problem.agents, problem.num_agents, claims)
     agents, faults = _assignment(problem, claims, find_agent)
     if faults:
         return None, faults
+    if lineup is not None:
+        problem = lineup.in_full() if lineup.num_pairs <= MOST_MOVES else lineup.around(*placements(agents))
     evaluation = evaluate(problem, agents)
     if not evaluation.feasible:
         if _leaves_out(agents) and np.isnan(problem.unassigned_cost).all():
@@ -63,6 +70,14 @@ def left_unchecked(claims: Claims) -> list[str]:
     if claims.bound is not None:
         return [f"the bound {_shown(claims.bound)}, on which the gap rests; {tried}"]
     return ["whether a better assignment exists"]
+
+
+def _lineup(problem: Problem, claims: Claims) -> Lineup:
+    """The copies of agents that the file speaks of."""
+    claimed = {agent for _, agent in claims.pairs or ()} | {agent for _, _, agent, _ in claims.amounts}
+    if names := claims.names.get("agent") or [agent for agent in claimed if isinstance(agent, str)]:
+        return Lineup.of_names(problem, [*names, *map(unguarded, names)] if claims.guarded else names)
+    return Lineup.of_indices(problem, max((agent + 1 for agent in claimed if isinstance(agent, int)), default=0))
 
 
 def _assignment(problem: Problem, claims: Claims, find_agent: Finder) -> tuple[Assignment, list[str]]:

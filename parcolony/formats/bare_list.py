@@ -5,13 +5,16 @@ from pathlib import Path
 import numpy as np
 
 from parcolony.model.errors import InputError
-from parcolony.model.problem import Problem
+from parcolony.model.lineup import Lineup
+from parcolony.model.problem import Problem, copies_of
 
 Pairs = list[tuple[str | int, str | int | None]]
 
 
 def as_pairs(path: Path, numbers: list[int], problem: Problem, first: int | None) -> tuple[Pairs, str]:
     """Each task with its agent, and how the numbers were read. The one below the `first` agent leaves a task out."""
+    if copies_of(problem).stated():
+        problem = Lineup.of_indices(problem, max(numbers, default=0) + 1).without_pairs()
     names, texts = problem.agents or (), list(map(str, numbers))
     if first is None and names and set(texts) <= set(names):
         return list(enumerate(texts)), "the agents' names"

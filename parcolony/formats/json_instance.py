@@ -16,11 +16,11 @@ from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import AS_ASKED, Account
 from parcolony.formats.tables.cells import make_cells
 from parcolony.formats.tables.roles.words import axis_of, words_of
+from parcolony.model.copies import Copies
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.problem import Problem, rules_of
-from parcolony.model.rules import Rules
+from parcolony.model.problem import RULE_KEYWORDS, Problem, stated_rules
 from parcolony.model.size import MAX_WEIGHTS, check_size
 
 log = logging.getLogger("parcolony")
@@ -36,7 +36,7 @@ SPELLINGS = {
     "tasks": ("tasks",),
     "resources": ("resources",),
     "format_version": ("format_version",),
-    **{rule: (rule,) for rule in Rules._fields},
+    **{rule: (rule,) for rule in RULE_KEYWORDS},
     "fixed_cost": ("fixed_cost", "fixed_costs"),
     "minimize_peak_load": ("minimize_peak_load", "minimise_peak_load"),
 }
@@ -49,7 +49,7 @@ COUNTS = {"m": "agent", "n": "task", "numserv": "agent", "numcli": "task"}  # as
 COUNTING = {"n", "num", "nb", "number", "count", "of"}
 NOT_AVAILABLE = {"na", "n/a", "x", "-"}  # as R and people write null
 QUOTED_NUMBER = re.compile(r" *-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,4})? *")
-NUMBER_RULES = {"min_load", "min_load_if_used", "fixed_cost", "overtime_cost", "agents_per_task"}
+NUMBER_RULES = {"min_load", "min_load_if_used", "fixed_cost", "overtime_cost", "agents_per_task", *Copies._fields}
 MAX_VALUES = 2.2 * MAX_WEIGHTS  # a cost and a weight a pair, and some names
 
 
@@ -122,7 +122,7 @@ def _problem(path: Path, data: dict[str, Any], options: Options) -> Problem:
     names: dict[str, Any] = {key: data.get(key) for key in ("agents", "tasks", "resources")}
     counts = {key: names.pop(key) for key, value in list(names.items()) if type(value) is int}
     rules = options.rules(False if data.get("maximize") is None else data["maximize"], data.get("unassigned_cost"))
-    rules = {rule: data[rule] for rule in Rules._fields if data.get(rule) is not None} | rules
+    rules = {rule: data[rule] for rule in RULE_KEYWORDS if data.get(rule) is not None} | rules
     if data.get("capacity") is None and not rules.get("minimize_peak_load"):
         raise InputError(f'{path} has no "capacity"; a JSON instance has "cost", "weight" and "capacity"')
     try:
@@ -137,7 +137,7 @@ def _problem(path: Path, data: dict[str, Any], options: Options) -> Problem:
 
 def json_text(problem: Problem) -> str:
     """The whole problem."""
-    stated = rules_of(problem).stated()
+    stated = stated_rules(problem)
     data = {"format_version": VERSION}
     optional = ["unassigned_cost"] * (not np.isnan(problem.unassigned_cost).all())
     for key in ("cost", "weight", "capacity", *optional, "maximize", "agents", "tasks", "resources", *stated):
@@ -149,6 +149,8 @@ def json_text(problem: Problem) -> str:
 def _listed(value: Any) -> Any:
     if not isinstance(value, np.ndarray):
         return list(map(_listed, value)) if isinstance(value, tuple) else value
+    if np.isinf(value).any():  # only copies of agents can be
+        return ["inf" if count == np.inf else int(count) for count in value.tolist()]
     if ((value == np.rint(value)) & (np.abs(value) <= LAST_EXACT)).all():
         return value.astype(np.int64).tolist()
     return np.where(np.isnan(value), np.array(None), value).tolist()

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.offer import written_out
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 
 LONGEST_NAME = 40  # two of them and a title make a row's name, of which CBC takes 100 letters
@@ -61,7 +62,7 @@ class Milp:
 
 
 def milp_of(problem: Problem) -> Milp:
-    formulation = _Formulation(problem)
+    formulation = _Formulation(written_out(problem))
     formulation.add_tasks()
     formulation.add_task_rules()
     formulation.add_loads()

@@ -16,7 +16,7 @@ from parcolony.model.broken_rules import Placements, broken_task_rules
 from parcolony.model.names import counted, label
 from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.pairs import NO_PAIR, locate
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of, stated_rules
 from parcolony.model.sums import exact_sum, exact_sums
 
 UNASSIGNED = -1  # in an array; a list has None
@@ -86,8 +86,8 @@ def objective_of(problem: Problem, assignment: Assignment) -> Fraction:
     return exact_sum(cost[~np.isnan(cost)])
 
 
-def rule_figures(problem: Problem, evaluation: Evaluation | None) -> dict[str, Any]:
-    """What a `Result` says of the objective's parts and of the rules."""
+def rule_figures(problem: Problem, evaluation: Evaluation | None, given: Problem | None = None) -> dict[str, Any]:
+    """What a `Result` says of the objective's parts and of the rules. The problem may be that `given`, written out."""
     rules, stated = rules_of(problem), rules_of(problem).stated()
 
     def listed(table: Floats) -> list[list[float | None]]:
@@ -97,7 +97,7 @@ def rule_figures(problem: Problem, evaluation: Evaluation | None) -> dict[str, A
     least = rules.min_load if evaluation is None or evaluation.min_load is None else evaluation.min_load
     return {
         "parts": {name: plain(amount) for name, amount in parts.items()},
-        "rules": stated,
+        "rules": stated_rules(given or problem),
         "min_load": listed(least) if {"min_load", "min_load_if_used"}.intersection(stated) else None,
         "overtime_cost": listed(rules.overtime_cost) if "overtime_cost" in stated else None,
     }

@@ -55,6 +55,8 @@ class Instance:
 
     Where tasks are optional there is a spare agent, the first after the real ones, who takes any of them and has no
     limit. Rules may add further spare agents. Without rules, `load` holds only the capacity and `apart` has no list.
+
+    A large packing is held by kinds: of like agents only the first has pairs, so it can be searched only as `Bins`.
     """
 
     pairs: Pairs  # with whole weights, and without those whose task alone overloads the agent
@@ -72,6 +74,7 @@ class Instance:
     task_map: TaskMap
     peak: bool  # a plan's cost is its greatest load
     has_rules: bool  # where false, the faster kernels that mind only capacities will do
+    first_like: Longs | None = None  # in a packing by kinds, the agent whose pairs stand for each one's
 
     @property
     def tasks(self) -> int:
@@ -84,6 +87,10 @@ class Instance:
     @property
     def resources(self) -> int:
         return self.capacity.shape[0]
+
+    @property
+    def by_kinds(self) -> bool:
+        return self.first_like is not None
 
     @property
     def has_lists(self) -> bool:
@@ -130,16 +137,23 @@ class Instance:
         load, apart = LoadRules.of_capacity(self.capacity), Apart.none(self.apart.original)
         return replace(self, load=load, relaxed_load=load, apart=apart, peak=False, has_rules=False)
 
+    def locate(self, agents: Indices) -> Longs:
+        """For each task, its pair with the given agent, or NO_PAIR."""
+        return locate(self.pairs, agents if self.first_like is None else self.first_like[agents])
+
     def score(self, agents: Indices) -> Plan:
         """A scored copy of the agents. A plan with a pair that is not allowed is infinitely bad."""
-        chosen = locate(self.pairs, agents)
+        chosen = self.locate(agents)
         if (chosen == NO_PAIR).any():
             return Plan(math.inf, math.inf, agents.astype(np.int32))
-        return self.score_pairs(chosen)
+        return self._scored(chosen, agents.astype(np.int32))
 
     def score_pairs(self, chosen: Indices | Longs) -> Plan:
         """The plan of these pairs, one a task. This is the objective that all ranks and bounds go by."""
-        agents, load = self.pairs.agent[chosen], np.zeros_like(self.capacity)
+        return self._scored(chosen, self.pairs.agent[chosen])
+
+    def _scored(self, chosen: Indices | Longs, agents: Indices) -> Plan:
+        load = np.zeros_like(self.capacity)
         for loads, weight in zip(load, self.pairs.weight, strict=True):
             np.add.at(loads, agents, weight[chosen])
         overload = (np.maximum(load - self.capacity, 0) / np.maximum(self.capacity, 1)).sum()

@@ -1,6 +1,6 @@
 """Costs and weights given as matrices, full or sparse, turned into pairs. SciPy is never imported."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
@@ -53,6 +53,14 @@ def weight_layers(given: Any, allowed: Entries, shape: Shape, resources: int, re
         with _moved(lambda index, resource=resource: (resource, *index)):
             layers += weight_layers(layer, allowed, shape, 1, remarks)
     return layers
+
+
+def for_each_row(capacities: Floats, weight: Any, agent_copies: Any, axes: Axes) -> Floats:
+    """Where nothing else says how many rows of agents there are, their copies do. One number is for one row."""
+    if capacities.ndim or axes.names["agent"] or is_sparse(weight) or to_floats(weight, "weight").ndim > 1:
+        return capacities
+    one = isinstance(agent_copies, str) or not isinstance(agent_copies, Sized) or getattr(agent_copies, "ndim", 1) == 0
+    return np.full(1 if one else max(len(agent_copies), 1), capacities)
 
 
 def no_costs(weight: Any, capacities: Floats, axes: Axes) -> Any:

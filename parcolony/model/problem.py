@@ -9,24 +9,27 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from parcolony.model.arrays import Floats
+from parcolony.model.arrays import Floats, Longs
 from parcolony.model.axes import Axes
 from parcolony.model.columns import listed_pairs, place, read_column
+from parcolony.model.copies import Copies
 from parcolony.model.errors import InputError
 from parcolony.model.frames import check_same_rows, without_labels
-from parcolony.model.matrices import Shape, allowed_costs, no_costs, weight_layers
+from parcolony.model.matrices import Shape, allowed_costs, for_each_row, no_costs, weight_layers
 from parcolony.model.names import check_count, counted
 from parcolony.model.numbers import SUM_MARGIN, describe, refuse, to_costs, to_flag, to_floats
 from parcolony.model.pairs import Pairs, sorted_pairs
 from parcolony.model.rule_input import check_peak_load, checked_rules
 from parcolony.model.rules import Rules
-from parcolony.model.size import check_copies, check_full_array, check_size
+from parcolony.model.size import check_agents_per_task, check_full_array, check_size
 from parcolony.model.weights import Entries, Layer, spread
 
 log = logging.getLogger("parcolony")
 
 Numbers: TypeAlias = ArrayLike | Sequence[Any] | Mapping[Any, Any]
 Lists: TypeAlias = Iterable[Iterable[Any]]
+
+RULE_KEYWORDS = (*Rules._fields, *Copies._fields)
 
 
 def _rule(name: str, by_resource: bool = False) -> Any:
@@ -84,6 +87,10 @@ class Problem:
         One a task, or one for all: so many different agents take it, each at its pair's cost and weight.
     minimize_peak_load
         Whether the objective is the greatest load of any agent, and nothing else. `capacity` may then be left out.
+    agent_copies, task_copies
+        One an agent or task, or one for all: it stands for so many like ones, and for agents infinity is as many as
+        needed. Indices and rules refer to the rows as given, and hold for each copy. A result lists the copies, as
+        ``NAME#1`` and so on.
 
     Attributes
     ----------
@@ -93,8 +100,10 @@ class Problem:
         its allowed pairs, so the full arrays `cost` and `weight` are made on first use.
     min_load, min_load_if_used, fixed_cost, overtime_cost, pinned, together, apart, agents_per_task, minimize_peak_load
         The rules, read-only, with a number for each agent or task, and indices in place of names.
+    agent_copies, task_copies
+        Read-only, with a number for each agent or task.
     num_agents, num_tasks, num_resources
-        The sizes.
+        The sizes. An agent or task with copies counts once.
 
     Raises
     ------
@@ -130,15 +139,18 @@ class Problem:
         apart: Lists | None = None,
         agents_per_task: Numbers | None = None,
         minimize_peak_load: bool = False,
+        agent_copies: Numbers | None = None,
+        task_copies: Numbers | None = None,
     ) -> None:
         self.maximize = to_flag(maximize, "maximize")
-        rules = (min_load, min_load_if_used, fixed_cost, overtime_cost, pinned, together, apart, agents_per_task)
-        stated = dict(zip(Rules._fields, (*rules, minimize_peak_load), strict=True))
+        stated = _rules_among(locals())
         capacity = _given_capacity(capacity, minimize_peak_load)
         axes = Axes(agents, tasks, resources)
         cost, weight, capacity, unassigned_cost = axes.align(cost, weight, capacity, unassigned_cost)
         remarks: list[str] = []
         capacities = to_floats(capacity, "capacity", remarks)
+        if cost is None and agent_copies is not None:
+            capacities = for_each_row(capacities, weight, agent_copies, axes)
         source = "weight" if cost is None else "cost"
         cost = no_costs(weight, capacities, axes) if cost is None else cost
         allowed, shape = allowed_costs(cost, self.maximize)
@@ -171,6 +183,8 @@ class Problem:
         apart: Lists | None = None,
         agents_per_task: Numbers | None = None,
         minimize_peak_load: bool = False,
+        agent_copies: Numbers | None = None,
+        task_copies: Numbers | None = None,
     ) -> Self:
         """A problem from its allowed pairs, one entry a pair in any order. Every other pair is forbidden.
 
@@ -195,8 +209,7 @@ class Problem:
         """
         self = cls.__new__(cls)
         self.maximize = to_flag(maximize, "maximize")
-        rules = (min_load, min_load_if_used, fixed_cost, overtime_cost, pinned, together, apart, agents_per_task)
-        stated = dict(zip(Rules._fields, (*rules, minimize_peak_load), strict=True))
+        stated = _rules_among(locals())
         capacity = _given_capacity(capacity, minimize_peak_load)
         axes = Axes(agents, tasks, resources)
         columns = read_column("agent", agent), read_column("task", task)
@@ -246,12 +259,14 @@ class Problem:
         self.unassigned_cost: Floats = np.full(self.num_tasks, unassigned)
         for kind, count in (("agent", self.num_agents), ("task", self.num_tasks), ("resource", self.num_resources)):
             check_count(kind, axes.names[kind], count)
-        self._rules = checked_rules(rules, axes, capacities, self.num_tasks)
-        check_copies(np.diff(self._pairs.start), self._rules.agents_per_task, self.num_resources)
+        self._rules, self._copies = checked_rules(rules, axes, capacities, self.num_tasks)
+        check_agents_per_task(np.diff(self._pairs.start), self._rules.agents_per_task, self.num_resources)
         check_peak_load(self._rules, self.maximize, self.unassigned_cost)
         self.agents, self.tasks, self.resources = (axes.names[kind] for kind in ("agent", "task", "resource"))
 
         totals = np.array([layer.total for layer in layers])
+        if (further := self._copies.task_copies - 1).any():
+            totals += [np.bincount(allowed.agent, row * further[allowed.task], self.num_agents) for row in weight]
         never_reached = np.ceil(totals * SUM_MARGIN)
         never_reached = np.maximum.reduce([never_reached, self._rules.min_load, self._rules.min_load_if_used])
         self._capacities: Floats = np.where(np.isinf(capacities), never_reached, capacities)
@@ -293,6 +308,16 @@ class Problem:
         """One number an agent, or resource × agent where there are several resources."""
         return self._capacities[0] if self.num_resources == 1 else self._capacities
 
+    @property
+    def agent_copies(self) -> Floats:
+        """One number an agent, which is infinite for as many as needed."""
+        return self._copies.agent_copies
+
+    @property
+    def task_copies(self) -> Floats:
+        """One number a task."""
+        return self._copies.task_copies
+
     min_load = _rule("min_load", by_resource=True)
     min_load_if_used = _rule("min_load_if_used", by_resource=True)
     fixed_cost = _rule("fixed_cost")
@@ -311,7 +336,7 @@ class Problem:
             "forbidden pair": self.num_agents * self.num_tasks - len(self._pairs.cost),
             "optional task": int((~np.isnan(self.unassigned_cost)).sum()),
         }
-        parts = [counted(count, noun) for noun, count in counts.items() if count] + list(self._rules.stated())
+        parts = [counted(count, noun) for noun, count in counts.items() if count] + list(stated_rules(self))
         return f"<Problem: {'maximize' if self.maximize else 'minimize'}, {', '.join(parts)}>"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -322,7 +347,7 @@ class Problem:
         self._freeze()  # pickling forgets that an array is read-only
 
     def _freeze(self) -> None:
-        for array in (*self._pairs, self._capacities, self.unassigned_cost):
+        for array in (*self._pairs, *self._copies, self._capacities, self.unassigned_cost):
             array.flags.writeable = False
         self._rules.freeze()
 
@@ -347,10 +372,44 @@ def rules_of(problem: Problem) -> Rules:
     return problem._rules
 
 
+def copies_of(problem: Problem) -> Copies:
+    return problem._copies
+
+
+def stated_rules(problem: Problem) -> tuple[str, ...]:
+    """The keywords that are in force, of the rules and of the copies."""
+    return (*problem._rules.stated(), *problem._copies.stated())
+
+
+def size_in_words(problem: Problem) -> str:
+    """With all copies."""
+    agents = problem.agent_copies.sum()
+    tasks = counted(int(problem.task_copies.sum()), "task")
+    return f"{'as many agents as needed' if np.isinf(agents) else counted(int(agents), 'agent')} and {tasks}"
+
+
 def restated(problem: Problem, pairs: Pairs, unassigned_cost: Floats, rules: Rules) -> Problem:
     """A problem of the same agents and tasks, with these in place of its own."""
     other = copy.copy(problem)
     other._pairs, other.unassigned_cost, other._rules = pairs, unassigned_cost, rules
+    return other
+
+
+def repeated(
+    problem: Problem,
+    agent_row: Longs,
+    pairs: Pairs,
+    unassigned_cost: Floats,
+    rules: Rules,
+    agents: tuple[str, ...] | None,
+    tasks: tuple[str, ...] | None,
+) -> Problem:
+    """A problem without copies, each of whose agents has the capacities of a row of this one."""
+    other = restated(problem, pairs, unassigned_cost, rules)
+    other.num_agents, other.num_tasks, other.agents, other.tasks = len(agent_row), len(unassigned_cost), agents, tasks
+    other._capacities, other._spare = problem._capacities.take(agent_row, axis=1), [np.zeros(1)] * other.num_resources
+    other._copies = Copies.single(other.num_agents, other.num_tasks)
+    other._freeze()
     return other
 
 
@@ -384,6 +443,10 @@ def with_source(problem: Problem, source: Source) -> Problem:
     """Note where a new problem comes from. That changes what results say, and nothing else."""
     problem._source = source
     return problem
+
+
+def _rules_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: arguments[name] for name in RULE_KEYWORDS}
 
 
 def _given_capacity(capacity: Any, minimize_peak_load: Any) -> Any:

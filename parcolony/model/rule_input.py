@@ -10,34 +10,53 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.axes import Axes
+from parcolony.model.copies import Copies, check_copy_names
 from parcolony.model.errors import InputError
 from parcolony.model.frames import Labelled, adopted, is_counting, is_frame, kind_of, with_row_names, without_labels
 from parcolony.model.names import find_names, label
 from parcolony.model.numbers import describe, entry_error, refuse, to_flag, to_floats
 from parcolony.model.rules import Rules
+from parcolony.model.size import check_copies
 
 MOST_AGENTS_PER_TASK = np.iinfo(np.int32).max
 
 Fault = Callable[[int, str], InputError]  # from an entry's position in a flat list, and the cause
 
 
-def checked_rules(given: Mapping[str, Any], axes: Axes, capacities: Floats, tasks: int) -> Rules:
+def checked_rules(given: Mapping[str, Any], axes: Axes, capacities: Floats, tasks: int) -> tuple[Rules, Copies]:
     """`given` has a value or None for each rule. `capacities` are resource × agent, and infinite for no limit."""
     reader = _Reader(given, axes, {"resource": len(capacities), "agent": capacities.shape[1], "task": tasks})
     overtime = reader.numbers("overtime_cost", ("resource", "agent"))
     overtime = np.where(np.isinf(overtime), np.nan, overtime) + np.zeros(capacities.shape)
     hard_limit = np.where(np.isnan(overtime), capacities, np.inf)
-    return Rules(
+    copies = Copies(reader.copies("agent"), reader.copies("task"))
+    rules = Rules(
         min_load=reader.least_load("min_load", hard_limit),
         min_load_if_used=reader.least_load("min_load_if_used", hard_limit),
         fixed_cost=reader.amounts("fixed_cost", ("agent",)) + np.zeros(capacities.shape[1]),
         overtime_cost=overtime,
         pinned=reader.pins(),
-        together=reader.groups("together"),
-        apart=reader.groups("apart"),
+        together=reader.groups("together", copies.task_copies),
+        apart=reader.groups("apart", copies.task_copies),
         agents_per_task=reader.agents_per_task(),
         minimize_peak_load=to_flag(given["minimize_peak_load"], "minimize_peak_load"),
     )
+    _check_rules_of_copies(rules, copies.agent_copies, axes)
+    return rules, copies
+
+
+def _check_rules_of_copies(rules: Rules, agent_copies: Floats, axes: Axes) -> None:
+    for agent in np.flatnonzero(np.isinf(agent_copies) & rules.min_load.any(axis=0))[:1].tolist():
+        raise InputError(
+            f"{label('agent', axes.names['agent'], agent)} has as many copies as needed, so they cannot all have a "
+            "min_load; min_load_if_used holds for those in use"
+        )
+    pins = rules.pinned
+    for agent, task in pins[(agent_copies[pins[:, 0]] > 1) & (rules.agents_per_task[pins[:, 1]] > 1)][:1].tolist():
+        raise InputError(
+            f"{label('task', axes.names['task'], task)} needs several agents, so it cannot be pinned to "
+            f"{label('agent', axes.names['agent'], agent)}, which has copies; give the copy that it needs its own row"
+        )
 
 
 def check_peak_load(rules: Rules, maximize: bool, unassigned_cost: Floats) -> None:
@@ -63,7 +82,8 @@ class _Reader:
         value = with_row_names(self.given[field])
         if len(kinds) == 2 and self.counts["resource"] == 1 and not _is_table(value):
             kinds = kinds[1:]
-        numbers = to_floats(self._in_order(field, value, kinds), field)
+        value = self._in_order(field, value, kinds)
+        numbers = to_floats(_with_infinity(value) if field in Copies._fields else value, field)
         shape = tuple(self.counts[kind] for kind in kinds)
         if numbers.shape not in ((), shape):
             each = " and ".join(kinds)
@@ -88,10 +108,26 @@ class _Reader:
             raise entry_error(field, (resource, agent)[2 - given.ndim :], cause)
         return least
 
-    def agents_per_task(self) -> Indices:
-        counts = np.nan_to_num(self.numbers("agents_per_task", ("task",)), nan=1, posinf=np.inf)
+    def whole_counts(self, field: str, kind: str) -> Floats:
+        """Those left out are 1. Infinity passes."""
+        counts = np.nan_to_num(self.numbers(field, (kind,)), nan=1, posinf=np.inf)
         wrong = (counts < 1) | (counts != np.floor(counts))
-        refuse("agents_per_task", counts, wrong, "is {}, but must be a whole number from 1 up")
+        refuse(field, counts, wrong, "is {}, but must be a whole number from 1 up")
+        return counts
+
+    def copies(self, kind: str) -> Floats:
+        given = self.whole_counts(field := f"{kind}_copies", kind)
+        if kind == "task":
+            refuse(field, given, np.isinf(given), "is infinite, but only agents can be as many as needed")
+        copies = np.broadcast_to(given, self.counts[kind])
+        if copies.max() > 1:
+            advice = "; inf is as many as needed" * (kind == "agent")
+            check_copies(field, copies[np.isfinite(copies)].sum(), f"{kind}s", advice)
+        check_copy_names(kind, self.axes.names[kind], copies)
+        return copies
+
+    def agents_per_task(self) -> Indices:
+        counts = self.whole_counts("agents_per_task", "task")
         refuse("agents_per_task", counts, counts > MOST_AGENTS_PER_TASK, "is {}, which is too many")
         return np.full(self.counts["task"], counts, np.int32)
 
@@ -122,7 +158,8 @@ class _Reader:
             raise entry_error("pinned", [], f"{cause}; call them agent and task")
         return pins
 
-    def groups(self, field: str) -> tuple[Indices, ...]:
+    def groups(self, field: str, copies: Floats) -> tuple[Indices, ...]:
+        """The lists that stand for at least two tasks."""
         lists = self._lists(field, "lists of tasks")
         sizes = np.array(list(map(len, lists)), int)
         group, start = np.repeat(np.arange(len(lists)), sizes), sizes.cumsum() - sizes
@@ -133,7 +170,8 @@ class _Reader:
         tasks = self._indices("task", [task for tasks in lists for task in tasks], fault)
         if (again := _first_repeat(group * self.counts["task"] + tasks)) is not None:
             raise fault(again, f"{label('task', self.axes.names['task'], tasks[again])} a second time")
-        return tuple(tasks[first : first + size] for first, size in zip(start, sizes, strict=True) if size > 1)
+        kept = np.bincount(group, copies[tasks], len(lists)) > 1
+        return tuple(tasks[first : first + size] for first, size in zip(start[kept], sizes[kept], strict=True))
 
     def _lists(self, field: str, what: str) -> list[list[Any]]:
         value = without_labels(self.given[field])
@@ -192,6 +230,15 @@ class _Reader:
             shown = reprlib.repr(str(entries[at]) if isinstance(entries[at], str) else entries[at])
             raise fault(at, f"{shown}, which is not among the {kind}s{'' if names else ': they have no names'}")
         return found
+
+
+def _with_infinity(value: Any) -> Any:
+    """JSON has no infinity, so it is written as a word."""
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.tolist()
+    if isinstance(value, list | tuple) and str in set(map(type, value)):
+        return [_with_infinity(entry) if isinstance(entry, str) else entry for entry in value]
+    return np.inf if isinstance(value, str) and value.strip().lower() in ("inf", "infinity") else value
 
 
 def _is_whole(value: Any) -> bool:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices
+from parcolony.model.arrays import Floats, Indices, Longs
 
 
 class Rules(NamedTuple):
@@ -16,7 +16,7 @@ class Rules(NamedTuple):
     fixed_cost: Floats  # one an agent, never negative
     overtime_cost: Floats  # resource × agent, never negative, NaN where the capacity is a hard limit
     pinned: Indices  # a row for each pin: agent, task
-    together: tuple[Indices, ...]  # lists of at least two distinct tasks, which may overlap
+    together: tuple[Indices, ...]  # lists of distinct tasks, at least two with their copies, which may overlap
     apart: tuple[Indices, ...]  # likewise
     agents_per_task: Indices  # one a task, at least 1, and perhaps more than there are agents
     minimize_peak_load: bool
@@ -45,6 +45,15 @@ class Rules(NamedTuple):
     def compare_agents(self) -> bool:
         """Whether loads are set against each other, for the peak or to choose the agents, which takes a common unit."""
         return self.minimize_peak_load or bool(self.fixed_cost.any() or self.min_load_if_used.any())
+
+    def of_agents(self, agents: Longs) -> "Rules":
+        """With the rules about loads of these agents, in this order. The pins are left as they are."""
+        return self._replace(
+            min_load=self.min_load.take(agents, axis=1),
+            min_load_if_used=self.min_load_if_used.take(agents, axis=1),
+            fixed_cost=self.fixed_cost[agents],
+            overtime_cost=self.overtime_cost.take(agents, axis=1),
+        )
 
     def first_difference(self, other: "Rules") -> str | None:
         """The name of the first rule that the other states differently."""

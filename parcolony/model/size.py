@@ -6,6 +6,7 @@ from parcolony.model.arrays import Indices, Longs
 from parcolony.model.errors import InputError
 
 MAX_WEIGHTS = 50_000_000  # allowed pairs × resources
+MAX_COPIES = 5_000_000  # of all agents, and of all tasks; a result has an entry for each
 MAX_FULL_ARRAY = 500_000_000  # numbers in an agent × task array that is made on request: 4 GB
 
 
@@ -20,13 +21,29 @@ def check_size(agents: int, tasks: int, resources: int = 1, pairs: int | None = 
         raise InputError(f"{what}{times} is too large: the limit is {MAX_WEIGHTS:,} weights")
 
 
-def check_copies(options: Longs, agents_per_task: Indices, resources: int) -> None:
+def check_agents_per_task(options: Longs, agents_per_task: Indices, resources: int) -> None:
     """A task for k agents is solved as k copies, each with all its `options`. One that has too few gets no copies."""
     if (size := int(options @ np.where(agents_per_task <= options, agents_per_task, 1))) * resources > MAX_WEIGHTS:
         times = f" × {resources} resources" if resources > 1 else ""
         raise InputError(
             f"agents_per_task makes the problem too large: a task's pairs count once for each agent that it needs, "
             f"which gives {size:,} pairs{times}, and the limit is {MAX_WEIGHTS:,} weights"
+        )
+
+
+def check_copies(field: str, count: float, what: str, advice: str = "") -> None:
+    if count > MAX_COPIES:
+        raise InputError(f"{field} makes {count:,.0f} {what}, and the limit is {MAX_COPIES:,}{advice}")
+
+
+def check_written_out(agents: int, tasks: int, pairs: int, resources: int) -> None:
+    """Refuse to make a pair for each copy of an agent and of a task, if they are too many."""
+    if pairs * resources > MAX_WEIGHTS:
+        times = f" × {resources} resources" if resources > 1 else ""
+        raise InputError(
+            f"the copies make {agents:,} agents and {tasks:,} tasks, with {pairs:,} pairs{times}, and the limit is "
+            f"{MAX_WEIGHTS:,} weights. Only a packing can be solved beyond it: each task is required and has one cost "
+            "and weight at all agents, and the only rules are fixed_cost, pinned, together and minimize_peak_load"
         )
 
 

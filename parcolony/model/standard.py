@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from parcolony.model.arrays import Longs
 from parcolony.model.instance import WEIGHT_ROUNDING, Instance
 from parcolony.model.load_rules import LoadRules
+from parcolony.model.offer import offer_of
 from parcolony.model.pairs import Pairs, fitting, frozen, select, with_last_pairs
 from parcolony.model.presolve import Presolved, presolve
 from parcolony.model.problem import Problem, capacities_of, hard_capacities, pairs_of, rules_of
@@ -23,7 +24,9 @@ def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
     Without presolve it is the instance to which the numbers in checkpoints of formats 1 and 2 refer. That keeps all
     rules and, if there are any, has one unit for all agents, in which only decimals are exact.
     """
-    problem, constant = presolve(problem) if with_presolve else Presolved(problem, Fraction(0))
+    problem, first_like = offer_of(problem)
+    # Presolve would take the first of like agents for the only one.
+    problem, constant = presolve(problem) if with_presolve and first_like is None else Presolved(problem, Fraction(0))
     rules, pairs, real = rules_of(problem), pairs_of(problem), problem.num_agents
     tasks, has_rules = map_tasks(rules, pairs), bool(rules.stated())
     if pairs.weight.max(initial=0) > (hard := hard_capacities(problem)).min():
@@ -31,7 +34,7 @@ def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
     pairs, source, target = copy_pairs(pairs, tasks)
     members = int(np.bincount(target).max()) if rules.together else 1  # of the largest set of tasks that go together
 
-    loads = whole_loads(pairs, capacities_of(problem), rules, with_presolve)
+    loads = whole_loads(pairs, capacities_of(problem), rules, with_presolve, first_like)
     pairs, places = _with_spare_agents(pairs._replace(weight=loads.weight), problem, tasks, source, target)
     loads = loads._replace(weight=pairs.weight)  # which frees the weights without the spare agents
     costs = whole_costs(pairs, rules, loads, problem.maximize, members)
@@ -67,6 +70,7 @@ def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
         task_map=tasks,
         peak=rules.minimize_peak_load,
         has_rules=has_rules,
+        first_like=first_like,
     )
 
 

@@ -28,16 +28,27 @@ class WholeLoads(NamedTuple):
     drift: Floats  # the most by which a load differs from the user's, for that or any other reason
 
 
-def whole_loads(pairs: Pairs, capacity: Floats, rules: Rules, presolved: bool) -> WholeLoads:
-    resources = [_resource(pairs, capacity[row], rules, row, presolved) for row in range(len(capacity))]
-    return WholeLoads._make(np.stack(rows) if rows[1:] else rows[0][None] for rows in zip(*resources, strict=True))
+def whole_loads(
+    pairs: Pairs, capacity: Floats, rules: Rules, presolved: bool, first_like: Longs | None = None
+) -> WholeLoads:
+    """Where only the first of like agents has pairs, the others get its numbers, and all have one unit."""
+    if first_like is not None:
+        first, kind = np.unique(first_like, return_inverse=True)
+        pairs, capacity = pairs._replace(agent=kind[pairs.agent].astype(np.int32)), capacity[:, first]
+        rules = rules.of_agents(first)
+    one_unit = rules.compare_agents or first_like is not None or bool(rules.stated() and not presolved)
+    resources = [_resource(pairs, capacity[row], rules, row, presolved, one_unit) for row in range(len(capacity))]
+    weight, *others = (np.stack(rows) if rows[1:] else rows[0][None] for rows in zip(*resources, strict=True))
+    return WholeLoads(weight, *(numbers if first_like is None else numbers.take(kind, axis=1) for numbers in others))
 
 
-def _resource(pairs: Pairs, capacity: Floats, rules: Rules, resource: int, presolved: bool) -> WholeLoads:
+def _resource(
+    pairs: Pairs, capacity: Floats, rules: Rules, resource: int, presolved: bool, one_unit: bool
+) -> WholeLoads:
     agents, count, soft = len(capacity), len(pairs.agent), ~np.isnan(rules.overtime_cost[resource])
     least = np.array([rules.min_load[resource], rules.min_load_if_used[resource]])
     group, weight, groups, starts = pairs.agent, pairs.weight[resource], Groups(capacity[None]), np.zeros(0, np.int32)
-    if rules.stated():
+    if rules.stated() or one_unit:
         sums = totals(group, weight, agents, float)
         groups = Groups(
             limit=np.vstack([capacity, least]),
@@ -50,7 +61,7 @@ def _resource(pairs: Pairs, capacity: Floats, rules: Rules, resource: int, preso
         # A capacity at which overtime starts poses as a weight, so that it comes out as a whole number of units.
         starts = np.flatnonzero(soft & (capacity < 2 * sums)).astype(np.int32)
         group, weight = np.append(group, starts), np.append(weight, capacity[starts])
-        if rules.compare_agents or not presolved:
+        if one_unit:
             group, groups = np.zeros_like(group), groups.as_one()
 
     whole = whole_weights(group, weight, groups)

@@ -9,6 +9,7 @@ from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.evaluation import chosen_pairs
 from parcolony.model.instance import Instance
 from parcolony.model.numbers import LAST_EXACT
+from parcolony.model.offer import Listed
 from parcolony.model.pairs import by_task
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rank_costs_of, rules_of
 
@@ -16,26 +17,25 @@ WORTH_DIGITS = 6  # enough for a flow's exact duals; other prices are noise well
 ROUNDING = 1e-9  # of a capacity, by which adding up floats may miss a load
 
 
-def planner_figures(
-    problem: Problem, instance: Instance, prices: Floats | None, assignment: list[Any]
-) -> dict[str, Any]:
+def planner_figures(listed: Listed, instance: Instance, prices: Floats | None) -> dict[str, Any]:
     """The fields of a `Result` that answer this. Costs and prices mean nothing where the objective is the peak load."""
+    problem, assignment, _ = listed
     if rules_of(problem).minimize_peak_load:
         return {}
     chosen, left_out, _ = chosen_pairs(problem, assignment)
     figures: dict[str, Any] = {"choices": _choices(problem, chosen)}
-    if prices is not None:
-        figures["estimated_worth"] = _worth(problem, instance, prices, chosen)
+    if prices is not None and not instance.by_kinds:  # such a run works out no prices
+        figures["estimated_worth"] = _worth(listed, instance, prices, chosen)
     if pairs_of(problem).cost.any() or left_out.any():
         figures["task_cost"] = _task_costs(problem, assignment, chosen, left_out)
         figures["cheapest_agent"], figures["cheapest_cost"] = _cheapest(problem, chosen)
     return figures
 
 
-def _worth(problem: Problem, instance: Instance, prices: Floats, chosen: Longs) -> list[list[float | None]]:
+def _worth(listed: Listed, instance: Instance, prices: Floats, chosen: Longs) -> list[list[float | None]]:
     """A negative price is that of a least load, which more capacity does not ease."""
-    worth = (np.maximum(prices, 0) * abs(float(instance.scale.unit)) / instance.weight_unit)[:, : problem.num_agents]
-    full = _full(problem, chosen)
+    worth = (np.maximum(prices, 0) * abs(float(instance.scale.unit)) / instance.weight_unit)[:, listed.offered]
+    full = _full(listed.problem, chosen)
     worth[full] = [float(f"{amount:.{WORTH_DIGITS}g}") for amount in worth[full].tolist()]
     return list(map(_listed, np.where(full, worth, np.nan)))
 

@@ -12,6 +12,7 @@ from parcolony import InputError, Problem
 from parcolony.cli.main import main
 from parcolony.formats.json_instance import json_text
 from parcolony.formats.results import SUFFIXES
+from parcolony.model.offer import as_listed
 from parcolony.model.standard import standardise
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.report.page import report_page
@@ -28,7 +29,7 @@ GARDEN = Problem([[1, 2.5, None], [4, 2.5, None], [9, 9, None]], None, [0, 2, 2]
 def with_figures(problem, plan, prices=0.0):
     instance = standardise(problem)
     return result_for(
-        problem, plan, **planner_figures(problem, instance, np.full(instance.capacity.shape, prices), plan)
+        problem, plan, **planner_figures(as_listed(problem, plan), instance, np.full(instance.capacity.shape, prices))
     )
 
 
@@ -59,7 +60,8 @@ def test_the_worth_is_the_dual_of_highs_in_the_users_units(rules):
     relaxed = linprog(cost.ravel(), loads, capacity, once, np.ones(tasks))
     problem = Problem(cost, weight, capacity, **rules)
     instance, plan = standardise(problem), relaxed.x.reshape(cost.shape).argmax(axis=0).tolist()
-    worth = np.array(planner_figures(problem, instance, capacity_prices(instance), plan)["estimated_worth"][0], float)
+    figures = planner_figures(as_listed(problem, plan), instance, capacity_prices(instance))
+    worth = np.array(figures["estimated_worth"][0], float)
     full = ~np.isnan(worth)
     assert full.sum() >= agents / 2
     assert worth[full] == pytest.approx(-relaxed.ineqlin.marginals[full], rel=0.01)
