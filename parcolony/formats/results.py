@@ -10,6 +10,8 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, get_type_hints
 
+import numpy as np
+
 from parcolony.formats.json_instance import check_version, parse_object
 from parcolony.formats.output import atomic_write, check_writable
 from parcolony.formats.result_tables import VERSION, write_csv, write_workbook
@@ -17,7 +19,7 @@ from parcolony.formats.source import read_content
 from parcolony.formats.xlsx import SHEET_ROWS
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import tasks_by_agent
-from parcolony.model.problem import Problem, rules_of
+from parcolony.model.problem import Problem
 from parcolony.model.result import PASSING, Progress, Result, RunRecord
 
 SUFFIXES = (".json", ".csv", ".xlsx")
@@ -54,7 +56,7 @@ def result_json(result: Result) -> dict[str, Any]:
 
 def check_rows(path: Path, problem: Problem) -> None:
     """Refuse, before any search, a workbook that the result would not fit into."""
-    rows, kind = max(_rows_of_tasks(problem), (problem.num_agents, "agents"))
+    rows, kind = max(_rows_of_tasks(problem), (int(np.nan_to_num(problem.agent_copies, posinf=1).sum()), "agents"))
     if path.suffix.lower() == ".xlsx" and rows >= SHEET_ROWS:
         raise InputError(
             f"cannot write {path}: a sheet holds {SHEET_ROWS - 1:,} rows below its header, "
@@ -63,8 +65,8 @@ def check_rows(path: Path, problem: Problem) -> None:
 
 
 def _rows_of_tasks(problem: Problem) -> tuple[int, str]:
-    rows = int(rules_of(problem).agents_per_task.sum())
-    return rows, "tasks" if rows == problem.num_tasks else "pairs in an assignment"
+    rows = int(problem.agents_per_task @ problem.task_copies)
+    return rows, "tasks" if rows == problem.task_copies.sum() else "pairs in an assignment"
 
 
 def write_result(result: Result, path: str | os.PathLike[str]) -> None:

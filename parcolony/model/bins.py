@@ -7,12 +7,10 @@ apart, so such an instance is better seen as kinds of item in kinds of bin.
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.model.arrays import Flags, Floats, Longs, like_rows
 from parcolony.model.instance import Instance
 from parcolony.model.numbers import LAST_EXACT
 
@@ -51,25 +49,30 @@ class Bins:
 
 def bins_of(instance: Instance) -> Bins | None:
     """None unless the instance is a packing."""
-    pairs, load, shape = instance.pairs, instance.load, (instance.agents, instance.tasks)
+    pairs, load = instance.pairs, instance.load
+    like = np.arange(instance.agents) if instance.first_like is None else instance.first_like
+    having_pairs, like = np.unique(like, return_inverse=True)
+    shape = len(having_pairs), instance.tasks
     has_other_rules = instance.has_lists or load.least_if_used.any() or (load.free < instance.capacity).any()
     if has_other_rules or instance.agents > instance.real_agents or pairs.cost.any():
         return None
-    if len(pairs.cost) < LEAST_ALLOWED * math.prod(shape) or not np.diff(pairs.start).all():
+    is_sparse = len(pairs.cost) < LEAST_ALLOWED * math.prod(shape) and not instance.by_kinds
+    if is_sparse or not np.diff(pairs.start).all():
         return None
     if (common := in_common_units(instance)) is None:
         return None
     size, capacity, rounding = common
     allowed = np.zeros(shape, bool)
-    allowed[pairs.agent, pairs.task] = True
-    agents, bin_of = _kinds(capacity.T, load.fixed[:, None], np.packbits(allowed, axis=1))
+    allowed[like[pairs.agent], pairs.task] = True
+    capacity, fixed = capacity.T[having_pairs], load.fixed[having_pairs]
+    agents, bin_of = like_rows(capacity, fixed[:, None], np.packbits(allowed, axis=1))
     if 2 * len(agents) > instance.agents:
         return None
-    tasks, item_of = _kinds(size.T, allowed[agents].T)
+    tasks, item_of = like_rows(size.T, allowed[agents].T)
     size = size.T[tasks]
     relaxed = np.maximum(size - rounding, 0)
     allowed = allowed[agents].take(tasks, axis=1)  # indexing would order it by column, and kernels be compiled anew
-    return Bins(item_of, bin_of, size, relaxed, capacity.T[agents], load.fixed[agents], allowed)
+    return Bins(item_of, bin_of[like], size, relaxed, capacity[agents], fixed[agents], allowed)
 
 
 def in_common_units(instance: Instance) -> tuple[Longs, Longs, Longs] | None:
@@ -89,10 +92,3 @@ def in_common_units(instance: Instance) -> tuple[Longs, Longs, Longs] | None:
                 rounding = instance.rounding * (factors * ~instance.exact).max(axis=1)
                 return weight[:, first], factors[:, :real] * capacity, rounding
     return None
-
-
-def _kinds(*tables: NDArray[Any]) -> tuple[Longs, Longs]:
-    """Of the rows that agree in all tables: the first of each kind, and each one's kind."""
-    rows = np.hstack([np.ascontiguousarray(table).view(np.uint8) for table in tables])
-    _, first, kind = np.unique(rows.view(f"V{rows.shape[1]}").ravel(), return_index=True, return_inverse=True)
-    return first, kind

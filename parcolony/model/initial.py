@@ -14,9 +14,11 @@ from parcolony.model.broken_rules import Placements, broken_task_rules
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import UNASSIGNED, agents_in, choices, chosen_pairs
 from parcolony.model.frames import Labelled, with_row_names
+from parcolony.model.lineup import Lineup, placements
 from parcolony.model.names import counted, find_names, is_missing, label
+from parcolony.model.offer import as_offered
 from parcolony.model.pairs import NO_PAIR, locate
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of
 from parcolony.model.result import Result
 
 log = logging.getLogger("parcolony")
@@ -27,12 +29,29 @@ OPEN = -1  # in place of an agent: the run must place this task itself
 def starting_assignment(problem: Problem, initial: Sequence[Any] | Result) -> list[Any]:
     """An assignment in which some tasks may be OPEN. Loads may be wrong, but the other tasks keep every rule.
 
-    Tasks that go together are all OPEN, or none is.
+    Tasks that go together are all OPEN, or none is. Copies of agents are numbered as in the run's offer.
     """
+    if copies_of(problem).stated():
+        return _among_copies(problem, initial)
     return _carried_over(problem, initial) if isinstance(initial, Result) else _checked(problem, initial)
 
 
-def _checked(problem: Problem, initial: Any) -> list[Any]:
+def _among_copies(problem: Problem, initial: Sequence[Any] | Result) -> list[Any]:
+    """The start is held against the problem written out with just the pairs that it means."""
+    if isinstance(initial, Result):
+        plan, agents = initial.assignment or initial.least_overloaded or [], len(initial.capacity[0])
+        lineup = Lineup.of_names(problem, initial.agents) if initial.agents else Lineup.of_indices(problem, agents)
+        named, (agent, task) = lineup.without_pairs(), placements(plan)
+        agent = _match(initial.agents, agents, named.agents, named.num_agents)[agent].astype(np.int64)
+        task = _match(initial.tasks, len(plan), named.tasks, named.num_tasks)[task].astype(np.int64)
+    else:
+        initial = _as_list(Lineup.of_indices(problem, 0).without_pairs(), initial)
+        agent, task = placements(initial)
+        lineup = Lineup.of_indices(problem, int(agent.max(initial=0)) + 1)
+    return as_offered(lineup, starting_assignment(lineup.with_pairs(agent, task), initial))
+
+
+def _as_list(problem: Problem, initial: Any) -> list[Any]:
     several = rules_of(problem).several_agents
 
     def entry(given: Any) -> Any:
@@ -49,6 +68,11 @@ def _checked(problem: Problem, initial: Any) -> list[Any]:
         raise InputError(f"the starting assignment must list each task's 0-based {agents}, or None") from None
     if len(assignment) != problem.num_tasks:
         raise InputError(f"the starting assignment has {len(assignment)} tasks, not {problem.num_tasks}")
+    return assignment
+
+
+def _checked(problem: Problem, initial: Any) -> list[Any]:
+    assignment = _as_list(problem, initial)
     for place, agents_at in enumerate(_places(assignment)):
         pair, cost = choices(problem, agents_at)
         too_heavy = _too_heavy(problem, pair)

@@ -124,9 +124,9 @@ def conflicts(stored: Settings, given: Mapping[str, Any]) -> list[str]:
 
 def check_supported(problem: "Problem", settings: Settings) -> None:
     """Refuse what the chosen method cannot do."""
-    from parcolony.model.problem import rules_of  # the command line reads the settings before it loads NumPy
+    from parcolony.model.problem import stated_rules  # the command line reads the settings before it loads NumPy
 
-    stated = rules_of(problem).stated()
+    stated = stated_rules(problem)
     if settings.method != "classic":
         return
     if stated:

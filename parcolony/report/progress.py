@@ -4,7 +4,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from parcolony.model.names import counted
-from parcolony.model.problem import Problem
+from parcolony.model.problem import Problem, size_in_words
 from parcolony.model.result import Progress
 from parcolony.model.settings import Settings
 from parcolony.model.state import Limits
@@ -31,7 +31,7 @@ class Display(Observer):
 
     def started(self, problem: Problem, settings: Settings, limits: Limits, ranks: int, progress: Progress) -> None:
         self._limits, self._shown, self._latest = limits, progress, progress
-        size = f"{counted(problem.num_agents, 'agent')} and {counted(problem.num_tasks, 'task')}"
+        size = size_in_words(problem)
         search = f"{settings.method} ants on {counted(ranks, 'rank')}, seed {settings.seed}"
         if self._status_line:
             self._status_line.open()

@@ -10,6 +10,7 @@ from parcolony.model.result import StopReason
 from parcolony.model.state import News
 from parcolony.run.stopping import LAST_SECONDS
 from parcolony.search.greedy.construction import constructed_plans
+from parcolony.search.greedy.first_fit import first_fit_plans
 
 
 def greedy_plan(
@@ -21,7 +22,8 @@ def greedy_plan(
     the clock cannot change the search's path.
     """
     best, reason, deadline = None, None, 0.0
-    for plan in constructed_plans(instance) if np.diff(instance.pairs.start).all() else ():
+    plans = first_fit_plans if instance.by_kinds else constructed_plans
+    for plan in plans(instance) if np.diff(instance.pairs.start).all() else ():
         if plan is not None:
             show(News(best := plan, 0.0))
         if reason is None and (reason := pause()):

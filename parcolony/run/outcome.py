@@ -8,6 +8,7 @@ from parcolony.model.evaluation import Evaluation, as_typed, evaluate, objective
 from parcolony.model.fingerprint import fingerprint
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.numbers import LAST_EXACT
+from parcolony.model.offer import as_listed
 from parcolony.model.problem import Problem, capacities_of, rules_of, source_of
 from parcolony.model.result import Progress, Result, RunRecord, Status, first_best
 from parcolony.model.settings import settings_values
@@ -25,7 +26,8 @@ def user_objective(problem: Problem, instance: Instance, plan: Plan) -> float:
     """A plan's exact objective. Where its cost is exact, that needs only a change of units."""
     if plan.cost < instance.scale.exact_below:
         return plain(instance.scale.to_objective(plan.cost))
-    return plain(objective_of(problem, instance.to_assignment(plan.agents)))
+    problem, assignment, _ = as_listed(problem, instance.to_assignment(plan.agents))
+    return plain(objective_of(problem, assignment))
 
 
 def user_bound(instance: Instance, bound: float, plan: Plan | None = None) -> float | None:
@@ -47,16 +49,15 @@ def user_bound(instance: Instance, bound: float, plan: Plan | None = None) -> fl
 
 def result_of(state: RunState, instance: Instance | None = None) -> Result:
     """The result so far. An exact evaluation on the user's numbers, not the search, decides what is feasible."""
-    problem = state.problem
     instance = instance or state.instance()
     plan, proved = state.best_known()
-    assignment = None if plan is None else instance.to_assignment(plan.agents)
+    problem, assignment, _ = listed = as_listed(state.problem, plan and instance.to_assignment(plan.agents))
     evaluation = None if assignment is None else evaluate(problem, assignment)
     status = _status(instance, plan, evaluation, proved)
 
     objective = plain(evaluation.objective) if evaluation is not None and evaluation.feasible else None
     if status == "infeasible":
-        explanation = state.explanation or (_proved_infeasible(problem),)
+        explanation = state.explanation or (_proved_infeasible(state.problem),)
     else:
         explanation = (NO_PLAN,) if evaluation is None else tuple(evaluation.faults)
     return Result(
@@ -82,12 +83,8 @@ def result_of(state: RunState, instance: Instance | None = None) -> Result:
         resumes=tuple(state.resumes),
         assumptions=assumptions(problem, None if objective is None else assignment),
         run=_record(state, objective),
-        **rule_figures(problem, evaluation),
-        **(
-            {}
-            if objective is None or assignment is None
-            else planner_figures(problem, instance, state.prices, assignment)
-        ),
+        **rule_figures(problem, evaluation, state.problem),
+        **({} if objective is None else planner_figures(listed, instance, state.prices)),
     )
 
 

@@ -34,6 +34,7 @@ class Profile(NamedTuple):
     choice: bool  # it is a choice which agents to use
     patterns: bool  # the tree may come to need the pattern bound
     bins: Bins | None  # of a packing: the agents come in a few kinds, and no task has a cost
+    by_kinds: bool  # it has pairs only for the first of like agents, so nothing may work on pairs
     dives: bool  # the program over a packing's patterns is small enough to solve
     tree: bool  # a tree search may prove more than the other bounds
     pool: bool  # the agents are alike, and the cost lies in which tasks are left out
@@ -49,6 +50,9 @@ class Profile(NamedTuple):
         packing = bins is not None
         dives = bins is not None and sum(bins.allowed.shape) <= MOST_KINDS and bins.allowed.size <= MOST_PRICED
         has_one_price = len(set(instance.load.fixed.tolist()) - {0}) <= 1
+        if instance.by_kinds:
+            none = cls._make([False] * len(cls._fields))
+            return none._replace(by_kinds=True, large=large, peak=peak, bins=bins, dives=dives)
         return cls(
             tiny=len(instance.pairs.cost) <= TINY_PAIRS and bool(instance.exact.all()),
             large=large,
@@ -59,6 +63,7 @@ class Profile(NamedTuple):
             choice=rules and instance.has_choice,
             patterns=needs_patterns(instance),
             bins=bins,
+            by_kinds=False,
             dives=dives,
             tree=not (dives and has_one_price) or instance.tasks <= FEW_TASKS,
             pool=has_pairs and can_pool(instance),
@@ -114,7 +119,8 @@ class Route(NamedTuple):
         shortcuts = [name for name, taken in (("enumeration", self.enumeration), ("a flow", self.flow)) if taken]
         tree = "a Lagrangian tree" if self.branches else "a Lagrangian bound"
         tree += " with patterns" * ("patterns" in self.kernels)
-        bound = " and ".join(["prices", *["dives over patterns"] * self.dives, *[tree] * self.tree])
+        first = "volumes" if self.profile.by_kinds else "prices"
+        bound = " and ".join([first, *["dives over patterns"] * self.dives, *[tree] * self.tree])
         search = self.search.value + ", from a rounded plan" * self.start
         return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.profile.peak}"])
 
@@ -128,10 +134,10 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
     weighs_pairs = guided and search is not Search.PACKING
     needs = {
         "tree": tree,
-        "moves": True,
+        "moves": not profile.by_kinds,
         "messages": weighs_pairs,
         "sets": weighs_pairs and profile.choice,
-        "prices": True,
+        "prices": not profile.by_kinds,
         "partition": weighs_pairs and profile.large,
         "patterns": branches and tree and profile.patterns,
         "packing": dives or search is Search.PACKING,
@@ -154,7 +160,7 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
 
 
 def _guided_search(profile: Profile) -> Search:
-    if profile.peak:
+    if profile.peak and not profile.by_kinds:
         return Search.PEAK
     if profile.bins is not None:
         return Search.PACKING

@@ -18,6 +18,7 @@ from parcolony.model.state import News, RunState
 from parcolony.relaxation.infeasibility.diagnosis import shortage
 from parcolony.relaxation.linear.prices import price_slots, price_stages
 from parcolony.relaxation.peak import peak_stages
+from parcolony.relaxation.volume import volume_bound
 from parcolony.run.pauses import Start, unless_stopped
 from parcolony.run.route import Route
 from parcolony.run.stopping import LAST_SECONDS
@@ -51,6 +52,8 @@ class SetUp:
         self._unrepaired: FirstPlan | None = None  # a stop goes on with it: a large one takes seconds to begin
 
     def run(self) -> Start | StopReason:
+        if self._route.profile.by_kinds and (bins := self._route.profile.bins) is not None:
+            return Start(self._prices, volume_bound(self._instance, bins))
         start = unless_stopped(self._by_peak() if self._route.profile.peak else self._by_prices(), self._pause)
         if isinstance(start, Start):
             return start

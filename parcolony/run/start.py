@@ -14,12 +14,14 @@ from parcolony.model.errors import InputError
 from parcolony.model.evaluation import evaluate
 from parcolony.model.initial import OPEN
 from parcolony.model.instance import Instance, Plan
-from parcolony.model.pairs import NO_PAIR, locate
+from parcolony.model.offer import as_listed
+from parcolony.model.pairs import NO_PAIR
 from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings, check_supported, conflicts, make_settings
 from parcolony.model.state import Limits, RunState
 from parcolony.run.remarks import log
 from parcolony.run.request import Request
+from parcolony.search.greedy.first_fit import completed_plan
 
 DEFAULT_LIMITS = Limits(time_limit=10.0)
 DEFAULT_CHECKPOINT_SECONDS = 60.0
@@ -93,8 +95,10 @@ def _new_state(problem: Problem, settings: Settings, world: World) -> RunState:
 def initial_plan(state: RunState, instance: Instance, initial: Sequence[int | None]) -> Plan | None:
     """The starting assignment. Tasks that it leaves open or misplaces are placed, and the overload is repaired."""
     agents = instance.from_assignment(initial)
-    agents[locate(instance.pairs, np.maximum(agents, 0)) == NO_PAIR] = OPEN  # the rules exclude the pair
+    agents[instance.locate(np.maximum(agents, 0)) == NO_PAIR] = OPEN  # the rules exclude the pair
     if (agents == OPEN).any():
+        if instance.by_kinds:
+            return completed_plan(instance, agents)
         if state.prices is None or state.stop_reason != "running":
             return None
         from parcolony.search.guided.first_plan import FirstPlan
@@ -105,4 +109,5 @@ def initial_plan(state: RunState, instance: Instance, initial: Sequence[int | No
         return instance.score(completed.plan.agents)
     # Weights that were rounded up can make a feasible plan look overloaded.
     plan = instance.score(agents)
-    return plan._replace(overload=0.0) if evaluate(state.problem, instance.to_assignment(agents)).feasible else plan
+    problem, assignment, _ = as_listed(state.problem, instance.to_assignment(agents))
+    return plan._replace(overload=0.0) if evaluate(problem, assignment).feasible else plan

@@ -24,16 +24,19 @@ from parcolony.cluster.checkpoint.datasets import (
 )
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, as_typed, evaluate
+from parcolony.model.offer import as_listed, offer_of
 from parcolony.model.problem import (
     Problem,
     Source,
     as_ranked,
     assumptions_of,
     capacities_of,
+    copies_of,
     pairs_of,
     rank_costs_of,
     rules_of,
     source_of,
+    stated_rules,
     with_assumptions,
     with_source,
 )
@@ -174,9 +177,9 @@ def _put_problem(group: Group, problem: Problem) -> None:
         put_array(group, "rank_costs", np.array(rank_costs))
     if assumptions := assumptions_of(problem):
         put_json(group, "assumptions", assumptions)
-    rules = rules_of(problem)
-    for name in rules.stated():
-        value = getattr(rules, name)
+    rules = rules_of(problem)._asdict() | copies_of(problem)._asdict()
+    for name in stated_rules(problem):
+        value = rules[name]
         if isinstance(value, tuple):
             put_arrays(group, f"rules/{name}", {"task": np.concatenate(value), "size": list(map(len, value))})
         else:
@@ -198,15 +201,16 @@ def _put_incumbent(file: Group, state: RunState) -> None:
     """The best plan in the user's terms, for other programs. A resumed run does not read it."""
     if (best := state.best_known().plan) is None:
         return
-    assignment = np.where(best.agents < state.problem.num_agents, best.agents, UNASSIGNED)
+    problem = offer_of(state.problem).problem
+    assignment, rules = np.where(best.agents < problem.num_agents, best.agents, UNASSIGNED), rules_of(problem)
     entries: Assignment = assignment
-    if (rules := rules_of(state.problem)).together or rules.several_agents:  # the instance's tasks are not the user's
-        tasks = map_tasks(rules, pairs_of(state.problem))
-        entries = tasks.to_assignment([None if agent < 0 else agent for agent in assignment.tolist()])
+    if rules.together or rules.several_agents or problem is not state.problem:  # the instance numbers them otherwise
+        real = [None if agent < 0 else agent for agent in assignment.tolist()]
+        problem, entries, _ = as_listed(state.problem, map_tasks(rules, pairs_of(problem)).to_assignment(real))
         columns = zip_longest(*(agents_in(entry) or [UNASSIGNED] for entry in entries), fillvalue=UNASSIGNED)
         table = np.array(list(columns), np.int32).T
         assignment = table if rules.several_agents else table[:, 0]
-    evaluation = evaluate(state.problem, entries)
+    evaluation = evaluate(problem, entries)
     if evaluation.feasible:
         put_arrays(file, "incumbent", {"assignment": assignment, "objective": float(evaluation.objective)})
 

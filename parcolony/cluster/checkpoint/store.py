@@ -21,6 +21,7 @@ from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.cluster.checkpoint.writer import Own, write_checkpoint
 from parcolony.formats.output import atomic_write, check_writable
 from parcolony.model.colony import Colony
+from parcolony.model.copies import Copies
 from parcolony.model.errors import InputError, cause_of
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 from parcolony.model.proof import Proof, merged
@@ -200,6 +201,9 @@ def _difference(stored: Problem, given: Problem) -> str | None:
             return f"the {name} differ"
     if (rule := rules_of(stored).first_difference(rules_of(given))) is not None:
         return f"the rule {rule} differs"
+    for name in Copies._fields:
+        if not np.array_equal(getattr(stored, name), getattr(given, name)):
+            return f"the {name} differ"
     for kind in layout.NAMES:
         if getattr(stored, kind) != getattr(given, kind):
             return f"the names of the {kind} differ"

@@ -11,6 +11,7 @@ from parcolony.model.arrays import Floats, Longs
 from parcolony.model.costs import EPSILON
 from parcolony.model.evaluation import plain
 from parcolony.model.instance import Instance
+from parcolony.model.offer import offer_of
 from parcolony.model.pairs import Pairs, by_task, first_of_least, select
 from parcolony.model.problem import Problem, hard_capacities, rules_of
 from parcolony.model.sums import exact_sum
@@ -23,7 +24,7 @@ from parcolony.relaxation.linear.prices import priced_costs, shortage_prices
 
 def homeless_tasks(problem: Problem, instance: Instance) -> tuple[str, ...]:
     """Sentences on the tasks that fit nowhere, or for which the rules about tasks leave no place."""
-    homeless = np.flatnonzero(np.diff(instance.pairs.start) == 0)
+    problem, homeless = offer_of(problem).problem, np.flatnonzero(np.diff(instance.pairs.start) == 0)
     if not len(homeless):
         return tuple(islice(conflicts(problem, instance, instance.task_map), EXPLAINED)) if instance.has_rules else ()
     first = instance.task_map.first
@@ -39,6 +40,7 @@ def shortage(problem: Problem, instance: Instance) -> Generator[None, None, tupl
     """Sentences that prove capacity or load short, or none if there is no cheap proof. No task may be homeless."""
     if _fits_easily(instance):
         return ()
+    problem = offer_of(problem).problem
     if found := tuple(islice(unfilled_least_loads(problem, instance), EXPLAINED)):
         return found
     if (prices := (yield from shortage_prices(instance))) is not None:

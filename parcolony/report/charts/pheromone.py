@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from parcolony.cluster.checkpoint.reader import read_state
+from parcolony.model.offer import offer_of
 from parcolony.model.pairs import first_of_least
 from parcolony.model.state import RunState
 from parcolony.report.charts.axes import given_or_new, name_ticks, say_empty
@@ -31,7 +32,7 @@ def plot_pheromone(checkpoint: str | os.PathLike[str], ax: Axes | None = None) -
 
 
 def draw_pheromone(state: RunState, ax: Axes) -> Axes:
-    problem, pheromone = state.problem, state.shared.long_term
+    problem, pheromone = offer_of(state.problem).problem, state.shared.long_term
     if not pheromone.size or pheromone.min() == pheromone.max():
         return say_empty(ax, "The long-term pheromone is still the same for all pairs.")
     instance = state.instance()
