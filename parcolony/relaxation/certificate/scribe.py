@@ -89,7 +89,7 @@ class Scribe:
 
     def _new_record(self, names: Longs, bits: int) -> Record:
         instance = self._instance
-        return new_record(names, instance.tasks + instance.capacity.size, bits, most_worth(instance))
+        return new_record(names, instance.tasks, instance.tasks + instance.capacity.size, bits, most_worth(instance))
 
     def _end_piece(self) -> None:
         if self._record.counts[UNCLOSED]:

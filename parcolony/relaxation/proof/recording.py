@@ -29,6 +29,7 @@ class Record(NamedTuple):
     numbers: Longs
     counts: Longs  # how many of those are WRITTEN, and how many nodes of the piece are UNCLOSED
     name: Longs  # for each pair, its number in the certificate
+    task: Longs  # for each pair
     position: Indices  # for each pair, its place in the piece's list
     marked: Flags  # for each pair, whether it belongs in the list that is written next
     struck: Indices  # room to work in
@@ -39,11 +40,12 @@ class Record(NamedTuple):
     previous: Longs  # the multipliers of the piece's last step
 
 
-def new_record(name: Longs, multipliers: int, bits: int, most: int) -> Record:
+def new_record(name: Longs, tasks: int, multipliers: int, bits: int, most: int) -> Record:
     return Record(
         numbers=np.empty(BATCH + SPARE_NODES * (3 * len(name) + multipliers + 16), np.int64),
         counts=np.zeros(2, np.int64),
         name=name,
+        task=name % tasks,
         position=np.zeros(len(name), np.int32),
         marked=np.zeros(len(name), bool),
         struck=np.zeros(len(name), np.int32),
@@ -174,11 +176,16 @@ def _put_multipliers(record: Record, node: Node, kind: int) -> None:
     _put(record, kind)
     for index in range(HEADING):
         _put(record, record.whole[index])
+    first = record.counts[WRITTEN]
     for index in range(len(record.previous)):
-        counts = index >= len(node.options) or node.options[index] > 1
-        change = (record.whole[HEADING + index] - record.previous[index]) * counts
-        record.previous[index] += change
-        _put(record, change)
+        _put(record, record.previous[index])
+        if index >= len(node.options):
+            record.previous[index] = record.whole[HEADING + index]
+    for spot in range(node.start[-1]):
+        task = record.task[node.open[spot]]
+        record.previous[task] = record.whole[HEADING + task]
+    for index in range(len(record.previous)):
+        record.numbers[first + index] = record.previous[index] - record.numbers[first + index]
 
 
 @inline_kernel
