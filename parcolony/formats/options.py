@@ -21,6 +21,8 @@ RULES = {  # and whether an agent, a task or a pair has each
     "together": "task",
     "apart": "task",
     "agents_per_task": "task",
+    "agent_copies": "agent",
+    "task_copies": "task",
 }
 ALLOWED, FORBIDDEN = BARS = "allowed", "forbidden"  # the roles of columns that say which pairs there are
 ROLES = ("agent", "task", "cost", "weight", "capacity", "unassigned_cost", "choice", *RULES, *BARS, "ignore")

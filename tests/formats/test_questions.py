@@ -9,6 +9,7 @@ import pytest
 from parcolony.cli.main import main
 from parcolony.formats.read import read
 from parcolony.model.errors import InputError
+from parcolony.model.offer import written_out
 from parcolony.model.problem import assumptions_of
 from tests.formats.files import INSTANCES, put, workbook
 from tests.formats.test_roles import DEPOTS, FORMS, LIMITS, RANKS, SEATS, beside, cells, read_as, typed
@@ -99,9 +100,12 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "a count beside the weights": (
         {"costs": PAIRS, "tasks": "task,weight,count / p,1,2 / q,1,3", "agents": TWO},
-        {"ignore=count": 3},
+        {"task_copies=count": None, "ignore=count": 3},
     ),
-    "a count beside the capacities": ({"costs": PAIRS, "agents": beside(TWO, "qty,3,1")}, {"ignore=qty": 3}),
+    "a count beside the capacities": (
+        {"costs": PAIRS, "agents": beside(TWO, "qty,3,1")},
+        {"agent_copies=qty": 3, "ignore=qty": 3},
+    ),
     "agents joined by words": (
         SCORES | {"agents": REVIEWERS, "tasks": "paper,conflicts / a,Ann and Cy / b, / c,Ann/Cy / d,"},
         {"forbidden=conflicts": 9, "ignore=conflicts": 15},
@@ -205,9 +209,14 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
         },
         {"weight=weight weight=pallets": 7, "ignore=tasks:pallets": 3},
     ),
-    "copies": ({"tasks": beside(CUTS, "copies,4,2"), "agents": BARS}, {"ignore=copies": 1}),
-    "copies in other words": ({"tasks": beside(CUTS, "Stück,4,2"), "agents": BARS}, {"ignore=Stück": 1}),
-    "copies of agents": ({"tasks": CUTS, "agents": beside(BARS, "in store,4,2")}, {"ignore=in store": 1}),
+    "copies in other words": (
+        {"tasks": beside(CUTS, "Stück,4,2"), "agents": BARS},
+        {"task_copies=Stück": 2, "ignore=Stück": 1},
+    ),
+    "copies of agents": (
+        {"tasks": CUTS, "agents": beside(BARS, "in store,4,2")},
+        {"agent_copies=in store": 1, "ignore=in store": 1},
+    ),
     "a skill that both sides have": (
         {"tasks": beside(CUTS, "wood,oak,ash"), "agents": beside(BARS, "kind,ash,oak")},
         {"ignore=wood": 1},
@@ -283,7 +292,9 @@ def answered(given, words):
 def optima(reader, given):
     """For each answer, the optimum that following it gives."""
     return {
-        " ".join(word for word in words if word != "--column").lower(): brute_force(reader(answered(given, words)))
+        " ".join(word for word in words if word != "--column").lower(): brute_force(
+            written_out(reader(answered(given, words)))
+        )
         for words in asked(lambda: reader(given))
     }
 

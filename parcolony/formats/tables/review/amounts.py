@@ -33,7 +33,8 @@ def holds_amounts(reading: Reading, listing: Listing, column: int) -> Concern | 
         roles = " or ".join(["weights"] * bool(weights) + ["costs"] * bool(costs))
         return Concern(f"it has numbers that could be {roles}", (*weights, *costs))
     if _may_matter(reading, listing, column, AMOUNT | COUNT | WEIGHT | COST | GAIN):
-        return Concern(f"it has numbers that may matter, but a count of copies, a factor or a second cost {NOT_YET}")
+        text = f"it has numbers that may matter, but a factor or a second cost {NOT_YET}"
+        return Concern(text, _as_copies(reading, listing, column))
     return None
 
 
@@ -120,7 +121,15 @@ def _of_agents(reading: Reading, listing: Listing, column: int) -> Concern | Non
         return _as_rule_of_load(reading, listing, column)
     answer = by_role(f"if {MEANINGS['fixed_cost']}", ("fixed_cost", reading.handle(listing, column)))
     answers = () if listing.columns("fixed_cost") or has(title, COUNT) else (answer,)
-    return Concern(f"it has numbers that may matter, but a count of copies or a further limit {NOT_YET}", answers)
+    text = f"it has numbers that may matter, but a further limit {NOT_YET}"
+    return Concern(text, (*answers, *_as_copies(reading, listing, column)))
+
+
+def _as_copies(reading: Reading, listing: Listing, column: int) -> tuple[Answer, ...]:
+    rule, counts = f"{listing.kind}_copies", listing.sample.cells.values[listing.sample.codes[:, column]]
+    if rule not in MEANINGS or listing.columns(rule) or ((counts < 1) | (counts % 1 > 0)).any():
+        return ()
+    return (by_role(f"if {MEANINGS[rule]}", (rule, reading.handle(listing, column))),)
 
 
 def _as_rule_of_load(reading: Reading, agents: Listing, column: int) -> Concern | None:

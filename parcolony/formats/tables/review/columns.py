@@ -12,7 +12,7 @@ from parcolony.formats.tables.review.amounts import holds_amounts, is_rival_capa
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.listing import Listing
-from parcolony.formats.tables.roles.rules import MEANINGS, NOT_YET, flag_of, out_of_place
+from parcolony.formats.tables.roles.rules import COUNTS, MEANINGS, NOT_YET, flag_of, out_of_place
 from parcolony.formats.tables.roles.words import DENIAL, NO, YES, has
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
@@ -52,7 +52,7 @@ def _names_the_other_side(reading: Reading, listing: Listing, column: int, value
     kind = listing.kind
     if kind not in OTHER or not _names_any(OTHER[kind], reading, listing, column, values):
         return None
-    if listing.unused[column] == "agents_per_task":
+    if listing.unused[column] in COUNTS:
         return None  # its numbers are names by chance
     meanings = {FORBIDDEN: f"if the {kind} may not have them", ALLOWED: f"if the {kind} may have no others"}
     if kind == "task":

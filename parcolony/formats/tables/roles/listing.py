@@ -157,7 +157,9 @@ class Listing:
             rule = rule_of(self.header[column])
             if rule == "min_load" and self.columns("choice"):  # "least wanted"
                 continue
-            if rule:
+            if titles[column] == ["copy"] and self.kind != "pair":
+                self.roles[column] = f"{self.kind}_copies"
+            elif rule:
                 self.roles[column] = rule
             elif titles[column][-1:] == ["min"] and [*titles[column][:-1], "max"] in titles:  # else it is minutes
                 self.roles[column] = "min_load"

@@ -25,6 +25,7 @@ from parcolony.model.names import name_key
 
 OTHER_RULE = "other_rule"  # one that has no name here, such as a limit that agents share
 NOT_YET = "cannot be said yet"
+COUNTS = ("agents_per_task", "agent_copies", "task_copies")
 MEANINGS = {
     "min_load": "it is the least load of each agent",
     "min_load_if_used": "it is the least load of an agent that has any task",
@@ -34,6 +35,8 @@ MEANINGS = {
     "together": "tasks that it names or groups must share their agent",
     "apart": "tasks that it names or groups must have different agents",
     "agents_per_task": "each task needs so many different agents",
+    "agent_copies": "each agent stands for so many like ones",
+    "task_copies": "each task stands for so many like ones",
 }
 
 _PRICE = "(cost|price|fee|charge)"
@@ -50,6 +53,8 @@ PATTERNS = {  # on the words of a header, which are in the singular and so have 
     "apart": r"\b(apart|separate|conflict|incompatible|anti affinity|not with)\b",
     "agents_per_task": rf"\b({_AGENTS}) ({'|'.join(sorted(NEEDED))}|per)\b|^(required|number of|num) ({_AGENTS})$"
     r"|^replica$",
+    "agent_copies": r"^agent copy$",
+    "task_copies": r"^task copy$",
     OTHER_RULE: r"^copy$|\b(budget|shared|precedence|predecessor|depend on|constraint|rule)\b"
     r"|^(not )?(forbidden|excluded|allowed|eligible)\b",
 }
@@ -85,7 +90,7 @@ def is_rule(role: str | None) -> bool:
 
 def states_nothing(rule: str, body: Grid, column: int) -> bool:
     """Whether every cell says what holds anyway, such as a least load of 0."""
-    neutral = {"agents_per_task": 1, "overtime_cost": None, OTHER_RULE: None}.get(rule, 0)
+    neutral = 1 if rule in COUNTS else None if rule in ("overtime_cost", OTHER_RULE) else 0
     codes = body.distinct(column)
     is_filled = body.cells.kinds[codes] != EMPTY
     if rule in ("together", "apart") and len(codes) > 1:  # beside other cells, even 0 may name a group
@@ -96,6 +101,8 @@ def states_nothing(rule: str, body: Grid, column: int) -> bool:
 
 def is_plainly(title: str, rule: str, capacities: list[str]) -> bool:
     """Whether a header can hardly mean anything else. "Conflict" or "minimum wage" can."""
+    if rule in COUNTS and words_of(title) == ["copy"]:
+        return True
     known = PLAIN_WORDS.union(*map(words_of, capacities))
     return rule_of(title) == rule and only(UNIT.sub("", title), known) and words_of(title) != ["fixed"]
 
@@ -117,4 +124,4 @@ def out_of_place(rule: str) -> str:
     """Why a rule cannot be read where it stands."""
     if rule in RULES:
         return f"it seems to state the rule {rule}, which is only read from a table with a row for each {RULES[rule]}"
-    return f"it seems to state a rule that {NOT_YET}, such as a further limit or a count of copies"
+    return f"it seems to state a rule that {NOT_YET}, such as a further limit"
