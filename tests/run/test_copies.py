@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from parcolony import InputError, Problem, read_result, solve
+from parcolony.model.fingerprint import fingerprint
 from parcolony.model.offer import offer_of
 from tests.copies import by_highs, tiny_packing_with_copies, tiny_problem_with_copies
 
@@ -105,3 +106,23 @@ def test_a_large_problem_that_is_no_packing_is_refused():
     problem = Problem([[1], [2]], [3], 10, agent_copies=np.inf, task_copies=100_000)
     with pytest.raises(InputError, match="Only a packing can be solved beyond it"):
         solve(problem)
+
+
+def test_the_ants_alone_get_no_bound_from_the_pairs_of_a_packing_by_kinds(by_kinds):
+    result = solve(cutting(task_copies=[4, 20]), ants_only=True, iterations=10)
+    assert (result.status, result.objective) == ("optimal", 7)
+
+
+def test_copies_change_the_fingerprint():
+    changes = ({}, {"agent_copies": 9}, {"task_copies": [4, 3]})
+    assert len({fingerprint(cutting(**change)) for change in changes}) == 3
+
+
+def test_a_large_packing_is_proved_without_pairs_for_further_bins():
+    """First fit decreasing needs 11 bins for each 9 of a best plan (Johnson's example)."""
+    problem = Problem(
+        None, [51, 27, 26, 23], 100, fixed_cost=1, agent_copies=np.inf, task_copies=[6000, 6000, 6000, 12000]
+    )
+    result = solve(problem, iterations=5)
+    assert (result.history[0].objective, result.objective, result.status) == (11_000, 9000, "optimal")
+    assert (len(result.agents), max(result.load[0])) == (9000, 100)
