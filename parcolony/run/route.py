@@ -130,7 +130,7 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
     guided = method == "guided"
     branches = guided and not ants_only
     search = _guided_search(profile) if guided else Search.CLASSIC
-    dives, tree = branches and profile.dives, profile.tree if branches else not profile.peak
+    dives, tree = branches and profile.dives, profile.tree if branches else not (profile.peak or profile.by_kinds)
     weighs_pairs = guided and search is not Search.PACKING
     needs = {
         "tree": tree,

@@ -17,7 +17,7 @@ import numpy as np
 
 from parcolony.model.generator import generate
 from parcolony.model.problem import Problem
-from scripts.benchmark import packings, ruled
+from scripts.benchmark import bulk, packings, ruled
 from scripts.benchmark.case import Case, Subject, Table, read_orlib
 from scripts.benchmark.shapes import shaped
 
@@ -59,6 +59,8 @@ class Catalogue:
                 return ruled.knapsacks(self.data / family / name)
             case "bins" | "vectors" | "hosts" | "machines":
                 return packings.READERS[family](self.data / family / name)
+            case "bulk":
+                return bulk.bulk_packing(name)
             case "reviewers":
                 return ruled.reviewers(self.data / family / "midl-scores.csv", int(name))
             case "mix":

@@ -12,10 +12,11 @@ from pathlib import Path
 
 from parcolony.cli import exits
 from parcolony.cluster.launcher import HOW_TO_GET_MPI, find_launcher, local_environment
-from parcolony.model.problem import Problem, capacities_of, pairs_of
+from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of
 from parcolony.model.standard import standardise
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.version import __version__
+from scripts.benchmark.bulk import as_planned
 from scripts.benchmark.case import Subject, WrongAnswer, checked_objective, exact, in_own_order, write_neutral
 from scripts.benchmark.runs import COLD, CORES, PROOF, Job, Run
 from scripts.benchmark.watch import watched
@@ -84,7 +85,9 @@ def run_ours(
     if result["assignment"] is None:
         return run
     try:
-        objective = checked_objective(case, in_own_order(result["assignment"], result["agents"]))
+        if isinstance(case, Problem) and copies_of(case).stated():
+            case = as_planned(case, result.pop("agents"), result["assignment"])
+        objective = checked_objective(case, in_own_order(result["assignment"], result.get("agents")))
         if not float(objective) == result["objective"] == result["history"][-1]["objective"]:
             raise WrongAnswer(f"it claims {result['objective']} for an assignment worth {float(objective)}")
     except WrongAnswer as error:

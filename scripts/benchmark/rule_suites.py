@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Sequence
 
+from scripts.benchmark import bulk
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.ruled import MIXES
 from scripts.benchmark.runs import OURS, TO_THE_END, Job, as_good
@@ -44,7 +45,7 @@ def makespan(bench: Bench) -> Section:
 
 
 def packings(bench: Bench) -> Section:
-    """Four public sets with like agents, for 5 s."""
+    """Four public sets with like agents, for 5 s, and five generated packings of 100,000 items, for 30 s."""
     texts, targets = [], list[Target]()
     for family, (misses, proofs) in PACKINGS.items():
         names = _listed(bench, f"{family}/")
@@ -52,7 +53,21 @@ def packings(bench: Bench) -> Section:
         texts.append(text)
         targets.append(at_least(f"{family}: at the known value", len(names) - misses, sum(x <= 0 for x in above)))
         targets.append(at_least(f"{family}: proved", proofs, proved))
-    return Section("Packings", "\n\n".join(texts), targets)
+    text, bulk_targets = _bulk_packings(bench)
+    return Section("Packings", "\n\n".join([*texts, text]), targets + bulk_targets)
+
+
+def _bulk_packings(bench: Bench) -> tuple[str, list[Target]]:
+    """No other solver takes part, since a model with a variable for each pair would have billions."""
+    rows, targets = [], list[Target]()
+    for name in bench.chosen(f"bulk/{name}" for name in bulk.NAMES):
+        run = bench.run(name, 30, variant=TO_THE_END)
+        objective = run.at(30 * bench.scale)
+        above = None if objective is None or not run.bound else 100 * (objective / run.bound - 1)
+        targets.append(at_most(f"{name}: % above our bound", 0.1, above))
+        targets.append(at_most(f"{name}: MB a rank", 1000, run.peak_megabytes))
+        rows.append([name.partition("/")[2], objective, run.bound, above, run.seconds, run.peak_megabytes])
+    return table(["100,000 items", OURS, "Our bound", "% above", "Seconds", "MB a rank"], rows), targets
 
 
 def reviewers(bench: Bench) -> Section:

@@ -61,10 +61,12 @@ def load(packing: Packing, tasks: Longs, agents: Longs) -> int:
     for task in tasks:
         holder = as_int(packing.holder[task])
         _link(packing, task, holder if holder != out and _fits(packing, task, holder) else out)
-    packing.first[out] = END
+    packing.first[out], item, place = END, -1, 0
     for task in tasks:
         if packing.holder[task] == out:
-            place = 0
+            # A task has no room at the agents that the like one before it passed over.
+            item, place = packing.item[task], place if packing.item[task] == item else 0
+            work -= 3 * place
             while place < len(agents) and not _fits(packing, task, agents[place]):
                 place += 1
             _link(packing, task, agents[place] if place < len(agents) else out)
