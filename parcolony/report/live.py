@@ -7,7 +7,7 @@ import os
 import sys
 from typing import TextIO, cast
 
-from rich.console import Console
+from rich.console import Console, Group, RenderableType
 from rich.file_proxy import FileProxy
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -63,7 +63,7 @@ class StatusLine:
             self._undo.close()
 
 
-def _status(progress: Progress, limits: Limits) -> Table:
+def _status(progress: Progress, limits: Limits) -> RenderableType:
     shares = [progress.seconds / limits.time_limit] if limits.time_limit else []
     shares += [progress.iterations / limits.iterations] if limits.iterations else []
     done = min(max(shares, default=0), 1)
@@ -78,10 +78,11 @@ def _status(progress: Progress, limits: Limits) -> Table:
         (number(progress.objective), "bold"),
         f"  bound {number(progress.bound)}  gap ",
         (percent(progress.gap), "bold"),
-        f"  {proof_progress(progress)}".rstrip(),
         no_wrap=True,
         overflow="ellipsis",
     )
     row = Table.grid(padding=(0, 1))
     row.add_row(ProgressBar(total=1 if shares else None, completed=done, width=BAR_WIDTH), text)
-    return row
+    if not (proof := proof_progress(progress)):
+        return row
+    return Group(row, Text(proof, no_wrap=True, overflow="ellipsis"))

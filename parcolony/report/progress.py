@@ -9,7 +9,7 @@ from parcolony.model.result import Progress
 from parcolony.model.settings import Settings
 from parcolony.model.state import Limits
 from parcolony.report.terminal import open_terminal
-from parcolony.report.wording import duration, number, percent, proof_progress
+from parcolony.report.wording import duration, number, percent, proof_left, proof_progress
 from parcolony.run.observer import Observer
 
 if TYPE_CHECKING:
@@ -60,6 +60,8 @@ class Display(Observer):
     def closed(self) -> None:
         if self._latest.bound != self._shown.bound:
             self._row(self._latest, "bound")
+        if self._limits.prove and self._latest.gap != 0 and (left := proof_left(self._latest.proof)):
+            self._print(f"Still {left}")
         if self._status_line:
             self._status_line.close()
 

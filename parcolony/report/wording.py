@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.names import counted
 from parcolony.model.numbers import LAST_EXACT
+from parcolony.model.outlook import Outlook
 from parcolony.model.result import Progress, Result, first_best
 
 MISSING = "-"
@@ -16,6 +17,7 @@ PARTS = {"pairs": "pairs", "fixed_costs": "fixed costs", "overtime": "overtime",
 
 CHOICES = ("first", "second", "third")
 
+PROVED = ("optimal", "infeasible")
 STATUSES = {
     "optimal": "optimal (proved)",
     "feasible": "feasible (not proved optimal)",
@@ -125,8 +127,46 @@ def facts(result: Result) -> list[tuple[str, str]]:
 
 
 def proof_progress(progress: Progress) -> str:
-    """Empty between two searches."""
-    if progress.searched is None:
+    """Empty until the first search."""
+    parts = []
+    if progress.searched is not None:
+        goal = "that nothing fits" if progress.next_bound is None else number(progress.next_bound)
+        share = f": {min(math.floor(1000 * progress.searched), 999) / 10:g}%" if progress.searched else ""
+        parts.append(f"proving {goal}{share}")
+    if left := proof_left(progress.proof):
+        parts.append(left)
+    return "; ".join(parts)
+
+
+def proof_left(outlook: Outlook | None) -> str:
+    """Empty while nothing is known, and once nothing is left."""
+    if outlook is None or (left := outlook.core_seconds_left) is None or not left.likely:
         return ""
-    goal = "that nothing fits" if progress.next_bound is None else number(progress.next_bound)
-    return f"proving {goal}: {min(math.floor(1000 * progress.searched), 999) / 10:g}%"
+    unit, seconds = _core_unit(left.likely)
+    low, likely, high, _ = map(_roughly, left.times(1 / seconds))
+    ranks = _roughly(outlook.useful_ranks or 1)
+    return f"{likely} {unit} to a proof ({low} to {high}), on {'1 rank' if ranks == '1' else f'up to {ranks} ranks'}"
+
+
+def proof_facts(result: Result, outlook: Outlook | None) -> list[tuple[str, str]]:
+    """What a checkpoint adds to the headline of its result."""
+    if outlook is None or result.status in PROVED:
+        return []
+    rows = [("Open subtrees", f"{outlook.open_subtrees:,}")] if outlook.open_subtrees else []
+    if not (words := proof_left(outlook)) or (left := outlook.core_seconds_left) is None:
+        return [*rows, ("Work left", "not known: the searches so far do not show how they grow")] if rows else []
+    rows.append(("Work left", words))
+    if result.feasible and left.if_optimal > left.likely:
+        unit, seconds = _core_unit(left.if_optimal)
+        rows.append(("", f"{_roughly(left.if_optimal / seconds)} {unit} if no better plan turns up"))
+    return rows
+
+
+def _core_unit(seconds: float) -> tuple[str, int]:
+    return ("core-seconds", 1) if seconds < 360 else ("core-hours", 3600)
+
+
+def _roughly(amount: float) -> str:
+    """To two digits, since it is an estimate."""
+    rounded = float(f"{amount:.2g}")
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e7 else f"{rounded:.2g}"

@@ -1,19 +1,23 @@
 """A rank's prover within a run: its step in each iteration, and the subtrees that change hands after each exchange."""
 
 import math
+import time
 
 from parcolony.cluster.world import World
 from parcolony.model.instance import Instance, Plan, best_of
+from parcolony.model.outlook import Outlook
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.state import RunState
+from parcolony.model.work import iteration_work
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.peak import PeakProver
-from parcolony.relaxation.proof.prover import Finding, Prover
+from parcolony.relaxation.proof.prover import Finding, Prover, Searching
 from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report
 from parcolony.run.remarks import log
 from parcolony.run.route import Route
 
 SURELY_IDLE = 3  # exchanges, by which time a proof that succeeded has ended the run
+UNTIMED = 3  # exchanges, before which an iteration may still be loading its kernels
 
 
 class Proving:
@@ -23,7 +27,9 @@ class Proving:
         assert state.prices is not None
         self._world, self._state, self._tasks = world, state, instance.tasks
         known, prove = (instance, state.prices, proof), state.limits.prove
-        self._idle_exchanges = 0
+        self._idle_exchanges = self._exchanges = 0
+        self._timed_from = 0.0
+        self._usual_seconds = state.outlook.iteration_seconds if state.outlook else iteration_work(instance) / 1e9
         self._prover: Prover | PeakProver | None = None
         if route.tree and not instance.peak:
             self._prover = Prover(*known, is_root=world.is_root, may_solve=route.branches, prove=prove)
@@ -37,6 +43,10 @@ class Proving:
     def bound(self) -> float:
         """One that holds whatever the other ranks have left to search."""
         return self._state.bound if self._diver is None else max(self._state.bound, self._diver.bound)
+
+    @property
+    def searching(self) -> Searching | None:
+        return self._prover.searching if isinstance(self._prover, Prover) else None
 
     def step(self, incumbent: Plan | None) -> Finding:
         """Only rank 0 answers for the plans that no tree holds."""
@@ -55,11 +65,25 @@ class Proving:
         if not isinstance(prover, Prover):
             return
         prover.hear(self._state.bound, reports)
+        if world.is_root:
+            self._state.outlook = Outlook(
+                open_subtrees=int(by_name(reports)["open"].sum()),
+                iterations_left=prover.iterations_left,
+                iteration_seconds=self._time_iteration(),
+            )
         for giver, taker in hand_overs(reports):
             if world.rank == giver:
                 world.send(prover.give(), taker)
             elif world.rank == taker and (tree := world.receive(giver)) is not None:
                 prover.take(tree)
+
+    def _time_iteration(self) -> float:
+        """The mean of this attempt, with its waiting and its saves. Only the user hears of it."""
+        self._exchanges += 1
+        if self._exchanges > UNTIMED:
+            return (time.monotonic() - self._timed_from) / (self._exchanges - UNTIMED)
+        self._timed_from = time.monotonic()
+        return self._usual_seconds
 
     def _warn_if_over(self, reports: Reports) -> None:
         state = self._state

@@ -1,5 +1,6 @@
 """How much of a rank's work goes to the proof. Whatever it takes, the ants lose."""
 
+import math
 from typing import NamedTuple
 
 from parcolony.model.arrays import State
@@ -19,6 +20,8 @@ USUAL = Eagerness(0.5, 20_000, 0.15e9)
 EAGER = Eagerness(0.75, 50_000, 6e9)  # for problems on which branching finds better plans than the ants do
 LEAST_SHARE, MOST_SHARE = 0.04, 0.9
 SLICE = 0.25  # of an iteration: less credit is saved up, since each spell of the proof has overheads
+PATIENCE = 20  # a proof is within reach if it should take no more than this many times the run so far
+UNKNOWN_REACH = 0.25  # while nothing says how long it should take
 
 ACCOUNT = named_numbers("credit", "spent", "iterations", "last_gain", "overload", "cost")
 
@@ -39,9 +42,20 @@ class Budget:
         return float(self._account["credit"])
 
     @property
-    def run_work(self) -> float:
-        """All that this rank has done so far."""
-        return float(self._account["iterations"]) * self._iteration_work
+    def has_gained(self) -> bool:
+        """Whether the run has beaten the plan that it began with."""
+        return bool(self._account["last_gain"] > 1)
+
+    def reach(self, work_left: float | None, ranks: int) -> float:
+        if work_left is None:
+            return UNKNOWN_REACH
+        within_reach = PATIENCE * ranks * float(self._account["iterations"]) * self._iteration_work
+        return 1.0 if work_left <= within_reach else math.sqrt(within_reach / work_left)
+
+    @property
+    def most_work(self) -> float:
+        """What an iteration gives to a proof that comes first."""
+        return MOST_SHARE * self._iteration_work
 
     def count_iteration(self, incumbent: Plan | None) -> None:
         account = self._account

@@ -6,13 +6,14 @@ floor is the least cost of a plan that it has still to look for, so the least of
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from parcolony.model.arrays import Floats, State
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.load_rules import may_idle
+from parcolony.model.outlook import Forecast
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.certificate.scribe import Scribe
@@ -20,14 +21,18 @@ from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.patterns.scope import needs_patterns
 from parcolony.relaxation.proof.budget import EAGER, USUAL, Budget
 from parcolony.relaxation.proof.depth_first import FOUND
+from parcolony.relaxation.proof.forecast import forecast
+from parcolony.relaxation.proof.growth import Growth, fit_growth, note_work, tallied_work
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.root import Root
-from parcolony.relaxation.proof.sharing import OFFERS, by_name, idle_report, pseudo_costs_shape, searching
+from parcolony.relaxation.proof.sharing import OFFERS, by_name, idle_report, pseudo_costs_shape
 from parcolony.relaxation.proof.tree import Tree
 from parcolony.relaxation.state import named_numbers, record
 
 FAN_WORK = 1_000_000  # between two splits, while a rank fans out its search
+REFIT = 1.03  # the growth is fitted anew each time that the searches' work has grown by this factor
 
+FIT = named_numbers("tallied", *Growth._fields)  # the slope is 0 if there is no fit
 HEARD = named_numbers("bound", "reach", "idle")  # `idle` counts ranks
 
 
@@ -36,6 +41,13 @@ class Finding(NamedTuple):
     plan: Plan | None  # feasible, and better than the incumbent; it is given only once
     work: int
     report: Reports
+
+
+class Searching(NamedTuple):
+    """The search that will raise the bound next."""
+
+    cutoff: float
+    done: float  # a share of its work
 
 
 class Prover:
@@ -60,14 +72,22 @@ class Prover:
         self._trees = [Tree(self._relaxation, state) for state in proof.trees]
         eagerness = EAGER if eager or (may_solve and _favours_branching(instance)) else USUAL
         self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
-        self._pseudo_costs = proof.notes.setdefault("pseudo_costs", np.zeros(pseudo_costs_shape(instance.tasks)))
-        self._learnt = proof.notes.setdefault("learnt", np.zeros_like(self._pseudo_costs))  # this rank's part of them
+        self._pseudo_costs = _pseudo_costs(proof.notes, "pseudo_costs", instance.tasks)
+        self._learnt = _pseudo_costs(proof.notes, "learnt", instance.tasks)  # this rank's part of them
+        self._fit = record(proof.notes, "fit", FIT)
         self._found: Plan | None = None
+        self.searching: Searching | None = None  # on rank 0, as of the last exchange
+        self._forecast: Forecast | None = None
 
     @property
     def is_idle(self) -> bool:
         """Whether it has nothing to do, unless it is given a tree."""
         return not self._trees and (self._root is None or self._root.is_done(self._wanted()))
+
+    @property
+    def iterations_left(self) -> Forecast | None:
+        """On rank 0: summed over the ranks, were the proof to come first."""
+        return self._forecast and self._forecast.times(1 / self._budget.most_work)
 
     def step(self, incumbent: Plan | None, elsewhere: Plan | None = None) -> Finding:
         """Do this iteration's share of the work. The same state and incumbent always give the same finding.
@@ -96,14 +116,16 @@ class Prover:
         ranks, root = by_name(reports), self._root
         self._heard["bound"] = max(self._heard["bound"], bound)
         self._heard["idle"] = np.count_nonzero(ranks["busy"] == 0)
-        self._pseudo_costs[:] = reports.pseudo_costs
+        self._pseudo_costs[: len(reports.pseudo_costs)] = reports.pseudo_costs
+        self._refit(int(np.count_nonzero(ranks["open"])))
         if root is None:
             self._heard["reach"] = ranks["reach"][0]
             return
         root.note_work(ranks["work"][1:].sum())
         root.note_bound(bound)
-        done = 0.0 if (search := searching(reports)) is None else search.done
-        self._heard["reach"] = root.reach(self._proof.least, done, len(ranks) * self._budget.run_work)
+        self._look_ahead(root, ranks[ranks["open"] > 0])
+        known = self._forecast if self._proof.least < math.inf else None
+        self._heard["reach"] = self._budget.reach(known and known.if_optimal, len(ranks))
 
     def give(self) -> State | None:
         """Part with the largest subtree that can be spared. From now on, its floor is the taker's to report."""
@@ -125,6 +147,28 @@ class Prover:
     def _patterns(self) -> Patterns | None:
         is_needed = needs_patterns(self._instance) and self._scribe is None
         return Patterns(self._relaxation, self._proof.notes) if is_needed else None
+
+    @property
+    def _growth(self) -> Growth | None:
+        return Growth(*self._fit.item()[1:]) if self._fit["slope"] else None
+
+    def _refit(self, trees: int) -> None:
+        """All ranks have the same tally, and so the same fit."""
+        if (work := tallied_work(self._pseudo_costs)) > REFIT * self._fit["tallied"]:
+            self._fit["tallied"] = work
+            for name, value in zip(Growth._fields, fit_growth(self._pseudo_costs, trees) or (), strict=False):
+                self._fit[name] = value
+
+    def _look_ahead(self, root: Root, holders: Any) -> None:
+        """`holders` are the reports of the ranks that have trees."""
+        growth, wanted, self._forecast, self.searching = self._growth, self._wanted(), None, None
+        if growth is not None and root.can_end(wanted):
+            done, is_given = tallied_work(self._pseudo_costs), not self._budget.has_gained
+            self._forecast = forecast(growth, holders["gap"], root.last_gap(wanted), done, is_given=is_given)
+        if len(holders):
+            lowest = holders[holders["floor"] == holders["floor"].min()]
+            left = math.inf if growth is None else float(growth.work_at(lowest["gap"]).sum())
+            self.searching = Searching(float(lowest["cutoff"].min()), root.search_work / (root.search_work + left))
 
     def _wanted(self) -> float:
         return self._scale.wanted(self._proof.least)
@@ -150,7 +194,7 @@ class Prover:
         root = self._root
         assert root is not None
         if root.is_branching:
-            self._keep([tree := root.next_search(self._wanted(), self._heard["bound"])])
+            self._keep([tree := root.next_search(self._wanted(), self._heard["bound"], self._growth)])
             if self._scribe is not None:
                 self._scribe.note_search(root.live, tree.live, tree.place, tree.multipliers)
             return tree.planting_work
@@ -170,6 +214,7 @@ class Prover:
             other = tree.split()
             trees, work = sorted([*trees, other], key=lambda each: -each.gaps()[0]), work + other.planting_work
         self._keep(trees)
+        note_work(self._pseudo_costs, work)
         if self._root is not None:
             self._root.note_work(work)
             if tree.is_exhausted:
@@ -193,11 +238,16 @@ class Prover:
     def _lowest(self) -> list[Tree]:
         return [tree for tree in self._trees if tree.place["floor"] == self._trees[0].place["floor"]]
 
+    def _gaps(self, tree: Tree) -> Floats:
+        """In grains. A tree hears of a better incumbent only when it is next searched."""
+        gaps: Floats = (tree.gaps() - max(tree.place["cutoff"] - self._wanted(), 0)) / tree.place["grain"]
+        return gaps
+
     def _offers(self) -> list[tuple[float, Tree]]:
         """The gap of each open branch of the lowest search, but for the one at hand, the widest first."""
         offers = []
         for tree in self._lowest():
-            gaps = tree.gaps()[:-1] if tree is self._trees[0] else tree.gaps()
+            gaps = self._gaps(tree)[: -1 if tree is self._trees[0] else None]
             offers += [(gap, tree) for gap in np.minimum.accumulate(gaps[:OFFERS]).tolist()]
         return sorted(offers, key=lambda offer: -offer[0])[:OFFERS]
 
@@ -207,11 +257,18 @@ class Prover:
         fields["busy"], fields["work"], fields["reach"] = not self.is_idle, work, self._heard["reach"]
         if lowest := self._lowest():
             fields["floor"], fields["cutoff"] = lowest[0].place["floor"], lowest[0].place["cutoff"]
-            fields["open"] = sum(tree.open_share for tree in lowest)
-            fields["gap"] = max(tree.gaps()[0] for tree in lowest)
+            gaps, growth = np.concatenate([self._gaps(tree) for tree in self._trees]), self._growth
+            fields["open"], fields["gap"] = len(gaps), gaps.max() if growth is None else growth.gap_of_all(gaps)
             offers = [gap for gap, _ in self._offers()]
             fields["offers"][: len(offers)] = offers
         return report
+
+
+def _pseudo_costs(notes: State, key: str, tasks: int) -> Floats:
+    """Those of format 2 lack the last rows, the tally of the growth."""
+    stored, whole = notes.get(key, np.zeros((0, 2))), np.zeros(pseudo_costs_shape(tasks))
+    whole[: len(stored)], notes[key] = stored, whole
+    return whole
 
 
 def _favours_branching(instance: Instance) -> bool:

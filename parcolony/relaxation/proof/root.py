@@ -12,6 +12,7 @@ from parcolony.model.arrays import Floats, Indices, State
 from parcolony.relaxation.linear.prices import typical_cost
 from parcolony.relaxation.pool import pooled
 from parcolony.relaxation.proof.depth_first import ASCENDED, EXHAUSTED
+from parcolony.relaxation.proof.growth import Growth
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.tree import PAIR_WORK, Tree
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
@@ -19,11 +20,7 @@ from parcolony.relaxation.state import named_numbers, prefixed, record, unprefix
 ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those left out caps the bound
 SHRINKAGE = 0.7  # once the incumbent leaves only this share of the ascent's pairs, it starts anew on those
 QUICK_SEARCH = 1e6  # work so small that it says nothing of how fast the searches grow
-USUAL_GROWTH = 8.0  # of the work from one search to the next, until it has been measured ...
-LEAST_GROWTH, MOST_GROWTH = 3.0, 30.0  # ... and the range in which a measure is believed
-LEAST_DONE, MOST_RISES = 1e-3, 50  # they keep the estimate of the work that is left finite
-PATIENCE = 20  # a proof is within reach if it should take no more than this many times the run so far
-UNKNOWN_REACH = 0.25  # during the ascent, and while no plan is feasible
+LEAP = 12  # a search gives way to the last one, just below the incumbent, if that takes at most so many times its work
 
 NEW, ASCENDING, BRANCHING, DONE = range(4)
 ASCENT = "ascent/"  # before the keys of its tree
@@ -37,7 +34,6 @@ LEDGER = named_numbers(
     "bound",  # when it last rose
     "work",  # of all ranks since then
     "last_work",  # what that rise took
-    "growth",  # that work over the work of the rise before
 )
 
 
@@ -50,7 +46,7 @@ class Root:
         if self._ledger["stage"] == NEW:
             pool = pooled(relaxation.instance)
             self._raise_floor(max(relaxation.linear_bound, 0.0 if pool is None else pool.bound))
-            self._ledger["horizon"], self._ledger["growth"] = self._scale.ceiling, USUAL_GROWTH
+            self._ledger["horizon"] = self._scale.ceiling
             self._ledger["stage"] = NEW if 2 * relaxation.instance.tasks <= ROOT_PAIRS else DONE
         stored = unprefixed(ASCENT, notes)
         self.ascent = Tree(relaxation, stored) if stored else None
@@ -67,6 +63,19 @@ class Root:
     @property
     def is_branching(self) -> bool:
         return bool(self._ledger["stage"] == BRANCHING)
+
+    @property
+    def search_work(self) -> float:
+        """Of all ranks, since the bound last rose."""
+        return float(self._ledger["work"])
+
+    def last_gap(self, wanted: float) -> float | None:
+        """The root's gap in the search that would end the proof, unless that has started."""
+        return None if self.is_done(wanted) else float((wanted - self._ledger["ascended"]) / self._ledger["grain"])
+
+    def can_end(self, wanted: float) -> bool:
+        """Whether the stored pairs hold every plan of interest."""
+        return bool(wanted <= self._ledger["horizon"])
 
     def is_done(self, wanted: float) -> bool:
         """Whether it has nothing more to add."""
@@ -101,17 +110,19 @@ class Root:
             ledger["stage"], ledger["bound"] = BRANCHING if self._may_solve else DONE, self.floor
             self._set_ascent(None)
 
-    def next_search(self, wanted: float, bound: float) -> Tree:
+    def next_search(self, wanted: float, bound: float, growth: Growth | None) -> Tree:
         """`bound` is one that is known to hold, and is no more than is wanted."""
         ledger, multipliers = self._ledger, self._notes["multipliers"]
         floor = max(self.floor, bound)
-        cutoff = min(max(self._scale.below(floor + ledger["rise"]), floor), wanted, ledger["horizon"])
+        cutoff, last = max(self._scale.below(floor + ledger["rise"]), floor), min(wanted, ledger["horizon"])
+        if last <= cutoff + (0 if growth is None else ledger["grain"] * math.log(LEAP) / growth.slope):
+            cutoff = last
         self._raise_floor(self._scale.above(cutoff))
         place = {"floor": floor, "cutoff": cutoff, "grain": ledger["grain"], "branches": 1, "whole": 1}
         return Tree.plant(self._relaxation, self._live_within(cutoff), multipliers, ledger["ascended"], **place)
 
     def note_work(self, work: float) -> None:
-        self._ledger["work"] += work * self.is_branching
+        self._ledger["work"] += work * (self._ledger["rise"] > 0)
 
     def note_searched(self, tree: Tree) -> None:
         """A search that no other rank had a part of needs no exchange to raise the bound."""
@@ -127,18 +138,8 @@ class Root:
         if self.is_branching and bound > ledger["bound"]:
             growth = ledger["work"] / max(ledger["last_work"], QUICK_SEARCH)
             rise = ledger["rise"] * (2 if growth < 2 else 1 if growth < 8 else 0.5)
-            ledger["rise"], ledger["growth"] = max(rise, float(self._scale.whole)), growth
+            ledger["rise"] = max(rise, float(self._scale.whole))
             ledger["bound"], ledger["last_work"], ledger["work"] = bound, ledger["work"], 0
-
-    def reach(self, least: float, done: float, run_work: float) -> float:
-        """See `Budget`. `done` is the share of the search under way, and `run_work` that of all ranks so far."""
-        ledger = self._ledger
-        if not ledger["rise"] or least == math.inf:
-            return UNKNOWN_REACH
-        growth = min(max(ledger["growth"], LEAST_GROWTH), MOST_GROWTH)
-        this_search = max(growth * ledger["last_work"], ledger["work"] / max(done, LEAST_DONE), 1.0)
-        further = min(max((least - ledger["bound"]) / ledger["rise"] - 1, 0), MOST_RISES)
-        return min(math.sqrt(PATIENCE * run_work / (this_search * growth**further)), 1.0)
 
     def _choose_pairs(self, cutoff: float) -> int:
         """Give each pair the bound that the prices imply, and start the ascent."""

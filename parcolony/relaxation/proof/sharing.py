@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcolony.model.proof import Reports
+from parcolony.relaxation.proof.growth import TALLY_ROWS
 
 LEARNT_TASKS = 1024  # further tasks share the pseudo-costs of these, which keeps the exchange small
 OFFERS = 8  # the most subtrees that a rank parts with at one exchange
@@ -19,12 +20,12 @@ REPORT = np.dtype(
     [
         ("floor", np.float64),  # of the lowest search that the rank has a part of; infinite if it has none
         ("cutoff", np.float64),  # of that search
-        ("open", np.float64),  # the share of that search which is still open on this rank
+        ("open", np.float64),  # how many open branches the rank has
         ("busy", np.float64),  # 1 unless the rank has no tree, and none to plant
         ("work", np.float64),  # in this iteration
         ("reach", np.float64),  # on rank 0: see `Budget`
-        ("gap", np.float64),  # the widest of its open branches in that search
-        ("offers", np.float64, (OFFERS,)),  # the gaps of those that it can spare, the widest first, and then -inf
+        ("gap", np.float64),  # of one subtree as large as all its open branches together
+        ("offers", np.float64, (OFFERS,)),  # the gaps of those that it can spare, widest first, then -inf
     ]
 )
 REPORT_LENGTH = REPORT.itemsize // 8
@@ -35,20 +36,13 @@ class HandOver(NamedTuple):
     taker: int
 
 
-class Searching(NamedTuple):
-    """The search that will raise the bound next."""
-
-    cutoff: float
-    done: float  # a share
-
-
 def by_name(reports: Reports) -> Any:
     """A record of type REPORT for each rank."""
     return reports.ranks.view(REPORT)[:, 0]
 
 
 def pseudo_costs_shape(tasks: int) -> tuple[int, int]:
-    return 2 + 2 * min(tasks, LEARNT_TASKS), 2
+    return 2 + 2 * min(tasks, LEARNT_TASKS) + TALLY_ROWS, 2
 
 
 def idle_report(tasks: int) -> Reports:
@@ -78,11 +72,3 @@ def hand_overs(reports: Reports) -> list[HandOver]:
         giving.add(giver)
         taking.add(taker)
     return found
-
-
-def searching(reports: Reports) -> Searching | None:
-    ranks = by_name(reports)
-    lowest = ranks[ranks["floor"] == ranks["floor"].min()]
-    if lowest["floor"][0] == math.inf:
-        return None
-    return Searching(float(lowest["cutoff"].min()), max(1 - float(lowest["open"].sum()), 0.0))

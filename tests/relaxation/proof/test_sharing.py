@@ -9,51 +9,12 @@ import pytest
 
 from parcolony.model.evaluation import evaluate
 from parcolony.model.generator import generate
-from parcolony.model.instance import best_of
-from parcolony.model.proof import Proof, Reports, merged
+from parcolony.model.proof import Reports
 from parcolony.model.standard import standardise
-from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.proof import prover, relaxed, tree
-from parcolony.relaxation.proof.prover import Prover
-from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report, searching
+from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report
+from scripts.simulated_ranks import Ranks
 from tests.oracles import brute_force, tiny_ruled_problem
-
-
-class Ranks:
-    """With `late`, each exchange is absorbed after the next iteration, as where the proof does not come first."""
-
-    def __init__(self, instance, size, late=False):
-        self.instance, self.prices, self.late = instance, capacity_prices(instance), late
-        self.bound, self.plan, self.iterations, self.handed = 0.0, None, 0, 0
-        self.proofs, self.pending = [], None
-        self.resume(size)
-
-    def resume(self, size):
-        stored = copy.deepcopy(self.proofs)
-        self.pending = self.pending if size == len(stored) else None
-        self.proofs = [merged(stored[rank::size] or [Proof()]) for rank in range(size)]
-        self.provers = [
-            Prover(self.instance, self.prices, proof, is_root=rank == 0, prove=True)
-            for rank, proof in enumerate(self.proofs)
-        ]
-
-    def iterate(self):
-        floors, plans, _, reports = zip(*(each.step(self.plan) for each in self.provers), strict=True)
-        self.bound, self.plan = max(self.bound, min(floors)), best_of(self.plan, *plans)
-        self.reports = Reports(np.vstack([each.ranks for each in reports]), sum(each[1] for each in reports))
-        self.iterations += 1
-        heard, self.pending = (self.pending, self.reports) if self.late else (self.reports, None)
-        if heard is not None:
-            for each in self.provers:
-                each.hear(self.bound, heard)
-            for giver, taker in hand_overs(heard):
-                if (given := self.provers[giver].give()) is not None:
-                    self.provers[taker].take(copy.deepcopy(given))
-                    self.handed += 1
-
-    @property
-    def is_done(self):
-        return self.bound == math.inf or self.instance.proves_optimal(self.bound, self.plan)
 
 
 @pytest.fixture
@@ -71,7 +32,7 @@ def bushy(monkeypatch):
 def with_random_stops(instance, seed):
     """Yields after each iteration. A kill goes back to the last save, and each resume has any number of ranks."""
     rng = np.random.default_rng(seed)
-    ranks = Ranks(instance, rng.integers(1, 7), late=seed % 2)
+    ranks = Ranks(instance, rng.integers(1, 7), late=bool(seed % 2))
     saved = [], None, 0.0, None
     while not ranks.is_done:
         assert ranks.iterations < 20_000, seed
@@ -118,16 +79,6 @@ def test_no_subtree_is_lost_under_rules(bushy):
             assert found == brute_force(problem), seed
             handed += ranks.handed
     assert handed > 10
-
-
-def test_the_share_of_a_search_that_is_done_never_falls():
-    ranks, seen = Ranks(standardise(generate("D", 8, 60, seed=2)), 4), []
-    while not ranks.is_done:
-        ranks.iterate()
-        seen += filter(None, [searching(ranks.reports)])
-    same_search = [(old.done, new.done) for old, new in itertools.pairwise(seen) if old.cutoff == new.cutoff]
-    assert len(same_search) > 5
-    assert all(0 <= old <= new + 1e-12 <= 1 + 1e-12 for old, new in same_search)
 
 
 def test_eight_ranks_take_far_fewer_iterations_than_one():
