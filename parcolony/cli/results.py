@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -65,15 +66,18 @@ def deliver(outcome: "Outcome", request: "Request", outputs: list[Path], as_json
     return exits.STOPPED
 
 
-def show(result: "Result", as_json: bool) -> int:
-    """Print the summary, which moves to standard error if JSON takes its place. Returns the exit status."""
+def show(result: "Result", as_json: bool, rows: Sequence[tuple[str, str]] = (), **keys: object) -> int:
+    """Print the summary, which moves to standard error if JSON takes its place. Returns the exit status.
+
+    `rows` are added to the summary's headline, and `keys` to the JSON.
+    """
     from parcolony.formats.results import result_json
     from parcolony.report.summary import summary
 
     if as_json:
-        log.info("%s", summary(result))
+        log.info("%s", summary(result, rows))
     try:
-        print(json.dumps(result_json(result)) if as_json else summary(result), flush=True)
+        print(json.dumps(result_json(result) | keys) if as_json else summary(result, rows), flush=True)
     except OSError as error:
         log.warning("could not print the result: %s", error.strerror)
         return exits.FAILURE

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+from parcolony.model.outlook import Outlook
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal[
     "optimal", "infeasible", "target", "gap", "iterations", "time_limit", "signal", "callback", "stalled", "running"
@@ -46,6 +48,8 @@ class Progress:
     next_bound, searched
         The bound that the search under way would prove, and a rough share of that search that is done. Both are None
         between searches and in a history. So is the first where the search would prove that nothing fits.
+    proof
+        What is left of the whole proof. None in a history, and where no tree search runs.
     """
 
     seconds: float
@@ -55,6 +59,7 @@ class Progress:
     found_by: Finder | None = None
     next_bound: float | None = field(default=None, metadata=PASSING)
     searched: float | None = field(default=None, metadata=PASSING)
+    proof: Outlook | None = field(default=None, metadata=PASSING, compare=False)
 
     @property
     def gap(self) -> float | None:

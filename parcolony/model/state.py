@@ -7,6 +7,7 @@ from typing import NamedTuple
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.colony import Shared
 from parcolony.model.instance import Instance, Plan, best_of
+from parcolony.model.outlook import Outlook
 from parcolony.model.problem import Problem
 from parcolony.model.proof import Reports
 from parcolony.model.result import Progress, StopReason
@@ -64,6 +65,7 @@ class RunState:
 
     # Rank 0 only.
     early: News | None = None  # found apart from the search, which never hears of it
+    outlook: Outlook | None = None  # of the proof, as of the last exchange absorbed
     history: list[Progress] = field(default_factory=list)
     resumes: list[float] = field(default_factory=list)
     explanation: tuple[str, ...] = ()

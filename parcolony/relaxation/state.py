@@ -14,7 +14,8 @@ def named_numbers(*names: str) -> np.dtype[Any]:
 
 def record(state: State, key: str, fields: np.dtype[Any]) -> Any:
     """The numbers under that key, by name. They are zero at first, and writing to them changes the state."""
-    return state.setdefault(key, np.zeros(len(fields.names or ()))).view(fields)[0]
+    count = len(fields.names or ())  # An older format may have more, which are no longer used.
+    return state.setdefault(key, np.zeros(count))[:count].view(fields)[0]
 
 
 def prefixed(prefix: str, arrays: State) -> State:

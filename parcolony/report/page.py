@@ -21,7 +21,7 @@ from parcolony.report.charts.pheromone import draw_pheromone
 from parcolony.report.charts.progress import plot_progress
 from parcolony.report.planner_tables import Listing, costs_of_tasks, worth_of_capacity
 from parcolony.report.roster import Duty, resource_titles, roster, task_names
-from parcolony.report.wording import ASSUMPTIONS, MISSING, facts, overloaded_title, printable
+from parcolony.report.wording import ASSUMPTIONS, MISSING, facts, overloaded_title, printable, proof_facts
 from parcolony.version import __version__
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -37,7 +37,8 @@ def report_page(title: str, result: Result, state: RunState | None = None, trail
     """The page of a result. A checkpoint's state and its colonies' trails add what a result does not hold."""
     duties = roster(result)
     parts = [f"<h1>{_text(title)}</h1>", f"<p>{_size(result)}</p>", "<dl>"]
-    parts += [*(f"<dt>{label}</dt><dd>{_text(value)}</dd>" for label, value in facts(result)), "</dl>"]
+    headline = facts(result) + proof_facts(result, state.outlook if state else None)
+    parts += [*(f"<dt>{label}</dt><dd>{_text(value)}</dd>" for label, value in headline), "</dl>"]
     parts += _sentences(ASSUMPTIONS, result.assumptions)
     parts += _sentences("What does not fit", first_sentences(result.explanation, MOST_SENTENCES))
     warning = "" if result.feasible else f'<p class="warning">{overloaded_title(result)}</p>'

@@ -1,5 +1,7 @@
 """The few lines that end a run."""
 
+from collections.abc import Sequence
+
 from parcolony.model.names import counted
 from parcolony.model.result import Result, first_sentences
 from parcolony.report.roster import Duty, resource_titles, roster, task_names
@@ -11,9 +13,9 @@ NAME_WIDTH = 32
 TASKS_WIDTH = 70
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, more: Sequence[tuple[str, str]] = ()) -> str:
     """The outcome in plain text: the headline, what was assumed, why nothing fits if so, and the plan if small."""
-    lines = _aligned([list(fact) for fact in facts(result)])
+    lines = _aligned([list(fact) for fact in (*facts(result), *more)])
     if result.assumptions:
         sentences = first_sentences(result.assumptions, MOST_ROWS, "assumptions")
         lines += ["", f"{ASSUMPTIONS}:", *(f"- {printable(sentence)}" for sentence in sentences)]

@@ -8,7 +8,7 @@ from typing import Any
 from parcolony.model.instance import Instance
 from parcolony.model.result import Finder, Progress, first_best
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.proof.sharing import Searching
+from parcolony.relaxation.proof.prover import Searching
 from parcolony.run.observer import Observer
 from parcolony.run.outcome import user_bound, user_objective
 from parcolony.run.stopping import Clock
@@ -62,6 +62,7 @@ class History:
             self._observer.progressed(self._with_proof(self.now()), improved)
 
     def _with_proof(self, progress: Progress) -> Progress:
+        progress = replace(progress, proof=self._state.outlook)
         if self.searching is None:
             return progress
         bound = self._instance.scale.above(self.searching.cutoff)

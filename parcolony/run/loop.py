@@ -18,7 +18,6 @@ from parcolony.model.instance import Instance, best_of, credited
 from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.proof.sharing import searching
 from parcolony.run.history import History, append_bounded
 from parcolony.run.proving import Proving
 from parcolony.run.remarks import log
@@ -142,7 +141,7 @@ class Loop:
         if state.reports is not None:
             self._proving.share_out(state.reports)
             if self.history is not None:
-                self.history.searching = searching(state.reports)
+                self.history.searching = self._proving.searching
             state.reports = None
 
     def _count(self, own: Post) -> None:

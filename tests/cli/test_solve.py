@@ -128,7 +128,7 @@ def test_a_signal_saves_and_gives_the_best_so_far():
         done = finish(job)
     assert (done.returncode, json.loads(done.stdout)["stop_reason"]) == (75, "signal")
     assert json.loads(done.stdout)["iterations"] > 0
-    assert json.loads(run(parcolony("status", "run.h5", "--json")).stdout) == json.loads(done.stdout)
+    assert json.loads(run(parcolony("status", "run.h5", "--json")).stdout).items() > json.loads(done.stdout).items()
 
 
 def test_a_signal_during_compilation_leaves_a_run_that_resumes_exactly(command, tmp_path):

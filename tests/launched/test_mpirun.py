@@ -50,7 +50,7 @@ def test_a_signal_to_the_launcher_saves_and_exits_75(tmp_path):
         job.send_signal(signal.SIGUSR1)
         done = finish(job)
     assert done.returncode == 75
-    assert json.loads(done.stdout) == json.loads(run(parcolony("status", path, "--json")).stdout)
+    assert json.loads(done.stdout).items() < json.loads(run(parcolony("status", path, "--json")).stdout).items()
 
 
 @pytest.mark.one_mpi

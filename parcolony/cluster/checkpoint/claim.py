@@ -3,7 +3,7 @@
 The claim is a small file, made exclusively. Its owner holds an flock on it and touches it every second. The flock
 settles at once whether an owner on this machine lives. Between machines it proves nothing: some file systems have
 none, some keep it to one node, and some hold it long after a node has died. There a newcomer watches for a touch.
-No two clocks are ever compared.
+No verdict rests on comparing two clocks.
 """
 
 import contextlib
@@ -101,6 +101,28 @@ class Claim:
             # If two newcomers still both get through, only the later holds the claim, and only a holder saves.
             if os.path.samestat(_fresh(self._path), seen):
                 self._path.unlink()
+
+
+def is_alive(path: Path) -> bool:
+    """Whether a run holds this claim. It only watches for a touch, so it takes no lock and changes nothing.
+
+    A live owner shows itself within a beat. The claim's age only shortens the wait for one that seems dead.
+    """
+    try:
+        if not path.is_file():
+            return False
+        seen = _fresh(path)
+        with path.open(errors="replace") as file:
+            local = file.read(LONGEST_CLAIM).partition("\n")[2] == _machine()
+        patience = 0 if local else SILENCE_SECONDS - max(time.time() - seen.st_mtime, 0)
+        deadline = time.monotonic() + max(patience, BEAT_SECONDS + DYING_SECONDS)
+        while _fresh(path).st_mtime_ns == seen.st_mtime_ns:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(POLL_SECONDS)
+    except FileNotFoundError:  # the owner has let go meanwhile
+        return False
+    return True
 
 
 def _flock(descriptor: int, kind: int = fcntl.LOCK_EX) -> bool:

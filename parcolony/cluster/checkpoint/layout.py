@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict
+from datetime import UTC, datetime
 from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,7 @@ from parcolony.cluster.checkpoint.datasets import (
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, as_typed, evaluate
 from parcolony.model.offer import as_listed, offer_of
+from parcolony.model.outlook import Outlook
 from parcolony.model.problem import (
     Problem,
     Source,
@@ -69,11 +71,14 @@ def get_version(file: Group) -> int:
 def put_state(file: Group, state: RunState) -> None:
     file.attrs["format_version"] = FORMAT_VERSION
     file.attrs["parcolony_version"] = state.version
+    file.attrs["saved_at"] = datetime.now(UTC).isoformat(timespec="seconds")
     _put_problem(file.create_group("problem"), state.problem)
     _put_incumbent(file, state)
     put_json(file, "settings", settings_values(state.settings))
     run = {name: getattr(state, name) for name in RUN_FIELDS}
     put_json(file, "run", run | {"limits": asdict(state.limits), "explanation": state.explanation})
+    if state.outlook is not None:
+        put_json(file, "outlook", asdict(state.outlook))
     put_array(file, "history", np.array([_row(moment, state.problem) for moment in state.history], HISTORY_ROW))
     if state.units is not None:
         put_array(file, "units", state.units)
@@ -102,6 +107,7 @@ class Contents:
     def __init__(self, file: Group) -> None:
         self._file = file
         self.colonies = len(file["colonies"])
+        self.saved_at: str | None = file.attrs.get("saved_at")  # formats 1 and 2 lack it
 
     @cached_property
     def starts_afresh(self) -> bool:
@@ -130,6 +136,7 @@ class Contents:
             history=[_moment(*row) for row in get_array(file, "history").tolist()],
             version=str(file.attrs["parcolony_version"]),
             units=tuple(get_array(file, "units").tolist()) if "units" in file else None,
+            outlook=Outlook.from_json(get_json(file, "outlook")) if "outlook" in file else None,
             explanation=tuple(run["explanation"]),
             **{name: run[name] for name in RUN_FIELDS if name in run},
         )

@@ -10,6 +10,7 @@ from parcolony.relaxation.knapsacks.node import Node, Subproblem
 from parcolony.relaxation.knapsacks.settling import settle
 from parcolony.relaxation.knapsacks.terms import Terms
 from parcolony.relaxation.proof.branching import NO_ADVICE, backtrack, branch, learn
+from parcolony.relaxation.proof.growth import note_fall
 from parcolony.relaxation.proof.pace import Ascent
 from parcolony.relaxation.proof.recording import Record, is_full, note_branched, note_closed, on_grid
 from parcolony.relaxation.proof.search import Search
@@ -69,6 +70,7 @@ def explore(
             if finished or closed:
                 place.value = value  # the penalties count from this very number
                 learn(search, pseudo_costs)
+                note_fall(search, pseudo_costs)
             else:
                 climb(sub, node, search, pace, value)
                 cost, spent = complete(sub, node, terms)
