@@ -97,7 +97,7 @@ class Run:
         """Whether the run is saved, or need not be."""
         self.state.seconds = self._clock.seconds
         colony = self._colony or Colony.unstarted()
-        return self._checkpoint is None or self._checkpoint.save(self.state, colony, self._proof)
+        return self._checkpoint is None or self._world.broadcast(self._checkpoint.save(self.state, colony, self._proof))
 
     def give_up(self) -> None:
         """End without the other ranks, with the best that was heard of."""

@@ -71,9 +71,9 @@ def test_a_save_that_fails_half_way_leaves_no_rank_waiting(ranks, path, room):
         first = checkpoint.save(made_up_state(1), colony, made_up_proof())
         if ranks.is_root:
             resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
-        second = checkpoint.save(made_up_state(2), colony, made_up_proof())
+        second = ranks.broadcast(checkpoint.save(made_up_state(2), colony, made_up_proof()))
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
-        kept = read_state(path).iterations
+        kept = ranks.on_root(lambda: read_state(path).iterations)
         third = checkpoint.save(made_up_state(3), colony, made_up_proof())
     assert (first, second, kept, third) == (True, False, 1, True)
 

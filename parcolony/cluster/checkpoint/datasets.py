@@ -26,10 +26,17 @@ def put_array(group: Group, name: str, values: ArrayLike, deflation: int | None 
     if array.size == 0:
         group.create_dataset(name, array.shape, array.dtype)
         return
-    chunks = array.shape if array.nbytes <= LARGEST_CHUNK_BYTES else True
-    dataset = group.create_dataset(name, data=array, chunks=chunks, fletcher32=True, compression=deflation)
+    dataset = group.create_dataset(name, data=array, chunks=_chunk_of(array), fletcher32=True, compression=deflation)
     if np.ndim(values) == 0:
         dataset.attrs["scalar"] = 1
+
+
+def _chunk_of(array: NDArray[Any]) -> tuple[int, ...]:
+    """As large as allowed. h5py would choose hundreds of small chunks, which compress and copy badly."""
+    chunk = np.array(array.shape)
+    while chunk.prod() * array.itemsize > LARGEST_CHUNK_BYTES and chunk.max() > 1:
+        chunk[chunk.argmax()] -= chunk.max() // 2
+    return tuple(chunk.tolist())
 
 
 def get_array(group: Group, name: str) -> NDArray[Any]:

@@ -78,15 +78,17 @@ class Checkpoint:
         return (own[0][0], merged(proof for _, proof in own)) if own else (None, Proof())
 
     def save(self, state: RunState, colony: Colony, proof: Proof) -> bool:
-        """Whether the run was saved. A failure warns, and leaves the last good file as it was."""
-        saved = False
-        if self._world.is_root:
-            others = self._world.collect()
-            saved = self._try_to_write(state, itertools.chain([(colony, proof)], others))
-            deque(others, maxlen=0)  # ranks that are still waiting to send must not wait for ever
-        else:
+        """On rank 0, whether the run was saved. A failure warns, and leaves the last good file as it was.
+
+        The other ranks return as soon as rank 0 has their part, and so do not wait for the disk.
+        """
+        if not self._world.is_root:
             self._world.hand_in(parcels.pack(colony, proof))
-        return bool(self._world.broadcast(saved))
+            return True
+        others = self._world.collect()
+        saved = self._try_to_write(state, itertools.chain([(colony, proof)], others))
+        deque(others, maxlen=0)  # ranks that are still waiting to send must not wait for ever
+        return saved
 
     def add_best(self, found: RunState) -> bool:
         """Whether the file holds the best plan of a run whose ranks are dead. One process on its own calls this.
