@@ -46,7 +46,7 @@ class Shared:
 
 
 class Division(NamedTuple):
-    """How the ranks share the incumbent in one iteration. Rank r rebuilds part r modulo their number."""
+    """How the ranks share the incumbent in one iteration. Each rank rebuilds one part."""
 
     parts: int
     of_agent: Indices  # as the method numbers them

@@ -48,15 +48,23 @@ class Proving:
     def searching(self) -> Searching | None:
         return self._prover.searching if isinstance(self._prover, Prover) else None
 
-    def step(self, incumbent: Plan | None) -> Finding:
+    def step(self, incumbent: Plan | None, portion: float = 1.0) -> Finding:
         """Only rank 0 answers for the plans that no tree holds."""
         finding = Finding(0.0 if self._world.is_root else math.inf, None, 0, idle_report(self._tasks))
-        if self._prover is not None:
+        if isinstance(self._prover, Prover):
+            finding = self._prover.step(incumbent, portion=portion)
+        elif self._prover is not None:
             finding = self._prover.step(incumbent)
         if self._diver is None:
             return finding
         bound, plan, work = self._diver.step(best_of(incumbent, finding.plan), self._state.bound)
         return Finding(max(finding.floor, bound), plan or finding.plan, finding.work + work, finding.report)
+
+    def go_on(self, work: int) -> tuple[bool, Plan | None]:
+        """Overtime for the tree search. Returns whether it had anything to do, and a better plan if it found one."""
+        if not isinstance(self._prover, Prover) or self._prover.is_idle:
+            return False, None
+        return True, self._prover.go_on(work)
 
     def share_out(self, reports: Reports) -> None:
         """Every rank calls this between the same two iterations, so each exchange counts each subtree exactly once."""

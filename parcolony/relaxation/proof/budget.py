@@ -63,14 +63,14 @@ class Budget:
         if incumbent is not None and incumbent[:2] != (account["overload"], account["cost"]):
             account["last_gain"], account["overload"], account["cost"] = account["iterations"], *incumbent[:2]
 
-    def earn(self, pairs: int, reach: float) -> bool:
+    def earn(self, pairs: int, reach: float, portion: float = 1.0) -> bool:
         """Add this iteration's share, and say whether to spend now."""
         account, eagerness = self._account, self._eagerness
         stale = 1 - account["last_gain"] / account["iterations"]
         share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * (1 if self._prove else stale * reach)
         if pairs <= eagerness.pairs and account["spent"] < eagerness.work:
             share = max(share, eagerness.share)
-        account["credit"] = min(self.credit, SLICE * self._iteration_work) + share * self._iteration_work
+        account["credit"] = min(self.credit, SLICE * self._iteration_work) + portion * share * self._iteration_work
         return share >= SLICE or self.credit >= SLICE * self._iteration_work
 
     def spend(self, work: float) -> None:

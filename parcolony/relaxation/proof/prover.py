@@ -78,6 +78,7 @@ class Prover:
         self._found: Plan | None = None
         self.searching: Searching | None = None  # on rank 0, as of the last exchange
         self._forecast: Forecast | None = None
+        self._overtime = 0
 
     @property
     def is_idle(self) -> bool:
@@ -89,27 +90,31 @@ class Prover:
         """On rank 0: summed over the ranks, were the proof to come first."""
         return self._forecast and self._forecast.times(1 / self._budget.most_work)
 
-    def step(self, incumbent: Plan | None, elsewhere: Plan | None = None) -> Finding:
+    def step(self, incumbent: Plan | None, elsewhere: Plan | None = None, *, portion: float = 1.0) -> Finding:
         """Do this iteration's share of the work. The same state and incumbent always give the same finding.
 
-        Where the ants search another instance, their best plan `elsewhere` shows whether they still gain.
+        Where the ants search another instance, their best plan `elsewhere` shows whether they still gain. A slow rank
+        does only a `portion` of each iteration.
         """
-        proof, budget, self._found, work = self._proof, self._budget, None, 0
+        proof, budget, self._found = self._proof, self._budget, None
         budget.count_iteration(incumbent or elsewhere)
         if incumbent is not None and incumbent.feasible:
             proof.least = min(proof.least, incumbent.cost)
         self._keep(self._trees)
-        known = self._pseudo_costs.copy()
-        spending = not self.is_idle and budget.earn(self._pairs_at_hand(), self._heard["reach"])
-        while spending and budget.credit > 0 and not self.is_idle:
-            spent = self._search(self._trees[0]) if self._trees else self._go_on_at_root()
-            budget.spend(spent)
-            work += spent
-        self._learnt += self._pseudo_costs - known
+        spending = not self.is_idle and budget.earn(self._pairs_at_hand(), self._heard["reach"], portion)
+        work = self._spend_credit() if spending else 0
+        report, self._overtime = self._report(work + self._overtime), 0
         if self._root is not None and self._root.is_done(self._wanted()):
             self._root.forget()
         is_news = self._may_solve and self._found is not None and self._found.beats(incumbent)
-        return Finding(self._floor(), self._found if is_news else None, work, self._report(work))
+        return Finding(self._floor(), self._found if is_news else None, work, report)
+
+    def go_on(self, work: int) -> Plan | None:
+        """Do this much beyond the budget, which the next step reports. Returns a better plan, if it found one."""
+        self._found = None
+        self._budget.spend(-work)
+        self._overtime += self._spend_credit()
+        return self._found if self._may_solve else None
 
     def hear(self, bound: float, reports: Reports) -> None:
         """Take in an exchange."""
@@ -189,6 +194,15 @@ class Prover:
     def _pairs_at_hand(self) -> int:
         tree = self._trees[0] if self._trees else self._root and self._root.ascent
         return len(tree.live) if tree else len(self._instance.pairs.cost)
+
+    def _spend_credit(self) -> int:
+        known, work = self._pseudo_costs.copy(), 0
+        while self._budget.credit > 0 and not self.is_idle:
+            spent = self._search(self._trees[0]) if self._trees else self._go_on_at_root()
+            self._budget.spend(spent)
+            work += spent
+        self._learnt += self._pseudo_costs - known
+        return work
 
     def _go_on_at_root(self) -> int:
         root = self._root
