@@ -17,6 +17,30 @@ def tiny_packing(seed):
     return Problem(cost, np.repeat(size, 4, axis=1), capacity, **rules)
 
 
+def tiny_knapsacks(seed):
+    """Three unlike agents, with tasks that are required, optional or better left out, and sometimes fixed costs."""
+    rng = np.random.default_rng(seed)
+    resources, unit = rng.integers(1, 3), rng.choice([1, 0.1, np.pi])
+    size, capacity = rng.integers(0, 9, (resources, 1, 6)), rng.integers(5, 13, (resources, 3))
+    cost = np.where(rng.random((3, 6)) < rng.choice([0, 0.2]), np.nan, rng.integers(0, 9, 6)) * unit
+    left_out = np.where(rng.random(6) < 0.2, np.nan, rng.integers(3, 30, 6)) * unit
+    fixed = rng.integers(0, 9, 3) * (seed % 2)
+    return Problem(cost, np.repeat(size, 3, axis=1), capacity, unassigned_cost=left_out, fixed_cost=fixed)
+
+
+def exact_fill(tasks, agents, seed):
+    """Knapsacks that all but two of the tasks fill to the last unit. A task earns its weight, of up to six digits."""
+    rng = np.random.default_rng(seed)
+    weight = np.exp(rng.uniform(np.log(5e3), np.log(7e5), tasks)).astype(int)
+    capacity = np.bincount(np.arange(tasks - 2) % agents, weight[2:])
+    return Problem(np.tile(weight, (agents, 1)), weight, capacity, maximize=True, unassigned_cost=0)
+
+
+def colouring(tasks, edges):
+    """The fewest bins, where the two tasks of an edge cannot share one: each edge is a resource."""
+    return packing(np.array([np.isin(np.arange(tasks), edge) * 1 for edge in edges]), tasks, 1, fixed_cost=1)
+
+
 def triplets(bins, seed=0, resources=1):
     """Sizes, resource × item, that fill so many bins of 1,000 exactly, three to a bin (as Falkenauer made them)."""
     rng = np.random.default_rng(seed)

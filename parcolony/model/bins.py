@@ -1,11 +1,10 @@
-"""A packing: each task weighs and costs the same at all its agents, and the agents come in a few kinds.
+"""A packing: each task weighs and costs the same at all its agents, which come in a few kinds or may leave tasks out.
 
-What is left to minimise is the fixed costs, or the peak load, or nothing. Prices and messages cannot tell like agents
-apart, so such an instance is better seen as kinds of item in kinds of bin.
+What is left to minimise is the fixed costs and the tasks left out, or the peak load, or nothing. Prices and messages
+cannot tell such agents apart, so such an instance is better seen as kinds of item in kinds of bin.
 """
 
 import functools
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +28,11 @@ class Bins:
     capacity: Longs  # bin × resource
     fixed_cost: Floats  # for each bin
     allowed: Flags  # bin × item
+    left_out: Floats  # for each item, the cost of leaving out one of its tasks; infinite if they are required
+
+    @functools.cached_property
+    def has_optional(self) -> bool:
+        return bool(np.isfinite(self.left_out).any())
 
     @functools.cached_property
     def demand(self) -> Longs:
@@ -37,6 +41,14 @@ class Bins:
     @functools.cached_property
     def supply(self) -> Longs:
         return np.bincount(self.bin_of)
+
+    @functools.cached_property
+    def families(self) -> list[Longs]:
+        """The bins that differ only in the capacity of a sole resource. One knapsack table serves a whole family."""
+        if self.size.shape[1] > 1:
+            return list(np.arange(len(self.capacity))[:, None])
+        first, family = like_rows(self.allowed | (self.capacity < self.relaxed_size.T))
+        return [np.flatnonzero(family == each) for each in range(len(first))]
 
     @functools.cached_property
     def importance(self) -> Floats:
@@ -49,30 +61,34 @@ class Bins:
 
 def bins_of(instance: Instance) -> Bins | None:
     """None unless the instance is a packing."""
-    pairs, load = instance.pairs, instance.load
+    pairs, load, real = instance.pairs, instance.load, instance.real_agents
     like = np.arange(instance.agents) if instance.first_like is None else instance.first_like
     having_pairs, like = np.unique(like, return_inverse=True)
-    shape = len(having_pairs), instance.tasks
+    having_pairs = having_pairs[having_pairs < real]
     has_other_rules = instance.has_lists or load.least_if_used.any() or (load.free < instance.capacity).any()
-    if has_other_rules or instance.agents > instance.real_agents or pairs.cost.any():
+    if has_other_rules or instance.agents > real + (not instance.peak):
         return None
-    is_sparse = len(pairs.cost) < LEAST_ALLOWED * math.prod(shape) and not instance.by_kinds
+    is_sparse = len(pairs.cost) < LEAST_ALLOWED * real * instance.tasks and not instance.by_kinds
     if is_sparse or not np.diff(pairs.start).all():
+        return None
+    last = pairs.start[1:] - 1  # the spare agent's pair is a task's last
+    left_out = np.where(pairs.agent[last] == real, pairs.cost[last], np.inf)
+    if ((pairs.cost > 0) & (pairs.agent < real) & (left_out > 0)[pairs.task]).any():
         return None
     if (common := in_common_units(instance)) is None:
         return None
     size, capacity, rounding = common
-    allowed = np.zeros(shape, bool)
-    allowed[like[pairs.agent], pairs.task] = True
+    allowed = np.zeros((len(having_pairs) + 1, instance.tasks), bool)
+    allowed[like[pairs.agent], pairs.task] = pairs.cost == 0  # any other task is better left out
     capacity, fixed = capacity.T[having_pairs], load.fixed[having_pairs]
-    agents, bin_of = like_rows(capacity, fixed[:, None], np.packbits(allowed, axis=1))
-    if 2 * len(agents) > instance.agents:
+    agents, bin_of = like_rows(capacity, fixed[:, None], np.packbits(allowed[:-1], axis=1))
+    if 2 * len(agents) > real == instance.agents:
         return None
-    tasks, item_of = like_rows(size.T, allowed[agents].T)
+    tasks, item_of = like_rows(size.T, allowed[agents].T, left_out[:, None])
     size = size.T[tasks]
     relaxed = np.maximum(size - rounding, 0)
     allowed = allowed[agents].take(tasks, axis=1)  # indexing would order it by column, and kernels be compiled anew
-    return Bins(item_of, bin_of[like], size, relaxed, capacity[agents], fixed[agents], allowed)
+    return Bins(item_of, bin_of[like[:real]], size, relaxed, capacity[agents], fixed[agents], allowed, left_out[tasks])
 
 
 def in_common_units(instance: Instance) -> tuple[Longs, Longs, Longs] | None:

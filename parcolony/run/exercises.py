@@ -25,6 +25,7 @@ from parcolony.model.work import MOST_WORK
 from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.packing.dive import Diver
+from parcolony.relaxation.packing.pairing import Pairing
 from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.sharing import pseudo_costs_shape
@@ -125,6 +126,7 @@ def _packing(_: Instance) -> None:
     bins = bins_of(instance)
     assert bins is not None
     Diver(instance, bins, Proof(), 0, 0).step(None, 0.0)
+    Pairing(instance, bins, {}, new_stream(0)).search(None, 2.0, MOST_WORK)
     _colony("guided", Search.PACKING, instance, bins)
 
 

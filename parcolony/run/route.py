@@ -17,8 +17,11 @@ from parcolony.search.methods import Search
 TINY_PAIRS = 100  # with more, there are hardly ever few enough plans to list
 HUGE_TASKS = 40_000  # from here on, whole plans take too long to build for a population of them
 FEW_TASKS = 64  # in a packing of more, with one price for all bins, the tree proves nothing that the dives do not
+FEW_HELD = 4  # tasks of average size that an agent has room for
 MOST_KINDS = 800  # of item and bin; each is a row of the dives' program, whose inverse is dense
-MOST_PRICED = 20_000  # items × bins; a round of the dives, which cannot be cut short, searches each for a pattern
+MOST_PRICED = (
+    20_000  # items × families of bins; a round of the dives, which cannot be cut short, searches each for a pattern
+)
 FLOW_KERNELS = "flow", "prices"  # the prices explain a flow that does not fit
 
 
@@ -33,9 +36,9 @@ class Profile(NamedTuple):
     lists: bool  # some tasks stay apart
     choice: bool  # it is a choice which agents to use
     patterns: bool  # the tree may come to need the pattern bound
-    bins: Bins | None  # of a packing: the agents come in a few kinds, and no task has a cost
+    bins: Bins | None  # of a packing, in which each task weighs and costs the same at all its agents
     by_kinds: bool  # it has pairs only for the first of like agents, so nothing may work on pairs
-    dives: bool  # the program over a packing's patterns is small enough to solve
+    dives: bool  # the program over a packing's patterns is small enough to solve, and likely to help
     tree: bool  # a tree search may prove more than the other bounds
     pool: bool  # the agents are alike, and the cost lies in which tasks are left out
     costless: bool  # the costs give no hint of what fits, and the weights do
@@ -47,8 +50,8 @@ class Profile(NamedTuple):
         peak, has_pairs = instance.peak, bool(np.diff(instance.pairs.start).all())
         rules, large = feasibility_only(instance).has_rules, is_large(instance)
         bins = bins_of(instance) if presolved else None
-        packing = bins is not None
-        dives = bins is not None and sum(bins.allowed.shape) <= MOST_KINDS and bins.allowed.size <= MOST_PRICED
+        packing = bins is not None and not bins.has_optional
+        dives = bins is not None and _suits_dives(bins)
         has_one_price = len(set(instance.load.fixed.tolist()) - {0}) <= 1
         if instance.by_kinds:
             none = cls._make([False] * len(cls._fields))
@@ -65,7 +68,7 @@ class Profile(NamedTuple):
             bins=bins,
             by_kinds=False,
             dives=dives,
-            tree=not (dives and has_one_price) or instance.tasks <= FEW_TASKS,
+            tree=not (dives and packing and has_one_price) or instance.tasks <= FEW_TASKS,
             pool=has_pairs and can_pool(instance),
             costless=has_pairs
             and not (peak or large or packing or instance.has_choice)
@@ -82,6 +85,14 @@ class Profile(NamedTuple):
             costless=self.costless and price_bound(instance, prices) <= 0,
             divisible=self.divisible and (instance.tasks >= HUGE_TASKS or has_local_choices(instance, prices)),
         )
+
+
+def _suits_dives(bins: Bins) -> bool:
+    """Where tasks are optional and an agent holds many, the pool's choice is nearly always packed, and far sooner."""
+    held = 1 / max(np.average(bins.size @ bins.importance, weights=bins.demand) * len(bins.bin_of), 1e-300)
+    if bins.has_optional and held > FEW_HELD and len(bins.item_of) > FEW_TASKS:
+        return False
+    return sum(bins.allowed.shape) <= MOST_KINDS and len(bins.size) * len(bins.families) <= MOST_PRICED
 
 
 def _weights_say_more(instance: Instance) -> bool:
@@ -162,7 +173,7 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
 def _guided_search(profile: Profile) -> Search:
     if profile.peak and not profile.by_kinds:
         return Search.PEAK
-    if profile.bins is not None:
+    if profile.bins is not None and not profile.bins.has_optional:
         return Search.PACKING
     if profile.divisible:
         return Search.REGIONAL if profile.choice else Search.DIVIDED

@@ -1,7 +1,8 @@
 """A bound from the program over patterns, and plans from dives in it.
 
 A dive fixes patterns of the program's solution and solves it again for what is left. Where that can no longer beat the
-incumbent, it frees some of the fixed patterns. Each rank dives with its own random numbers.
+incumbent, it frees some of the fixed patterns. Each rank dives with its own random numbers. Where the dives keep
+failing, an exact search on pairs of tasks takes turns with them.
 """
 
 import math
@@ -14,28 +15,32 @@ from parcolony.model.bins import Bins
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Proof
 from parcolony.model.work import iteration_work
-from parcolony.relaxation.packing.cover import Cover, Round, least_cost
+from parcolony.relaxation.packing.cover import MOST_STEPS, SLACK, Cover, Round, agents_of, least_cost
+from parcolony.relaxation.packing.pairing import Pairing
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
 SHARE = 0.75  # of an iteration's work; the ants need little where they do well
-FIRST_STEPS = 64  # of the search for a pattern, for each item in each bin; they grow while it finds nothing ...
-DIVE_STEPS, BOUND_STEPS = 2**17, 2**23  # ... until all together pass this, with some patterns fixed or with none
-SETTLED = 0.02  # of the room that is left in the program's last bin: a round that gains less ends the wait
+OPTIONAL_SHARE = 0.4  # with optional tasks they need more, and the tree has its share too
+DIVE_STEPS = 2**17  # in place of MOST_STEPS, once some patterns are fixed
+SETTLED = 0.02  # of the room that the program's solution leaves: a round that gains less ends the wait
 FREED = 0.15  # of the fixed patterns, after a dead end
 PATIENCE = 100  # dead ends, before another limit on the peak load has its turn
 MANY_DEAD_ENDS = 1000  # if the bound has not risen in so many, it will not
-SLACK = 1e-3  # by which the program's amounts, and its value in bins, may be off
+FEW_DEAD_ENDS = 10  # then the search on pairs begins, if less than a bin is at stake ...
+PAIRING_LEAD = 2  # ... and gets so many times the work of the dives
+MOST_PAIRED = 600  # tasks and bins, each of which is a row of its program
 
 LEDGER = named_numbers(
     "bound",
     "limit",  # on the peak load
     "patience",  # the dead ends that this limit has left
     "dead_ends",  # since the bound last rose; infinite once no dive can begin
-    "steps",  # of the search for a pattern
+    "steps",  # of the searches for patterns
     "bins",  # the program's value in the last round
     "debt",  # the work by which earlier iterations overran their share
+    "credit",  # the work that the search on pairs may do before the next round of the dives
 )
-DIVES = "dives/"  # before the keys of its arrays
+DIVES, PAIRING = "dives/", "pairing/"  # before the keys of their arrays
 
 
 class Diver:
@@ -46,7 +51,10 @@ class Diver:
         self._state = unprefixed(DIVES, proof.notes)
         self._ledger = record(self._state, "ledger", LEDGER)
         self._random = self._state.setdefault("random", new_stream(seed, rank, 0, 0))
-        self._cover = Cover(bins, self._state)
+        self._cover, self._pairing_state = Cover(bins, self._state), unprefixed(PAIRING, proof.notes)
+        self._pairing: Pairing | None = None
+        if not (instance.peak or bins.has_optional) and instance.tasks + len(bins.capacity) <= MOST_PAIRED:
+            self._pairing = Pairing(instance, bins, self._pairing_state, self._random)
 
     @property
     def bound(self) -> float:
@@ -55,25 +63,42 @@ class Diver:
     @property
     def is_exhausted(self) -> bool:
         """Whether the bound has stopped rising. Dives may still find plans."""
-        return bool(self._ledger["dead_ends"] >= MANY_DEAD_ENDS)
+        return bool(self._ledger["dead_ends"] >= MANY_DEAD_ENDS and self._ledger["credit"] == 0)
 
     def step(self, incumbent: Plan | None, bound: float) -> tuple[float, Plan | None, int]:
         """Do this iteration's share. Returns a bound, a better plan if it found one, and the work done."""
         ledger, best, work = self._ledger, incumbent, 0
-        allowance = int(SHARE * iteration_work(self._instance) - ledger["debt"])
+        share = OPTIONAL_SHARE if self._bins.has_optional else SHARE
+        allowance = int(share * iteration_work(self._instance) - ledger["debt"])
         self._raise_bound(bound)
         if "fixed" not in self._state:
             self._begin(best)
         while work < allowance and ledger["dead_ends"] < math.inf and ledger["bound"] <= (wanted := self._wanted(best)):
-            if self._instance.peak and self._needs_another_limit(wanted):
-                self._draw_limit(wanted)
-            outcome, spent = self._cover.generate(int(ledger["steps"]), allowance - work)
-            work += spent
-            if outcome is not None:
-                best = best_of(best, self._go_on(outcome, wanted))
+            if (pairing := self._due_pairing(wanted)) and ledger["credit"] > 0:
+                plan, spent = pairing.search(best, wanted, allowance - work)
+                ledger["credit"] -= spent
+                if pairing.has_refuted:
+                    self._raise_bound(self._instance.scale.above(wanted))
+            else:
+                plan, spent = self._dive(wanted, allowance - work)
+                ledger["credit"] = ledger["credit"] + PAIRING_LEAD * spent if pairing else 0
+            best, work = best_of(best, plan), work + spent
         ledger["debt"] = max(work - allowance, 0)
-        self._proof.notes |= prefixed(DIVES, self._state)
+        self._proof.notes |= prefixed(DIVES, self._state) | prefixed(PAIRING, self._pairing_state)
         return self.bound, None if best is incumbent else best, work
+
+    def _due_pairing(self, wanted: float) -> Pairing | None:
+        """With more at stake, its tree would be far too large."""
+        ledger, pairing, unit = self._ledger, self._pairing, self._cover.unit
+        is_due = ledger["dead_ends"] >= FEW_DEAD_ENDS and (wanted < ledger["bound"] + unit or not unit)
+        return pairing if is_due and pairing is not None and pairing.is_open else None
+
+    def _dive(self, wanted: float, most_work: int) -> tuple[Plan | None, int]:
+        """A round of column generation, and what follows from it. Returns any plan found, and the work done."""
+        if self._instance.peak and self._needs_another_limit(wanted):
+            self._draw_limit(wanted)
+        outcome, work = self._cover.generate(int(self._ledger["steps"]), most_work)
+        return None if outcome is None else self._go_on(outcome, wanted), work
 
     def _wanted(self, best: Plan | None) -> float:
         return self._instance.scale.wanted(best.cost if best is not None and best.feasible else math.inf)
@@ -93,8 +118,8 @@ class Diver:
         self._cover.begin(None if best is None else best.agents)
         self._state["capacity"] = bins.capacity
         self._set_fixed(np.zeros((0, self._cover.rows), np.int32))
-        for size, room in zip(bins.relaxed_size.T, bins.capacity.T.tolist(), strict=True):
-            bound = least_cost(size, room, self._state["demand"], bins.fixed_cost)
+        for size, room in zip(bins.relaxed_size.T, bins.capacity.T, strict=True):
+            bound = least_cost(bins, size, room, self._state["demand"])
             self._raise_bound(self._instance.scale.round_up(bound))
 
     def _draw_limit(self, wanted: float) -> None:
@@ -113,16 +138,18 @@ class Diver:
                 bound = ledger["limit"] + 1 if bound == math.inf else 0
             self._raise_bound(self._instance.scale.round_up(bound))
         budget = wanted - fixed[:, self._items :].sum(axis=0) @ costs
-        is_hopeful = not outcome.is_short and (outcome.bins - SLACK) * costs.max() <= budget
+        is_hopeful = self._cover.is_within(outcome, budget)
         gain, ledger["bins"] = ledger["bins"] - outcome.bins, outcome.bins
-        room_in_last_bin = (SLACK - outcome.bins) % 1 - SLACK
+        room = (SLACK - outcome.bins) % 1 - SLACK  # in the last bin
+        if self._bins.has_optional:  # then every unit of cost counts, and not only whole bins
+            room = min(room, budget / self._cover.unit - outcome.bins)
         if outcome.bound > budget:
             self._free()
-        elif is_hopeful and (outcome.is_stuck or gain < SETTLED * room_in_last_bin):
+        elif is_hopeful and (outcome.is_stuck or gain < SETTLED * room):
             return self._fix()
         elif not outcome.is_stuck:
-            ledger["steps"] = max(ledger["steps"] // 2, FIRST_STEPS)
-        elif ledger["steps"] * self._bins.allowed.size < (DIVE_STEPS if len(fixed) else BOUND_STEPS):
+            ledger["steps"] = max(ledger["steps"] // 2, self._cover.first_steps)
+        elif ledger["steps"] < (DIVE_STEPS if len(fixed) else MOST_STEPS):
             ledger["steps"] *= 8
         elif len(fixed) or self._instance.peak:
             self._free()
@@ -134,7 +161,7 @@ class Diver:
         """The patterns that the solution has whole; if there is none, one of the others, mostly a nearly whole one."""
         (patterns, amount), left, fixed = self._cover.mix(), self._state["demand"], [self._state["fixed"]]
         times = (amount + SLACK).astype(np.int64)
-        if not times.any():
+        if len(times) and not times.any():
             times[(amount**4 * self._noise(len(amount))).argmax()] = 1
         for offered in np.repeat(patterns, times, axis=0):
             pattern = np.minimum(offered, left)
@@ -142,32 +169,20 @@ class Diver:
                 fixed.append(pattern)
                 left = left - pattern
         chosen = np.vstack(fixed, dtype=np.int32)
-        is_whole = not left[: self._items].any()
+        is_whole = not left[: self._items].any() or len(fixed) == 1
         self._set_fixed(chosen[:0] if is_whole else chosen)
-        return self._instance.score(_agents(self._bins, chosen)) if is_whole else None
+        return self._instance.score(agents_of(self._bins, chosen)) if is_whole else None
 
     def _free(self) -> None:
-        """The last pattern, and some others."""
+        """The last pattern, about one more, and a share of the others."""
         earlier = self._state["fixed"][:-1]
         self._ledger["patience"] -= 1
         self._ledger["dead_ends"] += 1
-        self._set_fixed(earlier[self._noise(len(earlier)) > FREED])
+        self._set_fixed(earlier[self._noise(len(earlier)) > FREED + 1 / (len(earlier) + 1)])
 
     def _set_fixed(self, fixed: Indices) -> None:
-        self._state["fixed"], self._ledger["steps"], self._ledger["bins"] = fixed, FIRST_STEPS, math.inf
+        self._state["fixed"], self._ledger["steps"], self._ledger["bins"] = fixed, self._cover.first_steps, math.inf
         self._state["demand"] = np.append(self._bins.demand, self._bins.supply) - fixed.sum(axis=0)
 
     def _noise(self, count: int) -> Floats:
         return np.array([uniform(self._random) for _ in range(count)])
-
-
-def _agents(bins: Bins, patterns: Indices) -> Indices:
-    """Each task's agent, where each pattern gets an agent of its bin, and tasks of its items."""
-    items, holder = len(bins.size), np.zeros(len(patterns), np.int64)
-    kind = patterns[:, items:].argmax(axis=1)
-    for each in np.unique(kind):
-        holder[kind == each] = np.flatnonzero(bins.bin_of == each)[: np.count_nonzero(kind == each)]
-    item, pattern = np.nonzero(patterns[:, :items].T)
-    agents = np.zeros(len(bins.item_of), np.int32)
-    agents[np.argsort(bins.item_of, kind="stable")] = np.repeat(holder[pattern], patterns[pattern, item])
-    return agents

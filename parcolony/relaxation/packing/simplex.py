@@ -12,6 +12,7 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs
 
 TINY = 1e-9  # an amount or a reduced cost that counts as zero
 LEAST_PIVOT = 1e-6
+NOTHING = 1e-12  # a smaller entry of the inverse is a rounding error
 DRIFT = 1e-7  # of the greatest demand, by which a solution may miss any
 NUDGE = 1e-7  # each demand and each cost is moved by a different share of this, so that ties cannot make pivots cycle
 MOST_COLUMNS, KEPT_COLUMNS = 8, 5  # for each row; every column makes each pivot dearer
@@ -38,56 +39,66 @@ class Program(NamedTuple):
         """For each entry."""
         return np.repeat(np.arange(len(self.cost)), np.diff(self.start))
 
-    def dense(self, column: int) -> Indices:
-        entries, dense = slice(self.start[column], self.start[column + 1]), np.zeros(len(self.basis), np.int32)
-        dense[self.row[entries]] = self.entry[entries]
+    def dense(self, columns: Longs) -> Indices:
+        """Column × row."""
+        counts, dense = np.diff(self.start)[columns], np.zeros((len(columns), len(self.basis)), np.int32)
+        entries = np.arange(counts.sum()) + np.repeat(self.start[columns + 1] - np.cumsum(counts), counts)
+        dense[np.repeat(np.arange(len(columns)), counts), self.row[entries]] = self.entry[entries]
         return dense
+
+    def totals(self, values: Floats | Longs) -> Floats:
+        """For each column, its entries times the values of their rows. No column is empty."""
+        return np.add.reduceat(self.entry * values.take(self.row), self.start[:-1])
 
     def with_columns(self, columns: Indices, cost: Floats) -> Self:
         """These are dense: column × row."""
-        column, row = np.nonzero(columns)
+        column, row = np.divmod(np.flatnonzero(columns != 0), len(self.basis))
         return self._replace(
             start=np.append(self.start, self.start[-1] + np.cumsum(np.bincount(column, minlength=len(cost)))),
             row=np.append(self.row, row.astype(np.int32)),
             entry=np.append(self.entry, columns[column, row]),
-            cost=np.append(self.cost, cost + _nudges(len(self.cost) + len(cost))[len(self.cost) :]),
+            cost=np.append(self.cost, cost + _nudges(len(cost), len(self.cost))),
         )
 
     def thinned(self, lasting: int) -> Self:
         """If there are many columns, without those of the greatest reduced cost. The `lasting` first ones stay."""
         if len(self.cost) <= lasting + MOST_COLUMNS * len(self.basis):
             return self
-        reduced = self._reduced(self.column)
+        reduced = self._reduced()
         reduced[:lasting] = reduced[self.basis] = -np.inf
         kept = np.zeros(len(reduced), bool)
         kept[np.argsort(reduced, kind="stable")[: lasting + KEPT_COLUMNS * len(self.basis)]] = True
+        entries = kept[self.column]
         return self._replace(
             start=np.append(0, np.cumsum(np.diff(self.start)[kept])),
-            row=self.row[kept[self.column]],
-            entry=self.entry[kept[self.column]],
+            row=self.row[entries],
+            entry=self.entry[entries],
             cost=self.cost[kept],
             basis=np.cumsum(kept)[self.basis] - 1,
         )
 
     def solve(self, demand: Longs, usable: Flags, most_work: int) -> "Solution":
         """Go on from the basis, which it changes. The usable columns must be able to meet the demand."""
-        wanted, column, work = demand + _nudges(len(demand)), self.column, 4 * self.inverse.size + 40 * len(self.row)
-        scratch = np.ones(len(usable)), np.zeros(len(usable)), np.zeros(len(demand)), np.zeros(len(demand))
+        wanted, columns = demand + _nudges(len(demand)), np.flatnonzero(usable)
+        columns = columns[np.argsort(np.diff(self.start)[columns].astype(np.int16), kind="stable")]
+        work, lengths = 4 * self.inverse.size + 40 * len(self.row), np.einsum("rp,rp->p", self.inverse, self.inverse)
         with np.errstate(all="ignore"):
-            tableau = Tableau(usable, np.flatnonzero(usable), wanted @ self.inverse, self._reduced(column), *scratch)
-            is_done, spent = dual_steps(self, tableau, most_work)
-            if is_done:
-                tableau, work = tableau._replace(reduced=self._reduced(column)), work + spent
-                is_done, spent = primal_steps(self, tableau, most_work)
-            met = np.bincount(self.row, self.entry * np.bincount(self.basis, tableau.amount, len(usable))[column])
+            by_place = wanted @ self.inverse, lengths, *np.zeros((3, len(demand)))
+            tableau = Tableau._make([usable, columns, *np.ones((3, len(columns))), *by_place])
+            for steps in (dual_steps, primal_steps):
+                tableau.reduced[:] = self._reduced()[columns]
+                is_done, spent = steps(self, tableau, most_work)
+                work += spent
+                if not is_done:
+                    break
+            amount = np.bincount(self.basis, tableau.amount, len(usable))
+            met = np.bincount(self.row, self.entry * np.repeat(amount, np.diff(self.start)))
         if not np.abs(met - wanted).max() < DRIFT * demand.max():  # rounding errors have piled up in the inverse
             self.basis[:], self.inverse[:], is_done = np.arange(len(demand)), np.eye(len(demand)), False
-        return Solution(tableau.amount, self.inverse @ self.cost[self.basis], is_done, work + spent)
+        return Solution(tableau.amount, self.inverse @ self.cost[self.basis], is_done, work)
 
-    def _reduced(self, column: Longs) -> Floats:
-        return np.asarray(
-            self.cost - np.bincount(column, self.entry * (self.inverse @ self.cost[self.basis])[self.row])
-        )
+    def _reduced(self) -> Floats:
+        return self.cost - self.totals(self.inverse @ self.cost[self.basis])
 
 
 class Solution(NamedTuple):
@@ -101,17 +112,19 @@ class Tableau(NamedTuple):
     """The parts of it that pivots need."""
 
     usable: Flags  # for each column
-    columns: Longs  # the usable ones
-    amount: Floats  # for each place
-    reduced: Floats  # for each column ...
+    columns: Longs  # the usable ones, the shortest first, so that the processor foresees where each one ends
+    reduced: Floats  # for each of those ...
     length: Floats  # ... the square of its edge's length, as Devex estimates it ...
     pivot_row: Floats  # ... and its entry in the place that leaves
-    pivot_column: Floats  # for each place, the entry of the column that enters
-    scratch: Floats  # for each row or place
+    amount: Floats  # for each place ...
+    dual_length: Floats  # ... the square of its dual edge's length ...
+    pivot_column: Floats  # ... the entry of the column that enters ...
+    overlap: Floats  # ... and the product of its dual edge with that of the place that leaves
+    dual_edge: Floats  # of the place that leaves: its part of the inverse
 
 
-def _nudges(count: int) -> Floats:
-    return NUDGE * (1 + np.sqrt(np.arange(count) + 0.5) % 1)
+def _nudges(count: int, first: int = 0) -> Floats:
+    return NUDGE * (1 + np.sqrt(np.arange(first, first + count) + 0.5) % 1)
 
 
 @hot_kernel
@@ -122,12 +135,13 @@ def dual_steps(program: Program, tableau: Tableau, most_work: int) -> tuple[bool
         leaving = _most_infeasible(program, tableau)
         if leaving < 0:
             return True, work
-        work += _fill_row(program, tableau, leaving) + program.inverse.size // 2
+        work += _fill_row(program, tableau, leaving)
         entering = _first_to_enter(tableau, 1.0 if tableau.amount[leaving] > 0 else -1.0)
         if entering < 0:
             return True, work
         tableau.reduced[entering] = max(tableau.reduced[entering], 0.0)
         _fill_column(program, tableau, entering)
+        work += _update_dual_lengths(program, tableau, leaving)
         work += _exchange(program, tableau, entering, leaving)
     return False, work
 
@@ -152,53 +166,47 @@ def primal_steps(program: Program, tableau: Tableau, most_work: int) -> tuple[bo
 @inline_kernel
 def _most_infeasible(program: Program, tableau: Tableau) -> int:
     """The place whose amount is negative or whose column is not usable, by the steepest dual edge; or -1."""
-    length, leaving, steepest = tableau.scratch, -1, 0.0
-    for place in range(len(length)):
-        length[place] = 0.0
-    for inverse in program.inverse:
-        for place in range(len(length)):
-            length[place] += inverse[place] ** 2
-    for place in range(len(length)):
-        amount = tableau.amount[place]
-        if (amount < -TINY or not tableau.usable[program.basis[place]]) and amount**2 >= steepest * length[place]:
-            leaving, steepest = place, amount**2 / length[place]
+    leaving, steepest = -1, 0.0
+    for place in range(len(tableau.amount)):
+        amount, length = tableau.amount[place], tableau.dual_length[place]
+        if (amount < -TINY or not tableau.usable[program.basis[place]]) and amount**2 >= steepest * length:
+            leaving, steepest = place, amount**2 / length
     return leaving
 
 
 @inline_kernel
 def _steepest(tableau: Tableau) -> int:
-    """The column whose edge lowers the cost fastest, or -1."""
+    """Of the usable columns, the one whose edge lowers the cost fastest, or -1."""
     entering, steepest = -1, 0.0
-    for column in tableau.columns:
-        reduced = min(tableau.reduced[column] + TINY, 0.0)
-        if reduced**2 > steepest * tableau.length[column]:
-            entering, steepest = column, reduced**2 / tableau.length[column]
+    for index in range(len(tableau.columns)):
+        reduced = tableau.reduced[index] + TINY
+        if -reduced * abs(reduced) > steepest * tableau.length[index]:
+            entering, steepest = index, reduced**2 / tableau.length[index]
     return entering
 
 
 @hot_kernel
-def _fill_column(program: Program, tableau: Tableau, column: int) -> None:
-    filled = tableau.pivot_column
+def _fill_column(program: Program, tableau: Tableau, entering: int) -> None:
+    filled, column = tableau.pivot_column, tableau.columns[entering]
     for place in range(len(filled)):
         filled[place] = 0.0
     for index in range(program.start[column], program.start[column + 1]):
-        entry, inverse = program.entry[index], program.inverse[program.row[index]]
-        for place in range(len(filled)):
-            filled[place] += entry * inverse[place]
+        _add_times(filled, program.entry[index], program.inverse[program.row[index]])
 
 
 @hot_kernel
 def _fill_row(program: Program, tableau: Tableau, place: int) -> int:
     """Returns the work of a pivot's passes over the columns."""
-    inverse, entries = tableau.scratch, 0
-    for row in range(len(inverse)):
-        inverse[row] = program.inverse[row, place]
-    for column in tableau.columns:
-        first, end, total = program.start[column], program.start[column + 1], 0.0
+    edge, entries = tableau.dual_edge, 0
+    for row in range(len(edge)):
+        edge[row] = program.inverse[row, place]
+    for at in range(len(tableau.columns)):
+        column, total = np.uint64(tableau.columns[at]), 0.0
+        first, end = program.start[column], program.start[column + np.uint64(1)]
         for index in range(np.uint64(first), np.uint64(end)):
-            total += program.entry[index] * inverse[np.uint32(program.row[index])]
-        tableau.pivot_row[column], entries = total, entries + end - first
-    return entries + 10 * len(tableau.columns) + 15 * len(inverse)
+            total += program.entry[index] * edge[np.uint32(program.row[index])]
+        tableau.pivot_row[at], entries = total, entries + end - first
+    return entries + 5 * len(tableau.columns) + 15 * len(edge)
 
 
 @inline_kernel
@@ -206,7 +214,7 @@ def _first_to_leave(amount: Floats, entry: Floats) -> int:
     """Of the places that reach zero at nearly the same step, the one with the greatest entry (Harris's ratio test)."""
     step, leaving, greatest = np.inf, -1, LEAST_PIVOT
     for place in range(len(amount)):
-        if entry[place] > LEAST_PIVOT and max(amount[place], 0.0) + TINY < step * entry[place]:
+        if max(amount[place], 0.0) + TINY < step * entry[place] and entry[place] > LEAST_PIVOT:
             step = (max(amount[place], 0.0) + TINY) / entry[place]
     for place in range(len(amount)):
         if entry[place] > greatest and amount[place] <= step * entry[place]:
@@ -216,37 +224,62 @@ def _first_to_leave(amount: Floats, entry: Floats) -> int:
 
 @inline_kernel
 def _first_to_enter(tableau: Tableau, sign: float) -> int:
-    """The same test among the columns' reduced costs. A negative one counts as zero."""
+    """The same test among the usable columns' reduced costs. A negative one counts as zero."""
     step, entering, greatest = np.inf, -1, LEAST_PIVOT
-    for column in tableau.columns:
-        entry, reduced = sign * tableau.pivot_row[column], max(tableau.reduced[column], 0.0) + TINY
-        if entry > LEAST_PIVOT and reduced < step * entry:
+    for index in range(len(tableau.columns)):
+        entry, reduced = sign * tableau.pivot_row[index], max(tableau.reduced[index], 0.0) + TINY
+        if reduced < step * entry and entry > LEAST_PIVOT:
             step = reduced / entry
-    for column in tableau.columns:
-        entry = sign * tableau.pivot_row[column]
-        if entry > greatest and tableau.reduced[column] <= step * entry:
-            entering, greatest = column, entry
+    for index in range(len(tableau.columns)):
+        entry = sign * tableau.pivot_row[index]
+        if min(entry - greatest, step * entry - tableau.reduced[index]) >= 0:
+            entering, greatest = index, entry
     return entering
+
+
+@hot_kernel
+def _update_dual_lengths(program: Program, tableau: Tableau, leaving: int) -> int:
+    """To what they will be after the pivot (Forrest and Goldfarb). Returns the work done."""
+    entry, length, overlap, work = tableau.pivot_column, tableau.dual_length, tableau.overlap, 0
+    for place in range(len(overlap)):
+        overlap[place] = 0.0
+    for row in range(len(overlap)):
+        if abs(tableau.dual_edge[row]) > NOTHING:
+            _add_times(overlap, tableau.dual_edge[row], program.inverse[row])
+            work += _row_work(len(overlap))
+    for place in range(len(overlap)):
+        share = entry[place] / entry[leaving]
+        length[place] = max(length[place] - 2 * share * overlap[place] + share**2 * overlap[leaving], LEAST_PIVOT)
+    length[leaving] = overlap[leaving] / entry[leaving] ** 2
+    return work
 
 
 @hot_kernel
 def _exchange(program: Program, tableau: Tableau, entering: int, leaving: int) -> int:
     """Update the tableau and the basis. Returns the work done."""
-    entry, amount, work = tableau.pivot_column, tableau.amount, 0
-    step, rate, length = amount[leaving] / entry[leaving], tableau.reduced[entering], tableau.length[entering]
-    for place in range(len(amount)):
-        amount[place] -= step * entry[place]
-    amount[leaving], program.basis[leaving], scale = step, entering, 1 / entry[leaving]
-    for column in tableau.columns:
-        share = tableau.pivot_row[column] * scale
-        tableau.reduced[column] -= rate * share
-        tableau.length[column] = max(tableau.length[column], share**2 * length)
-    tableau.length[entering] = 1.0
-    for inverse in program.inverse:
-        factor = inverse[leaving] * scale
-        if abs(factor) > 1e-14:
-            for place in range(len(amount)):
-                inverse[place] -= factor * entry[place]
-            work += 10 + len(amount) // 3 + len(amount) ** 2 // 7000  # a large inverse outgrows the cache
-        inverse[leaving] = factor
+    entry, amount, scale, work = tableau.pivot_column, tableau.amount, 1 / tableau.pivot_column[leaving], 0
+    step, lengths, length = amount[leaving] * scale, tableau.length, tableau.length[entering] * scale**2
+    _add_times(amount, -step, entry)
+    amount[leaving], program.basis[leaving] = step, tableau.columns[entering]
+    _add_times(tableau.reduced, -tableau.reduced[entering] * scale, tableau.pivot_row)
+    for index in range(len(lengths)):
+        lengths[index] = max(lengths[index], tableau.pivot_row[index] ** 2 * length)
+    lengths[entering] = 1.0
+    for row in range(len(amount)):
+        if abs(tableau.dual_edge[row]) > NOTHING:
+            _add_times(program.inverse[row], -tableau.dual_edge[row] * scale, entry)
+            program.inverse[row, leaving] = tableau.dual_edge[row] * scale
+            work += _row_work(len(amount))
     return work
+
+
+@inline_kernel
+def _add_times(total: Floats, factor: float, values: Floats) -> None:
+    for index in range(len(total)):
+        total[index] += factor * values[index]
+
+
+@inline_kernel
+def _row_work(rows: int) -> int:
+    """Of a pass over a row of the inverse. A large one outgrows the cache."""
+    return 10 + rows // 3 + rows**2 // 7000
