@@ -4,5 +4,6 @@ from parcolony.report.charts.colonies import plot_colonies
 from parcolony.report.charts.loads import plot_loads
 from parcolony.report.charts.pheromone import plot_pheromone
 from parcolony.report.charts.progress import plot_progress
+from parcolony.report.charts.time_to_target import plot_time_to_target
 
-__all__ = ["plot_colonies", "plot_loads", "plot_pheromone", "plot_progress"]
+__all__ = ["plot_colonies", "plot_loads", "plot_pheromone", "plot_progress", "plot_time_to_target"]

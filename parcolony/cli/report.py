@@ -7,7 +7,7 @@ from typing import Any
 
 from parcolony.cli import exits
 from parcolony.cli.one_file import OneFile
-from parcolony.model.errors import InputError, cause_of
+from parcolony.model.errors import cause_of
 
 EXAMPLES = """\
 examples:
@@ -32,19 +32,15 @@ def add_parser(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from parcolony.cluster.checkpoint.reader import read_colony_progress, read_state
+    from parcolony.cluster.checkpoint.reader import read_colony_progress
     from parcolony.formats.output import atomic_write, check_writable
     from parcolony.formats.output_kinds import Kind
-    from parcolony.formats.results import read_result
     from parcolony.report.page import report_page
-    from parcolony.run.outcome import result_of
+    from parcolony.run.stored import read_stored
 
     check_writable(args.output, Kind.REPORT, inputs=[args.source], suffixes=(".html", ".htm"))
-    if _is_result(args.source):
-        page = report_page(args.source.name, read_result(args.source))
-    else:
-        state = read_state(args.source)
-        page = report_page(args.source.name, result_of(state), state, read_colony_progress(args.source))
+    result, state = read_stored(args.source)
+    page = report_page(args.source.name, result, state, () if state is None else read_colony_progress(args.source))
     try:
         with atomic_write(args.output) as temporary:
             temporary.write_text(page, encoding="utf-8")
@@ -52,16 +48,3 @@ def run(args: argparse.Namespace) -> int:
         print(f"parcolony: error: cannot write {args.output}: {cause_of(error)}", file=sys.stderr)
         return exits.FAILURE
     return exits.OK
-
-
-def _is_result(path: Path) -> bool:
-    """A checkpoint may have any name, and so may a result that was saved from standard output."""
-    from parcolony.formats.results import SUFFIXES
-
-    if path.suffix.lower() in SUFFIXES or path.is_fifo():
-        return True
-    try:
-        with path.open("rb") as file:
-            return file.read(1) == b"{"
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {cause_of(error)}") from None

@@ -19,6 +19,7 @@ USUAL_SEEDS, FIRST_WEIGHTS = 1000, 32  # trying that many seeds on that many wei
 class Kind(StrEnum):
     RESULT = "a result"
     REPORT = "a report"
+    SUMMARY = "a summary of runs"
     MODEL = "an exported model"
     GENERATED = "a generated problem"
 
@@ -28,10 +29,14 @@ BEGINNINGS = (
     (Kind.RESULT, rb'\s*\{\s*"format_version":\s*\d+,\s*"status":\s*"\w+",\s*"objective":'),
     (Kind.RESULT, rb'(\xef\xbb\xbf)?("?)task\2\W("?)(least_overloaded_)?agent\3\W' + LATER_TITLES),
     (Kind.REPORT, rb"(?s)<!DOCTYPE html>.*?: parcolony report</title>"),
+    (Kind.SUMMARY, rb"(?s)<!DOCTYPE html>.*?: parcolony summary</title>"),
+    (Kind.SUMMARY, rb"(\xef\xbb\xbf)?instance,problem,fingerprint,sense,method,[a-z_,]*,core_seconds\r\n"),
+    (Kind.SUMMARY, rb'\{"format_version": \d+, "rows": \[\{"instance":'),
     (Kind.MODEL, rb"(\*.*\n)*NAME parcolony\b"),
     (Kind.MODEL, rb"(\\.*\n)*M(ax|in)imize\n objective: ([-+] \S+ (x|left_out|used|overtime)\.|0 nothing)"),
 )
 RESULT_SHEETS = ({"Assignment", "Loads", "Summary"}, {"Least overloaded", "Loads", "Summary"})
+SUMMARY_SHEETS = ("Table", "Runs", "Remarks")
 
 
 def kind_of(path: Path) -> Kind | None:
@@ -39,7 +44,8 @@ def kind_of(path: Path) -> Kind | None:
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
     if head.startswith(ZIP):
-        return Kind.RESULT if _sheets(path) in RESULT_SHEETS else None
+        sheets = _sheets(path)
+        return Kind.RESULT if sheets in RESULT_SHEETS else Kind.SUMMARY if sheets == set(SUMMARY_SHEETS) else None
     for kind, beginning in BEGINNINGS:
         if re.match(beginning, head):
             return kind

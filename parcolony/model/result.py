@@ -1,5 +1,6 @@
 """What a run hands back, in the user's own units and sense."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
@@ -20,6 +21,13 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))
+
+
+def reaches(objective: float | None, target: float, maximize: bool) -> bool:
+    """Whether it is at least as good, but for a float's noise."""
+    if objective is None:
+        return False
+    return (objective > target if maximize else objective < target) or math.isclose(objective, target, rel_tol=1e-14)
 
 
 def first_sentences(sentences: tuple[str, ...], most: int, kind: str = "reasons") -> list[str]:
@@ -97,6 +105,12 @@ class RunRecord:
     starts: int
     core_seconds: float | None
     seconds_to_best: float | None
+
+
+def improvements(history: Sequence[Progress]) -> list[Progress]:
+    """The moments at which the objective, and not only the bound, became better."""
+    earlier = [None, *(past.objective for past in history)]
+    return [past for past, before in zip(history, earlier, strict=False) if past.objective not in (None, before)]
 
 
 def first_best(history: Sequence[Progress], objective: float | None) -> Progress | None:

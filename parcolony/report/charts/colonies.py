@@ -10,13 +10,23 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from parcolony.cluster.checkpoint.reader import read_colony_progress, read_state
+from parcolony.model.result import improvements
 from parcolony.model.state import RunState
-from parcolony.report.charts.axes import Steps, draw_steps, frame_steps, given_or_new, say_empty
+from parcolony.report.charts.axes import given_or_new, say_empty
+from parcolony.report.charts.curves import (
+    Steps,
+    colour_by_run,
+    draw_steps,
+    frame_curves,
+    name_for,
+    runs_on,
+    show_legend,
+)
 
 MOST_IN_LEGEND = 8  # more colonies get a colour scale
 
 
-def plot_colonies(checkpoint: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
+def plot_colonies(checkpoint: str | os.PathLike[str], ax: Axes | None = None, *, label: str | None = None) -> Axes:
     """Plot the best feasible objective of each rank's colony against iterations.
 
     Parameters
@@ -24,27 +34,36 @@ def plot_colonies(checkpoint: str | os.PathLike[str], ax: Axes | None = None) ->
     checkpoint
         The run's checkpoint file. The run may still be going on.
     ax
-        The axes to draw on. By default, those of a new figure.
+        The axes to draw on. By default, those of a new figure. Runs that are drawn on the same axes are overlaid.
+    label
+        The run's name in the legend.
     """
-    return draw_colonies(read_state(checkpoint), read_colony_progress(checkpoint), given_or_new(ax))
+    return draw_colonies(read_state(checkpoint), read_colony_progress(checkpoint), given_or_new(ax), label)
 
 
-def draw_colonies(state: RunState, histories: Sequence[Steps], ax: Axes) -> Axes:
-    if not any(histories):
+def draw_colonies(state: RunState, histories: Sequence[Steps], ax: Axes, label: str | None = None) -> Axes:
+    if not any(lines := _own_finds(state, histories)):
         return say_empty(ax, "No colony has found a feasible plan of its own.")
-    instance, few = state.instance(), len(histories) <= MOST_IN_LEGEND
-    scale = ScalarMappable(Normalize(0, len(histories) - 1), colormaps["viridis"])
-    lines = [
-        [(iteration, float(instance.scale.to_objective(cost))) for iteration, cost in history] for history in histories
-    ]
+    run, few = name_for(ax, label, f"{state.settings.method}, seed {state.settings.seed}"), len(lines) <= MOST_IN_LEGEND
+    scale = ScalarMappable(Normalize(0, len(lines) - 1), colormaps["viridis"])
     for rank, steps in enumerate(lines):
-        colour = f"C{rank}" if few else scale.cmap(rank / (len(histories) - 1))
-        draw_steps(ax, steps, state.iterations, color=colour, linewidth=1.2, alpha=0.85, label=f"rank {rank}")
-    frame_steps(ax, lines, state.iterations)
+        colour = f"C{rank}" if few else scale.cmap(rank / (len(lines) - 1))
+        draw_steps(ax, steps, state.iterations, run, color=colour, linewidth=1.2, alpha=0.85, label=f"rank {rank}")
+    frame_curves(ax)
     ax.set(xlabel="iterations", ylabel="objective")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if few:
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    if label is not None or len(runs_on(ax)) > 1:
+        show_legend(ax, colour_by_run(ax))
+    elif few:
+        show_legend(ax, ax.get_legend_handles_labels()[0])
     else:
         ax.figure.colorbar(scale, ax=ax, label="rank", pad=0.015, ticks=MaxNLocator(integer=True))
     return ax
+
+
+def _own_finds(state: RunState, histories: Sequence[Steps]) -> list[Steps]:
+    """In the user's units. A colony that takes over a plan of the tree, the set-up or the user has not found it."""
+    scale = state.instance().scale
+    given = {past.objective for past in improvements(state.history) if past.found_by not in (None, "ants")}
+    lines = ([(iteration, float(scale.to_objective(cost))) for iteration, cost in steps] for steps in histories)
+    return [[step for step in steps if step[1] not in given] for steps in lines]
