@@ -4,6 +4,10 @@
 #
 #   sbatch --array=0-19 slurm/array.sbatch instances.txt 5 results --time-limit 3600
 #
+# With --settings FILE all of that is run for each line of FILE, which holds further options. For 3 lines:
+#
+#   sbatch --array=0-59 slurm/array.sbatch instances.txt 5 results --settings settings.txt --time-limit 3600
+#
 #   PARCOLONY_JOB  the path of job.sbatch (default: beside this script, which must then keep its name)
 #
 #SBATCH --job-name=parcolony
@@ -23,9 +27,51 @@ refuse() {
 }
 
 [[ $# -ge 3 && $2 =~ ^[1-9][0-9]*$ && -n ${SLURM_ARRAY_TASK_ID:-} ]] ||
-    refuse "usage: sbatch --array=0-LAST array.sbatch LIST SEEDS FOLDER [options of parcolony solve]"
+    refuse "usage: sbatch --array=0-LAST array.sbatch LIST SEEDS FOLDER [--settings FILE] [options of parcolony solve]"
 list=$1 seeds=$2 folder=$3
 shift 3
+
+options=() settings_list=''
+while (($#)); do
+    case $1 in
+        --settings | --settings=*)
+            [[ -z $settings_list ]] || refuse "--settings takes one file, with a line for each choice of options"
+            if [[ $1 == *=* ]]; then settings_list=${1#*=}; else settings_list=${2:-} && shift; fi
+            [[ -n $settings_list ]] || refuse "--settings needs a file"
+            ;;
+        *) options+=("$1") ;;
+    esac
+    shift
+done
+
+# The lines that are not blank, without what Windows adds.
+lines_of() { tr -d '\r' <"$1" | sed $'1s/^\xef\xbb\xbf//' | grep -av '^[[:space:]]*$'; }
+
+[[ -r $list ]] || refuse "cannot read the list $list"
+mapfile -t instances < <(lines_of "$list")
+settings=('') what="${#instances[@]} instances and $seeds seeds"
+if [[ -n $settings_list ]]; then
+    [[ -r $settings_list ]] || refuse "cannot read the settings $settings_list"
+    mapfile -t settings < <(lines_of "$settings_list" | grep -av '^[[:space:]]*#')
+    what="${#settings[@]} settings, $what"
+fi
+
+# The settings count slowest, so a line that is added at the end leaves the earlier tasks as they were.
+runs=$((${#instances[@]} * seeds))
+((runs * ${#settings[@]} > 0)) || refuse "there is nothing to run: $what"
+((SLURM_ARRAY_TASK_ID < runs * ${#settings[@]})) || refuse "$what need --array=0-$((runs * ${#settings[@]} - 1))"
+setting=$((SLURM_ARRAY_TASK_ID / runs))
+index=$((SLURM_ARRAY_TASK_ID % runs / seeds))
+seed=$((SLURM_ARRAY_TASK_ID % seeds + 1))
+instance=${instances[index]}
+
+# xargs splits a line at spaces and heeds its quotes, but unlike the shell it expands and runs nothing.
+if [[ -n $settings_list ]]; then
+    words=$(xargs printf '%s\n' <<<"${settings[setting]}" 2>/dev/null) ||
+        refuse "$settings_list: a quotation mark is not closed in ${settings[setting]}"
+    mapfile -t -O "${#options[@]}" options <<<"$words"
+fi
+set -- ${options[@]+"${options[@]}"}
 
 # Each task has its own seed and files. An option may be abbreviated, so any beginning of these three counts.
 for argument; do
@@ -34,14 +80,6 @@ for argument; do
             refuse "leave out $own: the tasks run seeds 1 to $seeds, each with its own checkpoint and result in $folder"
     done
 done
-
-[[ -r $list ]] || refuse "cannot read the list $list"
-mapfile -t instances < <(tr -d '\r' <"$list" | grep -v '^[[:space:]]*$')
-index=$((SLURM_ARRAY_TASK_ID / seeds))
-seed=$((SLURM_ARRAY_TASK_ID % seeds + 1))
-((index < ${#instances[@]})) ||
-    refuse "${#instances[@]} instances and $seeds seeds need --array=0-$((${#instances[@]} * seeds - 1))"
-instance=${instances[index]}
 
 # SLURM runs a copy of this script, so only the job's record says where the original lies.
 job_script=${PARCOLONY_JOB:-}
@@ -53,6 +91,6 @@ fi
 
 # The instance's number keeps apart files of the same name from different folders.
 name=${instance##*/}
-run="$folder/$((index + 1))-${name%.*}-seed$seed"
+run="$folder/$((index + 1))-${name%.*}${settings_list:+-settings$((setting + 1))}-seed$seed"
 mkdir -p -- "$folder" || exit 2
 exec bash "$job_script" "$instance" --seed "$seed" --checkpoint "$run.h5" --output "$run.json" "$@"

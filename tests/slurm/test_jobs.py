@@ -173,3 +173,32 @@ def test_an_array_refuses_the_options_that_it_gives_each_task(folder, words):
     assert "--seed 2 " in run(command, **options).stdout
     done = run(command + words.split(), **options)
     assert (done.returncode, done.stdout, done.stderr.count("leave out")) == (2, "", 1)
+
+
+def array_task(folder, task, *words):
+    (folder / "list").write_text("a.txt\nb c.txt\n")
+    (folder / "job").write_text("printf '%s\\n' \"$@\"")
+    command = ["bash", "job scripts/array.sbatch", "list", "3", "results", *words]
+    return run(command, cwd=folder, env={"SLURM_ARRAY_TASK_ID": str(task), "PARCOLONY_JOB": "job"})
+
+
+def test_an_array_runs_each_line_of_settings_and_expands_nothing(folder):
+    lines = "\ufeff# two settings\r\n--ants-only\r\n\r\n--config 'my $HOME.toml' --accept $(touch\\ x);* -n\r\n"
+    (folder / "the settings").write_text(lines, newline="")
+    given = ("--time-limit", "5", "--settings", "the settings", "--quiet")
+    tasks = [array_task(folder, task, *given).stdout.splitlines() for task in range(12)]
+    assert len({words[4] for words in tasks}) == 12
+    assert tasks[0][7:] == ["--time-limit", "5", "--quiet", "--ants-only"]
+    assert tasks[10][:5] == ["b c.txt", "--seed", "2", "--checkpoint", "results/2-b c-settings2-seed2.h5"]
+    assert tasks[10][10:] == ["--config", "my $HOME.toml", "--accept", "$(touch x);*", "-n"]
+    assert "2 settings, 2 instances and 3 seeds need --array=0-11" in array_task(folder, 12, *given).stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [("--ants 2 --seed 4", "leave out --seed"), ("--config 'a", "not closed"), ("", "nothing to run")],
+)
+def test_an_array_refuses_settings_that_it_cannot_use(folder, line, cause):
+    (folder / "settings").write_text(line)
+    done = array_task(folder, 0, "--settings=settings")
+    assert (done.returncode, done.stdout, cause in done.stderr) == (2, "", True)
