@@ -6,27 +6,25 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.cluster.heartbeat import checked_timeout
 from parcolony.cluster.signals import STOP_SIGNALS, Signals
 from parcolony.cluster.world import World, open_world
 from parcolony.formats import results
 from parcolony.formats.earlier_plans import refuse_loss_of_plan
 from parcolony.model.errors import InputError
-from parcolony.model.initial import starting_assignment
 from parcolony.model.problem import Problem
 from parcolony.model.result import Progress, Result, StopReason
 from parcolony.report.progress import open_display
 from parcolony.report.summary import summary
 from parcolony.run.launch import check_ranks, solve_on
 from parcolony.run.observer import Observer, Observers
-from parcolony.run.outcome import result_of
 from parcolony.run.remarks import printed_remarks
 from parcolony.run.request import Request
+from parcolony.run.starts import started_from
+from parcolony.run.stored import read_stored
 
 
 def solve(
@@ -40,7 +38,7 @@ def solve(
     seed: int | None = None,
     method: str | None = None,
     ants_only: bool | None = None,
-    initial: Sequence[Any] | Result | None = None,
+    initial: Sequence[Any] | Result | str | os.PathLike[str] | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
@@ -78,7 +76,8 @@ def solve(
     initial
         An assignment to start from: each task's 0-based agent or list of agents, or None. Or an earlier `Result`, which
         is matched by name where both have names; what no longer fits the problem is placed anew. If the start is
-        feasible, the result is no worse.
+        feasible, the result is no worse. Or the path of a result or a checkpoint; a checkpoint of the same problem also
+        brings its bound. Or a list of any of these, which all enter the populations.
     callback
         Called with the `Progress` after each iteration, on rank 0. It stops the run by returning True.
     checkpoint, checkpoint_every
@@ -126,7 +125,7 @@ def solve(
             checkpoint_every=checkpoint_every,
         )
         with printed_remarks(logging.INFO) if verbose else contextlib.nullcontext():
-            return request if initial is None else started_from(request, initial)
+            return started_from(request, initial)
 
     with World() if comm is None else open_world(comm) as world:
         world.set_stall_timeout(world.on_root(lambda: checked_timeout(stall_timeout)))
@@ -165,15 +164,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     InputError
         If the file is neither.
     """
-    if Path(path).suffix.lower() in results.SUFFIXES:
-        return results.read_result(path)
-    return result_of(read_state(path))
-
-
-def started_from(request: Request, initial: Sequence[Any] | Result) -> Request:
-    """The request with a starting assignment that fits its problem, or else that of its checkpoint."""
-    problem = request.problem or read_state(request.checkpoint or "").problem
-    return replace(request, initial=starting_assignment(problem, initial))
+    return read_stored(Path(path)).result
 
 
 class _Callback(Observer):

@@ -1,7 +1,6 @@
 """What `solve` and `resume` share: their options, and the way from a request to an exit status."""
 
 import argparse
-import functools
 import logging
 from collections.abc import Callable
 from pathlib import Path
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
-    """The options of a run. One that may be `new` also takes a checkpoint file and a start."""
+    """The options of a run. One that may be `new` also takes a checkpoint file."""
     usual = "a new run stops after 10 s and a resumed one keeps its limits" if new else "the run keeps its limits"
     add = parser.add_argument_group(
         "stopping", f"The first limit reached ends the run; limits count over all resumes.\nWith neither of the "
@@ -34,10 +33,16 @@ def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
 
     add = parser.add_argument_group("running").add_argument
     add("--ranks", type=int, metavar="N", help="start N MPI ranks on this machine, without typing mpirun")
+    add(
+        "--initial",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="take in the plan of a .json result or a checkpoint, and a checkpoint's bound; may be repeated",
+    )
     if new:
-        add_file = functools.partial(add, type=Path, action=OneFile)
-        add_file("--initial", metavar="RESULT", help="start from the assignment in a .json result or checkpoint")
-        add_file("--checkpoint", metavar="FILE.h5", help="save the run to this file, and resume it if it exists")
+        purpose = "save the run to this file, and resume it if it exists"
+        add("--checkpoint", type=Path, action=OneFile, metavar="FILE.h5", help=purpose)
     add("--checkpoint-every", type=float, metavar="SECONDS", help="time between two saves (default: 60)")
     add(
         "--stall-timeout",
@@ -77,11 +82,12 @@ def run_request(args: argparse.Namespace, inputs: list[Path], make_request: Call
     from parcolony.report.progress import open_display
     from parcolony.run.launch import check_ranks, solve_on
     from parcolony.run.observer import Observers
+    from parcolony.run.starts import started_from
 
     def checked_request() -> "Request":
         check_ranks(args.ranks)
-        check_outputs(args.output, args.checkpoint, inputs)
-        return make_request()
+        check_outputs(args.output, args.checkpoint, inputs + (args.initial or []))
+        return started_from(make_request(), args.initial)
 
     def hand_over() -> int:
         status = deliver(outcome, request, args.output, args.json)

@@ -47,7 +47,7 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
 
 
 def run(args: argparse.Namespace) -> int:
-    inputs = input_paths(args) + [path for path in (args.config, args.initial) if path is not None]
+    inputs = input_paths(args) + ([] if args.config is None else [args.config])
     return run_request(args, inputs, lambda: _request(args))
 
 
@@ -58,8 +58,7 @@ def _request(args: argparse.Namespace) -> "Request":
     if problem := read_problem(args) or _example(args):
         for output in args.output:
             check_rows(output, problem)
-    request = Request(problem=problem, settings=given_settings(args), **shared_arguments(args))
-    return request if args.initial is None else _started_from(request, args.initial)
+    return Request(problem=problem, settings=given_settings(args), **shared_arguments(args))
 
 
 def _example(args: argparse.Namespace) -> "Problem | None":
@@ -77,12 +76,3 @@ def _example(args: argparse.Namespace) -> "Problem | None":
     refuse_other_plans(args.output, example)
     log.info("No instance was named, so this solves a generated example of class %s, %d agents by %d tasks.", *EXAMPLE)
     return example
-
-
-def _started_from(request: "Request", path: Path) -> "Request":
-    from parcolony.api import read_result, started_from
-
-    result = read_result(path)
-    if not (result.assignment or result.least_overloaded):
-        raise InputError(f"{path}: holds no assignment to start from")
-    return started_from(request, result)

@@ -1,7 +1,8 @@
-"""The assignment that a run starts from: a list that must fit the problem, or what still holds of an earlier result."""
+"""An assignment that a run starts from: a list that must fit the problem, or what still holds of an earlier result."""
 
 import logging
 import operator
+import os
 from collections.abc import Mapping, Sequence, Set
 from itertools import chain, zip_longest
 from typing import Any
@@ -24,6 +25,29 @@ from parcolony.model.result import Result
 log = logging.getLogger("parcolony")
 
 OPEN = -1  # in place of an agent: the run must place this task itself
+
+
+def listed_starts(problem: Problem, given: Any) -> list[Any]:
+    """Each is an assignment, a result or a path. A list of starts is one level deeper than an assignment."""
+    depth = 1 + rules_of(problem).several_agents
+    return (
+        list(given) if isinstance(given, list | tuple) and _holds_starts(given, depth, problem.num_tasks) else [given]
+    )
+
+
+def _holds_starts(items: Sequence[Any], depth: int, tasks: int) -> bool:
+    """A text that names no file is more likely an agent's name, which has a message of its own."""
+    if any(isinstance(item, Result | os.PathLike) or (isinstance(item, str) and _is_path(item)) for item in items):
+        return True
+    return bool(items) and all(_depth(item) >= depth for item in items) and len(items[0]) == tasks
+
+
+def _is_path(text: str) -> bool:
+    return text.endswith((".json", ".h5")) or os.path.isfile(text)
+
+
+def _depth(item: Any) -> int:
+    return 1 + max(map(_depth, item), default=0) if isinstance(item, list | tuple) else int(getattr(item, "ndim", 0))
 
 
 def starting_assignment(problem: Problem, initial: Sequence[Any] | Result) -> list[Any]:

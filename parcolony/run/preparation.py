@@ -1,6 +1,6 @@
 """The stages before the search. Rank 0 does their work, and all ranks end them in the same state."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from parcolony.model.state import News, RunState
 from parcolony.run.construct import greedy_plan
 from parcolony.run.history import History
 from parcolony.run.pauses import Start, unless_stopped
+from parcolony.run.request import Request
 from parcolony.run.route import FLOW_KERNELS, Profile, choose_route
-from parcolony.run.start import initial_plan
+from parcolony.run.starts import borrowed_bound, digest, initial_plan
 from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
 
 LEAST_SET_UP_SECONDS = 0.5  # no time limit cuts the set-up shorter, so a small problem always gets an iteration
@@ -25,24 +26,29 @@ class Preparation:
         self,
         state: RunState,
         instance: Instance,
-        initial: Sequence[int | None] | None,
+        request: Request,
         world: World,
         clock: Clock,
         history: History | None,
         asked: Asked,
         save: Callable[[], object],
     ) -> None:
-        self._state, self._instance, self._initial, self._world = state, instance, initial, world
+        self._state, self._instance, self._world = state, instance, world
         self._clock, self._history, self._asked, self._save = clock, history, asked, save
         profile, settings = Profile.of(instance, presolved=state.presolved), state.settings
         self.route = choose_route(profile, settings.method, ants_only=settings.ants_only)
         self._begun, self._found = state.seconds, News(None, 0.0)
         self._has_constructed = False
-        self._has_start = False  # the user's, once it has been passed on
+        starts = {digest(instance, start): start for start in request.initial}
+        self._waiting = {key: start for key, start in starts.items() if key not in state.starts}
+        self._borrowed = max((borrowed_bound(proved, instance.scale) for proved in request.proved), default=0.0)
 
     def construct(self) -> None:
         """A flow is often done sooner than the greedy rules, so they wait for it unless they may spare compiling it."""
-        self._has_start, route = self._offer_initial(), self.route
+        route = self.route
+        if self._borrowed > self._state.bound:
+            self._pass_on(News(None, self._borrowed))
+        self._offer_starts()
         if not (self._needs_set_up() and route.flow) or route.enumeration or self._state.limits.target is not None:
             self._follow_greedy_rules()
             self._stop_if_good_enough()
@@ -66,18 +72,17 @@ class Preparation:
                 self._stop_if_good_enough()
 
     def set_up(self) -> None:
-        state, initial, route = self._state, self._initial, self.route
+        state, route = self._state, self.route
         self._load_kernels(route.kernels if self._world.is_root else route.colony_kernels, route.rules)
         if not self._needs_set_up():
             return
         from parcolony.run.set_up import SetUp
 
-        unplaced = None if self._has_start or initial is None else self._instance.from_assignment(initial)
+        unplaced = next(map(self._instance.from_assignment, self._waiting.values()), None)
         self._take(
             self._world.on_root(lambda: SetUp(state, self._instance, route, self._show, self._pause, unplaced).run())
         )
-        if not self._has_start:
-            self._offer_initial()
+        self._offer_starts()
 
     def _needs_set_up(self) -> bool:
         return self._state.prices is None and self._state.stop_reason == "running"
@@ -146,14 +151,25 @@ class Preparation:
         self._state.early = news | self._state.early
         self._history.show(news)
 
-    def _offer_initial(self) -> bool:
-        """Pass the user's start on like a rank's plan. False if there is none, or its open tasks await the prices."""
-        state, initial = self._state, self._initial
-        if initial is None:
-            return False
-        plan = self._world.on_root(lambda: initial_plan(state, self._instance, initial))
-        if plan is not None and plan.beats(state.shared.incumbent):
-            state.pending = News(credited(plan, "start"), state.bound) | state.pending
-            if self._history is not None and state.stop_reason == "running":
-                self._history.show(state.pending)
-        return plan is not None
+    def _offer_starts(self) -> None:
+        """Take in the user's starts, but for those whose open tasks await the prices."""
+        state, instance, waiting = self._state, self._instance, self._waiting
+        if not waiting:
+            return
+        plans = self._world.on_root(
+            lambda: {key: initial_plan(state, instance, start) for key, start in waiting.items()}
+        )
+        for key, plan in plans.items():
+            if plan is not None:
+                del waiting[key]
+                state.starts.append(key)
+                state.newcomers.append(plan.agents)
+        if (best := best_of(*plans.values())) is not None and best.beats(state.shared.incumbent):
+            self._pass_on(News(credited(best, "start"), state.bound))
+
+    def _pass_on(self, news: News) -> None:
+        """The colonies hear of it as if from another rank."""
+        state = self._state
+        state.pending = news | state.pending
+        if self._history is not None and state.stop_reason == "running":
+            self._history.show(state.pending)

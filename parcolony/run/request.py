@@ -6,10 +6,20 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
+from parcolony.model.costs import CostScale
 from parcolony.model.errors import InputError
 from parcolony.model.problem import Problem
+
+Assigned: TypeAlias = Sequence[int | None]  # as `starting_assignment` gives it: checked, and perhaps with OPEN
+
+
+class Proved(NamedTuple):
+    """Another run's bound on the same problem, in that run's units."""
+
+    bound: float
+    scale: CostScale
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +33,8 @@ class Request:
     target: float | None = None
     gap: float | None = None
     prove: bool | None = None
-    initial: Sequence[int | None] | None = None  # as `starting_assignment` gives it: checked, and perhaps with OPEN
+    initial: tuple[Assigned, ...] = ()
+    proved: tuple[Proved, ...] = ()
     checkpoint: Path | None = None
     checkpoint_every: float | None = None
 

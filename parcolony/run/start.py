@@ -1,27 +1,19 @@
 """The state in which a run begins: a new one, or a stored one under what is asked now."""
 
 import math
-from collections import deque
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from parcolony.cluster.world import World
-from parcolony.model.by_weight import searched
 from parcolony.model.colony import Shared
 from parcolony.model.errors import InputError
-from parcolony.model.evaluation import evaluate
-from parcolony.model.initial import OPEN
-from parcolony.model.instance import Instance, Plan
-from parcolony.model.offer import as_listed
-from parcolony.model.pairs import NO_PAIR
+from parcolony.model.instance import Instance
 from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings, check_supported, conflicts, make_settings
 from parcolony.model.state import Limits, RunState
 from parcolony.run.remarks import log
 from parcolony.run.request import Request
-from parcolony.search.greedy.first_fit import completed_plan
 
 DEFAULT_LIMITS = Limits(time_limit=10.0)
 DEFAULT_CHECKPOINT_SECONDS = 60.0
@@ -90,24 +82,3 @@ def _new_state(problem: Problem, settings: Settings, world: World) -> RunState:
         shared=Shared(np.zeros(0, np.float32), None, {}),  # until a method lays its own
         bound=0.0,
     )
-
-
-def initial_plan(state: RunState, instance: Instance, initial: Sequence[int | None]) -> Plan | None:
-    """The starting assignment. Tasks that it leaves open or misplaces are placed, and the overload is repaired."""
-    agents = instance.from_assignment(initial)
-    agents[instance.locate(np.maximum(agents, 0)) == NO_PAIR] = OPEN  # the rules exclude the pair
-    if (agents == OPEN).any():
-        if instance.by_kinds:
-            return completed_plan(instance, agents)
-        if state.prices is None or state.stop_reason != "running":
-            return None
-        from parcolony.search.guided.first_plan import FirstPlan
-
-        completed = FirstPlan(searched(instance), state.prices, state.settings.seed)
-        completed.follow(agents)
-        deque(completed.repair(), maxlen=0)
-        return instance.score(completed.plan.agents)
-    # Weights that were rounded up can make a feasible plan look overloaded.
-    plan = instance.score(agents)
-    problem, assignment, _ = as_listed(state.problem, instance.to_assignment(agents))
-    return plan._replace(overload=0.0) if evaluate(problem, assignment).feasible else plan

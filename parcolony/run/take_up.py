@@ -6,6 +6,8 @@ from parcolony.cluster.world import World
 from parcolony.model.arrays import State, Stream
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.errors import InputError
+from parcolony.model.instance import Instance
+from parcolony.model.state import RunState
 from parcolony.run.request import Request
 from parcolony.search.protocol import Method
 
@@ -27,6 +29,14 @@ def take_up(
                 "The file is unchanged; a new run with another checkpoint file can start from its plan with --initial"
             )
     return shared, colony
+
+
+def admit_newcomers(method: Method, state: RunState, instance: Instance, colony: Colony, rank: int) -> None:
+    """Every colony takes the starts. If there are more than it has ants, they are dealt out, the best first."""
+    plans = sorted(map(instance.score, state.newcomers), key=lambda plan: (plan.overload, plan.cost))
+    state.newcomers = []
+    if count := min(len(colony.population), len(plans)):
+        method.admit(colony, state.shared, [plans[(rank * count + at) % len(plans)].agents for at in range(count)])
 
 
 def _shapes(shared: Shared, colony: Colony) -> list[dict[str, tuple[int, ...]]]:

@@ -82,7 +82,6 @@ def test_nothing_feasible_is_status_3(command):
         ("solve --config small.json --output small.json", "overwrite the input"),
         ("solve small.json --checkpoint small.json", "overwrite the input"),
         ("solve small.json --checkpoint run.json --output run.json", "overwrite the checkpoint"),
-        ("solve small.json --initial a.json --initial b.json", "takes one file"),
         ("solve small.json --checkpoint a.h5 --checkpoint b.h5", "takes one file"),
         ("solve small.json --config a.toml --config b.toml", "takes one file"),
         ("generate D 2 3 --output a.txt --output b.txt", "takes one file"),

@@ -1,0 +1,104 @@
+"""What a run is given by earlier ones: plans to start from, and bounds that they have proved."""
+
+import hashlib
+import math
+import os
+from collections import deque
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from parcolony.cluster.checkpoint.reader import read_state
+from parcolony.model.by_weight import searched
+from parcolony.model.costs import CostScale
+from parcolony.model.errors import InputError
+from parcolony.model.evaluation import evaluate
+from parcolony.model.fingerprint import fingerprint
+from parcolony.model.initial import OPEN, listed_starts, starting_assignment
+from parcolony.model.instance import Instance, Plan
+from parcolony.model.offer import as_listed
+from parcolony.model.pairs import NO_PAIR
+from parcolony.model.problem import Problem
+from parcolony.model.result import Result
+from parcolony.model.state import RunState
+from parcolony.run.remarks import log
+from parcolony.run.request import Assigned, Proved, Request
+from parcolony.run.stored import read_stored
+from parcolony.search.greedy.first_fit import completed_plan
+
+
+def started_from(request: Request, given: Any) -> Request:
+    """The request with one start or a list of them, made to fit its problem or else that of its checkpoint."""
+    if given is None:
+        return request
+    problem = request.problem or read_state(request.checkpoint or "").problem
+    initial, proved, planless = list[Assigned](), list[Proved](), list[str]()
+    for start in listed_starts(problem, given):
+        if not isinstance(start, str | os.PathLike):
+            initial.append(starting_assignment(problem, start))
+            continue
+        result, state = read_stored(path := Path(start))
+        if state is not None and _is_of(problem, result):
+            proved.append(Proved(state.best_known().bound, state.instance().scale))
+            log.info("%s is a checkpoint of the same problem, so its bound holds here too.", path)
+        if result.assignment or result.least_overloaded:
+            initial.append(_from_file(problem, result, path))
+        else:
+            planless.append(f"{path}: holds no assignment to start from")
+    if not initial and not proved:
+        raise InputError(planless[0])
+    for remark in planless:
+        log.warning("%s", remark)
+    return replace(request, initial=tuple(initial), proved=tuple(proved))
+
+
+def _is_of(problem: Problem, result: Result) -> bool:
+    return result.run is not None and result.run.fingerprint == fingerprint(problem)
+
+
+def _from_file(problem: Problem, result: Result, path: Path) -> Assigned:
+    try:
+        return starting_assignment(problem, result)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def borrowed_bound(proved: Proved, scale: CostScale) -> float:
+    """The same bound in the units of this run, which a presolve or an older format may have chosen otherwise."""
+    bound, theirs = proved
+    if theirs == scale or bound == math.inf:
+        return bound
+    objective = theirs.to_objective(bound) - Fraction(theirs.uncertainty(bound)) * theirs.unit
+    exact = max((objective - scale.offset) / scale.unit, Fraction(0))
+    exact -= Fraction(scale.uncertainty(float(exact)))
+    nearest = float(exact)
+    return scale.round_up(nearest if nearest <= exact else math.nextafter(nearest, -math.inf))
+
+
+def digest(instance: Instance, start: Assigned) -> str:
+    """A requeued job names its starts again, and must not take them in twice."""
+    return hashlib.sha256(instance.from_assignment(start).astype("<i4").tobytes()).hexdigest()[:16]
+
+
+def initial_plan(state: RunState, instance: Instance, initial: Assigned) -> Plan | None:
+    """The starting assignment. Tasks that it leaves open or misplaces are placed, and the overload is repaired."""
+    agents = instance.from_assignment(initial)
+    agents[instance.locate(np.maximum(agents, 0)) == NO_PAIR] = OPEN  # the rules exclude the pair
+    if (agents == OPEN).any():
+        if instance.by_kinds:
+            return completed_plan(instance, agents)
+        if state.prices is None or state.stop_reason != "running":
+            return None
+        from parcolony.search.guided.first_plan import FirstPlan
+
+        completed = FirstPlan(searched(instance), state.prices, state.settings.seed)
+        completed.follow(agents)
+        deque(completed.repair(), maxlen=0)
+        return instance.score(completed.plan.agents)
+    # Weights that were rounded up can make a feasible plan look overloaded.
+    plan = instance.score(agents)
+    problem, assignment, _ = as_listed(state.problem, instance.to_assignment(agents))
+    return plan._replace(overload=0.0) if evaluate(problem, assignment).feasible else plan
