@@ -30,16 +30,14 @@ OPEN = -1  # in place of an agent: the run must place this task itself
 def listed_starts(problem: Problem, given: Any) -> list[Any]:
     """Each is an assignment, a result or a path. A list of starts is one level deeper than an assignment."""
     depth = 1 + rules_of(problem).several_agents
-    return (
-        list(given) if isinstance(given, list | tuple) and _holds_starts(given, depth, problem.num_tasks) else [given]
-    )
+    return list(given) if isinstance(given, list | tuple) and _holds_starts(given, depth) else [given]
 
 
-def _holds_starts(items: Sequence[Any], depth: int, tasks: int) -> bool:
+def _holds_starts(items: Sequence[Any], depth: int) -> bool:
     """A text that names no file is more likely an agent's name, which has a message of its own."""
     if any(isinstance(item, Result | os.PathLike) or (isinstance(item, str) and _is_path(item)) for item in items):
         return True
-    return bool(items) and all(_depth(item) >= depth for item in items) and len(items[0]) == tasks
+    return bool(items) and all(_depth(item) >= depth for item in items)
 
 
 def _is_path(text: str) -> bool:

@@ -62,6 +62,8 @@ def test_core_seconds_count_each_part_with_its_own_ranks():
         {"maximize": True},
         {"together": [[0, 1]]},
         {"fixed_cost": [0, 1]},
+        {"agent_copies": [1, 2]},
+        {"task_copies": 2},
     ],
 )
 def test_the_fingerprint_changes_with_whatever_bears_on_the_optimum(change):

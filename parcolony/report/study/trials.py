@@ -67,8 +67,8 @@ def _files(paths: list[Path]) -> Iterator[Path]:
 
 def _identity(result: Result) -> tuple[Any, ...]:
     """Every file of a run has its first reading of the clock, to the nanosecond, and a repetition has another."""
-    began = result.history[0].seconds if result.history else result.seconds
-    return began, result.seed, result.method, result.maximize, tuple(map(tuple, result.capacity))
+    first = result.history[0] if result.history else result
+    return first.seconds, first.objective and float(first.objective), result.seed, result.method
 
 
 def _reach(trial: Trial) -> tuple[Any, ...]:
