@@ -46,9 +46,9 @@ class Preparation:
     def construct(self) -> None:
         """A flow is often done sooner than the greedy rules, so they wait for it unless they may spare compiling it."""
         route = self.route
+        self._offer_starts()
         if self._borrowed > self._state.bound:
             self._pass_on(News(None, self._borrowed))
-        self._offer_starts()
         if not (self._needs_set_up() and route.flow) or route.enumeration or self._state.limits.target is not None:
             self._follow_greedy_rules()
             self._stop_if_good_enough()
