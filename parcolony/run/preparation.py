@@ -11,6 +11,7 @@ from parcolony.model.state import News, RunState
 from parcolony.run.construct import greedy_plan
 from parcolony.run.history import History
 from parcolony.run.pauses import Start, unless_stopped
+from parcolony.run.remarks import log
 from parcolony.run.request import Request
 from parcolony.run.route import FLOW_KERNELS, Profile, choose_route
 from parcolony.run.starts import borrowed_bound, digest, initial_plan
@@ -47,8 +48,7 @@ class Preparation:
         """A flow is often done sooner than the greedy rules, so they wait for it unless they may spare compiling it."""
         route = self.route
         self._offer_starts()
-        if self._borrowed > self._state.bound:
-            self._pass_on(News(None, self._borrowed))
+        self._borrow_bound()
         if not (self._needs_set_up() and route.flow) or route.enumeration or self._state.limits.target is not None:
             self._follow_greedy_rules()
             self._stop_if_good_enough()
@@ -166,6 +166,13 @@ class Preparation:
                 state.newcomers.append(plan.agents)
         if (best := best_of(*plans.values())) is not None and best.beats(state.shared.incumbent):
             self._pass_on(News(credited(best, "start"), state.bound))
+
+    def _borrow_bound(self) -> None:
+        if self._borrowed <= self._state.bound:
+            return
+        self._pass_on(News(None, self._borrowed))
+        if self._world.is_root:
+            log.info("The run takes over the bound that a checkpoint of the same problem has proved.")
 
     def _pass_on(self, news: News) -> None:
         """The colonies hear of it as if from another rank."""

@@ -43,7 +43,6 @@ def started_from(request: Request, given: Any) -> Request:
         result, state = read_stored(path := Path(start))
         if state is not None and _is_of(problem, result):
             proved.append(Proved(state.best_known().bound, state.instance().scale))
-            log.info("%s is a checkpoint of the same problem, so its bound holds here too.", path)
         if result.assignment or result.least_overloaded:
             initial.append(_from_file(problem, result, path))
         else:
