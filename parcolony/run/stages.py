@@ -7,6 +7,7 @@ from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.colony import Colony
 from parcolony.model.errors import InputError
+from parcolony.model.instance import best_of
 from parcolony.model.proof import Proof
 from parcolony.run.history import History
 from parcolony.run.observer import Observer
@@ -14,9 +15,10 @@ from parcolony.run.preparation import Preparation
 from parcolony.run.remarks import log
 from parcolony.run.request import Request
 from parcolony.run.route import Route
-from parcolony.run.start import begin, initial_plan
+from parcolony.run.start import begin
+from parcolony.run.starts import initial_plan
 from parcolony.run.stopping import Asked, Clock, Goal, out_of_time
-from parcolony.run.take_up import take_up
+from parcolony.run.take_up import admit_newcomers, take_up
 from parcolony.search.methods import make_method
 
 
@@ -59,7 +61,7 @@ class Run:
             assert self._checkpoint is not None
             self._colony, self._proof = self._checkpoint.load_own()
         preparation = Preparation(
-            state, self.instance, self._request.initial, self._world, self._clock, self._history, self._asked, self.save
+            state, self.instance, self._request, self._world, self._clock, self._history, self._asked, self.save
         )
         if self._world.is_root:
             log.info("Route: %s.", preparation.route)
@@ -90,6 +92,7 @@ class Run:
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
         stream = new_stream(state.settings.seed, world.rank, state.iterations)
         state.shared, self._colony = take_up(method, stream, state.shared, self._colony, world, self._request)
+        admit_newcomers(method, state, self.instance, self._colony, world.rank)
         search = world, self.instance, route, state, method, self._colony, self._proof
         state.stop_reason = Loop(*search, self._checkpoint, self._clock, self._history, self._asked).run()
 
@@ -107,8 +110,8 @@ class Run:
 
     def _check_start_is_no_better(self) -> None:
         """A run that is over cannot take in a plan, and its result must stay its own."""
-        state, initial = self.state, self._request.initial
-        plan = None if initial is None else initial_plan(state, self.instance, initial)
+        state = self.state
+        plan = best_of(*(initial_plan(state, self.instance, start) for start in self._request.initial))
         if plan is not None and plan.feasible and plan.beats(state.best_known().plan):
             raise InputError(
                 f"{self._request.checkpoint}: this run has reached its limit, so it cannot go on from a better start; "

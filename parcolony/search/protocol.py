@@ -1,6 +1,6 @@
 """What a kind of ant must do."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from typing import Protocol, TypeAlias
 
 from parcolony.model.arrays import Flags, Indices, Stream
@@ -21,6 +21,9 @@ class Method(Protocol):
 
     def new_colony(self, random: Stream) -> Colony:
         """A colony that has not run yet. It may join a run that is under way."""
+
+    def admit(self, colony: Colony, shared: Shared, starts: Sequence[Indices]) -> None:
+        """Put the user's plans into the population, in place of its worst. There are no more than it has ants."""
 
     def divide(self, shared: Shared, ranks: int) -> Division | None:
         """The next iteration's parts, the same on every rank. None where each colony works on the whole."""

@@ -1,6 +1,7 @@
 """Guided ants that search a derived instance in place of the one on which their plans are judged."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -61,6 +62,10 @@ class SurrogateAnts(CooperatingAnts, ABC):
         colony = self._surrogate(aim).ants.new_colony(random)
         colony.adaptive |= {"aim": np.asarray(aim), "nearest": np.full(self._instance.tasks, UNSET, np.int32)}
         return replace(colony, short_term=new_trails(1, len(self._instance.pairs.cost)))
+
+    def admit(self, colony: Colony, shared: Shared, starts: Sequence[Indices]) -> None:
+        surrogate = self._surrogate(int(colony.adaptive["aim"]))
+        surrogate.ants.admit(colony, shared, [surrogate.score(agents).agents for agents in starts])
 
     def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         aim, own = self._aim(colony, best_of(shared.incumbent, colony.incumbent)), colony.adaptive

@@ -1,7 +1,7 @@
 """The colony of Toro, Tabares and Granada: population, intensification, the two memories and diversification."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -67,6 +67,13 @@ class ClassicAnts:
                 "restarts": np.full(1, -1, np.int64),
             },
         )
+
+    def admit(self, colony: Colony, shared: Shared, starts: Sequence[Indices]) -> None:
+        if colony.adaptive["restarts"][0] != shared.adaptive["restarts"][0]:  # The restart that is due would lose them.
+            self._restart(colony, shared)
+            colony.adaptive["restarts"][0] = shared.adaptive["restarts"][0]
+        worst_first = np.argsort([-self._value(plan) for plan in colony.population], kind="stable")
+        colony.population[worst_first[: len(starts)]] = starts
 
     def divide(self, shared: Shared, ranks: int) -> Division | None:
         return None

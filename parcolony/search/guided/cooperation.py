@@ -1,6 +1,6 @@
 """What guided colonies share: the incumbent, and the long-term pheromone that it and their finds lay."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from parcolony.model.arrays import Indices
 from parcolony.model.colony import Colony, Division, Shared
@@ -19,6 +19,9 @@ class CooperatingAnts:
 
     def new_shared(self) -> Shared:
         return Shared(new_trails(len(self._pairs.cost)), incumbent=None, adaptive={})
+
+    def admit(self, colony: Colony, shared: Shared, starts: Sequence[Indices]) -> None:
+        """A search without a population has only the best start, as its incumbent."""
 
     def divide(self, shared: Shared, ranks: int) -> Division | None:
         return None

@@ -1,10 +1,11 @@
 """The guided method, as the colony loop sees it. Each colony searches the whole problem."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Stream
+from parcolony.model.arrays import Flags, Indices, Stream
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.settings import Settings
 from parcolony.model.work import iteration_work
@@ -13,6 +14,7 @@ from parcolony.search.guided.cooperation import CooperatingAnts
 from parcolony.search.guided.iterated_search import IteratedSearch
 from parcolony.search.guided.memory.options import STEP, TRIP, tallies_for
 from parcolony.search.guided.memory.pheromone import new_trails
+from parcolony.search.guided.memory.population import Population
 from parcolony.search.guided.memory.state import SearchState
 from parcolony.search.guided.plan.priced import cheapest_pairs
 from parcolony.search.opening import chooser
@@ -47,6 +49,13 @@ class GuidedAnts(CooperatingAnts):
         )
         arrays = state.pack() | ({} if self._context.sets is None else chooser.new_arrays(self._context.instance))
         return Colony(np.tile(cheapest, (ants, 1)), new_trails(1, len(priced.reduced)), None, random, arrays)
+
+    def admit(self, colony: Colony, shared: Shared, starts: Sequence[Indices]) -> None:
+        state = SearchState.unpack(colony.adaptive)
+        population = Population(colony.population, state.scores)
+        population.take_in(map(self._context.instance.score, starts))
+        state.spacing = state.spacing or population.spacing()  # A full population founds no plans to measure it by.
+        colony.adaptive = colony.adaptive | state.pack()
 
     def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         state = SearchState.unpack(colony.adaptive)

@@ -1,5 +1,6 @@
 """A colony's plans: good ones, kept apart from each other."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,19 @@ class Population(NamedTuple):
     def distances(self, agents: Indices) -> Longs:
         """In how many tasks each member differs from a plan."""
         return (self.plans[: self.members()] != agents).sum(axis=1)
+
+    def spacing(self) -> float:
+        """The mean distance from a member to the nearest other, or zero without two."""
+        plans = self.plans[: self.members()]
+        return float(np.mean([np.sort(self.distances(plan))[1] for plan in plans])) if len(plans) > 1 else 0.0
+
+    def take_in(self, plans: Iterable[Plan]) -> None:
+        """Whatever their merit, those that are new take the empty places, and then those of the worst."""
+        members = self.members()
+        places = [*range(members, len(self.plans)), *np.lexsort(self.scores[:members].T[::-1])[::-1]]
+        new = [plan for plan in plans if np.isfinite(plan.overload) and self.distances(plan.agents).all()]
+        for ant, plan in zip(places, new, strict=False):
+            self.plans[ant], self.scores[ant] = plan.agents, (plan.overload, plan.cost)
 
     def admit(self, plan: Plan, near: float) -> float:
         """Let the plan replace the worst, or else the nearest of the variants within `near`, if it is as good.
