@@ -7,13 +7,18 @@ import signal
 import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
 
 from parcolony.cli.exits import OK, STOPPED
 from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.cluster.checkpoint.store import Checkpoint
-from parcolony.cluster.world import open_world
+from parcolony.cluster.world import Value, World, open_world
 from parcolony.run.outcome import result_of
 from scripts.ranks import Job, end_jobs_on_termination, megabytes, required_launcher
 
@@ -69,32 +74,71 @@ def wait_for_save(job: Job, checkpoint: Path) -> None:
 
 
 def measure_save(args: argparse.Namespace, checkpoint: Path) -> None:
-    """Run a few real iterations, then time saves of the colonies that they left."""
-    with solve(args, checkpoint, "--iterations", 3) as job:
+    """Run some real iterations, then time saves of the colonies that they left."""
+    with solve(args, checkpoint, "--iterations", args.iterations, *["--prove"] * args.prove) as job:
         watch_memory(job)
-    with Job(required_launcher(), args.ranks, "-m", "scripts.measure_checkpoints", "resave", checkpoint) as job:
+    again = "resave", checkpoint, args.simulate or args.ranks
+    with Job(required_launcher(), args.ranks, "-m", "scripts.measure_checkpoints", *again) as job:
         finish(job, OK)
         print(job.output(), end="")
 
 
-def resave(path: Path) -> None:
-    with open_world() as world, Checkpoint(path, world) as checkpoint:
-        state, (colony, proof) = checkpoint.load(None), checkpoint.load_own()
+class Crowd(World):
+    """Rank 0 sees `size` ranks, and the last real rank plays all those that are missing, one after another."""
+
+    def __init__(self, world: World, size: int) -> None:
+        vars(self).update(vars(world))
+        comm, last = world.comm, world.size - 1
+        self.size, self._roles = size, size - last if world.rank == last else 1
+
+        def to_last(call: Any) -> Any:
+            return lambda buffer, peer, tag: call(buffer, min(peer, last), tag)
+
+        if comm is not None:
+            calls = {name: to_last(getattr(comm, name)) for name in ("Isend", "Issend", "Irecv")}
+            self.comm = SimpleNamespace(Iallreduce=comm.Iallreduce, Ibcast=comm.Ibcast, **calls)
+
+    def hand_in(self, value: object) -> None:
+        for _ in range(self._roles):
+            super().hand_in(value)
+
+    def scatter(self, value_for: Callable[[int], Value]) -> Value:
+        for _ in range(self._roles):
+            value = super().scatter(value_for)
+        return value
+
+
+def resave(path: Path, size: int) -> None:
+    with open_world() as real:
+        with Checkpoint(path, real) as checkpoint:
+            state, (colony, proof) = checkpoint.load(None), checkpoint.load_own()
         if state is None or colony is None:
-            raise RuntimeError(f"{path} has no colony for rank {world.rank}")
-        Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-        resident, seconds = megabytes(os.getpid(), "VmRSS"), []
-        for _ in range(REPEATS):
-            world.largest(0)
-            start = time.monotonic()
-            if not checkpoint.save(state, colony, proof):
-                raise RuntimeError("a save failed")
-            seconds.append(time.monotonic() - start)
+            raise RuntimeError(f"{path} has no colony for rank {real.rank}")
+        world, trees = Crowd(real, size), real.gather(len(proof.trees))
+
+        def timed(action: Callable[[], object], what: str) -> None:
+            """Rank 0's processor time tells more than the clock on a machine that is busy with other things."""
+            times = []
+            for _ in range(REPEATS):
+                world.largest(0)
+                start = np.array([time.monotonic(), time.process_time()])
+                if not action():
+                    raise RuntimeError(f"{what} failed")
+                times.append([time.monotonic(), time.process_time()] - start)
+            if world.is_root:
+                (typical, busy), longest = np.median(times, axis=0), np.max(times, axis=0)[0]
+                print(f"{what}: median {typical:.3f} s, longest of {REPEATS} {longest:.3f} s; rank 0 busy {busy:.3f} s")
+
+        with Checkpoint(path, world) as checkpoint:
+            Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+            resident = megabytes(os.getpid(), "VmRSS")
+            timed(lambda: checkpoint.save(state, colony, proof), "a save")
+            growth = megabytes(os.getpid(), "VmHWM") - resident
+            timed(lambda: checkpoint.load(None) and checkpoint.load_own(), "a load")
+            timed(lambda: world.on_root(lambda: result_of(read_state(path))), "reading the result")
         if world.is_root:
-            typical, growth = statistics.median(seconds), megabytes(os.getpid(), "VmHWM") - resident
-            print(f"{world.size} ranks: file {path.stat().st_size / 1e6:.1f} MB; saving adds {growth:.1f} MB to rank 0")
-            print(f"a save: median {typical:.3f} s, longest of {REPEATS} {max(seconds):.3f} s")
-            print(f"that is {typical / state.checkpoint_every:.3%} of the interval of {state.checkpoint_every:g} s")
+            print(f"{size} ranks, the last with {trees[-1]:.0f} subtrees: file {path.stat().st_size / 1e6:.1f} MB")
+            print(f"saving adds {growth:.1f} MB to rank 0")
 
 
 def measure_long(args: argparse.Namespace) -> None:
@@ -116,16 +160,21 @@ def main() -> None:
     common.add_argument("--method", default="guided")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("signal", parents=[common], help="time from a signal to the exit")
-    commands.add_parser("save", parents=[common], help="size, time and memory of a save; the ranks' peak memory")
+    save = commands.add_parser("save", parents=[common], help="size, time and memory of a save and a load")
+    save.add_argument("--iterations", type=int, default=3, help="before the save")
+    save.add_argument("--prove", action="store_true", help="so that the ranks have subtrees to save")
+    save.add_argument("--simulate", type=int, metavar="RANKS", help="the last rank hands in its colony for all these")
     long = commands.add_parser("long", parents=[common], help="resident memory over a checkpointed run")
     long.add_argument("--checkpoint", type=Path, required=True)
     long.add_argument("--output", type=Path, required=True)
     long.add_argument("--duration", type=float, default=1200, help="the run's time limit, over all resumes")
-    commands.add_parser("resave", help="what `save` runs on each rank").add_argument("checkpoint", type=Path)
+    again = commands.add_parser("resave", help="what `save` runs on each rank")
+    again.add_argument("checkpoint", type=Path)
+    again.add_argument("size", type=int)
     args = parser.parse_args()
     end_jobs_on_termination()
     if args.command == "resave":
-        resave(args.checkpoint)
+        resave(args.checkpoint, args.size)
     elif args.command == "long":
         measure_long(args)
     else:

@@ -38,6 +38,7 @@ class Post(NamedTuple):
     report: Reports
     find: Indices | None = None
     bound: float = 0.0  # one that this rank has proved alone
+    seconds: float = 0.0  # that an iteration takes this rank
 
 
 def _layout(ranks: int, instance: Instance, divided: bool) -> np.dtype[Any]:
@@ -45,6 +46,7 @@ def _layout(ranks: int, instance: Instance, divided: bool) -> np.dtype[Any]:
         ("standing", np.float64, (ranks if divided else 1, 4)),  # for each part: WHOLE or PART, overload, cost, finder
         ("floor", np.float64),
         ("bound", np.float64),
+        ("seconds", np.float64, (ranks,)),
         ("ranks", np.float64, (ranks, REPORT_LENGTH)),
         ("pseudo_costs", np.float64, pseudo_costs_shape(instance.tasks)),
         *((name, np.uint8) for name in Votes._fields),
@@ -56,7 +58,7 @@ def _layout(ranks: int, instance: Instance, divided: bool) -> np.dtype[Any]:
 
 
 class Exchange:
-    """A context in which one allreduce at a time is in flight. `seconds` adds up the time in MPI and in waiting.
+    """A context in which one allreduce at a time is in flight. `seconds` adds up the time in MPI, but for waiting.
 
     It keeps the best plan for each part of a division, and an undivided problem is one part. Ranks that share a part
     hold the same plan elsewhere, so the overload and cost of their whole plans tell which has rebuilt it best.
@@ -94,6 +96,7 @@ class Exchange:
         mine = self._mine[0]
         self._division, mine["standing"], mine["floor"], mine["bound"] = division, math.inf, own.floor, own.bound
         mine["ranks"][self._world.rank], mine["pseudo_costs"] = own.report  # the other ranks' rows stay zero
+        mine["seconds"][self._world.rank] = own.seconds
         mine["stop"], mine["save"], mine["finds"], mine["agents"] = *votes, 0, 0
         if own.find is not None:
             mine["finds"][self._world.rank % FINDS] = own.find + 1
@@ -132,15 +135,18 @@ class Exchange:
 
     def complete(self) -> tuple[News, Reports, list[Indices], Votes]:
         """Wait for the exchange in flight. Its outcome is the same on every rank."""
-        start = time.perf_counter()
         if self._request is not None:
             self._world.wait(self._request)
         self._request, self.in_flight = None, False
-        self.seconds += time.perf_counter() - start
         record = self._all[0]
         reports = Reports(*(record[field].copy() for field in Reports._fields))
         finds = [row.astype(np.int32) - 1 for row in record["finds"] if row.any()]
         return self._news(), reports, finds, Votes(int(record["stop"]), bool(record["save"]))
+
+    @property
+    def ranks_seconds(self) -> list[float]:
+        """Of the exchange that has just been completed."""
+        return list(self._all[0]["seconds"].tolist())
 
     def _news(self) -> News:
         record = self._all[0]
@@ -158,7 +164,7 @@ class Exchange:
             elif theirs < ours or (theirs == ours and other["agents"].tobytes() < own["agents"].tobytes()):
                 own["standing"], own["agents"] = other["standing"], other["agents"]
             own["floor"] = min(own["floor"], other["floor"])
-            for field in (*Reports._fields, "finds"):
+            for field in (*Reports._fields, "finds", "seconds"):
                 own[field] += other[field]
             for field in ("bound", *Votes._fields):
                 own[field] = max(own[field], other[field])

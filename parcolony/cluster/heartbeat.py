@@ -65,8 +65,8 @@ class Heartbeat:
             self._thread = threading.Thread(target=self._beat, name="parcolony heartbeat", daemon=True)
             self._thread.start()
 
-    def wait(self, done: Callable[[], bool], *, asleep: bool = True) -> None:
-        """Test until `done`, or raise Stalled."""
+    def wait(self, done: Callable[[], bool], pause: Callable[[float], None] = nap) -> None:
+        """Test until `done`, or raise Stalled. The pause between two tests is told the seconds waited so far."""
         start = looked = time.perf_counter()
         waited = 0.0  # while this rank was running, so that a job that is suspended as a whole goes on
         heard: dict[int, float] = {}
@@ -76,7 +76,7 @@ class Heartbeat:
                 waited, looked = waited + min(now - looked, 5 * TICK), now
                 heard |= dict.fromkeys(self._listen(), waited)
                 self._check(waited, heard)
-            nap(now - start if asleep else 0.0)
+            pause(now - start)
 
     def close(self) -> None:
         """Stop with no beat in flight, as MPI demands."""

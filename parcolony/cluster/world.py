@@ -12,7 +12,7 @@ from types import TracebackType
 from typing import Any, Self, TypeVar
 
 from parcolony.cluster import job
-from parcolony.cluster.heartbeat import DEFAULT_TIMEOUT, Heartbeat, Stalled, nap
+from parcolony.cluster.heartbeat import DEFAULT_TIMEOUT, EAGER_SECONDS, Heartbeat, Stalled, nap
 from parcolony.cluster.launcher import current_launch, load_mpi
 from parcolony.model.errors import InputError
 
@@ -42,6 +42,8 @@ class World:
         self.size: int = 1 if comm is None else comm.Get_size()
         self.stall_timeout = stall_timeout
         self.stall: Stalled | None = None  # its traceback keeps alive the buffers that MPI may still write to
+        self.waited = 0.0  # seconds in all waits, less those spent on work meanwhile
+        self._work: Callable[[], bool] | None = None
         self._heartbeat = Heartbeat(comm, stall_timeout) if self.size > 1 else None
         self._common_error: InputError | None = None
 
@@ -62,8 +64,19 @@ class World:
     def wait(self, request: Any, *, asleep: bool = True) -> None:
         """Complete an MPI request. Data moves only during tests, so one that every party has reached stays awake."""
         assert self._heartbeat is not None
+        start = time.perf_counter()
         with self._noting_stall():
-            self._heartbeat.wait(request.Test, asleep=asleep)
+            self._heartbeat.wait(request.Test, self._pause if asleep else lambda _: nap(0.0))
+        self.waited += time.perf_counter() - start
+
+    @contextlib.contextmanager
+    def meanwhile(self, work: Callable[[], bool] | None) -> Iterator[None]:
+        """A stretch in which a wait calls `work` rather than sleep. That does a little, and says whether it had any."""
+        self._work = work
+        try:
+            yield
+        finally:
+            self._work = None
 
     def largest(self, number: int) -> int:
         """The largest of all ranks' numbers. No rank returns before all have called."""
@@ -72,6 +85,14 @@ class World:
         mine, largest = array("q", [number]), array("q", [0])
         self.wait(self.comm.Iallreduce(mine, largest, load_mpi().MAX))
         return largest[0]
+
+    def gather(self, number: float) -> list[float]:
+        """On rank 0, all ranks' numbers."""
+        if self.size == 1:
+            return [number]
+        mine, numbers = array("d", [number]), array("d", [0.0] * self.size * self.is_root)
+        self.wait(self.comm.Igather(mine, numbers))
+        return numbers.tolist()
 
     def broadcast(self, value: Value) -> Value:
         """Rank 0's value."""
@@ -158,6 +179,13 @@ class World:
             job.doom(max(self.stall_timeout, LAST_WORDS_SECONDS))
         elif self.comm is not None:
             self.comm.Free()
+
+    def _pause(self, waited: float) -> None:
+        start = time.perf_counter()
+        if waited >= EAGER_SECONDS and self._work is not None and self._work():
+            self.waited -= time.perf_counter() - start
+        else:
+            nap(waited)
 
     def _turns(self) -> Iterator[int]:
         """The other ranks. Each is woken ahead of its turn, or rank 0 would wait out a nap of every one."""

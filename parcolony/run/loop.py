@@ -4,21 +4,30 @@ An exchange is posted after one iteration and absorbed after the next, so a slow
 save or stop, the exchange in flight is completed into `state.pending` but not absorbed. The search therefore takes the
 same path wherever saves and stops fall. Where the ranks divide the incumbent, or put the proof first, each
 exchange is absorbed at once.
+
+A run without `--iterations` need not be repeatable, so there a slow rank does only a portion of each iteration, and a
+rank that would have to wait works overtime instead.
 """
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.exchange import Exchange, Post, Votes, part_of
 from parcolony.cluster.world import World
+from parcolony.model.arrays import Flags
 from parcolony.model.colony import Colony, Division
 from parcolony.model.instance import Instance, best_of, credited
 from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
+from parcolony.model.work import iteration_work
+from parcolony.relaxation.proof.sharing import idle_report
 from parcolony.run.history import History, append_bounded
+from parcolony.run.overtime import Overtime
+from parcolony.run.pace import Pace
 from parcolony.run.proving import Proving
 from parcolony.run.remarks import log
 from parcolony.run.route import Route
@@ -47,31 +56,34 @@ class Loop:
     asked: Asked
     _exchange: Exchange = field(init=False)
     _proving: Proving = field(init=False)
+    _overtime: Overtime = field(init=False)
     _save_due: float = field(init=False, default=math.inf)
     _hurried: bool = field(init=False, default=False)
+    _pace: Pace = field(init=False, default_factory=Pace)
 
     def run(self) -> StopReason:
         """Search until all ranks agree to stop. No exchange is in flight afterwards."""
         goal, votes, at_once = Goal(self.state, self.instance), Votes(), self._is_lockstep()
+        begun, waited = self.clock.seconds, self.world.waited
         with Exchange(self.world, self.instance, divided=self.method.divides) as self._exchange:
             self._open()
             while not (reason := goal.reached() or VOTES[votes.stop]):
                 if votes.save:
                     self._save()
                 votes = self._trade(*self._iterate())
-                if votes.save or at_once or self.world.size == 1:  # alone, there is nobody to wait for
-                    votes |= self._settle()
-                if at_once:
-                    self._absorb()
+                with self._meanwhile(self._overtime.prove):
+                    if votes.save or at_once or self.world.size == 1:  # alone, there is nobody to wait for
+                        votes |= self._settle()
+                    if at_once:
+                        self._absorb()
             self._settle()
-        log.debug(
-            "rank %d: %.6f of %.6f seconds in exchange and waiting, %d bytes an exchange",
-            *(self.world.rank, self._exchange.seconds, self.clock.seconds, self._exchange.bytes),
-        )
+            self._post_overtime()
+        self._log_waiting(self.world.waited - waited + self._exchange.seconds, self.clock.seconds - begun)
         return reason
 
     def _open(self) -> None:
         self._proving = Proving(self.world, self.instance, self.route, self.state, self.proof)
+        self._overtime = Overtime(self._proving, self._ants_in_overtime, iteration_work(self.instance))
         if self._is_lockstep():
             self._absorb()
         if self.world.is_root and self.checkpoint is not None:
@@ -83,24 +95,29 @@ class Loop:
     def _iterate(self) -> tuple[Post, Division | None, int | None]:
         """The proof, then the ants. Returns this rank's news, and the part that it is about (None for all)."""
         state, colony, begun = self.state, self.colony, self.clock.seconds
+        whole, portion = iteration_work(self.instance), self._pace.portion
         # A rebuilt part may have been overridden, and no bound may rest on a plan that is lost.
         own = None if self.method.divides else colony.incumbent
-        floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, own))
+        floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, own), portion)
+        proved_plan = best_of(credited(proved_plan, "tree"), self._overtime.take_plan())
+        self._overtime.note_share(spent / (portion * whole))
         division = self.method.divide(state.shared, self.world.size)
         part = 0 if division is None else part_of(self.world.rank, self.world.size, division)
-        steps = self.method.iterate(
-            colony, state.shared, spent, None if division is None else division.of_agent == part
-        )
+        left_out = round((1 - portion) * whole)
+        self._run_ants(begun, spent + left_out, None if division is None else division.of_agent == part)
+        self._pace.note(self.clock.seconds - begun)
+        plan = proved_plan if division and proved_plan else best_of(credited(colony.incumbent, "ants"), proved_plan)
+        find = self.method.find(colony) if self._exchange.takes_find(state.iterations) else None
+        post = Post(plan, max(floor, state.bound), report, find, self._proving.bound, self._pace.seconds)
+        return post, division, None if plan is proved_plan else part
+
+    def _run_ants(self, begun: float, spent: int = 0, part: Flags | None = None) -> None:
+        steps = self.method.iterate(self.colony, self.state.shared, spent, part)
         with contextlib.suppress(StopIteration):
             next(steps)
             while True:
                 self._show(self._exchange.poll())
                 steps.send(self._must_hurry(begun))
-        ants_plan, proved_plan = credited(colony.incumbent, "ants"), credited(proved_plan, "tree")
-        plan = proved_plan if division and proved_plan else best_of(ants_plan, proved_plan)
-        find = self.method.find(colony) if self._exchange.takes_find(state.iterations) else None
-        post = Post(plan, max(floor, state.bound), report, find, self._proving.bound)
-        return post, division, None if plan is proved_plan else part
 
     def _must_hurry(self, begun: float) -> bool:
         """Whether a stop has to cut short the iteration that began then. One with `--iterations` stays repeatable."""
@@ -111,11 +128,35 @@ class Loop:
 
     def _trade(self, own: Post, division: Division | None, part: int | None) -> Votes:
         """Complete the previous exchange, post this iteration's, and absorb the previous. Returns its votes."""
-        votes = self._settle()
+        with self._meanwhile(self._overtime.prove_or_search):
+            votes = self._settle()
         self._count(own)
         self._exchange.post(own, self._vote(), division, part)
-        self._absorb()
+        with self._meanwhile(self._overtime.prove):
+            self._absorb()
         return votes
+
+    def _has_overtime(self) -> bool:
+        """Work on a part of a divided plan would be lost, since the next parts are cut from what has been posted."""
+        return self.state.limits.iterations is None and self.world.size > 1 and not self.method.divides
+
+    def _meanwhile(self, work: Callable[[], bool]) -> contextlib.AbstractContextManager[None]:
+        return self.world.meanwhile(work if self._has_overtime() else None)
+
+    def _ants_in_overtime(self) -> bool:
+        if self.asked():
+            return False
+        self._run_ants(self.clock.seconds)
+        return True
+
+    def _post_overtime(self) -> None:
+        """Before a save or the end, tell all of the plans found in overtime: a proof has already pruned by them."""
+        if self._has_overtime():
+            state, plan = self.state, best_of(credited(self.colony.incumbent, "ants"), self._overtime.take_plan())
+            self._exchange.post(Post(plan, state.bound, idle_report(self.instance.tasks)), Votes())
+            news, *_ = self._exchange.complete()
+            state.pending = news if state.pending is None else state.pending | news
+            self._show(state.pending)
 
     def _settle(self) -> Votes:
         """Complete the exchange in flight, if there is one, into `state.pending`."""
@@ -123,6 +164,8 @@ class Loop:
             return Votes()
         state = self.state
         state.pending, state.reports, state.finds, votes = self._exchange.complete()
+        if state.limits.iterations is None:
+            self._pace.match(self._exchange.ranks_seconds)
         self._show(state.pending)
         return votes
 
@@ -166,7 +209,16 @@ class Loop:
 
     def _save(self) -> None:
         assert self.checkpoint is not None
+        self._post_overtime()
         self.state.seconds = self.clock.seconds
         self.checkpoint.save(self.state, self.colony, self.proof)
         if self.world.is_root:
             self._save_due = self.clock.seconds + self.state.checkpoint_every
+
+    def _log_waiting(self, waited: float, seconds: float) -> None:
+        """Rank 0 speaks for all, since under `--ranks` only its remarks reach the user."""
+        for rank, each in enumerate(self.world.gather(waited)):
+            log.debug(
+                "rank %d: %.6f of %.6f seconds in exchange and waiting, %d bytes an exchange",
+                *(rank, each, seconds, self._exchange.bytes),
+            )
