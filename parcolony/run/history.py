@@ -8,7 +8,7 @@ from typing import Any
 from parcolony.model.instance import Instance
 from parcolony.model.result import Finder, Progress, first_best
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.proof.prover import Searching
+from parcolony.relaxation.proof.forecast import Searching
 from parcolony.run.observer import Observer
 from parcolony.run.outcome import user_bound, user_objective
 from parcolony.run.stopping import Clock

@@ -11,7 +11,8 @@ from parcolony.model.state import RunState
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.peak import PeakProver
-from parcolony.relaxation.proof.prover import Finding, Prover, Searching
+from parcolony.relaxation.proof.forecast import Searching
+from parcolony.relaxation.proof.prover import Finding, Prover
 from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report
 from parcolony.run.remarks import log
 from parcolony.run.route import Route
@@ -46,7 +47,7 @@ class Proving:
 
     @property
     def searching(self) -> Searching | None:
-        return self._prover.searching if isinstance(self._prover, Prover) else None
+        return self._prover.forecaster.searching if isinstance(self._prover, Prover) else None
 
     def step(self, incumbent: Plan | None, portion: float = 1.0) -> Finding:
         """Only rank 0 answers for the plans that no tree holds."""

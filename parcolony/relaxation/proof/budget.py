@@ -57,6 +57,11 @@ class Budget:
         """What an iteration gives to a proof that comes first."""
         return MOST_SHARE * self._iteration_work
 
+    @property
+    def least_work(self) -> float:
+        """What an iteration is sure to give to the proof."""
+        return self.most_work if self._prove else LEAST_SHARE * self._iteration_work
+
     def count_iteration(self, incumbent: Plan | None) -> None:
         account = self._account
         account["iterations"] += 1

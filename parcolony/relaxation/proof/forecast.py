@@ -1,14 +1,70 @@
 """What is left of a proof, in counted work: the open subtrees of all ranks, and the searches that have yet to start."""
 
+import math
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from parcolony.model.arrays import Floats
+from parcolony.model.arrays import Floats, State
 from parcolony.model.outlook import Forecast
-from parcolony.relaxation.proof.growth import Growth
+from parcolony.relaxation.proof.growth import Growth, fit_growth, tallied_work
+from parcolony.relaxation.proof.root import Root
+from parcolony.relaxation.state import named_numbers, record
 
-RANGE = 1.6  # standard deviations from the likely figure to the low and the high one
-UNSTARTED = 3.0  # the work of a whole search and those before it, over that of an open branch with the root's gap
+DEVIATIONS = -1.6, 0.0, 1.6  # of the low, the likely and the high figure
 UNTIL_BETTER = 2.0  # a better plan usually ends a proof after this many times the work up to the end of a search
+SOONEST = 0.25  # of that figure: the better plan may come at any moment
+REFIT = 1.03  # the growth is fitted anew each time that the searches' work has grown by this factor
+
+FIT = named_numbers("tallied", "open_work", *Growth._fields)  # the slope is 0 until there is a fit
+
+
+class Searching(NamedTuple):
+    """The search that will raise the bound next."""
+
+    cutoff: float
+    done: float  # a share of its work
+
+
+class Forecaster:
+    """Keeps in `notes` all that steers the search. All ranks hear the same tally, and so have the same growth."""
+
+    def __init__(self, notes: State) -> None:
+        self._fit = record(notes, "fit", FIT)
+        # On rank 0, as of the last exchange.
+        self.searching: Searching | None = None
+        self.work_left: Forecast | None = None
+
+    @property
+    def growth(self) -> Growth | None:
+        return Growth(*self._fit.item()[-len(Growth._fields) :]) if self._fit["slope"] else None
+
+    @property
+    def open_work(self) -> float:
+        """On rank 0: what the searches under way have left. It is infinite where that is not known."""
+        return float(self._fit["open_work"]) or math.inf
+
+    def note_search(self) -> None:
+        self._fit["open_work"] = 0
+
+    def learn(self, pseudo_costs: Floats, holders: int) -> None:
+        """A fit stands until there is a newer one."""
+        if (work := tallied_work(pseudo_costs)) > REFIT * self._fit["tallied"]:
+            self._fit["tallied"] = work
+            for name, value in zip(Growth._fields, fit_growth(pseudo_costs, holders) or (), strict=False):
+                self._fit[name] = value
+
+    def look_ahead(self, root: Root, holders: Any, wanted: float, done: float, *, is_given: bool) -> None:
+        """`holders` are the reports of the ranks that have trees, and `done` is the work of all searches so far."""
+        growth, self.work_left, self.searching = self.growth, None, None
+        if growth is not None:
+            self._fit["open_work"] = growth.work_at(holders["gap"]).sum()
+            if root.can_end(wanted):
+                self.work_left = forecast(growth, holders["gap"], root.last_gap(wanted), done, is_given=is_given)
+        if len(holders):
+            lowest = holders[holders["floor"] == holders["floor"].min()]
+            left = math.inf if growth is None else float(growth.work_at(lowest["gap"]).sum())
+            self.searching = Searching(float(lowest["cutoff"].min()), root.search_work / (root.search_work + left))
 
 
 def forecast(growth: Growth, open_gaps: Floats, last_gap: float | None, done: float, *, is_given: bool) -> Forecast:
@@ -17,12 +73,10 @@ def forecast(growth: Growth, open_gaps: Floats, last_gap: float | None, done: fl
     The size of the searches is measured, but where the optimum lies is a guess. An incumbent that `is_given`, and that
     the run has not beaten, is taken to be optimal. One that the run has found is mostly several searches too high.
     """
-    started = np.array([growth.work_at(open_gaps, deviations).sum() for deviations in (-RANGE, 0, RANGE)])
-    whole = started.copy()
-    if last_gap is not None:
-        whole += [UNSTARTED * growth.work_at(np.array([last_gap]), deviations)[0] for deviations in (-RANGE, 0, RANGE)]
-    low, likely, high = whole.tolist()
+    deviations = np.array(DEVIATIONS)
+    started = growth.work_at(open_gaps, deviations[:, None]).sum(axis=1)
+    low, likely, high = (started + (0 if last_gap is None else growth.search_work(last_gap, deviations))).tolist()
     if is_given:
         return Forecast(low, likely, high, likely)
     sooner = min(likely, UNTIL_BETTER * (done + float(started[1])) - done)
-    return Forecast(min(low, sooner / 4), sooner, high, likely)
+    return Forecast(min(low, SOONEST * sooner), sooner, high, likely)

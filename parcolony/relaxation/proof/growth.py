@@ -23,6 +23,8 @@ BEFORE, AFTER = range(2)  # a node's gap before its ascent, and after it
 WORK_STEP = 1024  # work is tallied in whole steps, whose sums stay exact for a century of one core
 
 FEWEST_FALLS, FEWEST_LEVELS = 6, 4  # less is no basis for a fit
+FALLS_A_RANK = 5  # a level needs this many falls for each rank at work, whose subtree is counted before its work
+WHOLE_SEARCH = 3.0  # the work of a search and those before it, over that of an open branch with the root's gap
 SCATTER = 0.4  # the deviation of a subtree's work from the usual at its gap, in natural logarithms
 SLOPE_SCATTER = 0.1  # the least deviation of the slope beyond the levels that were seen, as a share of it
 MOST_EXPONENT = 60.0  # keeps the figures finite where no proof will ever end
@@ -36,11 +38,19 @@ class Growth(NamedTuple):
     slope: float
     slope_error: float
 
-    def work_at(self, gaps: Floats, deviations: float = 0.0) -> Floats:
+    def work_at(self, gaps: Floats, deviations: Floats | float = 0.0) -> Floats:
         """The work of subtrees with these gaps, or so many standard deviations more."""
         beyond = gaps - self.gap
         error = np.hypot(SCATTER, self.slope_error * np.maximum(beyond, 0))
         return self.work * np.exp(np.minimum(self.slope * beyond + deviations * error, MOST_EXPONENT))
+
+    def search_work(self, gap: float, deviations: Floats) -> Floats:
+        """Of a whole search whose root has this gap."""
+        return WHOLE_SEARCH * self.work_at(np.array(gap), deviations)
+
+    def search_gap(self, work: float) -> float:
+        """The root's gap in a search that takes this much work."""
+        return self.gap + math.log(work / WHOLE_SEARCH / self.work) / self.slope
 
     def gap_of_all(self, gaps: Floats) -> float:
         """The gap of one subtree that is as large as all of these. A new fit hardly changes it."""
@@ -72,16 +82,16 @@ def tallied_work(pseudo_costs: Floats) -> float:
     return float(pseudo_costs[-TALLY_ROWS, 0]) * WORK_STEP
 
 
-def fit_growth(pseudo_costs: Floats, trees: int) -> Growth | None:
+def fit_growth(pseudo_costs: Floats, holders: int) -> Growth | None:
     """None while the searches are young, and for good where branching closes nodes without raising their bounds.
 
     The lowest levels are left out, where a subtree is a node or two. So are the highest, whose few falls depend on
-    where the searches began. Each of the `trees` that are under way is a fall whose work has yet to come.
+    where the searches began. `holders` counts the ranks that have trees.
     """
     before, after = pseudo_costs[-LEVELS:].T
     falls = np.cumsum((before - after)[::-1])[::-1]
     most = falls.max()
-    seen = np.flatnonzero((falls >= max(FEWEST_FALLS, most ** (1 / 3), 2 * trees)) & (falls <= most / 2))
+    seen = np.flatnonzero((falls >= max(FEWEST_FALLS, most ** (1 / 3), FALLS_A_RANK * holders)) & (falls <= most / 2))
     seen = seen[seen > falls.argmax()]
     if len(seen) < FEWEST_LEVELS:
         return None

@@ -1,12 +1,12 @@
 """One rank's part in raising the bound, until it meets the incumbent or there is no more to gain.
 
-A rank searches the trees that it holds, the lowest cutoff first. When rank 0 has none, it goes on at the root. A rank's
+A rank searches the trees that it holds, the lowest cutoff first. When rank 0 runs short, it goes on at the root. A rank's
 floor is the least cost of a plan that it has still to look for, so the least of all ranks' floors is a bound.
 """
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,8 @@ from parcolony.relaxation.patterns.bound import Patterns
 from parcolony.relaxation.patterns.scope import needs_patterns
 from parcolony.relaxation.proof.budget import EAGER, USUAL, Budget
 from parcolony.relaxation.proof.depth_first import FOUND
-from parcolony.relaxation.proof.forecast import forecast
-from parcolony.relaxation.proof.growth import Growth, fit_growth, note_work, tallied_work
+from parcolony.relaxation.proof.forecast import Forecaster
+from parcolony.relaxation.proof.growth import note_work, tallied_work
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.root import Root
 from parcolony.relaxation.proof.sharing import OFFERS, by_name, idle_report, pseudo_costs_shape
@@ -30,9 +30,8 @@ from parcolony.relaxation.proof.tree import Tree
 from parcolony.relaxation.state import named_numbers, record
 
 FAN_WORK = 1_000_000  # between two splits, while a rank fans out its search
-REFIT = 1.03  # the growth is fitted anew each time that the searches' work has grown by this factor
+SPREADING = 4  # iterations that a search takes to reach all idle ranks
 
-FIT = named_numbers("tallied", *Growth._fields)  # the slope is 0 if there is no fit
 HEARD = named_numbers("bound", "reach", "idle")  # `idle` counts ranks
 
 
@@ -41,13 +40,6 @@ class Finding(NamedTuple):
     plan: Plan | None  # feasible, and better than the incumbent; it is given only once
     work: int
     report: Reports
-
-
-class Searching(NamedTuple):
-    """The search that will raise the bound next."""
-
-    cutoff: float
-    done: float  # a share of its work
 
 
 class Prover:
@@ -74,10 +66,8 @@ class Prover:
         self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
         self._pseudo_costs = _pseudo_costs(proof.notes, "pseudo_costs", instance.tasks)
         self._learnt = _pseudo_costs(proof.notes, "learnt", instance.tasks)  # this rank's part of them
-        self._fit = record(proof.notes, "fit", FIT)
         self._found: Plan | None = None
-        self.searching: Searching | None = None  # on rank 0, as of the last exchange
-        self._forecast: Forecast | None = None
+        self.forecaster = Forecaster(proof.notes)
         self._overtime = 0
 
     @property
@@ -88,7 +78,8 @@ class Prover:
     @property
     def iterations_left(self) -> Forecast | None:
         """On rank 0: summed over the ranks, were the proof to come first."""
-        return self._forecast and self._forecast.times(1 / self._budget.most_work)
+        left = self.forecaster.work_left
+        return left and left.times(1 / self._budget.most_work)
 
     def step(self, incumbent: Plan | None, elsewhere: Plan | None = None, *, portion: float = 1.0) -> Finding:
         """Do this iteration's share of the work. The same state and incumbent always give the same finding.
@@ -122,15 +113,16 @@ class Prover:
         self._heard["bound"] = max(self._heard["bound"], bound)
         self._heard["idle"] = np.count_nonzero(ranks["busy"] == 0)
         self._pseudo_costs[: len(reports.pseudo_costs)] = reports.pseudo_costs
-        self._refit(int(np.count_nonzero(ranks["open"])))
+        self.forecaster.learn(self._pseudo_costs, len(holders := ranks[ranks["open"] > 0]))
         if root is None:
             self._heard["reach"] = ranks["reach"][0]
             return
         root.note_work(ranks["work"][1:].sum())
         root.note_bound(bound)
-        self._look_ahead(root, ranks[ranks["open"] > 0])
-        known = self._forecast if self._proof.least < math.inf else None
-        self._heard["reach"] = self._budget.reach(known and known.if_optimal, len(ranks))
+        done, is_given = tallied_work(self._pseudo_costs), not self._budget.has_gained
+        self.forecaster.look_ahead(root, holders, self._wanted(), done, is_given=is_given)
+        left = self.forecaster.work_left if self._proof.least < math.inf else None
+        self._heard["reach"] = self._budget.reach(left and left.if_optimal, len(ranks))
 
     def give(self) -> State | None:
         """Part with the largest subtree that can be spared. From now on, its floor is the taker's to report."""
@@ -153,28 +145,6 @@ class Prover:
         is_needed = needs_patterns(self._instance) and self._scribe is None
         return Patterns(self._relaxation, self._proof.notes) if is_needed else None
 
-    @property
-    def _growth(self) -> Growth | None:
-        return Growth(*self._fit.item()[1:]) if self._fit["slope"] else None
-
-    def _refit(self, trees: int) -> None:
-        """All ranks have the same tally, and so the same fit."""
-        if (work := tallied_work(self._pseudo_costs)) > REFIT * self._fit["tallied"]:
-            self._fit["tallied"] = work
-            for name, value in zip(Growth._fields, fit_growth(self._pseudo_costs, trees) or (), strict=False):
-                self._fit[name] = value
-
-    def _look_ahead(self, root: Root, holders: Any) -> None:
-        """`holders` are the reports of the ranks that have trees."""
-        growth, wanted, self._forecast, self.searching = self._growth, self._wanted(), None, None
-        if growth is not None and root.can_end(wanted):
-            done, is_given = tallied_work(self._pseudo_costs), not self._budget.has_gained
-            self._forecast = forecast(growth, holders["gap"], root.last_gap(wanted), done, is_given=is_given)
-        if len(holders):
-            lowest = holders[holders["floor"] == holders["floor"].min()]
-            left = math.inf if growth is None else float(growth.work_at(lowest["gap"]).sum())
-            self.searching = Searching(float(lowest["cutoff"].min()), root.search_work / (root.search_work + left))
-
     def _wanted(self) -> float:
         return self._scale.wanted(self._proof.least)
 
@@ -185,10 +155,10 @@ class Prover:
         return float(max(min([*floors, unwanted]), self._heard["bound"]))
 
     def _keep(self, trees: list[Tree]) -> None:
-        """Hold those of the trees that may have a plan of interest, the lowest first."""
+        """Hold those of the trees that may have a plan of interest, in their turn."""
         wanted = self._wanted()
         kept = (tree for tree in trees if tree.place["floor"] <= wanted and not tree.is_exhausted)
-        self._trees = sorted(kept, key=lambda tree: tree.place["floor"])
+        self._trees = sorted(kept, key=self._turn)
         self._proof.trees = [tree.state for tree in self._trees]
 
     def _pairs_at_hand(self) -> int:
@@ -198,17 +168,29 @@ class Prover:
     def _spend_credit(self) -> int:
         known, work = self._pseudo_costs.copy(), 0
         while self._budget.credit > 0 and not self.is_idle:
-            spent = self._search(self._trees[0]) if self._trees else self._go_on_at_root()
+            spent = self._go_on_at_root() if self._is_running_dry() else self._search(self._trees[0])
             self._budget.spend(spent)
             work += spent
         self._learnt += self._pseudo_costs - known
         return work
 
+    def _least_search(self) -> float:
+        """With less work, a search is over before it has spread to the idle ranks."""
+        return float(SPREADING * (1 + self._heard["idle"]) * self._budget.least_work)
+
+    def _is_running_dry(self) -> bool:
+        """Rank 0 does not wait to be rid of its own trees, if all that are open cannot keep the ranks busy."""
+        if not self._trees or self._root is None or not self._heard["idle"]:
+            return not self._trees
+        return self.forecaster.open_work < self._least_search() and not self._root.is_done(self._wanted())
+
     def _go_on_at_root(self) -> int:
         root = self._root
         assert root is not None
         if root.is_branching:
-            self._keep([tree := root.next_search(self._wanted(), self._heard["bound"], self._growth)])
+            tree = root.next_search(self._wanted(), self._heard["bound"], self.forecaster.growth, self._least_search())
+            self._keep([tree, *self._trees])
+            self.forecaster.note_search()
             if self._scribe is not None:
                 self._scribe.note_search(root.live, tree.live, tree.place, tree.multipliers)
             return tree.planting_work
@@ -221,7 +203,7 @@ class Prover:
 
     def _search(self, tree: Tree) -> int:
         """While other ranks are idle, it takes the widest branch first, so that it has large subtrees to give them."""
-        fanning = self._heard["idle"] > 0 and len(self._lowest()) < OFFERS
+        fanning = self._heard["idle"] > 0 and len(self._foremost()) < OFFERS
         _, work = self._explore(tree, FAN_WORK if fanning else math.inf)
         trees = self._trees
         if fanning and tree.place["depth"] > 0:
@@ -249,8 +231,13 @@ class Prover:
                 self._found = plan
         return reason, work
 
-    def _lowest(self) -> list[Tree]:
-        return [tree for tree in self._trees if tree.place["floor"] == self._trees[0].place["floor"]]
+    def _turn(self, tree: Tree) -> float:
+        """The lowest search comes first, unless there are ranks to spare."""
+        return 0.0 if self._heard["idle"] else float(tree.place["floor"])
+
+    def _foremost(self) -> list[Tree]:
+        first = min(map(self._turn, self._trees), default=0.0)
+        return [tree for tree in self._trees if self._turn(tree) == first]
 
     def _gaps(self, tree: Tree) -> Floats:
         """In grains. A tree hears of a better incumbent only when it is next searched."""
@@ -258,9 +245,9 @@ class Prover:
         return gaps
 
     def _offers(self) -> list[tuple[float, Tree]]:
-        """The gap of each open branch of the lowest search, but for the one at hand, the widest first."""
+        """The gap of each open branch whose turn it is, but for the one at hand, the widest first."""
         offers = []
-        for tree in self._lowest():
+        for tree in self._foremost():
             gaps = self._gaps(tree)[: -1 if tree is self._trees[0] else None]
             offers += [(gap, tree) for gap in np.minimum.accumulate(gaps[:OFFERS]).tolist()]
         return sorted(offers, key=lambda offer: -offer[0])[:OFFERS]
@@ -269,9 +256,9 @@ class Prover:
         report = idle_report(self._instance.tasks)
         report.pseudo_costs[:], fields = self._learnt, by_name(report)[0]
         fields["busy"], fields["work"], fields["reach"] = not self.is_idle, work, self._heard["reach"]
-        if lowest := self._lowest():
-            fields["floor"], fields["cutoff"] = lowest[0].place["floor"], lowest[0].place["cutoff"]
-            gaps, growth = np.concatenate([self._gaps(tree) for tree in self._trees]), self._growth
+        if self._trees:
+            fields["floor"], fields["cutoff"] = min((tree.place["floor"], tree.place["cutoff"]) for tree in self._trees)
+            gaps, growth = np.concatenate([self._gaps(tree) for tree in self._trees]), self.forecaster.growth
             fields["open"], fields["gap"] = len(gaps), gaps.max() if growth is None else growth.gap_of_all(gaps)
             offers = [gap for gap, _ in self._offers()]
             fields["offers"][: len(offers)] = offers

@@ -110,13 +110,17 @@ class Root:
             ledger["stage"], ledger["bound"] = BRANCHING if self._may_solve else DONE, self.floor
             self._set_ascent(None)
 
-    def next_search(self, wanted: float, bound: float, growth: Growth | None) -> Tree:
+    def next_search(self, wanted: float, bound: float, growth: Growth | None, least_work: float) -> Tree:
         """`bound` is one that is known to hold, and is no more than is wanted."""
         ledger, multipliers = self._ledger, self._notes["multipliers"]
         floor = max(self.floor, bound)
         cutoff, last = max(self._scale.below(floor + ledger["rise"]), floor), min(wanted, ledger["horizon"])
-        if last <= cutoff + (0 if growth is None else ledger["grain"] * math.log(LEAP) / growth.slope):
-            cutoff = last
+        if growth is not None:
+            worthwhile = ledger["ascended"] + ledger["grain"] * growth.search_gap(least_work)
+            cutoff = max(cutoff, math.floor(worthwhile) if self._scale.whole else worthwhile)
+            if last <= cutoff + ledger["grain"] * math.log(LEAP) / growth.slope:
+                cutoff = last
+        cutoff = min(cutoff, last)
         self._raise_floor(self._scale.above(cutoff))
         place = {"floor": floor, "cutoff": cutoff, "grain": ledger["grain"], "branches": 1, "whole": 1}
         return Tree.plant(self._relaxation, self._live_within(cutoff), multipliers, ledger["ascended"], **place)

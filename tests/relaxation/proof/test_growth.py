@@ -30,7 +30,7 @@ def tally_of(gap, gains, most_nodes):
 def test_a_twentieth_of_a_tree_foretells_its_size(unit):
     gap, gains = 17 * unit, (unit, 2 * unit)
     _, nodes = tally_of(gap, gains, math.inf)
-    fit = fit_growth(tally_of(gap, gains, nodes // 20)[0], trees=1)
+    fit = fit_growth(tally_of(gap, gains, nodes // 20)[0], holders=1)
     assert 1 / 2 < fit.work_at(np.array([gap, gap])).sum() / (nodes * 10**6) < 2
 
 
@@ -40,7 +40,7 @@ def test_bounds_that_never_rise_foretell_nothing():
         growth._tally(tally, growth.BEFORE, 5.0)
         growth._tally(tally, growth.AFTER, after)
         note_work(tally, 10**6)
-    assert fit_growth(tally, trees=1) is None
+    assert fit_growth(tally, holders=1) is None
 
 
 def test_only_a_given_plan_is_taken_to_be_optimal_and_the_range_allows_for_either():
