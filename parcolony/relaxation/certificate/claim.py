@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Floats
+from parcolony.model.arrays import Floats, Longs
 from parcolony.model.bins import in_common_units
 from parcolony.model.evaluation import as_typed
 from parcolony.model.instance import Instance
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.pairs import by_task, frozen
+from parcolony.model.pairs import by_task, frozen, select
 from parcolony.relaxation.certificate.pieces import closing, packed, pair_names
-from parcolony.relaxation.certificate.priced import Priced, priced
+from parcolony.relaxation.certificate.priced import priced
 from parcolony.relaxation.pool import pooled
 
 GREATEST_CUTOFF = 2**61  # that the checker's sums allow
@@ -29,7 +29,7 @@ class Claim(NamedTuple):
 
 def first_bound(instance: Instance, prices: Floats) -> float:
     """What a certificate can show by these prices alone."""
-    if not np.diff(instance.pairs.start).all() or _without_costs(instance, prices).relaxation.linear_bound > 0:
+    if not np.diff(instance.pairs.start).all() or _shortage(instance, prices):
         return math.inf
     return instance.scale.round_up(priced(instance, prices).relaxation.linear_bound)
 
@@ -49,9 +49,10 @@ def claim_of(instance: Instance, prices: Floats | None, bound: float) -> Claim:
     if prices is None or not bound:
         return Claim(0.0, header | {"cutoff": -1}, [])
 
-    if bound == math.inf and (shortage := _without_costs(instance, prices)).relaxation.linear_bound > 0:
-        header |= {"cost_unit": None, "knapsacks": shortage.relaxation.scarcest[:real].tolist()}
-        return Claim(bound, header, [packed(closing(pair_names(instance), shortage.multipliers))])
+    if bound == math.inf and (shortage := _shortage(instance, prices)):
+        knapsacks, multipliers = shortage
+        header |= {"cost_unit": None, "knapsacks": knapsacks[:real].tolist()}
+        return Claim(bound, header, [packed(closing(pair_names(instance), multipliers))])
     dearest = np.minimum(by_task(instance.pairs, np.maximum, instance.pairs.cost, 0), LAST_EXACT)
     if bound == math.inf and 2 * dearest.sum() < GREATEST_CUTOFF:
         cutoff = float(math.floor(scale.ceiling))
@@ -67,10 +68,27 @@ def claim_of(instance: Instance, prices: Floats | None, bound: float) -> Claim:
     return Claim(bound, header, blocks, cutoff)
 
 
-def _without_costs(instance: Instance, prices: Floats) -> Priced:
-    """A bound above zero then shows that nothing fits, however high the costs are."""
+def _shortage(instance: Instance, prices: Floats) -> tuple[Longs, Longs] | None:
+    """The agents' knapsacks and multipliers, if any, whose bound is above zero even where nothing costs anything.
+
+    They come from the prices, or else they count the required tasks against the most that each agent can hold.
+    """
     pairs = frozen(instance.pairs._replace(cost=np.zeros(len(instance.pairs.cost))))
-    return priced(replace(instance, pairs=pairs), prices / (prices * instance.capacity).max(initial=1.0))
+    relaxation, multipliers = priced(
+        replace(instance, pairs=pairs), prices / (prices * instance.capacity).max(initial=1)
+    )
+    if relaxation.linear_bound > 0:
+        return relaxation.scarcest, multipliers
+    is_required = pairs.agent[pairs.start[1:] - 1] < instance.real_agents
+    pairs, places = select(pairs, is_required[pairs.task]), []
+    for weight, capacity in zip(pairs.weight, instance.capacity, strict=True):
+        order = np.lexsort((weight, pairs.agent))
+        agent, before = pairs.agent[order], np.append(0, weight[order].cumsum())  # Differences survive an overflow.
+        load = before[1:] - before[np.searchsorted(agent, agent)]
+        places.append(np.bincount(agent[load <= capacity[agent]], minlength=instance.agents))
+    if np.min(places, axis=0).sum() >= is_required.sum():
+        return None
+    return np.argmin(places, axis=0), np.concatenate([[0, 0, 0], is_required, 0 * instance.capacity], axis=None)
 
 
 def _pool_factors(instance: Instance) -> list[int]:

@@ -15,10 +15,14 @@ from parcolony.model.arrays import Floats, Indices, Longs
 from parcolony.model.instance import Instance
 from parcolony.relaxation.certificate.pieces import closing, most_worth, narrowing, packed, pair_names
 from parcolony.relaxation.certificate.priced import priced
-from parcolony.relaxation.proof.recording import BATCH, END, UNCLOSED, WRITTEN, Record, new_record, on_grid
+from parcolony.relaxation.knapsacks.node import Node, Subproblem
+from parcolony.relaxation.proof import recording
+from parcolony.relaxation.proof.recording import BATCH, END, JOINT, UNCLOSED, WRITTEN, Record
+from parcolony.relaxation.proof.search import Search
+from parcolony.relaxation.proof.symmetry import Likeness
 
 BLOCK = 2**18  # numbers; a block is the unit of work for a core of the checker
-ROOT_BITS = 30  # The root's multipliers are written only a few times, so they may be fine.
+FINE_BITS = 30  # The multipliers of the root and of the patterns are few, so their grid may be fine.
 LEAST_STEPS = 64  # of the grid in a grain; rounding loses more with more tasks, so it has about one for each
 
 
@@ -29,7 +33,8 @@ class Scribe:
         self.relaxation, self._priced = priced(instance, prices)
         self._instance, self._write = instance, write
         self._live: Indices | None = None  # of the tree that is being recorded
-        self._record = self._new_record(np.zeros(0, np.int64), ROOT_BITS)
+        self._record = self._fine = self._new_record(np.zeros(0, np.int64), FINE_BITS)
+        self._agents = self.relaxation.subproblem(np.zeros(0, np.int32))
         self._numbers: list[Longs] = []
         self._count, self._floor, self._cutoff = 0, 0.0, math.inf
         self._ascent: tuple[Indices, Floats] | None = None  # its pairs and best multipliers, until they are written
@@ -42,7 +47,7 @@ class Scribe:
             if place["floor"] != self._floor:
                 self._end_block()
             bits = round(math.log2(max(self._instance.tasks, LEAST_STEPS) / place["grain"]))
-            self._record = self._new_record(pair_names(self._instance, live), bits if place["branches"] else ROOT_BITS)
+            self._record = self._new_record(pair_names(self._instance, live), bits if place["branches"] else FINE_BITS)
             self._live, self._floor = live, float(place["floor"])
         return self._record
 
@@ -56,6 +61,20 @@ class Scribe:
         if self._count >= BLOCK:
             self._end_block()
         return written >= BATCH
+
+    def note(self, sub: Subproblem, node: Node, like: Likeness, search: Search, depth: int, *, closed: bool) -> None:
+        """A step of the tree that is being recorded, taken outside its kernel."""
+        recording.note_either(self._record, sub, node, like, search, depth, closed)
+
+    def rounded(self, rewards: Floats) -> Floats:
+        """The rewards at which the pattern bound must be evaluated in place of these."""
+        self._whole(rewards)
+        return self._fine.rounded[: len(rewards)].copy()
+
+    def take_patterns(self, rewards: Floats) -> None:
+        """The next step rests on the pattern bound, in which each knapsack keeps to all resources."""
+        self._record.whole[:] = self._whole(rewards)
+        self._record.whole[JOINT] = self._instance.resources > 1
 
     def note_ascent(self, live: Indices, place: Any, best: Floats) -> None:
         """After each spell of the root's ascent. Its bound rises too often to be written each time."""
@@ -82,14 +101,17 @@ class Scribe:
         return narrowing(pair_names(self._instance), self._priced, pair_names(self._instance, live))
 
     def _whole(self, multipliers: Floats) -> Longs:
-        """As the root's ascent rounded them."""
-        record = self._new_record(np.zeros(0, np.int64), ROOT_BITS)
-        on_grid(record, self.relaxation.subproblem(np.zeros(0, np.int32)), multipliers)
-        return record.whole
+        """On the fine grid. Prices that are left out are zero."""
+        padded = np.zeros_like(self._fine.rounded)
+        padded[: len(multipliers)] = multipliers
+        recording.on_grid(self._fine, self._agents, padded)
+        return self._fine.whole
 
     def _new_record(self, names: Longs, bits: int) -> Record:
         instance = self._instance
-        return new_record(names, instance.tasks, instance.tasks + instance.capacity.size, bits, most_worth(instance))
+        return recording.new_record(
+            names, instance.tasks, instance.tasks + instance.capacity.size, bits, most_worth(instance)
+        )
 
     def _end_piece(self) -> None:
         if self._record.counts[UNCLOSED]:

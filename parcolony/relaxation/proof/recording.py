@@ -130,6 +130,17 @@ def note_branched(record: Record, sub: Subproblem, node: Node, like: Likeness, s
         _put_split(record, sub, like, struck, as_int(search.path[depth]), depth)
 
 
+@hot_kernel
+def note_either(
+    record: Record, sub: Subproblem, node: Node, like: Likeness, search: Search, depth: int, closed: bool
+) -> None:
+    """For Python to call, so that one call compiles both."""
+    if closed:
+        note_closed(record, node, search)
+    else:
+        note_branched(record, sub, node, like, search, depth)
+
+
 @inline_kernel
 def _put_split(record: Record, sub: Subproblem, like: Likeness, struck: Indices, choice: int, depth: int) -> None:
     """The pairs that the first branch keeps, and then their renamings, which `backtrack` will strike out with them."""
