@@ -10,6 +10,7 @@ from parcolony.checker.model import AGENT, COST, GREATEST_SUM, TASK, WEIGHTS, Ar
 
 EFFORTS = (0, 2**10, 2**14, 2**18, 2**22)  # the most states of a knapsack, in one attempt after the other
 NO_PAIR: Any = np.int64(-1)  # For a plain constant, numba would compile each kernel once more.
+NOTHING: Any = np.int64(0)
 MOST_WORTH = 2**60  # of a step's multipliers together, which leaves room to add and subtract a few such sums
 
 
@@ -75,7 +76,7 @@ def bound_holds(
         sacks = pairs, items, start, greedy, room, knapsack, np.empty((2, effort, 2), np.int64), step[2] * effort > 0
         bound = offered
         for agent in range(agents):
-            best[agent] = _most(sacks, agent, NO_PAIR, NO_PAIR, np.int64(0))
+            best[agent] = _most(sacks, agent, NO_PAIR, NO_PAIR, NOTHING)
             bound -= best[agent]
         if bound > _scaled(slack, scale):
             return True

@@ -11,9 +11,10 @@ from parcolony.model.bins import in_common_units
 from parcolony.model.evaluation import as_typed
 from parcolony.model.instance import Instance
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.pairs import by_task, frozen, select
+from parcolony.model.pairs import by_task, frozen
 from parcolony.relaxation.certificate.pieces import closing, packed, pair_names
 from parcolony.relaxation.certificate.priced import priced
+from parcolony.relaxation.infeasibility.demand import most_held, required_tasks
 from parcolony.relaxation.pool import pooled
 
 GREATEST_CUTOFF = 2**61  # that the checker's sums allow
@@ -79,13 +80,7 @@ def _shortage(instance: Instance, prices: Floats) -> tuple[Longs, Longs] | None:
     )
     if relaxation.linear_bound > 0:
         return relaxation.scarcest, multipliers
-    is_required = pairs.agent[pairs.start[1:] - 1] < instance.real_agents
-    pairs, places = select(pairs, is_required[pairs.task]), []
-    for weight, capacity in zip(pairs.weight, instance.capacity, strict=True):
-        order = np.lexsort((weight, pairs.agent))
-        agent, before = pairs.agent[order], np.append(0, weight[order].cumsum())  # Differences survive an overflow.
-        load = before[1:] - before[np.searchsorted(agent, agent)]
-        places.append(np.bincount(agent[load <= capacity[agent]], minlength=instance.agents))
+    is_required, places = required_tasks(instance), most_held(instance)
     if np.min(places, axis=0).sum() >= is_required.sum():
         return None
     return np.argmin(places, axis=0), np.concatenate([[0, 0, 0], is_required, 0 * instance.capacity], axis=None)
