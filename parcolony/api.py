@@ -42,6 +42,7 @@ def solve(
     callback: Callable[[Progress], bool | None] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     comm: Any = None,
     ranks: int | None = None,
     stall_timeout: float | None = None,
@@ -82,6 +83,9 @@ def solve(
         Called with the `Progress` after each iteration, on rank 0. It stops the run by returning True.
     checkpoint, checkpoint_every
         An HDF5 file to save the run to, every so many seconds (default: 60). If it exists, the run is resumed.
+    certificate
+        A file to write the proof of the bound to, which ``parcolony verify`` checks. A resumed run keeps its file
+        unless this is given. The problem must have no rules, and whole or decimal numbers.
     comm
         An mpi4py communicator, all of whose ranks make this call. Rank 0's arguments count, and all get the result.
     ranks
@@ -111,8 +115,9 @@ def solve(
         check_ranks(ranks)
         if callback is not None and not callable(callback):
             raise InputError(f"the callback must be a function, not {callback!r}")
-        if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
-            raise InputError(f"the checkpoint must be a path, not {checkpoint!r}")
+        for name, path in (("checkpoint", checkpoint), ("certificate", certificate)):
+            if path is not None and not isinstance(path, str | os.PathLike):
+                raise InputError(f"the {name} must be a path, not {path!r}")
         request = Request(
             problem=problem,
             settings={"seed": seed, "method": method, "ants_only": ants_only, **parameters},
@@ -123,6 +128,7 @@ def solve(
             prove=prove,
             checkpoint=None if checkpoint is None else Path(checkpoint),
             checkpoint_every=checkpoint_every,
+            certificate=None if certificate is None else Path(certificate),
         )
         with printed_remarks(logging.INFO) if verbose else contextlib.nullcontext():
             return started_from(request, initial)

@@ -21,7 +21,10 @@ from parcolony.model.errors import InputError
 from parcolony.run.remarks import printed_remarks
 from parcolony.version import __version__
 
-COMMANDS = ("solve", "resume", "status", "inspect", "check", "export", "generate", "report", "summarize", "doctor")
+COMMANDS = (
+    *("solve", "resume", "status", "inspect", "check", "verify"),
+    *("export", "generate", "report", "summarize", "doctor"),
+)
 SEARCHES = ("solve", "resume")  # the commands that all ranks run together, and that a signal stops gently
 HEAD_START = 1.0  # seconds for rank 0 to give its message, since a launcher may kill it once another rank has failed
 

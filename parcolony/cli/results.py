@@ -22,15 +22,18 @@ def add_json_option(options: "argparse._ActionsContainer") -> None:
     options.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else on stdout")
 
 
-def check_outputs(outputs: list[Path], checkpoint: Path | None, inputs: list[Path]) -> None:
+def check_outputs(
+    outputs: list[Path], checkpoint: Path | None, inputs: list[Path], certificate: Path | None = None
+) -> None:
     """Refuse, before any search, a file that could not be written or that the run needs."""
     from parcolony.formats.output import check_writable
     from parcolony.formats.output_kinds import Kind
     from parcolony.formats.results import SUFFIXES
 
     for output in outputs:
-        if checkpoint is not None and os.path.realpath(output) == os.path.realpath(checkpoint):
-            raise InputError(f"cannot write {output}: it would overwrite the checkpoint")
+        for name, path in (("checkpoint", checkpoint), ("certificate", certificate)):
+            if path is not None and os.path.realpath(output) == os.path.realpath(path):
+                raise InputError(f"cannot write {output}: it would overwrite the {name}")
         check_writable(output, Kind.RESULT, inputs=inputs, suffixes=SUFFIXES)
     if checkpoint is not None:
         check_writable(checkpoint, inputs=inputs)

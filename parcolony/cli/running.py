@@ -61,6 +61,13 @@ def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
         metavar="FILE",
         help="write the result as .json, .csv or .xlsx; may be repeated",
     )
+    output.add_argument(
+        "--certificate",
+        type=Path,
+        action=OneFile,
+        metavar="FILE",
+        help="write the proof of the bound, for `parcolony verify` to check",
+    )
     add_json_option(output)
     for flag, level, purpose in (
         ("--quiet", logging.WARNING, "show no progress or remarks, only warnings"),
@@ -71,7 +78,7 @@ def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
 
 def shared_arguments(args: argparse.Namespace) -> dict[str, Any]:
     """The part of a `Request` that both commands fill alike."""
-    keys = ("time_limit", "iterations", "target", "gap", "prove", "checkpoint", "checkpoint_every")
+    keys = ("time_limit", "iterations", "target", "gap", "prove", "checkpoint", "checkpoint_every", "certificate")
     return {key: getattr(args, key) for key in keys}
 
 
@@ -86,7 +93,7 @@ def run_request(args: argparse.Namespace, inputs: list[Path], make_request: Call
 
     def checked_request() -> "Request":
         check_ranks(args.ranks)
-        check_outputs(args.output, args.checkpoint, inputs + (args.initial or []))
+        check_outputs(args.output, args.checkpoint, inputs + (args.initial or []), args.certificate)
         return started_from(make_request(), args.initial)
 
     def hand_over() -> int:

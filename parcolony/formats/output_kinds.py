@@ -20,6 +20,7 @@ class Kind(StrEnum):
     RESULT = "a result"
     REPORT = "a report"
     SUMMARY = "a summary of runs"
+    CERTIFICATE = "a certificate"
     MODEL = "an exported model"
     GENERATED = "a generated problem"
 
@@ -28,6 +29,7 @@ LATER_TITLES = rb'([^"\n]|"[^"]*")*?"?stop_reason\b.*\bformat_version\b'  # a re
 BEGINNINGS = (
     (Kind.RESULT, rb'\s*\{\s*"format_version":\s*\d+,\s*"status":\s*"\w+",\s*"objective":'),
     (Kind.RESULT, rb'(\xef\xbb\xbf)?("?)task\2\W("?)(least_overloaded_)?agent\3\W' + LATER_TITLES),
+    (Kind.CERTIFICATE, rb"parcolony certificate \d+\n"),
     (Kind.REPORT, rb"(?s)<!DOCTYPE html>.*?: parcolony report</title>"),
     (Kind.SUMMARY, rb"(?s)<!DOCTYPE html>.*?: parcolony summary</title>"),
     (Kind.SUMMARY, rb"(\xef\xbb\xbf)?instance,problem,fingerprint,sense,method,[a-z_,]*,core_seconds\r\n"),

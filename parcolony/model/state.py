@@ -27,6 +27,15 @@ class Limits:
     prove: bool = False  # the proof comes first
 
 
+@dataclass(frozen=True)
+class Certificate:
+    """Where a run writes its proof down."""
+
+    path: str
+    journal: str  # the folder that holds the proof so far
+    parts: int = 0  # the files that it must have
+
+
 class News(NamedTuple):
     """A best plan and a best bound, such as those of all ranks in one exchange."""
 
@@ -57,6 +66,7 @@ class RunState:
     iterations: int = 0
     seconds: float = 0.0
     stop_reason: StopReason = "running"
+    certificate: Certificate | None = None
     version: str = __version__  # of the release that last worked on the run
     units: tuple[float, float] | None = None  # offset and unit, which turn a plan's cost into the user's objective
     starts: list[str] = field(default_factory=list)  # a digest of each starting assignment that has been taken in

@@ -37,7 +37,8 @@ from parcolony.search.guided.plan.priced import price_instance
 from parcolony.search.methods import Search, make_method
 
 RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1}
-BOUND_PARTS = "tree", "certificate", "prices", "patterns", "packing"  # about as slow to compile as all the others
+# These parts take about as long to compile as all the others.
+BOUND_PARTS = "tree", "certificate", "prices", "patterns", "recorded patterns", "packing"
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
 
 
@@ -86,14 +87,18 @@ def _certificate(instance: Instance) -> None:
     tree.explore(np.zeros(pseudo_costs_shape(instance.tasks)), 0.0, 0, scribe=scribe)
 
 
-def _patterns(instance: Instance) -> None:
+def _recorded_patterns(instance: Instance) -> None:
+    _patterns(instance, Scribe(instance, _no_prices(instance), lambda *_: None))
+
+
+def _patterns(instance: Instance, scribe: Scribe | None = None) -> None:
     """No bound reaches the cutoff, so the first node is left to the patterns, and then branched on."""
     relaxation = Relaxation(instance, _no_prices(instance))
     live, cutoff = np.argsort(instance.pairs.agent, kind="stable").astype(np.int32), instance.scale.ceiling
     tree = Tree.plant(relaxation, live, relaxation.start()[0], branches=1, cutoff=cutoff, grain=1)
     pseudo_costs, patterns = np.zeros(pseudo_costs_shape(instance.tasks)), Patterns(relaxation, {})
     while tree.place["depth"] == 0:
-        tree.explore(pseudo_costs, cutoff, MOST_WORK, patterns)
+        tree.explore(pseudo_costs, cutoff, MOST_WORK, patterns, scribe)
 
 
 def _moves(instance: Instance) -> None:
@@ -148,6 +153,7 @@ PARTS: dict[str, Callable[[Instance], object]] = {
     "tree": _tree,
     "certificate": _certificate,
     "patterns": _patterns,
+    "recorded patterns": _recorded_patterns,
     "moves": _moves,
     "messages": _messages,
     "sets": _sets,

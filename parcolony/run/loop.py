@@ -25,6 +25,7 @@ from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.proof.sharing import idle_report
+from parcolony.run.certifying import Certifying
 from parcolony.run.history import History, append_bounded
 from parcolony.run.overtime import Overtime
 from parcolony.run.pace import Pace
@@ -54,6 +55,7 @@ class Loop:
     clock: Clock
     history: History | None  # rank 0 only
     asked: Asked
+    certifying: Certifying
     _exchange: Exchange = field(init=False)
     _proving: Proving = field(init=False)
     _overtime: Overtime = field(init=False)
@@ -82,7 +84,7 @@ class Loop:
         return reason
 
     def _open(self) -> None:
-        self._proving = Proving(self.world, self.instance, self.route, self.state, self.proof)
+        self._proving = Proving(self.world, self.instance, self.route, self.state, self.proof, self.certifying.scribe())
         self._overtime = Overtime(self._proving, self._ants_in_overtime, iteration_work(self.instance))
         if self._is_lockstep():
             self._absorb()
@@ -211,7 +213,8 @@ class Loop:
         assert self.checkpoint is not None
         self._post_overtime()
         self.state.seconds = self.clock.seconds
-        self.checkpoint.save(self.state, self.colony, self.proof)
+        if self.certifying.secure():
+            self.checkpoint.save(self.state, self.colony, self.proof)
         if self.world.is_root:
             self._save_due = self.clock.seconds + self.state.checkpoint_every
 

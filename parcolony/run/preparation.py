@@ -1,5 +1,6 @@
 """The stages before the search. Rank 0 does their work, and all ranks end them in the same state."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -8,6 +9,7 @@ from parcolony.cluster.world import World
 from parcolony.model.instance import Instance, best_of, credited
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
+from parcolony.run.certifying import certifiable
 from parcolony.run.construct import greedy_plan
 from parcolony.run.history import History
 from parcolony.run.pauses import Start, unless_stopped
@@ -37,6 +39,7 @@ class Preparation:
         self._state, self._instance, self._world = state, instance, world
         self._clock, self._history, self._asked, self._save = clock, history, asked, save
         profile, settings = Profile.of(instance, presolved=state.presolved), state.settings
+        profile = profile._replace(certified=state.certificate is not None)
         self.route = choose_route(profile, settings.method, ants_only=settings.ants_only)
         self._begun, self._found = state.seconds, News(None, 0.0)
         self._has_constructed = False
@@ -124,6 +127,8 @@ class Preparation:
         if not isinstance(start, Start):
             state.stop_reason = start
             return
+        if state.certificate is not None:
+            start = self._world.on_root(functools.partial(certifiable, self._instance, start))
         self._found |= News(credited(start.plan, "set-up"), start.bound)
         if start.prices is None:
             return
@@ -147,7 +152,7 @@ class Preparation:
 
     def _show(self, news: News) -> None:
         assert self._history is not None
-        news = News(credited(news.plan, "set-up"), news.bound)
+        news = News(credited(news.plan, "set-up"), 0.0 if self._state.certificate else news.bound)
         self._state.early = news | self._state.early
         self._history.show(news)
 
@@ -168,7 +173,7 @@ class Preparation:
             self._pass_on(News(credited(best, "start"), state.bound))
 
     def _borrow_bound(self) -> None:
-        if self._borrowed <= self._state.bound:
+        if self._borrowed <= self._state.bound or self._state.certificate:  # It must hold the whole proof itself.
             return
         self._pass_on(News(None, self._borrowed))
         if self._world.is_root:

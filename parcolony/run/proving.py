@@ -9,6 +9,7 @@ from parcolony.model.outlook import Outlook
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.state import RunState
 from parcolony.model.work import iteration_work
+from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.peak import PeakProver
 from parcolony.relaxation.proof.forecast import Searching
@@ -24,7 +25,15 @@ UNTIMED = 3  # exchanges, before which an iteration may still be loading its ker
 class Proving:
     """The proofs of a least peak load are rank 0's alone."""
 
-    def __init__(self, world: World, instance: Instance, route: Route, state: RunState, proof: Proof) -> None:
+    def __init__(
+        self,
+        world: World,
+        instance: Instance,
+        route: Route,
+        state: RunState,
+        proof: Proof,
+        scribe: Scribe | None = None,
+    ) -> None:
         assert state.prices is not None
         self._world, self._state, self._tasks = world, state, instance.tasks
         known, prove = (instance, state.prices, proof), state.limits.prove
@@ -33,7 +42,7 @@ class Proving:
         self._usual_seconds = state.outlook.iteration_seconds if state.outlook else iteration_work(instance) / 1e9
         self._prover: Prover | PeakProver | None = None
         if route.tree and not instance.peak:
-            self._prover = Prover(*known, is_root=world.is_root, may_solve=route.branches, prove=prove)
+            self._prover = Prover(*known, is_root=world.is_root, may_solve=route.branches, prove=prove, scribe=scribe)
         elif route.tree and world.is_root:
             self._prover = PeakProver(*known, prove=prove)
         self._diver: Diver | None = None
@@ -42,8 +51,9 @@ class Proving:
 
     @property
     def bound(self) -> float:
-        """One that holds whatever the other ranks have left to search."""
-        return self._state.bound if self._diver is None else max(self._state.bound, self._diver.bound)
+        """One that holds whatever the other ranks have left to search. No certificate can state that of the dives."""
+        state = self._state
+        return state.bound if self._diver is None or state.certificate else max(state.bound, self._diver.bound)
 
     @property
     def searching(self) -> Searching | None:
@@ -59,6 +69,7 @@ class Proving:
         if self._diver is None:
             return finding
         bound, plan, work = self._diver.step(best_of(incumbent, finding.plan), self._state.bound)
+        bound = 0.0 if self._state.certificate else bound
         return Finding(max(finding.floor, bound), plan or finding.plan, finding.work + work, finding.report)
 
     def go_on(self, work: int) -> tuple[bool, Plan | None]:

@@ -37,6 +37,7 @@ class Request:
     proved: tuple[Proved, ...] = ()
     checkpoint: Path | None = None
     checkpoint_every: float | None = None
+    certificate: Path | None = None
 
     def __post_init__(self) -> None:
         if self.problem is None and self.checkpoint is None:

@@ -26,7 +26,7 @@ FLOW_KERNELS = "flow", "prices"  # the prices explain a flow that does not fit
 
 
 class Profile(NamedTuple):
-    """The facts about an instance that the route rests on. The last two are presumed until the prices are known."""
+    """The facts about an instance that the route rests on. The prices may change `costless` and `divisible`."""
 
     tiny: bool
     large: bool
@@ -43,6 +43,7 @@ class Profile(NamedTuple):
     pool: bool  # the agents are alike, and the cost lies in which tasks are left out
     costless: bool  # the costs give no hint of what fits, and the weights do
     divisible: bool  # the ranks gain by each rebuilding a part of one plan
+    certified: bool = False  # every bound must come from the prices or the tree
 
     @classmethod
     def of(cls, instance: Instance, *, presolved: bool = True) -> Self:
@@ -142,22 +143,25 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
     branches = guided and not ants_only
     search = _guided_search(profile) if guided else Search.CLASSIC
     dives, tree = branches and profile.dives, profile.tree if branches else not (profile.peak or profile.by_kinds)
+    tree |= profile.certified
     weighs_pairs = guided and search is not Search.PACKING
     needs = {
         "tree": tree,
+        "certificate": profile.certified,
         "moves": not profile.by_kinds,
         "messages": weighs_pairs,
         "sets": weighs_pairs and profile.choice,
         "prices": not profile.by_kinds,
         "partition": weighs_pairs and profile.large,
         "patterns": branches and tree and profile.patterns,
+        "recorded patterns": branches and profile.certified and profile.patterns,
         "packing": dives or search is Search.PACKING,
         method: search is not Search.PACKING,
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}
     return Route(
         profile=profile,
-        enumeration=branches and profile.tiny,
+        enumeration=branches and profile.tiny and not profile.certified,
         flow=branches and profile.flow,
         dives=dives,
         tree=tree,

@@ -18,7 +18,7 @@ from parcolony.run.stopping import Asked
 
 class Outcome(NamedTuple):
     result: Result
-    save_failed: bool = False  # the final one
+    save_failed: bool = False  # the final one, or the certificate
 
 
 def solve(request: Request, world: World, observer: Observer, asked: Asked) -> Outcome:
@@ -40,7 +40,10 @@ def solve(request: Request, world: World, observer: Observer, asked: Asked) -> O
                     preparation.set_up()  # prices, the first bound, and for a large problem the plan that they suggest
                     run.search(preparation.route)  # iterate, exchange, save when due
                 saved = run.save()
+            saved &= run.certifying.deliver()  # the certificate, if one was asked for
             return Outcome(world.on_root(lambda: result_of(run.state, run.instance)), not saved)  # the exact check
         except Stalled:
             run.give_up()
             return Outcome(result_of(run.state, run.instance))
+        finally:
+            run.certifying.close()

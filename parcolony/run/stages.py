@@ -9,6 +9,7 @@ from parcolony.model.colony import Colony
 from parcolony.model.errors import InputError
 from parcolony.model.instance import best_of
 from parcolony.model.proof import Proof
+from parcolony.run.certifying import Certifying
 from parcolony.run.history import History
 from parcolony.run.observer import Observer
 from parcolony.run.preparation import Preparation
@@ -35,6 +36,7 @@ class Run:
         with world.together():
             self.state, self.instance = begin(request, stored, world)
         self._stored_limits = (stored or self.state).limits
+        self.certifying = Certifying(request, self.state, self.instance, world)
         self._history = History(self.state, self.instance, self._clock, observer) if world.is_root else None
         self._colony: Colony | None = None
         self._proof = Proof()
@@ -56,6 +58,7 @@ class Run:
     def begin(self) -> Preparation:
         """Take up a stored run's colonies, and choose the route."""
         state = self.state
+        self.certifying.open()
         if self._resumed:
             state.resume_on(self._world.size)
             assert self._checkpoint is not None
@@ -94,10 +97,14 @@ class Run:
         state.shared, self._colony = take_up(method, stream, state.shared, self._colony, world, self._request)
         admit_newcomers(method, state, self.instance, self._colony, world.rank)
         search = world, self.instance, route, state, method, self._colony, self._proof
-        state.stop_reason = Loop(*search, self._checkpoint, self._clock, self._history, self._asked).run()
+        state.stop_reason = Loop(
+            *search, self._checkpoint, self._clock, self._history, self._asked, self.certifying
+        ).run()
 
     def save(self) -> bool:
         """Whether the run is saved, or need not be."""
+        if not self.certifying.secure():
+            return False
         self.state.seconds = self._clock.seconds
         colony = self._colony or Colony.unstarted()
         return self._checkpoint is None or self._world.broadcast(self._checkpoint.save(self.state, colony, self._proof))

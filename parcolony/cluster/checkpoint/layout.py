@@ -45,7 +45,7 @@ from parcolony.model.problem import (
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.result import FINDERS, Progress
 from parcolony.model.settings import make_settings, settings_values
-from parcolony.model.state import Limits, News, RunState
+from parcolony.model.state import Certificate, Limits, News, RunState
 from parcolony.model.task_rules import map_tasks
 
 if TYPE_CHECKING:
@@ -76,6 +76,7 @@ def put_state(file: Group, state: RunState) -> None:
     _put_incumbent(file, state)
     put_json(file, "settings", settings_values(state.settings))
     run = {name: getattr(state, name) for name in RUN_FIELDS}
+    run |= {"certificate": asdict(state.certificate)} if state.certificate else {}
     put_json(file, "run", run | {"limits": asdict(state.limits), "explanation": state.explanation})
     if state.outlook is not None:
         put_json(file, "outlook", asdict(state.outlook))
@@ -137,6 +138,7 @@ class Contents:
             version=str(file.attrs["parcolony_version"]),
             units=tuple(get_array(file, "units").tolist()) if "units" in file else None,
             outlook=Outlook.from_json(get_json(file, "outlook")) if "outlook" in file else None,
+            certificate=Certificate(**run["certificate"]) if "certificate" in run else None,
             explanation=tuple(run["explanation"]),
             **{name: run[name] for name in RUN_FIELDS if name in run},
         )

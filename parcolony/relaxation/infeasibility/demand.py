@@ -24,6 +24,17 @@ def required_tasks(instance: Instance) -> Flags:
     return instance.pairs.agent[instance.pairs.start[1:] - 1] < instance.real_agents
 
 
+def most_held(instance: Instance) -> Longs:
+    """Resource × agent. Tasks cannot be split, so an agent holds no more of the required ones than of its lightest."""
+    usable, holds = select(instance.relaxed_pairs, required_tasks(instance)[instance.pairs.task]), []
+    for weight, capacity in zip(usable.weight, instance.capacity, strict=True):
+        order = np.lexsort((weight, usable.agent))
+        agent, before = usable.agent[order], np.cumsum(weight[order]) - weight[order]  # differences survive overflow
+        load = before - before[np.searchsorted(agent, agent)] + weight[order]
+        holds.append(np.bincount(agent[load <= capacity[agent]], minlength=instance.agents))
+    return np.array(holds)
+
+
 def demand_of(problem: Problem, instance: Instance) -> Demand:
     pairs = pairs_of(problem)
     pairs = select(pairs, fitting(pairs, hard_capacities(problem)))

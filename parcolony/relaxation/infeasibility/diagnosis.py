@@ -16,7 +16,7 @@ from parcolony.model.pairs import Pairs, by_task, first_of_least, select
 from parcolony.model.problem import Problem, hard_capacities, rules_of
 from parcolony.model.sums import exact_sum
 from parcolony.relaxation.infeasibility.conflicts import conflicts, why_homeless
-from parcolony.relaxation.infeasibility.demand import demand_of, required_tasks
+from parcolony.relaxation.infeasibility.demand import demand_of, most_held, required_tasks
 from parcolony.relaxation.infeasibility.least_loads import unfilled_least_loads
 from parcolony.relaxation.infeasibility.phrases import EXPLAINED, listing, of_resource
 from parcolony.relaxation.linear.prices import priced_costs, shortage_prices
@@ -103,14 +103,7 @@ def _weighted_shortfall(problem: Problem, usable: Pairs, prices: Floats) -> tupl
 
 
 def _too_many_tasks(problem: Problem, instance: Instance) -> tuple[str, ...]:
-    """Tasks cannot be split, so an agent holds no more of them than of its lightest."""
-    required = required_tasks(instance)
-    usable, holds = select(instance.relaxed_pairs, required[instance.pairs.task]), []
-    for weight, capacity in zip(usable.weight, instance.capacity, strict=True):
-        order = np.lexsort((weight, usable.agent))
-        agent, before = usable.agent[order], np.cumsum(weight[order]) - weight[order]  # differences survive overflow
-        load = before - before[np.searchsorted(agent, agent)] + weight[order]
-        holds.append(np.bincount(agent[load <= capacity[agent]], minlength=instance.agents))
+    required, holds = required_tasks(instance), most_held(instance)
     if (places := int(np.min(holds, axis=0).sum())) >= required.sum():
         return ()
     sentence = (

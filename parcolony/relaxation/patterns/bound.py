@@ -1,13 +1,14 @@
 """The pattern bound of Gilmore and Gomory, as a second stage at the nodes that the Lagrangian bound leaves open."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import State
+from parcolony.model.arrays import Floats, State
 from parcolony.relaxation.knapsacks.node import Node, Subproblem
 from parcolony.relaxation.patterns.choice import Choice
-from parcolony.relaxation.patterns.generation import OPEN, ROUND_WORK, TOO_HARD, UNFINISHED, Generation
+from parcolony.relaxation.patterns.generation import CLOSED, OPEN, ROUND_WORK, TOO_HARD, UNFINISHED, Generation
 from parcolony.relaxation.patterns.rounding import as_plan, contested
 from parcolony.relaxation.patterns.setting import setting_of
 from parcolony.relaxation.patterns.store import Store
@@ -30,13 +31,15 @@ class Verdict(NamedTuple):
     work: int
     advice: int = NO_ADVICE  # what to branch on
     has_plan: bool = False  # in `node.plan`
+    rewards: Floats | None = None  # those that have closed the node, or excluded its pairs
 
 
 class Patterns:
     """One rank's patterns, and the rewards that it last reached. It keeps all that it knows in `notes`."""
 
-    def __init__(self, relaxation: Relaxation, notes: State) -> None:
-        self._setting, self._account = setting_of(relaxation), record(notes, "patterns/account", ACCOUNT)
+    def __init__(self, relaxation: Relaxation, notes: State, rounded: Callable[[Floats], Floats] | None = None) -> None:
+        self._setting = setting_of(relaxation)._replace(rounded=rounded)
+        self._account = record(notes, "patterns/account", ACCOUNT)
         self._store = Store(notes, len(self._setting.clash))
         self._rewards = notes.setdefault("patterns/rewards", np.zeros(len(self._setting.clash)))
 
@@ -70,12 +73,13 @@ class Patterns:
             NODE_WORK + generation.work,
         )
         if outcome != OPEN:
-            return Verdict(outcome, work)
+            return Verdict(outcome, work, rewards=generation.rewards if outcome == CLOSED else None)
         near = choice.price(generation.rewards, STRIKING_STEPS, slack=cutoff - generation.bound + grain)
         node.penalty[spots[generation.bound + near.loss > cutoff]] = np.inf
         mix = generation.mix()
         advice = contested(sub, node, search, spots, *choice.usage(mix))
-        return Verdict(OPEN, work + near.work + ROUND_WORK, advice, as_plan(self._setting, sub, node, choice, mix))
+        has_plan = as_plan(self._setting, sub, node, choice, mix)
+        return Verdict(OPEN, work + near.work + ROUND_WORK, advice, has_plan, generation.rewards)
 
     def _book(self, outcome: int, generation: Generation, enough: float) -> int:
         """Note an attempt at a node. Returns its outcome, which is TOO_HARD if there have been too many.

@@ -47,6 +47,8 @@ class Choice:
         agent, task = np.minimum(sub.agent[pairs], setting.real_agents), sub.task[pairs]
         self.teams, self._stack = teams_of(setting, sub, node, struck, pairs), setting.stack
         self.shortage = shortage_of(sub, node, setting.row, pairs[agent < setting.real_agents])
+        self.shortage.needed[:] *= setting.rounded is None  # A certificate has no such argument.
+        self._rounded = setting.rounded
         self.demand = np.bincount(setting.row, is_open).astype(float)
         settled = sub.cost[node.plan[~is_open]].sum()
         self._constant, self._size = settled + setting.offset[is_open].sum(), settled + np.abs(setting.offset).sum()
@@ -77,6 +79,7 @@ class Choice:
 
         A positive `slack` asks for the losses up to that. A negative one forgoes so much of each gain, to save steps.
         """
+        rewards = rewards if self._rounded is None else self._rounded(rewards)
         earned, members, teams = rewards[self._row] * self._copies, self.teams.members, len(self.teams.members)
         profit, to_beat = earned - self._cost, np.full(teams, -np.inf) if to_beat is None else to_beat
         order = np.flatnonzero((profit > -max(slack, 0)) | self._is_needy)  # the others only make a pattern worse

@@ -4,6 +4,7 @@ Twins share a row and its reward, and their costs count from the first twin's. A
 pattern is the set of tasks that are left out.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ class Setting(NamedTuple):
     load: LoadRules
     real_agents: int
     stack: Stack
+    rounded: Callable[[Floats], Floats] | None = None  # puts rewards on the grid of a certificate
 
 
 def setting_of(relaxation: Relaxation) -> Setting:

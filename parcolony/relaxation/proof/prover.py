@@ -142,8 +142,8 @@ class Prover:
 
     @functools.cached_property
     def _patterns(self) -> Patterns | None:
-        is_needed = needs_patterns(self._instance) and self._scribe is None
-        return Patterns(self._relaxation, self._proof.notes) if is_needed else None
+        rounded = None if self._scribe is None else self._scribe.rounded
+        return Patterns(self._relaxation, self._proof.notes, rounded) if needs_patterns(self._instance) else None
 
     def _wanted(self) -> float:
         return self._scale.wanted(self._proof.least)

@@ -7,7 +7,7 @@ import numpy as np
 from parcolony.model.arrays import Flags, Floats, Indices, State
 from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem, new_node
-from parcolony.relaxation.patterns.bound import Patterns
+from parcolony.relaxation.patterns.bound import Patterns, Verdict
 from parcolony.relaxation.patterns.generation import CLOSED, UNFINISHED
 from parcolony.relaxation.proof.branching import backtrack, branch
 from parcolony.relaxation.proof.depth_first import ASCENDED, FOUND, PAUSED, explore
@@ -83,12 +83,30 @@ class Tree:
             scribe.note_ascent(self.live, self.place, self.multipliers)
         if reason != ASCENDED or patterns is None:
             return reason, work + CALL_WORK
+        verdict = self._go_on_by(patterns, pseudo_costs, scribe)
+        return FOUND if verdict.has_plan else PAUSED, work + verdict.work + 2 * CALL_WORK
+
+    def _go_on_by(self, patterns: Patterns, pseudo_costs: Floats, scribe: Scribe | None) -> Verdict:
+        """Close the node that has just ascended, or branch on it."""
+        sub, node, like, search = self._sub, self._node, self._relaxation.likeness, self._search
+        depth, spots = int(self.place["depth"]), slice(node.start[-1])
+        excluded = node.open[spots][self.place["value"] + node.penalty[spots] > self.place["cutoff"]]
         verdict = patterns.tighten(sub, node, search)
+        if verdict.outcome == UNFINISHED:
+            return verdict
+        if scribe is not None and verdict.rewards is not None:  # The patterns lack the pairs that the ascent excluded.
+            ascended = search._replace(struck=search.struck.copy())
+            ascended.struck[excluded] = depth
+            scribe.note(sub, node, like, ascended, depth, closed=False)
+            scribe.take_patterns(verdict.rewards)
+        if verdict.outcome != CLOSED:
+            branch(sub, node, search, pseudo_costs, verdict.advice)
+        if scribe is not None:
+            scribe.note(sub, node, like, search, depth, closed=verdict.outcome == CLOSED)
+            scribe.collect(self.place)
         if verdict.outcome == CLOSED:
             backtrack(sub, like, search)
-        elif verdict.outcome != UNFINISHED:
-            branch(sub, node, search, pseudo_costs, verdict.advice)
-        return FOUND if verdict.has_plan else PAUSED, work + verdict.work + 2 * CALL_WORK
+        return verdict
 
     @property
     def multipliers(self) -> Floats:
