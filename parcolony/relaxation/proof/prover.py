@@ -1,7 +1,7 @@
 """One rank's part in raising the bound, until it meets the incumbent or there is no more to gain.
 
-A rank searches the trees that it holds, the lowest cutoff first. When rank 0 runs short, it goes on at the root. A rank's
-floor is the least cost of a plan that it has still to look for, so the least of all ranks' floors is a bound.
+A rank searches the trees that it holds, the lowest cutoff first. When rank 0 runs short, it goes on at the root. A
+rank's floor is the least cost of a plan that it has still to look for, so the least of all ranks' floors is a bound.
 """
 
 import functools
