@@ -8,6 +8,8 @@
 #
 #   sbatch --array=0-59 slurm/array.sbatch instances.txt 5 results --settings settings.txt --time-limit 3600
 #
+# With --certificates each run writes a certificate beside its result.
+#
 #   PARCOLONY_JOB  the path of job.sbatch (default: beside this script, which must then keep its name)
 #
 #SBATCH --job-name=parcolony
@@ -27,11 +29,11 @@ refuse() {
 }
 
 [[ $# -ge 3 && $2 =~ ^[1-9][0-9]*$ && -n ${SLURM_ARRAY_TASK_ID:-} ]] ||
-    refuse "usage: sbatch --array=0-LAST array.sbatch LIST SEEDS FOLDER [--settings FILE] [options of parcolony solve]"
+    refuse "usage: sbatch --array=0-LAST array.sbatch LIST SEEDS FOLDER [--settings FILE] [--certificates] [options of solve]"
 list=$1 seeds=$2 folder=$3
 shift 3
 
-options=() settings_list=''
+options=() settings_list='' certificates=''
 while (($#)); do
     case $1 in
         --settings | --settings=*)
@@ -39,6 +41,7 @@ while (($#)); do
             if [[ $1 == *=* ]]; then settings_list=${1#*=}; else settings_list=${2:-} && shift; fi
             [[ -n $settings_list ]] || refuse "--settings needs a file"
             ;;
+        --certificates) certificates=yes ;;
         *) options+=("$1") ;;
     esac
     shift
@@ -73,12 +76,14 @@ if [[ -n $settings_list ]]; then
 fi
 set -- ${options[@]+"${options[@]}"}
 
-# Each task has its own seed and files. An option may be abbreviated, so any beginning of these three counts.
+# Each task has its own seed and files. An option may be abbreviated, so any beginning of one counts.
 for argument; do
     for own in --seed --checkpoint --output; do
         [[ $argument != --?* || $own != "${argument%%=*}"* ]] ||
             refuse "leave out $own: the tasks run seeds 1 to $seeds, each with its own checkpoint and result in $folder"
     done
+    [[ $argument != --?* || --certificate != "${argument%%=*}"* ]] ||
+        refuse "the tasks cannot share one --certificate: give the script --certificates, and each writes its own"
 done
 
 # SLURM runs a copy of this script, so only the job's record says where the original lies.
@@ -93,4 +98,5 @@ fi
 name=${instance##*/}
 run="$folder/$((index + 1))-${name%.*}${settings_list:+-settings$((setting + 1))}-seed$seed"
 mkdir -p -- "$folder" || exit 2
-exec bash "$job_script" "$instance" --seed "$seed" --checkpoint "$run.h5" --output "$run.json" "$@"
+exec bash "$job_script" "$instance" --seed "$seed" --checkpoint "$run.h5" --output "$run.json" \
+    ${certificates:+--certificate "$run.cert"} "$@"

@@ -194,6 +194,14 @@ def test_an_array_runs_each_line_of_settings_and_expands_nothing(folder):
     assert "2 settings, 2 instances and 3 seeds need --array=0-11" in array_task(folder, 12, *given).stderr
 
 
+def test_the_tasks_of_an_array_never_share_a_certificate(folder):
+    words = array_task(folder, 4, "--certificates", "--prove").stdout.splitlines()
+    assert words[7:] == ["--certificate", "results/2-b c-seed2.cert", "--prove"]
+    for shared in ("--certificate=proof", "--cert"):
+        done = array_task(folder, 4, shared)
+        assert (done.returncode, done.stdout, "--certificates" in done.stderr) == (2, "", True)
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [("--ants 2 --seed 4", "leave out --seed"), ("--config 'a", "not closed"), ("", "nothing to run")],
