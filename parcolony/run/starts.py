@@ -43,6 +43,8 @@ def started_from(request: Request, given: Any) -> Request:
         result, state = read_stored(path := Path(start))
         if state is not None and _is_of(problem, result):
             proved.append(Proved(state.best_known().bound, state.instance().scale))
+        elif state is not None:
+            log.info("%s is of another problem, so its bound does not hold here.", path)
         if result.assignment or result.least_overloaded:
             initial.append(_from_file(problem, result, path))
         else:

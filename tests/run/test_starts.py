@@ -108,11 +108,13 @@ def test_only_a_checkpoint_brings_its_bound(proved, tmp_path):
     assert result.iterations < 5
 
 
-def test_the_checkpoint_of_a_changed_problem_brings_no_bound(proved):
+def test_the_checkpoint_of_a_changed_problem_brings_no_bound(proved, caplog):
+    caplog.set_level("INFO", "parcolony")
     problem, path, optimum = proved
     roomier = Problem(problem.cost, problem.weight, problem.capacity + np.array([40, 0, 0, 0, 0]))
     result = solve(roomier, prove=True, initial=[str(path)])
     assert result.objective == solve(roomier, prove=True).objective < optimum
+    assert "proof.h5 is of another problem" in caplog.text
 
 
 @pytest.mark.parametrize("name", ["1-features", "1-huge-penalty", "1-false-optimal", "2-pin", "2-rules", "2-thirds"])
