@@ -124,7 +124,7 @@ def _entries(grid: Grid, titles: list[str], reader: NumberReader) -> list[Entry]
     assert named is not None
     grid = grid.part(grid.kinds[:, named] != EMPTY)
     # A value that stands beside a lower bound is a minimum, and one beside an upper bound is a maximum.
-    lower, upper = "lowerbound" in titles, "upperbound" in titles
+    lower, upper = "lowerbound" in titles or "lb" in titles, "upperbound" in titles or "ub" in titles
     minima = numbers(*MINIMA, *(() if upper and not lower else VALUES))
     maxima = numbers(*MAXIMA, *(() if lower and not upper else VALUES))
     columns = grid.texts(grid.codes[:, named]), grid.rows.tolist(), *map(numbers, ("problem", "agents", "tasks"))

@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from parcolony import Progress, RunRecord, solve, write_result
+from parcolony import Progress, RunRecord, read_result, solve, write_result
 from parcolony.model.generator import generate
 from tests.report.results import feasible, overloaded
 
@@ -114,7 +114,38 @@ def test_the_files_of_one_run_count_once_and_a_repetition_counts_again(command):
     assert picked(data, "instance", "runs") == [("d", 3)]
     assert data["remarks"] == ["Some rows have several runs with one seed, which are not independent."]
     solve(None, iterations=2, checkpoint="1-d-seed1.h5")
-    assert sorted(run["iterations"] for run in summarized(command)["runs"]) == [1, 2]
+    data = summarized(command)
+    assert sorted(run["iterations"] for run in data["runs"]) == [1, 2]
+    assert data["remarks"] == ["Left out: 1-d-seed1.json is of the same run as 1-d-seed1.h5, which has gone further"]
+
+
+def test_runs_that_began_at_the_same_reading_of_the_clock_all_count(command):
+    put("1.json", 11, 1)
+    first = read_result("1.json")
+    others = {"fingerprint": "b" * 64}, {"settings": first.run.settings | {"ants_only": True}}
+    for name, changes in zip(("2.json", "3.json"), others, strict=True):
+        write_result(replace(first, run=replace(first.run, **changes)), name)
+    assert picked(summarized(command), "runs") == [(1,)] * 3
+
+
+def test_an_old_result_without_a_plan_counts_among_the_runs_of_its_problem(command):
+    planned = feasible(task_cost=[1, 2, 3, 6.5], cheapest_agent=[0] * 4, cheapest_cost=[1, 2, 3, 4])
+    for seed, result in enumerate((planned, overloaded())):
+        write_result(replace(result, seed=seed), f"1-d-seed{seed}.json")
+    assert picked(summarized(command), "instance", "runs", "feasible") == [("d", 2, 1)]
+
+
+def test_the_mean_has_the_decimals_of_the_objectives(command):
+    put("1.json", 12.3412, 1)
+    put("2.json", 12.3418, 2)
+    assert "12.3412 12.3415 0.0004" in " ".join(command("summarize .")[1].split())
+
+
+def test_a_known_value_that_is_beaten_is_pointed_out(command):
+    put("1.json", 11, 1, maximize=True, bound=20)
+    for value, remarks in ((9, 1), (11, 0), (12, 0)):
+        Path("known.csv").write_text(f"instance,value\nd,{value}\n")
+        assert command("summarize . --best-known known.csv")[2].count("a run of d.txt (max) beats") == remarks
 
 
 def test_a_damaged_file_is_named_and_left_out(command):

@@ -40,6 +40,11 @@ def test_the_sense_and_the_number_in_a_file_choose_the_value():
     assert best.find(Instance("d05100.txt", 2, 5, 100, False)) is None
 
 
+@pytest.mark.parametrize(("bound", "values"), [("LB", [7, None]), ("Upper bound", [None, 7]), ("nodes", [7, 7])])
+def test_a_bound_beside_the_value_shows_its_sense(tmp_path, bound, values):
+    assert [value(tmp_path, f"name,{bound},BKS\nd,7,7\n", maximize=sense) for sense in (False, True)] == values
+
+
 def test_a_workbook_is_read_too(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes"])

@@ -9,6 +9,7 @@ from parcolony.model.result import reaches
 from parcolony.report.run_facts import options
 from parcolony.report.study.groups import Study, Subject, settings_of
 from parcolony.report.study.trials import Trial
+from parcolony.report.wording import PROVED
 
 Record: TypeAlias = dict[str, Any]
 
@@ -34,7 +35,7 @@ def row_of(subject: Subject, group: list[Trial]) -> Record:
         "runs": len(group),
         "unfinished": sum(not trial.is_finished for trial in group),
         "feasible": len(objectives),
-        "proved": sum(result.status in ("optimal", "infeasible") for result in results),
+        "proved": sum(result.status in PROVED for result in results),
         "best": best,
         "mean": mean,
         "deviation": statistics.stdev(objectives) if len(objectives) > 1 else None,
@@ -70,7 +71,7 @@ def _run(subject: Subject, trial: Trial) -> Record:
     keys = ("seed", "status", "stop_reason", "objective", "bound", "found_by", "iterations", "seconds")
     return {
         **_conditions(subject, trial),
-        "file": trial.path.name,
+        "file": str(trial.path),
         **{key: getattr(result, key) for key in keys},
         "seconds_to_best": trial.seconds_to_best,
         "core_seconds": result.run and result.run.core_seconds,

@@ -4,14 +4,14 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from parcolony.formats.known_values import KnownValues
 from parcolony.model.names import counted
 from parcolony.model.result import Result, reaches
-from parcolony.report.study.trials import Trial
+from parcolony.report.study.trials import Trial, grouped
 from parcolony.report.wording import number
 
 MOST_NAMED = 5
@@ -43,7 +43,7 @@ class Study(NamedTuple):
 
 def make_study(trials: Sequence[Trial], faults: Iterable[str], table: KnownValues | None) -> Study:
     trials = sorted(trials, key=lambda trial: (_in_order(_title(trial)), _in_order(trial.path.name)))
-    subjects = list(map(_subject, _grouped(trials, lambda trial: trial.problem)))
+    subjects = list(map(_subject, grouped(trials, lambda trial: trial.problem)))
     namesakes = Counter(subject.title for subject in subjects)
     for subject in subjects:
         if namesakes[subject.title] > 1:
@@ -66,16 +66,9 @@ def _conditions(trial: Trial) -> Hashable:
     return result.method, result.ranks, settings, run and (run.starts, run.version)
 
 
-def _grouped(trials: Iterable[Trial], key: Callable[[Trial], Hashable]) -> list[list[Trial]]:
-    groups: dict[Hashable, list[Trial]] = {}
-    for trial in trials:
-        groups.setdefault(key(trial), []).append(trial)
-    return list(groups.values())
-
-
 def _subject(trials: list[Trial]) -> Subject:
     named = max(trials, key=lambda trial: trial.result.run is not None and trial.result.run.instance is not None)
-    groups = sorted(_grouped(trials, _conditions), key=lambda group: _in_order(str(_conditions(group[0]))))
+    groups = sorted(grouped(trials, _conditions), key=lambda group: _in_order(str(_conditions(group[0]))))
     return Subject(_title(named), named, groups)
 
 
@@ -86,7 +79,7 @@ def _in_order(text: str) -> list[Any]:
 
 def _title(trial: Trial) -> str:
     name, number = trial.instance.name, trial.instance.number
-    return name if number is None else f"{name} #{number}"
+    return name + ("" if number is None else f" #{number}") + " (max)" * trial.instance.maximize
 
 
 def _about_runs(subjects: list[Subject]) -> list[str]:
@@ -124,6 +117,8 @@ def _look_up(subjects: list[Subject], table: KnownValues) -> list[str]:
             subject.known = value
             if any(_is_beyond_bound(value, trial.result) for trial in subject.trials):
                 remarks.append(f"{place}: no plan of {subject.title} can reach {number(value)}, as a run has proved.")
+            if any(_beats(trial.result, value) for trial in subject.trials):
+                remarks.append(f"{place}: a run of {subject.title} beats {number(value)}, if that is of this problem.")
     if missing:
         remarks.append(f"{table.path.name} has no value for {counted(len(missing), 'problem')}: {_some(missing)}.")
     return remarks
@@ -133,6 +128,10 @@ def _surely_differ(subjects: list[Subject]) -> bool:
     """Results of format 1 or 2 may well be of a problem that other runs have a fingerprint of."""
     kinds = Counter(subject.named.result.run is None for subject in subjects)
     return max(kinds.values()) > 1 or len({subject.maximize for subject in subjects}) > 1
+
+
+def _beats(result: Result, value: float) -> bool:
+    return result.objective is not None and not reaches(value, result.objective, result.maximize)
 
 
 def _is_beyond_bound(value: float, result: Result) -> bool:

@@ -1,7 +1,7 @@
 """A study's table as people read it, in a terminal or on the page."""
 
 import math
-from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from parcolony.report.study.figures import Record, row_of
@@ -9,6 +9,22 @@ from parcolony.report.study.groups import Study
 from parcolony.report.wording import MISSING, number, percent, printable
 
 CONDITIONS = {"method": "Method", "options": "Options", "ranks": "Ranks", "version": "Version"}
+FIGURES = {
+    "runs": "Runs",
+    "unfinished": "Unfinished",
+    "feasible": "Feasible",
+    "proved": "Proved",
+    "best": "Best",
+    "mean": "Mean",
+    "deviation": "Deviation",
+    "bound": "Bound",
+    "best_known": "Known",
+    "hits": "Hits",
+    "best_gap": "Best gap",
+    "mean_gap": "Mean gap",
+    "seconds_to_best": "To best, s",
+    "seconds": "Run, s",
+}
 OF_TEXT = ("Instance", "Method", "Options", "Version")
 UNKNOWN = "unknown"
 
@@ -23,33 +39,14 @@ class Table(NamedTuple):
 
 
 def table_of(study: Study) -> Table:
-    titles = [subject.title + " (max)" * subject.maximize for subject in study.subjects for _ in subject.groups]
+    titles = [subject.title for subject in study.subjects for _ in subject.groups]
     rows = [row_of(subject, group) for subject in study.subjects for group in subject.groups]
     varying = [key for key in CONDITIONS if len({row[key] for row in rows}) > 1]
     columns = {"Instance": list(map(printable, titles))}
     columns |= {CONDITIONS[key]: [_condition(row[key]) for row in rows] for key in varying}
-
-    def add(heading: str, key: str, word: Callable[[Any], str], usual: Callable[[Record], Any]) -> None:
-        if any(row[key] != usual(row) for row in rows):
-            columns[heading] = [MISSING if row[key] is None else word(row[key]) for row in rows]
-
-    add("Runs", "runs", str, lambda row: None)
-    add("Unfinished", "unfinished", str, lambda row: 0)
-    add("Feasible", "feasible", str, lambda row: row["runs"])
-    for heading, key, word in (
-        ("Proved", "proved", str),
-        ("Best", "best", number),
-        ("Mean", "mean", _rounded),
-        ("Deviation", "deviation", _rounded),
-        ("Bound", "bound", number),
-        ("Known", "best_known", number),
-        ("Hits", "hits", str),
-        ("Best gap", "best_gap", percent),
-        ("Mean gap", "mean_gap", percent),
-        ("To best, s", "seconds_to_best", _rounded),
-        ("Run, s", "seconds", _rounded),
-    ):
-        add(heading, key, word, lambda row: None)
+    for key, heading in FIGURES.items():
+        if any(row[key] != {"unfinished": 0, "feasible": row["runs"]}.get(key) for row in rows):
+            columns[heading] = [_figure(row, key) for row in rows]
     caption = _phrase(rows[0], [key for key in CONDITIONS if key not in varying])
     labels = [_phrase(row, varying or ["method"]) for row in rows]
     return Table(caption, list(columns), list(map(list, zip(*columns.values(), strict=True))), labels)
@@ -73,6 +70,18 @@ def _phrase(row: Record, keys: list[str]) -> str:
     return ", ".join(forms[key].format(_condition(row[key])) for key in keys if row[key])
 
 
-def _rounded(value: float) -> str:
-    """Two decimals, or as many as a small number needs to show three digits."""
-    return f"{value:.{max(2, 2 - math.floor(math.log10(abs(value) or 1)))}f}"
+def _figure(row: Record, key: str) -> str:
+    if (value := row[key]) is None:
+        return MISSING
+    if key in (
+        "mean",
+        "deviation",
+    ):  # With fewer decimals than the objectives, the mean could read better than the best.
+        return f"{value:.{max(2, _decimals(row['best']), _decimals(row['worst']))}f}"
+    if key in ("seconds_to_best", "seconds"):  # A short time gets three digits.
+        return f"{value:.{max(2, 2 - math.floor(math.log10(value or 1)))}f}"
+    return percent(value) if key in ("best_gap", "mean_gap") else number(value)
+
+
+def _decimals(value: float) -> int:
+    return -int(Decimal(number(value)).as_tuple().exponent)
