@@ -4,6 +4,17 @@ import highspy
 import numpy as np
 
 from parcolony.model.problem import Problem, rules_of
+from parcolony.relaxation.proof import pace, relaxed
+
+
+def weaken_ascents(monkeypatch, evaluations):
+    """Stop each node's ascent this early, so that small problems have large trees."""
+
+    def weak(instance):
+        root, node = pace.pace_for(instance)
+        return pace.Pace(root._replace(evaluations=1), node._replace(evaluations=evaluations))
+
+    monkeypatch.setattr(relaxed, "pace_for", weak)
 
 
 def random_problem(seed, agents, tasks, *, resources=1, room=0.85, forbidden=0.0, **options):

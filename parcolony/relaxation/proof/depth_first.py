@@ -3,16 +3,17 @@
 from parcolony.compiled.kernel import hot_kernel
 from parcolony.model.arrays import Floats
 from parcolony.model.costs import EPSILON
+from parcolony.relaxation.knapsacks.bundle import Bundle, open_bundle
 from parcolony.relaxation.knapsacks.completion import complete
 from parcolony.relaxation.knapsacks.knapsack import Knapsack
-from parcolony.relaxation.knapsacks.lagrangian import lagrangian_bound
 from parcolony.relaxation.knapsacks.node import Node, Subproblem
 from parcolony.relaxation.knapsacks.settling import settle
 from parcolony.relaxation.knapsacks.terms import Terms
 from parcolony.relaxation.proof.branching import NO_ADVICE, backtrack, branch, learn
+from parcolony.relaxation.proof.evaluation import evaluate
 from parcolony.relaxation.proof.growth import note_fall
 from parcolony.relaxation.proof.pace import Ascent
-from parcolony.relaxation.proof.recording import Record, is_full, note_branched, note_closed, on_grid
+from parcolony.relaxation.proof.recording import Record, is_full, note_branched, note_closed
 from parcolony.relaxation.proof.search import Search
 from parcolony.relaxation.proof.subgradient import climb, has_ascended
 from parcolony.relaxation.proof.symmetry import Likeness
@@ -27,6 +28,7 @@ def explore(
     terms: Terms | None,
     like: Likeness,
     sack: Knapsack,
+    bundle: Bundle | None,
     search: Search,
     record: Record | None,
     pseudo_costs: Floats,
@@ -54,19 +56,13 @@ def explore(
             backtrack(sub, like, search)
             return FOUND, work
 
+        if bundle is not None and pace.estimates and not closed:
+            work += open_bundle(sub, node, bundle)
         finished = False
         while not (closed or finished):
             finished = has_ascended(search, pace)
-            gap = place.cutoff - place.value + place.grain if finished else 0.0
-            multipliers = search.best if finished or place.value > place.cutoff else search.multipliers
-            if record is not None:
-                on_grid(record, sub, multipliers)
-                multipliers = record.rounded
-            value, spent = lagrangian_bound(
-                sub, node, terms, sack, search.struck, multipliers, search.shortfall, settled, gap
-            )
-            work += spent + 5 * len(multipliers)
-            closed = value > place.cutoff or place.value > place.cutoff
+            value, spent = evaluate(sub, node, terms, sack, bundle, search, record, pace, settled, finished)
+            work, closed = work + spent, value > place.cutoff
             if finished or closed:
                 place.value = value  # the penalties count from this very number
                 learn(search, pseudo_costs)
@@ -74,7 +70,7 @@ def explore(
             else:
                 climb(sub, node, search, pace, value)
                 cost, spent = complete(sub, node, terms)
-                work += spent
+                work += spent + 5 * len(search.multipliers)
                 if cost <= wanted:
                     return FOUND, work
                 if work >= allowance:

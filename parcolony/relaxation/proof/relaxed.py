@@ -19,7 +19,7 @@ from parcolony.relaxation.linear.prices import (
     pricing_error,
     surcharged,
 )
-from parcolony.relaxation.proof.pace import CHOOSING_AGENTS, USUAL
+from parcolony.relaxation.proof.pace import pace_for
 from parcolony.relaxation.proof.symmetry import Likeness, likeness_of
 
 
@@ -33,7 +33,7 @@ class Relaxation:
         self.terms = terms_of(instance) if instance.has_rules else None
         self._apart = apart_prices(instance, prices)
         self.linear_bound = linear_bound(instance, prices, self._apart)
-        self.pace = CHOOSING_AGENTS if instance.has_choice else USUAL
+        self.pace = pace_for(instance)
         self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
 
     @functools.cached_property

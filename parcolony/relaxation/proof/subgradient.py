@@ -6,13 +6,16 @@ from parcolony.relaxation.proof.pace import Ascent
 from parcolony.relaxation.proof.search import Search
 
 MEMORY = 0.88  # the share of the last `usage` in the next
+SMOOTHING = 0.15  # the share of each step in the mean of the multipliers
 LEAST_AIM = 0.01  # in grains: an ascent that aims to gain less is over
 
 
 @hot_kernel
 def has_ascended(search: Search, pace: Ascent) -> bool:
+    """It also has if a better incumbent has brought the cutoff below the node's best value."""
     place = search.place[0]
-    return bool(place.evaluations >= pace.evaluations or (place.evaluations and place.aim < LEAST_AIM * place.grain))
+    has_stalled = place.evaluations and place.aim < LEAST_AIM * place.grain
+    return bool(place.evaluations >= pace.evaluations or has_stalled or place.value > place.cutoff)
 
 
 @hot_kernel
@@ -31,7 +34,7 @@ def climb(sub: Subproblem, node: Node, search: Search, pace: Ascent, value: floa
     if value > place.value:
         place.aim *= 2 if not fresh and value > place.value + place.aim / 2 else 1
         place.value, place.stalls = value, 0
-        for index in range(len(search.best)):
+        for index in range(len(search.best) if fresh or not pace.estimates else 0):
             search.best[index] = search.multipliers[index]
     elif place.stalls >= pace.patience:
         place.aim, place.stalls = place.aim / 2, 0
@@ -57,3 +60,6 @@ def climb(sub: Subproblem, node: Node, search: Search, pace: Ascent, value: floa
         moved = search.multipliers[index] + stride * search.direction[index]
         least = sub.least_reward if index < tasks else 0.0
         search.multipliers[index] = moved if moved > least else least
+    # The highest estimate is often just the most mistaken, so with estimates the mean of the last steps counts as best.
+    for index in range(len(search.best) if pace.estimates else 0):
+        search.best[index] += SMOOTHING * (search.multipliers[index] - search.best[index])

@@ -6,11 +6,13 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, State
 from parcolony.relaxation.certificate.scribe import Scribe
+from parcolony.relaxation.knapsacks.bundle import Bundle, bundle_of, inherited
 from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem, new_node
 from parcolony.relaxation.patterns.bound import Patterns, Verdict
 from parcolony.relaxation.patterns.generation import CLOSED, UNFINISHED
 from parcolony.relaxation.proof.branching import backtrack, branch
 from parcolony.relaxation.proof.depth_first import ASCENDED, FOUND, PAUSED, explore
+from parcolony.relaxation.proof.pace import Ascent
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.search import PLACE, Search
 
@@ -70,14 +72,13 @@ class Tree:
         A `scribe` writes the steps down. Where its record fills up depends on the saves, so that pause costs no work.
         """
         relaxation, sub, node, search = self._relaxation, self._sub, self._node, self._search
-        like, branches = relaxation.likeness, bool(self.place["branches"])
-        pace = relaxation.pace.node if branches else relaxation.pace.root
+        terms, like, branches = relaxation.terms, relaxation.likeness, bool(self.place["branches"])
         self.place["cutoff"] = min(self.place["cutoff"], wanted)
         reason, work, is_full = PAUSED, 0, True
         while reason == PAUSED and is_full:
             record = None if scribe is None else scribe.record(self.live, self.place)
-            orders = pseudo_costs, pace, wanted, allowance - work, branches and patterns is None
-            reason, spent = explore(sub, node, relaxation.terms, like, relaxation.sack, search, record, *orders)
+            orders = pseudo_costs, self._pace, wanted, allowance - work, branches and patterns is None
+            reason, spent = explore(sub, node, terms, like, relaxation.sack, self._bundle, search, record, *orders)
             work, is_full = work + spent, scribe is not None and scribe.collect(self.place)
         if scribe is not None and not branches:
             scribe.note_ascent(self.live, self.place, self.multipliers)
@@ -158,11 +159,25 @@ class Tree:
         tree = Tree.plant(self._relaxation, self.live[alive[:pairs]], top.multipliers, top.reached[0], **place)
         tree._search.struck[len(tree.live) :] = top.struck[pairs:]
         tree._search.share[0], tree._search.shortfall[:] = top.share[0], top.shortfall
+        tree.state.update(inherited(self.state, alive[:pairs]))
         return tree
 
     @functools.cached_property
     def _sub(self) -> Subproblem:
         return self._relaxation.subproblem(self.live)
+
+    @functools.cached_property
+    def _bundle(self) -> Bundle | None:
+        """An ascent without estimates gets an empty one, so that it needs no kernel of its own."""
+        if self._relaxation.terms is not None:
+            return None
+        if self._pace.estimates:
+            return bundle_of(self._sub, self.state)
+        return bundle_of(self._relaxation.subproblem(self.live[:0]), {})
+
+    @property
+    def _pace(self) -> Ascent:
+        return self._relaxation.pace.node if self.place["branches"] else self._relaxation.pace.root
 
     @functools.cached_property
     def _node(self) -> Node:

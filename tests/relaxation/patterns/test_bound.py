@@ -13,12 +13,12 @@ from parcolony.model.standard import standardise
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.patterns import bound, generation
-from parcolony.relaxation.proof import prover, relaxed
+from parcolony.relaxation.proof import prover
 from scripts.check_proofs import by_prover, exact_optimum, faults
 from scripts.proof_cases import make_case
 from scripts.ruled_cases import make_ruled_case
 from tests.oracles import brute_force, tiny_ruled_problem
-from tests.relaxation.problems import highs_optimum, random_problem
+from tests.relaxation.problems import highs_optimum, random_problem, weaken_ascents
 from tests.relaxation.proof.test_prover import proved_objective
 from tests.relaxation.proof.test_prover_with_rules import RULES
 from tests.relaxation.proof.test_symmetry import repetitive_problem
@@ -32,10 +32,7 @@ def outcomes(monkeypatch):
     """Leaves nearly every node to the patterns, and counts what becomes of them."""
     monkeypatch.setattr(bound, "FIRST_WORK", 0)
     monkeypatch.setattr(prover, "needs_patterns", lambda instance: True)
-    for name in ("USUAL", "CHOOSING_AGENTS"):
-        pace = getattr(relaxed, name)
-        weak = {"root": pace.root._replace(evaluations=1), "node": pace.node._replace(evaluations=1)}
-        monkeypatch.setattr(relaxed, name, pace._replace(**weak))
+    weaken_ascents(monkeypatch, evaluations=1)
     counts, run = Counter(), generation.Generation.run
 
     def counted(*arguments):

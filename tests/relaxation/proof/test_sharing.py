@@ -11,10 +11,11 @@ from parcolony.model.evaluation import evaluate
 from parcolony.model.generator import generate
 from parcolony.model.proof import Reports
 from parcolony.model.standard import standardise
-from parcolony.relaxation.proof import prover, relaxed, tree
+from parcolony.relaxation.proof import prover, tree
 from parcolony.relaxation.proof.sharing import by_name, hand_overs, idle_report
 from scripts.simulated_ranks import Ranks
 from tests.oracles import brute_force, tiny_ruled_problem
+from tests.relaxation.problems import weaken_ascents
 
 
 @pytest.fixture
@@ -23,10 +24,7 @@ def bushy(monkeypatch):
     monkeypatch.setattr(prover, "iteration_work", lambda instance: 5000)
     for name in ("CALL_WORK", "PLANT_WORK", "PAIR_WORK"):
         monkeypatch.setattr(tree, name, 1)
-    for name in ("USUAL", "CHOOSING_AGENTS"):
-        pace = getattr(relaxed, name)
-        weak = {"root": pace.root._replace(evaluations=1), "node": pace.node._replace(evaluations=2)}
-        monkeypatch.setattr(relaxed, name, pace._replace(**weak))
+    weaken_ascents(monkeypatch, evaluations=2)
 
 
 def with_random_stops(instance, seed):

@@ -5,9 +5,8 @@ import pytest
 
 from parcolony.model.problem import Problem
 from parcolony.model.standard import standardise
-from parcolony.relaxation.proof import relaxed
 from parcolony.relaxation.proof.symmetry import UNIQUE, likeness_of
-from tests.relaxation.problems import highs_optimum
+from tests.relaxation.problems import highs_optimum, weaken_ascents
 from tests.relaxation.proof.test_prover import prove, proved_objective
 
 
@@ -36,10 +35,7 @@ def repetitive_problem(seed):
 
 @pytest.fixture
 def weak_bounds(monkeypatch):
-    for name in ("USUAL", "CHOOSING_AGENTS"):
-        pace = getattr(relaxed, name)
-        weak = {"root": pace.root._replace(evaluations=1), "node": pace.node._replace(evaluations=1)}
-        monkeypatch.setattr(relaxed, name, pace._replace(**weak))
+    weaken_ascents(monkeypatch, evaluations=1)
 
 
 def test_no_optimum_is_skipped_as_a_renaming(weak_bounds):
