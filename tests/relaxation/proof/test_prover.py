@@ -132,7 +132,7 @@ def test_a_bound_that_stops_short_for_want_of_pairs_is_still_valid(monkeypatch):
         assert prove(instance)[0] <= optimum
 
 
-@pytest.mark.parametrize("problem", [generate("D", 10, 50, seed=3), multiple_knapsack(3, 7, 18)], ids=["D", "ties"])
+@pytest.mark.parametrize("problem", [generate("D", 10, 60, seed=3), multiple_knapsack(3, 7, 18)], ids=["D", "ties"])
 def test_a_prover_resumed_at_any_step_finds_the_same(problem):
     instance = standardise(problem)
     prices = capacity_prices(instance)
