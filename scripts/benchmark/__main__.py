@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from scripts.benchmark import other_suites, public_suites, rule_suites, shape_suites, size_suites
+from scripts.benchmark import other_suites, packing_suites, public_suites, rule_suites, shape_suites, size_suites
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.catalogue import Catalogue
 from scripts.benchmark.known import PUBLIC, ROOT
@@ -18,7 +18,8 @@ SUITES = {  # long runs come first, since the short ones can be read off them
     for suite in (
         *(public_suites.twelve, public_suites.public, public_suites.floor, public_suites.units, public_suites.proofs),
         *(other_suites.huge, other_suites.rules, other_suites.depots, other_suites.startup, public_suites.peers),
-        *(rule_suites.facilities, rule_suites.makespan, rule_suites.packings, rule_suites.reviewers, rule_suites.mixes),
+        *(rule_suites.facilities, rule_suites.makespan, rule_suites.reviewers, rule_suites.mixes),
+        *(packing_suites.packings, packing_suites.nauss),
         *(size_suites.sparse, size_suites.flows, size_suites.noise, size_suites.ranks),
         *(shape_suites.knapsacks, shape_suites.shapes, shape_suites.sharing),
     )

@@ -15,14 +15,16 @@ from scripts.benchmark.catalogue import Catalogue, rescaled
 from scripts.benchmark.journal import append_entry, commit, hardware, read_journal
 from scripts.benchmark.known import PUBLIC, ROOT, best_known, ruled_known, small_optima
 from scripts.benchmark.ours import RESULT_FILE, run_ours, time_help, time_set_up
-from scripts.benchmark.peers import run_peer
+from scripts.benchmark.peers import run_first_fit, run_peer
 from scripts.benchmark.runs import (
     COLD,
     CORES,
+    FIRST_FIT,
     HELP,
     OURS,
     PLAIN,
     RESCALED,
+    RULE_PEERS,
     SET_UP_EXACT,
     SET_UP_NOISY,
     TUNED,
@@ -57,6 +59,18 @@ class Bench:
 
     def chosen(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if not self.only or name in self.only]
+
+    def listed(self, prefix: str) -> list[str]:
+        """The chosen problems of a public set."""
+        names = [name for name in self.known if name.startswith(prefix)]
+        if not names:
+            self.missing.add(Job(prefix, OURS, 1, PLAIN, 0))  # or a set without its known.csv would count as met
+        return self.chosen(names)
+
+    @property
+    def rule_peers(self) -> list[str]:
+        """For the suites whose targets do not depend on the other solvers."""
+        return [peer for peer in RULE_PEERS if peer in self.peers]
 
     def run(self, instance: str, seconds: float, *, solver: str = OURS, seed: int = 1, variant: str = PLAIN) -> Run:
         """The run, or a longer one that covers it. An empty run stands for one that cannot be had."""
@@ -99,6 +113,8 @@ class Bench:
     def _measure(self, job: Job) -> Run:
         if job.variant in (SET_UP_EXACT, SET_UP_NOISY):
             return time_set_up(as_problem(self.catalogue.load(job.instance)), job.variant == SET_UP_NOISY)
+        if job.solver == FIRST_FIT:
+            return run_first_fit(as_problem(self.catalogue.load(job.instance)))
         if job.solver == OURS and not self._warm:
             for warm_up in WARM_UPS:
                 self._solve(warm_up)

@@ -16,7 +16,6 @@ from pathlib import Path
 import numpy as np
 
 from parcolony.model.generator import generate
-from parcolony.model.problem import Problem
 from scripts.benchmark import bulk, packings, ruled
 from scripts.benchmark.case import Case, Subject, Table, read_orlib
 from scripts.benchmark.shapes import shaped
@@ -49,8 +48,10 @@ class Catalogue:
             return _generated(recipe[1], *map(int, recipe.groups()[1:]))
         return with_rule(name.removeprefix("rule-"), *RULE_SIZE)
 
-    def _problem(self, family: str, name: str) -> Problem:
+    def _problem(self, family: str, name: str) -> Subject:
         match family:
+            case "nauss":
+                return read_orlib(self.data / family / name)
             case "facilities":
                 return ruled.facilities(self.data / family / name)
             case "makespan":

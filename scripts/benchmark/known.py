@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BEST_KNOWN = ROOT / "instances" / "best-known.csv"
 ORLIB_OPTIMA = ROOT / "instances" / "orlib-optima.csv"
 PUBLIC = ROOT / "instances" / "public"
-FAMILIES = "facilities", "makespan", "knapsacks", "bins", "vectors", "hosts", "machines"
+FAMILIES = "facilities", "makespan", "knapsacks", "bins", "vectors", "hosts", "machines", "nauss"
 
 
 class Known(NamedTuple):

@@ -1,12 +1,12 @@
-"""Readers for four public sets of problems with like agents."""
+"""Readers for four public sets of problems with like agents, and the rules of thumb that solvers should beat."""
 
 import math
 from pathlib import Path
 
 import numpy as np
 
-from parcolony.model.arrays import Longs
-from parcolony.model.problem import Problem
+from parcolony.model.arrays import Floats, Longs
+from parcolony.model.problem import Problem, capacities_of
 
 SPARE = 1.1  # bins on offer, for each that first fit decreasing needs
 
@@ -44,12 +44,37 @@ def machines(path: Path) -> Problem:
     return Problem(weight=np.tile(numbers[1:], (numbers[0], 1)), minimize_peak_load=True)
 
 
+def greedy_plan(problem: Problem) -> list[int] | None:
+    """First fit decreasing, or longest job first for a peak load. None if a task fits nowhere."""
+    size = problem.weight.reshape(problem.num_resources, problem.num_agents, -1)[:, 0].T
+    if not problem.minimize_peak_load:
+        return _first_fit(size, capacities_of(problem).T)
+    load, plan = np.zeros(problem.num_agents), [0] * len(size)
+    for task in np.argsort(-size[:, 0], kind="stable"):
+        plan[task] = int(load.argmin())
+        load[plan[task]] += size[task, 0]
+    return plan
+
+
 def first_fit_decreasing(size: Longs, capacity: Longs) -> int:
     """The number of like bins that it needs. The sizes are item × resource."""
-    room = np.tile(capacity, (len(size), 1))
-    for item in size[np.argsort(-(size / capacity).sum(axis=1), kind="stable")]:
-        room[(room >= item).all(axis=1).argmax()] -= item
-    return int((room < capacity).any(axis=1).sum())
+    plan = _first_fit(size, np.tile(capacity, (len(size), 1)))
+    assert plan is not None
+    return len(set(plan))
+
+
+def _first_fit(size: Longs | Floats, capacity: Longs | Floats) -> list[int] | None:
+    """The capacity is bin × resource. The bulkiest items go first, and the roomiest bins."""
+    top, plan = capacity.max(axis=0), [0] * len(size)
+    order = np.argsort(-(capacity / top).sum(axis=1), kind="stable")
+    room = capacity[order]
+    for item in np.argsort(-(size / top).sum(axis=1), kind="stable"):
+        fits = (room >= size[item]).all(axis=1)
+        if not fits.any():
+            return None
+        room[fits.argmax()] -= size[item]
+        plan[item] = int(order[fits.argmax()])
+    return plan
 
 
 def _fewest(size: Longs, capacity: Longs) -> Problem:

@@ -8,7 +8,9 @@ import sys
 import time
 from pathlib import Path
 
+from parcolony.model.problem import Problem
 from scripts.benchmark.case import Subject, WrongAnswer, checked_objective
+from scripts.benchmark.packings import greedy_plan
 from scripts.benchmark.runs import Job, Run
 from scripts.benchmark.watch import watched
 
@@ -47,5 +49,15 @@ def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Ru
             killed_late = process.wait() == -signal.SIGKILL and time.monotonic() >= due
             if (process.returncode and not killed_late) or not run.version:
                 raise ChildProcessError(f"{job.solver} ended with status {process.returncode}:\n{''.join(log[-30:])}")
+    run.wall = time.monotonic() - start
+    return run
+
+
+def run_first_fit(problem: Problem) -> Run:
+    """It needs no process of its own, and its plan counts from the start."""
+    start, run = time.monotonic(), Run()
+    if (plan := greedy_plan(problem)) is not None:
+        run.objective = float(checked_objective(problem, plan))
+        run.history.append((0.0, run.objective))
     run.wall = time.monotonic() - start
     return run

@@ -3,20 +3,17 @@
 import statistics
 from collections.abc import Sequence
 
-from scripts.benchmark import bulk
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.ruled import MIXES
-from scripts.benchmark.runs import OURS, TO_THE_END, Job, as_good
+from scripts.benchmark.runs import OURS, RULE_PEERS, TO_THE_END, as_good
 from scripts.benchmark.tables import Section, Target, at_least, at_most, or_worst, table
 
-RULE_PEERS = ("highs", "cpsat")
 FACILITIES = {  # seconds, and the goal for the mean distance in per cent
     "holmberg": (5, 0),
     "diaz-fernandez": (10, 0.02),
     "yang": (30, 0.1),
     "tbed1": (60, 1),
 }
-PACKINGS = {"bins": (3, 24), "vectors": (2, 8), "hosts": (0, 9), "machines": (0, 9)}  # the goals: misses, and proofs
 REVIEWERS = {"reviewers/0": 201.88488, "reviewers/2": 150.043125}  # by HiGHS, to these digits
 MIX_SIZES = ("20x400", "100x2000")
 
@@ -25,7 +22,7 @@ def facilities(bench: Bench) -> Section:
     """Four public sets of single-source facility location, for 5 to 60 s."""
     texts, targets = [], []
     for family, (seconds, goal) in FACILITIES.items():
-        names = _listed(bench, f"facilities/{family}-")
+        names = bench.listed(f"facilities/{family}-")
         above, proved, text = _against_known(bench, names, seconds)
         texts.append(text)
         targets.append(
@@ -38,36 +35,10 @@ def facilities(bench: Bench) -> Section:
 
 def makespan(bench: Bench) -> Section:
     """Unrelated machines, least peak load, for 5 s."""
-    names = _listed(bench, "makespan/")
+    names = bench.listed("makespan/")
     above, _, text = _against_known(bench, names, 5)
     target = at_least("At the optimum", len(names) - len(names) // 20, sum(share <= 0 for share in above))
     return Section("Least peak load", text, [target])
-
-
-def packings(bench: Bench) -> Section:
-    """Four public sets with like agents, for 5 s, and five generated packings of 100,000 items, for 30 s."""
-    texts, targets = [], list[Target]()
-    for family, (misses, proofs) in PACKINGS.items():
-        names = _listed(bench, f"{family}/")
-        above, proved, text = _against_known(bench, names, 5)
-        texts.append(text)
-        targets.append(at_least(f"{family}: at the known value", len(names) - misses, sum(x <= 0 for x in above)))
-        targets.append(at_least(f"{family}: proved", proofs, proved))
-    text, bulk_targets = _bulk_packings(bench)
-    return Section("Packings", "\n\n".join([*texts, text]), targets + bulk_targets)
-
-
-def _bulk_packings(bench: Bench) -> tuple[str, list[Target]]:
-    """No other solver takes part, since a model with a variable for each pair would have billions."""
-    rows, targets = [], list[Target]()
-    for name in bench.chosen(f"bulk/{name}" for name in bulk.NAMES):
-        run = bench.run(name, 30, variant=TO_THE_END)
-        objective = run.at(30 * bench.scale)
-        above = None if objective is None or not run.bound else 100 * (objective / run.bound - 1)
-        targets.append(at_most(f"{name}: % above our bound", 0.1, above))
-        targets.append(at_most(f"{name}: MB a rank", 1000, run.peak_megabytes))
-        rows.append([name.partition("/")[2], objective, run.bound, above, run.seconds, run.peak_megabytes])
-    return table(["100,000 items", OURS, "Our bound", "% above", "Seconds", "MB a rank"], rows), targets
 
 
 def reviewers(bench: Bench) -> Section:
@@ -75,11 +46,11 @@ def reviewers(bench: Bench) -> Section:
     rows, targets = [], list[Target]()
     for name in bench.chosen(REVIEWERS):
         ours = bench.run(name, 10, variant=TO_THE_END)
-        runs = ours, *(bench.peer(peer, name, 10, maximize=True) for peer in _peers(bench))
+        runs = ours, *(bench.peer(peer, name, 10, maximize=True) for peer in bench.rule_peers)
         right = ours.proved and abs(or_worst(ours.objective) - REVIEWERS[name]) < 1e-5
         targets.append(at_most(f"{name}: proved at {REVIEWERS[name]}, s", 1, ours.seconds if right else None))
         rows.append([name, *(f"{run.objective:.6f}" if run.objective else None for run in runs)])
-    return Section("Reviewers", table(["Problem", OURS, *_peers(bench)], rows), targets)
+    return Section("Reviewers", table(["Problem", OURS, *bench.rule_peers], rows), targets)
 
 
 def mixes(bench: Bench) -> Section:
@@ -100,27 +71,15 @@ def mixes(bench: Bench) -> Section:
     return Section("Each rule, and all at once", table(header, rows), [at_least("As good as both", len(rows), wins)])
 
 
-def _peers(bench: Bench) -> list[str]:
-    """For the suites whose targets do not depend on the other solvers."""
-    return [peer for peer in RULE_PEERS if peer in bench.peers]
-
-
-def _listed(bench: Bench, prefix: str) -> list[str]:
-    names = [name for name in bench.known if name.startswith(prefix)]
-    if not names:
-        bench.missing.add(Job(prefix, OURS, 1, TO_THE_END, 0))  # or a set without its known.csv would count as met
-    return bench.chosen(names)
-
-
 def _against_known(bench: Bench, names: Sequence[str], seconds: float) -> tuple[list[float], int, str]:
     """Our per cent above each best known value, our proofs, and the table. Our runs go on, to give the proof time."""
     rows, ours, proofs = [], [], 0
     for name in names:
         best, run = bench.known[name].best, bench.run(name, seconds, variant=TO_THE_END)
-        runs = run, *(bench.peer(peer, name, seconds) for peer in _peers(bench))
+        runs = run, *(bench.peer(peer, name, seconds) for peer in bench.rule_peers)
         above = [100 * or_worst(bench.excess(each, name, seconds)) / best for each in runs]
         ours.append(above[0])
         proofs += run.proved
         rows.append([name.partition("/")[2], best, *above, run.proved])
-    header = ["Instance", "Best known", *(f"{solver}, % above" for solver in (OURS, *_peers(bench))), "We prove it"]
+    header = ["Instance", "Best known", *(f"{solver}, % above" for solver in (OURS, *bench.rule_peers)), "We prove it"]
     return ours, proofs, table(header, rows)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 OURS = "parcolony"
 PEERS = ("highs", "scip", "cpsat")
+RULE_PEERS = ("highs", "cpsat")
+FIRST_FIT = "first fit"
 CORES = 2
 
 # Variants. In the first three, a run is stopped from outside once it holds a proved optimum.

@@ -19,7 +19,7 @@ from scripts.benchmark.journal import append_entry, read_journal
 from scripts.benchmark.known import ROOT, Known, best_known
 from scripts.benchmark.peers import run_peer
 from scripts.benchmark.public_suites import TWELVE
-from scripts.benchmark.runs import OURS, PEERS, PLAIN, TO_THE_END, TUNED, Job, Run, as_good, side_by_side
+from scripts.benchmark.runs import FIRST_FIT, OURS, PEERS, PLAIN, TO_THE_END, TUNED, Job, Run, as_good, side_by_side
 from scripts.benchmark.shapes import shaped
 from scripts.benchmark.watch import watched
 from tests import launching
@@ -130,6 +130,34 @@ def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, setti
         )
     bench = Bench(Catalogue(tmp_path), tmp_path, PEERS, only=[name], may_run=False)
     assert SUITES[suite](bench).targets[0].found == wins
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "objective"),
+    [
+        ("bins/own", "6 10  3 4 3 3 4 3", 3),  # two would do
+        ("vectors/own", "2 10 10 2  6 1 2  1 6 2", 2),
+        ("hosts/own", "own 3,1 4,4 9,9 3  4 4 0  4 1 0  1 4 0", 1),
+        ("hosts/own", "own 1,1 4,4 5,5 3  4 4 0  4 1 0  2 4 0", None),
+        ("machines/own", "p p_cmax 5 2  2 3 2 3 2 0", 7),  # 6 would do
+    ],
+)
+def test_the_rules_of_thumb_give_the_textbook_plans(tmp_path, name, text, objective):
+    (tmp_path / name).parent.mkdir()
+    (tmp_path / name).write_text(text)
+    assert Bench(Catalogue(tmp_path), tmp_path).run(name, 5, solver=FIRST_FIT).at(5) == objective
+
+
+def test_the_suite_nauss_counts_optima_and_proofs_apart(tmp_path):
+    (tmp_path / "nauss").mkdir()
+    (tmp_path / "nauss" / "known.csv").write_text("instance,value,status\na,10,proved\nb,20,proved\nc,30,proved\n")
+    (tmp_path / "nauss" / "vrpsolver.csv").write_text("instance,seconds\na,39\n")
+    for name, objective, proved in (("a", 10, True), ("b", 20, False), ("c", 31, False)):
+        run = Run(history=[(1, objective)], proved=proved, seconds=2, wall=3)
+        store(tmp_path, Job(f"nauss/{name}", OURS, 1, TO_THE_END, 60.0), run)
+    section = SUITES["nauss"](Bench(Catalogue(tmp_path), tmp_path, may_run=False))
+    assert [target.found for target in section.targets] == [2, 1]
+    assert "| a | 2 | 39 |\n| b | none | none |" in section.text
 
 
 def test_a_shape_comes_back_from_its_long_table(tmp_path):
