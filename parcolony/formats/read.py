@@ -15,7 +15,8 @@ from parcolony.formats.source import hand_back_memory, read_content
 from parcolony.formats.tables.account import Account
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-from parcolony.model.problem import Numbers, Problem, Source, with_assumptions, with_source
+from parcolony.model.problem import Problem, Source, with_assumptions, with_source
+from parcolony.model.problem_input import Numbers
 
 log = logging.getLogger("parcolony")
 

@@ -2,31 +2,23 @@
 
 import copy
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from parcolony.model.arrays import Floats, Longs
-from parcolony.model.axes import Axes
-from parcolony.model.columns import listed_pairs, place, read_column
 from parcolony.model.copies import Copies
-from parcolony.model.errors import InputError
-from parcolony.model.frames import check_same_rows, without_labels
-from parcolony.model.matrices import Shape, allowed_costs, for_each_row, no_costs, weight_layers
-from parcolony.model.names import check_count, counted
-from parcolony.model.numbers import SUM_MARGIN, describe, refuse, to_costs, to_flag, to_floats
-from parcolony.model.pairs import Pairs, sorted_pairs
-from parcolony.model.rule_input import check_peak_load, checked_rules
+from parcolony.model.names import counted
+from parcolony.model.pairs import Pairs
+from parcolony.model.problem_input import Contents, Numbers, from_columns, from_matrices
 from parcolony.model.rules import Rules
-from parcolony.model.size import check_agents_per_task, check_full_array, check_size
-from parcolony.model.weights import Entries, Layer, spread
+from parcolony.model.size import check_full_array
+from parcolony.model.weights import spread
 
 log = logging.getLogger("parcolony")
 
-Numbers: TypeAlias = ArrayLike | Sequence[Any] | Mapping[Any, Any]
 Lists: TypeAlias = Iterable[Iterable[Any]]
 
 RULE_KEYWORDS = (*Rules._fields, *Copies._fields)
@@ -142,23 +134,7 @@ class Problem:
         agent_copies: Numbers | None = None,
         task_copies: Numbers | None = None,
     ) -> None:
-        self.maximize = to_flag(maximize, "maximize")
-        stated = _rules_among(locals())
-        capacity = _given_capacity(capacity, minimize_peak_load)
-        axes = Axes(agents, tasks, resources)
-        cost, weight, capacity, unassigned_cost = axes.align(cost, weight, capacity, unassigned_cost)
-        remarks: list[str] = []
-        capacities = to_floats(capacity, "capacity", remarks)
-        if cost is None and agent_copies is not None:
-            capacities = for_each_row(capacities, weight, agent_copies, axes)
-        source = "weight" if cost is None else "cost"
-        cost = no_costs(weight, capacities, axes) if cost is None else cost
-        allowed, shape = allowed_costs(cost, self.maximize)
-        capacities = _capacities(capacities, shape[0], f"{source} has {counted(shape[0], 'agent')} (its rows)")
-        check_size(*shape, len(capacities), len(allowed.value))
-        layers = weight_layers(weight, allowed, shape, len(capacities), remarks)
-        unassigned = to_costs(unassigned_cost, "unassigned_cost", self.maximize)
-        self._hold(shape, allowed, layers, capacities, unassigned, axes, stated, remarks)
+        self._hold(from_matrices(locals()))
 
     @classmethod
     def from_pairs(
@@ -208,70 +184,18 @@ class Problem:
         <Problem: minimize, 2 agents, 2 tasks, 1 forbidden pair>
         """
         self = cls.__new__(cls)
-        self.maximize = to_flag(maximize, "maximize")
-        stated = _rules_among(locals())
-        capacity = _given_capacity(capacity, minimize_peak_load)
-        axes = Axes(agents, tasks, resources)
-        columns = read_column("agent", agent), read_column("task", task)
-        check_same_rows({"agent": agent, "task": task, "cost": cost, "weight": weight})
-        used = {column.kind: column.names for column in columns}
-        weight, capacity, unassigned_cost = axes.align_columns(used, weight, capacity, unassigned_cost)
-        remarks: list[str] = []
-        capacities = to_floats(capacity, "capacity", remarks)
-        unassigned = to_costs(unassigned_cost, "unassigned_cost", self.maximize)
-        agent_of, num_agents = place(columns[0], axes, capacities.shape)
-        task_of, num_tasks = place(columns[1], axes, unassigned.shape)
-        shape = num_agents, num_tasks
-        if 0 in shape:
-            raise InputError("there are no pairs, but a problem needs at least one agent and one task")
-        capacities = _capacities(capacities, num_agents, f"the pairs have {counted(num_agents, 'agent')}")
-        check_size(*shape, len(capacities), len(agent_of))
-        costs = np.zeros(len(agent_of)) if cost is None else to_costs(without_labels(cost), "cost", self.maximize)
-        given = Entries(agent_of, task_of, costs)
-        allowed, layers = listed_pairs(given, weight, shape, len(capacities), axes, remarks)
-        self._hold(shape, allowed, layers, capacities, unassigned, axes, stated, remarks)
+        self._hold(from_columns(locals()))
         return self
 
-    def _hold(
-        self,
-        shape: Shape,
-        allowed: Entries,
-        layers: list[Layer],
-        capacities: Floats,
-        unassigned: Floats,
-        axes: Axes,
-        rules: dict[str, Any],
-        remarks: list[str],
-    ) -> None:
-        """The end of both constructors: everything that does not depend on how the pairs were given."""
-        self.num_agents: int = shape[0]
-        self.num_tasks: int = shape[1]
-        self.num_resources = len(layers)
-        weight = layers[0].weight[None] if len(layers) == 1 else np.stack([layer.weight for layer in layers])
-        self._pairs = sorted_pairs(*allowed, weight, self.num_tasks)
-        self._spare = [layer.spare for layer in layers]
-
-        if unassigned.shape not in ((), (self.num_tasks,)):
-            raise InputError(
-                f"unassigned_cost must be one number or a list of {self.num_tasks}, one a task, "
-                f"but is {describe(unassigned.shape)}"
-            )
-        self.unassigned_cost: Floats = np.full(self.num_tasks, unassigned)
-        for kind, count in (("agent", self.num_agents), ("task", self.num_tasks), ("resource", self.num_resources)):
-            check_count(kind, axes.names[kind], count)
-        self._rules, self._copies = checked_rules(rules, axes, capacities, self.num_tasks)
-        check_agents_per_task(np.diff(self._pairs.start), self._rules.agents_per_task, self.num_resources)
-        check_peak_load(self._rules, self.maximize, self.unassigned_cost)
-        self.agents, self.tasks, self.resources = (axes.names[kind] for kind in ("agent", "task", "resource"))
-
-        totals = np.array([layer.total for layer in layers])
-        if (further := self._copies.task_copies - 1).any():
-            totals += [np.bincount(allowed.agent, row * further[allowed.task], self.num_agents) for row in weight]
-        never_reached = np.ceil(totals * SUM_MARGIN)
-        never_reached = np.maximum.reduce([never_reached, self._rules.min_load, self._rules.min_load_if_used])
-        self._capacities: Floats = np.where(np.isinf(capacities), never_reached, capacities)
+    def _hold(self, contents: Contents) -> None:
+        self.maximize, self.unassigned_cost = contents.maximize, contents.unassigned_cost
+        self.num_agents: int = contents.capacities.shape[1]
+        self.num_tasks, self.num_resources = len(self.unassigned_cost), len(contents.layers)
+        self.agents, self.tasks, self.resources = (contents.axes.names[kind] for kind in ("agent", "task", "resource"))
+        self._pairs, self._spare = contents.pairs, [layer.spare for layer in contents.layers]
+        self._capacities, self._rules, self._copies = contents.capacities, contents.rules, contents.copies
         self._freeze()
-        self._assumptions = tuple(dict.fromkeys(remarks))
+        self._assumptions = tuple(dict.fromkeys(contents.remarks))
         for remark in self._assumptions:
             log.warning("%s", remark)
 
@@ -443,24 +367,3 @@ def with_source(problem: Problem, source: Source) -> Problem:
     """Note where a new problem comes from. That changes what results say, and nothing else."""
     problem._source = source
     return problem
-
-
-def _rules_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: arguments[name] for name in RULE_KEYWORDS}
-
-
-def _given_capacity(capacity: Any, minimize_peak_load: Any) -> Any:
-    if capacity is None and not minimize_peak_load:
-        raise InputError("capacity is missing; only minimize_peak_load can do without")
-    return np.inf if capacity is None else capacity
-
-
-def _capacities(capacities: Floats, agents: int, because: str) -> Floats:
-    if capacities.ndim > 2 or capacities.size == 0 or capacities.shape[-1:] not in ((), (agents,)):
-        raise InputError(
-            f"{because}, so capacity must be a list of {agents} or resources × {agents}, "
-            f"but is {describe(capacities.shape)}"
-        )
-    refuse("capacity", capacities, np.isnan(capacities), "is missing or NaN")
-    refuse("capacity", capacities, capacities < 0, "is negative ({})")
-    return np.atleast_2d(capacities + np.zeros(agents))
