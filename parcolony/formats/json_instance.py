@@ -25,7 +25,7 @@ from parcolony.model.size import MAX_WEIGHTS, check_size
 
 log = logging.getLogger("parcolony")
 
-VERSION = 2  # which adds the rules
+VERSION = 3  # 2 added the rules and 3 the copies, which a reader of an earlier version would pass over
 SPELLINGS = {
     "cost": ("cost", "costs"),
     "weight": ("weight", "weights", "req"),
@@ -158,12 +158,21 @@ def _listed(value: Any) -> Any:
 
 def _for_each_agent(data: dict[str, Any]) -> Any:
     """The costs. One a task, as a knapsack's items have, holds for every agent."""
-    cost, agents = data["cost"], data.get("capacity")
-    if not isinstance(cost, list) or any(isinstance(row, list) for row in cost) or not isinstance(agents, list):
+    cost = data["cost"]
+    if not isinstance(cost, list) or any(isinstance(row, list) for row in cost) or not (count := _agent_rows(data)):
         return cost
-    count = len(agents[0] if agents and isinstance(agents[0], list) else agents)
     check_size(count, len(cost))
     return [cost] * count
+
+
+def _agent_rows(data: dict[str, Any]) -> int:
+    """By the first key that has an entry for each. One number of copies alone is for one row. 0 if nothing says."""
+    for key in ("capacity", "agents", "agent_copies"):
+        if isinstance(entries := data.get(key), list):
+            return len(entries[0] if entries and isinstance(entries[0], list) else entries)
+    if type(count := data.get("agents")) is int:
+        return max(count, 0)
+    return int(isinstance(data.get("agent_copies"), int | float | str))
 
 
 def _without(cost: Any, numbers: list[float], words: tuple[str, ...], depth: int = 0) -> Any:

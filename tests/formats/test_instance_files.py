@@ -58,7 +58,7 @@ def test_every_spelling_gives_the_same_problem(tmp_path, content):
         (JSON.replace("weight", "wieght"), 'did you mean "weight"'),
         (JSON.replace("weight", "hours"), "the key 'hours' is unknown"),
         (JSON.replace("weight", "cost"), "appears twice"),
-        (JSON.replace("{", '{"format_version": 3, '), "format version 3"),
+        (JSON.replace("{", '{"format_version": 4, '), "format version 4"),
         ("[" * 100_000, "nested too deeply"),
     ],
     ids=lambda value: str(value)[:30],

@@ -37,7 +37,7 @@ def test_the_results_of_version_2_pass_check(suffix, capsys):
 
 
 def test_an_instance_is_written_in_the_newest_version():
-    assert json.loads(json_text(Problem([[1]], [1], 1)))["format_version"] == 2
+    assert json.loads(json_text(Problem([[1]], [1], 1)))["format_version"] == 3
 
 
 @pytest.mark.parametrize("seed", range(40))
