@@ -34,7 +34,16 @@ def add_rules(draft: Draft, listings: list[Listing], reader: NumberReader, optio
             elif rule in FOR_EACH_RESOURCE and len(draft.placed["capacity"].numbers) > 1:
                 draft.give(rule, _by_resource(rule, draft, listing, body, owners), listing.grid.source)
             elif (only := listing.column(rule)) is not None:
-                draft.give(rule, body.one_each(only, rule, owners), listing.grid.source)
+                draft.give(rule, placed := body.one_each(only, rule, owners), listing.grid.source)
+                if rule == "agent_copies":
+                    _ask_of_uncounted(placed, owners, listing, only, reader.account)
+
+
+def _ask_of_uncounted(copies: Placed, agents: Named, listing: Listing, column: int, account: Account) -> None:
+    """In a list of stock, an empty cell as often means that there is no limit as that there is one piece."""
+    for agent in np.flatnonzero(np.isnan(copies.numbers))[:1].tolist():
+        text = f"it has no number for {agents.names[agent]!r}; write one, or inf for as many as needed"
+        account.confirm(listing.handle(column), listing.place(column), text, "an agent without a number is just one")
 
 
 def owners_of(kind: str, draft: Draft, listing: Listing, body: Body) -> Named:

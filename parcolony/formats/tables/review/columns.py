@@ -12,7 +12,7 @@ from parcolony.formats.tables.review.amounts import holds_amounts, is_rival_capa
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.listing import Listing
-from parcolony.formats.tables.roles.rules import COUNTS, MEANINGS, NOT_YET, flag_of, out_of_place
+from parcolony.formats.tables.roles.rules import COUNTS, MEANINGS, NOT_YET, OTHER_RULE, flag_of, out_of_place
 from parcolony.formats.tables.roles.words import DENIAL, NO, YES, has
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
@@ -102,6 +102,9 @@ def _offering(text: str, meanings: dict[str, str], reading: Reading, listing: Li
 def _states_a_rule(reading: Reading, listing: Listing, column: int) -> Concern | None:
     if not (rule := listing.unused[column]):
         return None
+    if rule == OTHER_RULE and words.words_of(listing.header[column]) == ["copy"]:  # beside a matrix or pairs
+        meanings = {side: f"if {MEANINGS[side]}" for side in ("agent_copies", "task_copies")}
+        return _offering("it seems to count like agents or like tasks", meanings, reading, listing, column)
     if not listing.has_place_for(rule):
         return Concern(out_of_place(rule))
     answer = by_role(f"if {MEANINGS[rule]}", (rule, reading.handle(listing, column)))
