@@ -22,6 +22,10 @@ class Copies(NamedTuple):
     def single(cls, agents: int, tasks: int) -> "Copies":
         return cls(np.broadcast_to(1.0, agents), np.broadcast_to(1.0, tasks))
 
+    def task_rows(self) -> Longs:
+        """For each copy of a task, its row."""
+        return np.repeat(np.arange(len(self.task_copies)), self.task_copies.astype(np.int64))
+
     def stated(self) -> tuple[str, ...]:
         """The names of those that are not 1 throughout."""
         return tuple(name for name, counts in zip(self._fields, self, strict=True) if counts.max() > 1)

@@ -67,16 +67,16 @@ class Lineup:
 
     @cached_property
     def task_row(self) -> Longs:
-        return np.repeat(np.arange(self.problem.num_tasks), self._task_counts)
+        return copies_of(self.problem).task_rows()
 
     @property
     def num_pairs(self) -> int:
         pairs = pairs_of(self.problem)
         return int(self.counts[pairs.agent] @ self._task_counts[pairs.task])
 
-    def in_full(self) -> Problem:
-        """With all its pairs, unless they are too many."""
-        check_written_out(len(self.agent_row), len(self.task_row), self.num_pairs, self.problem.num_resources)
+    def in_full(self, advice: str = "") -> Problem:
+        """With all its pairs. If they are too many, the refusal ends in the `advice`."""
+        check_written_out(len(self.agent_row), len(self.task_row), self.num_pairs, self.problem.num_resources, advice)
         written = self.with_first_copies(self.counts)
         check_agents_per_task(np.diff(pairs_of(written).start), written.agents_per_task, written.num_resources)
         return written

@@ -22,6 +22,10 @@ from parcolony.model.task_rules import list_entries, places_within
 
 FEW_PAIRS = 100_000  # a packing with no more is written out in full, since the tree search needs that
 PACKING_RULES = {"fixed_cost", "pinned", "together", "minimize_peak_load"}
+ONLY_PACKINGS = (
+    ". Only a packing can be solved beyond it: each task is required and has one cost and weight at all agents, "
+    "and the only rules are fixed_cost, pinned, together and minimize_peak_load"
+)
 
 
 class Offer(NamedTuple):
@@ -46,7 +50,8 @@ def offer_of(problem: Problem) -> Offer:
         return Offer(problem)
     if problem not in _offers:
         lineup = Lineup(problem, enough_copies(problem))
-        _offers[problem] = (lineup.num_pairs > FEW_PAIRS and _by_kinds(lineup)) or Offer(lineup.in_full())
+        by_kinds = _by_kinds(lineup) if lineup.num_pairs > FEW_PAIRS else None
+        _offers[problem] = by_kinds or Offer(lineup.in_full(ONLY_PACKINGS))
     return _offers[problem]
 
 
@@ -56,7 +61,7 @@ def written_out(problem: Problem) -> Problem:
     if not copies.stated():
         return problem
     counts = np.where(np.isinf(copies.agent_copies), enough_copies(problem), copies.agent_copies)
-    return Lineup(problem, counts.astype(np.int64)).in_full()
+    return Lineup(problem, counts.astype(np.int64)).in_full("; an exported model has a variable for each pair")
 
 
 def enough_copies(problem: Problem) -> Longs:

@@ -14,11 +14,12 @@ def check_size(agents: int, tasks: int, resources: int = 1, pairs: int | None = 
     """Refuse a problem above the size limit. Without a count of `pairs`, all are allowed."""
     if pairs is None or max(agents, tasks) > max(pairs, MAX_WEIGHTS // resources):
         size, what = agents * tasks, f"{agents:,} agents × {tasks:,} tasks"
+        advice = ". A packing may be larger if its like agents are stated once, with agent_copies"
     else:
-        size, what = pairs, f"a list of {pairs:,} pairs"
+        size, what, advice = pairs, f"a list of {pairs:,} pairs", ""
     if size * resources > MAX_WEIGHTS:
         times = f" × {resources} resources" if resources > 1 else ""
-        raise InputError(f"{what}{times} is too large: the limit is {MAX_WEIGHTS:,} weights")
+        raise InputError(f"{what}{times} is too large: the limit is {MAX_WEIGHTS:,} weights{advice}")
 
 
 def check_agents_per_task(options: Longs, agents_per_task: Indices, resources: int) -> None:
@@ -36,14 +37,13 @@ def check_copies(field: str, count: float, what: str, advice: str = "") -> None:
         raise InputError(f"{field} makes {count:,.0f} {what}, and the limit is {MAX_COPIES:,}{advice}")
 
 
-def check_written_out(agents: int, tasks: int, pairs: int, resources: int) -> None:
+def check_written_out(agents: int, tasks: int, pairs: int, resources: int, advice: str) -> None:
     """Refuse to make a pair for each copy of an agent and of a task, if they are too many."""
     if pairs * resources > MAX_WEIGHTS:
         times = f" × {resources} resources" if resources > 1 else ""
         raise InputError(
             f"the copies make {agents:,} agents and {tasks:,} tasks, with {pairs:,} pairs{times}, and the limit is "
-            f"{MAX_WEIGHTS:,} weights. Only a packing can be solved beyond it: each task is required and has one cost "
-            "and weight at all agents, and the only rules are fixed_cost, pinned, together and minimize_peak_load"
+            f"{MAX_WEIGHTS:,} weights{advice}"
         )
 
 

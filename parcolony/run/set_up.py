@@ -15,7 +15,7 @@ from parcolony.model.by_weight import searched, within_peak
 from parcolony.model.instance import Instance
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
-from parcolony.relaxation.infeasibility.diagnosis import shortage
+from parcolony.relaxation.infeasibility.diagnosis import shortage, volume_shortage
 from parcolony.relaxation.linear.prices import price_slots, price_stages
 from parcolony.relaxation.peak import peak_stages
 from parcolony.relaxation.volume import volume_bound
@@ -53,7 +53,8 @@ class SetUp:
 
     def run(self) -> Start | StopReason:
         if self._route.profile.by_kinds and (bins := self._route.profile.bins) is not None:
-            return Start(self._prices, volume_bound(self._instance, bins))
+            bound = volume_bound(self._instance, bins)
+            return Start(self._prices, bound, explanation=volume_shortage(self._problem) if bound == math.inf else ())
         start = unless_stopped(self._by_peak() if self._route.profile.peak else self._by_prices(), self._pause)
         if isinstance(start, Start):
             return start

@@ -56,3 +56,8 @@ def test_a_large_packing_has_one_pair_a_task(bins):
     offer = offer_of(Problem(None, [3, 4], 10, fixed_cost=1, task_copies=5000, **bins))
     assert len(pairs_of(offer.problem).cost) == 10_000
     assert offer.problem.num_agents >= 5000
+
+
+def test_too_many_like_agents_listed_one_by_one_are_pointed_to_copies():
+    with pytest.raises(InputError, match="stated once, with agent_copies"):
+        Problem(None, np.ones(100_000), np.full(40_000, 3))

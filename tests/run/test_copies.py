@@ -71,6 +71,31 @@ def either_way(request):
         request.getfixturevalue("by_kinds")
 
 
+def test_a_shortage_is_given_in_numbers(either_way):
+    result = solve(cutting(agent_copies=3, task_copies=[10, 2]))
+    assert "The capacity of all 3 agents is short by at least 100: it is 360 in all" in result.explanation[0]
+
+
+@pytest.mark.parametrize("short_bars", [1, 5])
+def test_an_explanation_names_the_pin_and_each_row_once(either_way, short_bars):
+    stated = {"agents": ["long", "short"], "tasks": ["shelf", "leg"], "pinned": [("short", "shelf")]}
+    problem = Problem(None, [40, 30], [120, 35], agent_copies=[np.inf, short_bars], task_copies=3, **stated)
+    cause, others = solve(problem).explanation
+    assert "short by 5" in cause
+    assert ("A pin to agent 'short' forbids all other agents" in cause) != ("Agent 'short' has a pin" in cause)
+    assert others == "No agent can take tasks 'shelf#2' and 'shelf#3' either."
+
+
+def test_a_packing_by_kinds_that_is_resumed_ends_as_one_that_ran_through(by_kinds, tmp_path):
+    rng = np.random.default_rng(1)
+    sizes, copies = rng.integers(100, 600, (2, 40)), rng.integers(1, 9, 40)
+    problem = Problem(None, sizes, [[1000], [1000]], fixed_cost=1, agent_copies=np.inf, task_copies=copies)
+    solve(problem, iterations=2, ants_only=True, checkpoint=tmp_path / "run.h5")
+    resumed = solve(problem, iterations=6, ants_only=True, checkpoint=tmp_path / "run.h5")
+    whole = solve(problem, iterations=6, ants_only=True)
+    assert (resumed.iterations, resumed.assignment) == (6, whole.assignment)
+
+
 def test_a_start_with_more_copies_than_are_offered_is_no_loss(either_way):
     problem = cutting(task_copies=[4, 20])
     assert offer_of(problem).problem.num_agents < 24

@@ -13,7 +13,7 @@ from parcolony.model.evaluation import plain
 from parcolony.model.instance import Instance
 from parcolony.model.offer import offer_of
 from parcolony.model.pairs import Pairs, by_task, first_of_least, select
-from parcolony.model.problem import Problem, hard_capacities, rules_of
+from parcolony.model.problem import Problem, capacities_of, copies_of, hard_capacities, pairs_of, rules_of
 from parcolony.model.sums import exact_sum
 from parcolony.relaxation.infeasibility.conflicts import conflicts, why_homeless
 from parcolony.relaxation.infeasibility.demand import demand_of, most_held, required_tasks
@@ -22,18 +22,45 @@ from parcolony.relaxation.infeasibility.phrases import EXPLAINED, listing, of_re
 from parcolony.relaxation.linear.prices import priced_costs, shortage_prices
 
 
-def homeless_tasks(problem: Problem, instance: Instance) -> tuple[str, ...]:
+def homeless_tasks(given: Problem, instance: Instance) -> tuple[str, ...]:
     """Sentences on the tasks that fit nowhere, or for which the rules about tasks leave no place."""
-    problem, homeless = offer_of(problem).problem, np.flatnonzero(np.diff(instance.pairs.start) == 0)
+    problem, homeless = offer_of(given).problem, np.flatnonzero(np.diff(instance.pairs.start) == 0)
     if not len(homeless):
         return tuple(islice(conflicts(problem, instance, instance.task_map), EXPLAINED)) if instance.has_rules else ()
-    first = instance.task_map.first
-    firsts = np.unique(first)
-    groups = np.unique(firsts[np.searchsorted(firsts, homeless, "right") - 1])
-    sentences = [why_homeless(problem, np.flatnonzero(first == group).tolist()) for group in groups[:EXPLAINED]]
-    if rest := np.flatnonzero(np.isin(first, groups[EXPLAINED:])).tolist():
+    first, row = instance.task_map.first, copies_of(given).task_rows()
+    firsts, leader = np.unique(first, return_index=True)
+    places = np.unique(np.searchsorted(firsts, homeless, "right") - 1)
+    # The copies of a task all fail for one reason, so the first speaks for them.
+    explained = places[np.unique(row[leader[places]], return_index=True)[1][:EXPLAINED]]
+    groups = [np.flatnonzero(first == group).tolist() for group in firsts[explained]]
+    sentences = [why_homeless(problem, group) + _pins_as_bans(given, instance, row[group]) for group in groups]
+    if rest := np.flatnonzero(np.isin(first, firsts[np.setdiff1d(places, explained)])).tolist():
         sentences.append(f"No agent can take {listing('task', problem.tasks, rest)} either.")
     return tuple(sentences)
+
+
+def _pins_as_bans(given: Problem, instance: Instance, rows: Longs) -> str:
+    """The offer turns some pins into forbidden pairs, and the user must still be told that a pin is the cause."""
+    pins = rules_of(given).pinned
+    pins = pins[np.isin(pins[:, 1], rows) & (instance.by_kinds | (given.agent_copies[pins[:, 0]] > 1))]
+    if not len(pins):
+        return ""
+    agents = listing("agent", given.agents, np.unique(pins[:, 0]).tolist())
+    return f" {'A pin' if len(pins) == 1 else 'Each of the pins'} to {agents} forbids all other agents."
+
+
+def volume_shortage(given: Problem) -> tuple[str, ...]:
+    """For a packing by kinds, where a task weighs the same everywhere: the resources of which there is too little."""
+    problem, sentences = offer_of(given).problem, []
+    pairs = pairs_of(problem)
+    for resource, (weight, capacity) in enumerate(zip(pairs.weight, capacities_of(problem), strict=True)):
+        if (need := exact_sum(by_task(pairs, np.minimum, weight, 0))) > (limit := exact_sum(capacity)):
+            sentences.append(
+                f"The capacity of all {problem.num_agents:,} agents is short by at least {plain(need - limit)}"
+                f"{of_resource(problem, resource)}: it is {plain(limit)} in all, and the {problem.num_tasks:,} tasks "
+                f"need {plain(need)}."
+            )
+    return tuple(sentences[:EXPLAINED])
 
 
 def shortage(problem: Problem, instance: Instance) -> Generator[None, None, tuple[str, ...]]:
