@@ -66,7 +66,7 @@ def bound_holds(
             items[count, WEIGHT] = pairs[pair, WEIGHTS + knapsack[agent]]
             before[pair], last[task], count = last[task], pair, count + 1
             start[agent + 1] += 1
-    greedy, best = np.zeros((agents, 4), np.int64), np.zeros(agents, np.int64)
+    greedy, best = np.zeros((agents, 5), np.int64), np.zeros(agents, np.int64)
     for agent in range(agents):
         start[agent + 1] += start[agent]
         prepare(items[start[agent] : start[agent + 1]], room[agent, knapsack[agent]], greedy[agent])

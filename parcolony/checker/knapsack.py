@@ -12,7 +12,8 @@ from numba import njit
 from parcolony.checker.model import GREATEST_SUM, Array
 
 PAIR, PROFIT, WEIGHT, LOSS = range(4)  # the columns of a table of items
-RATE, SHIFT, LOAD, GAIN = range(4)  # The rate is RATE / 2 ** SHIFT, and the greedy packing has that LOAD and GAIN.
+# The rate is RATE / 2 ** SHIFT. The greedy packing has that LOAD and GAIN, and all items together earn PROFITS.
+RATE, SHIFT, LOAD, GAIN, PROFITS = range(5)
 CELLS = 128  # for each resource, in the table that prunes a search over all of them
 
 
@@ -31,7 +32,7 @@ def prepare(items: Array, room: int, greedy: Array) -> None:
         if load > room:
             rate = min(1 - items[item, LOSS], GREATEST_SUM // total)
             break
-    greedy[RATE], greedy[SHIFT], greedy[LOAD], greedy[GAIN] = rate, shift, 0, 0
+    greedy[RATE], greedy[SHIFT], greedy[LOAD], greedy[GAIN], greedy[PROFITS] = rate, shift, 0, 0, profits
     for item in range(len(items)):
         profit, weight = items[item, PROFIT], items[item, WEIGHT]
         edge = profit - (rate * weight >> shift)
@@ -67,8 +68,8 @@ def most_profit(items: Array, greedy: Array, without: int, room: int, least: int
     for item in range(len(items)):
         if items[item, PAIR] == without and items[item, PROFIT] < 0:
             load, gain = load + items[item, WEIGHT], gain + items[item, PROFIT]
-    if not states.shape[1]:
-        return int(max(least, gain + (rate * (room - load) >> shift)))
+    if not states.shape[1]:  # A coarse rate can promise more than all items earn, and a sum of such could overflow.
+        return int(max(least, min(gain + (rate * (room - load) >> shift), greedy[PROFITS])))
     old, new, count = states[0], states[1], 1
     old[0, 0], old[0, 1], best = load, gain, max(least, gain if load <= room else 0)
     for item in range(len(items)):

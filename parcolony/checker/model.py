@@ -78,8 +78,9 @@ def require(condition: Any, fault: str) -> None:
 
 def interpret(problem: Stated, header: dict[str, Any]) -> tuple[Model, Claim]:
     """The model, and what holds if it has no plan within its cutoff. The header's plan is checked here."""
-    require(header["fingerprint"] == problem.fingerprint, "it is the certificate of another problem")
-    require(header["maximize"] is problem.maximize, "it is for the other sense of the objective")
+    other_sense = "minimize" if problem.maximize else "maximize"
+    require(header["maximize"] is problem.maximize, f"it is for another problem, or this one with --{other_sense}")
+    require(header["fingerprint"] == problem.fingerprint, "it is for another problem")
     (resources, real), tasks = problem.capacity.shape, len(problem.unassigned_cost)
     exact, cost_scale, weight_scale = _exact(problem)
     plan = header["plan"]

@@ -10,7 +10,7 @@ from parcolony.checker.inferences import are_renamings, bound_holds, settle
 from parcolony.checker.model import TASK, Array, Model, Rejected, require
 
 END, CLOSE, STRIKE, SPLIT = range(4)
-GREATEST_SHIFT = 60
+SHIFTS = range(61)
 NO_PAIRS = np.zeros(0, np.int64)
 
 
@@ -65,9 +65,8 @@ def check_block(model: Model, block: bytes) -> list[Lemma]:
     while len(numbers.left):
         names = numbers.ascending(len(model.capacity) * model.tasks)
         found = np.searchsorted(model.names, names)
-        require(
-            (found < len(model.names)).all() and (model.names[found] == names).all(), "a piece has a forbidden pair"
-        )
+        are_allowed = (found < len(model.names)).all() and (model.names[found] == names).all()
+        require(are_allowed, "a piece has a forbidden pair")
         piece = model._replace(names=names, pairs=model.pairs[found])
         first, nodes = node_of(piece, np.ones(len(names), bool)), _open_nodes(piece, numbers)
         if first is not None:
@@ -85,11 +84,8 @@ def node_of(model: Model, live: Array) -> Node | None:
 def _open_nodes(piece: Model, numbers: Numbers) -> list[Array]:
     """Check a piece's steps. Returns the nodes that they leave open."""
     _, pairs, capacity, knapsack, tasks, cutoff = piece
-    nodes, step, task = (
-        [np.ones(len(pairs), bool)],
-        np.zeros(3 + tasks + capacity.size, np.int64),
-        pairs[:, TASK].copy(),
-    )
+    nodes, task = [np.ones(len(pairs), bool)], pairs[:, TASK].copy()
+    step = np.zeros(3 + tasks + capacity.size, np.int64)
     while (kind := numbers.one()) != END:
         require(nodes and kind in (CLOSE, STRIKE, SPLIT), "a step is of no known kind, or has no node")
         live = nodes.pop()
@@ -104,7 +100,7 @@ def _open_nodes(piece: Model, numbers: Numbers) -> list[Array]:
             nodes += [live, first]
             continue
         step[:3] = scale, coarseness, joint = numbers.take(3).tolist()
-        require(0 <= scale <= GREATEST_SHIFT >= coarseness >= 0 and joint in (0, 1), "a step's heading is out of range")
+        require(scale in SHIFTS and coarseness in SHIFTS and joint in (0, 1), "a step's heading is out of range")
         step[3:] += numbers.take(len(step) - 3)
         struck = numbers.ascending(len(pairs)) if kind == STRIKE else NO_PAIRS
         holds = bound_holds(pairs, live, capacity, knapsack, cutoff, step, struck)

@@ -22,7 +22,7 @@ _inherited: list[Model] = []  # by a forked process, which spares pickling it fo
 def verify(problem: Stated, path: Path, cores: int = 1) -> Claim:
     """What the certificate proves of the problem. Raises `Rejected` unless it proves all that it claims."""
     with path.open("rb") as file:
-        header = read_header(file)
+        header = _header(file)
         try:
             model, claim = interpret(problem, header)
         except (KeyError, TypeError, ValueError) as error:
@@ -45,7 +45,7 @@ def verify(problem: Stated, path: Path, cores: int = 1) -> Claim:
     return claim
 
 
-def read_header(file: BinaryIO) -> dict[str, Any]:
+def _header(file: BinaryIO) -> dict[str, Any]:
     require(file.read(len(TITLE)) == TITLE, "it is not a certificate")
     require(file.read(len(VERSION)) == VERSION, "it is damaged, or in the format of a later release")
     try:

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import logging
 import math
 import os
 import zlib
@@ -17,8 +16,6 @@ from parcolony.model.errors import InputError, cause_of
 if TYPE_CHECKING:
     from parcolony.checker.model import Claim, Stated
     from parcolony.model.problem import Problem
-
-log = logging.getLogger("parcolony")
 
 EXAMPLES = """examples:
   parcolony solve instances/c5x100.txt --prove --certificate c5x100.cert
@@ -54,16 +51,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{args.certificate}: is not a file, so it cannot be a certificate")
     keep_kernels_in_our_cache()
     from parcolony.checker.model import Rejected
-    from parcolony.checker.verify import read_header, verify
+    from parcolony.checker.verify import verify
 
+    problem = read_problem(args)
+    assert problem is not None
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     try:
-        with args.certificate.open("rb") as file:
-            if args.maximize is None and read_header(file).get("maximize") is True:
-                log.info("%s was made with --maximize, so it is checked that way", args.certificate)
-                args.maximize = True
-        problem = read_problem(args)
-        assert problem is not None
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         claim = verify(stated(problem), args.certificate, args.cores or cores or 1)
     except OSError as error:
         raise InputError(f"{args.certificate}: cannot read the certificate: {cause_of(error)}") from None

@@ -21,7 +21,7 @@ def check_certifiable(problem: Problem, instance: Instance) -> None:
             "solve it without a certificate"
         )
     if not (instance.scale.whole and instance.scale.exact_below):
-        raise InputError(f"a certificate needs costs that are whole, or decimals of up to 15 digits: {ADVICE}")
+        raise InputError(f"a certificate needs whole or decimal costs whose sums take up to 15 digits: {ADVICE}")
 
     pairs, real = pairs_of(problem), instance.pairs.agent < instance.real_agents
     fits, agent = fitting(pairs, capacities_of(problem)), instance.pairs.agent[real]

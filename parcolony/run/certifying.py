@@ -98,11 +98,10 @@ class Certifying:
         assert self._state.certificate is not None
         path = Path(self._state.certificate.path)
         try:
-            bound = user_bound(self._instance, _write(path, self._state, self._instance))
+            _write(path, self._state, self._instance)
         except (OSError, InputError) as error:
             log.warning("could not write the certificate %s: %s", path, cause_of(error))
             return False
-        log.info("%s certifies %s.", path, "that nothing fits" if bound is None else f"the bound {bound}")
         return True
 
 
@@ -123,7 +122,7 @@ def certifiable(instance: Instance, start: Start) -> Start:
 
 def _checked(request: Request, state: RunState, instance: Instance) -> Certificate:
     stored, checkpoint = state.certificate, request.checkpoint
-    if stored is None and state.prices is not None:
+    if stored is None and (state.prices is not None or _proved(state) > 0):
         raise InputError(
             f"{checkpoint}: this run began without a certificate, so its proof was not written down. "
             f"Start a new run from its best plan, with --initial {checkpoint}"
@@ -131,12 +130,11 @@ def _checked(request: Request, state: RunState, instance: Instance) -> Certifica
     check_certifiable(state.problem, instance)
     path = request.certificate or Path(stored.path if stored else "")
     check_writable(path, Kind.CERTIFICATE, inputs=[checkpoint] if checkpoint else [])
+    beside = Path(os.path.realpath(checkpoint or path))
     if stored is None:
-        return Certificate(
-            os.path.abspath(path), f"{os.path.realpath(checkpoint or path)}.{secrets.token_hex(4)}.proof"
-        )
+        return Certificate(os.path.abspath(path), f"{beside}.{secrets.token_hex(4)}.proof")
 
-    moved = Path(os.path.realpath(checkpoint or path)).with_name(Path(stored.journal).name)
+    moved = beside.with_name(Path(stored.journal).name)
     folder = moved if moved.is_dir() else Path(stored.journal)
     if len(parts(folder)) < stored.parts:
         raise InputError(
@@ -144,6 +142,11 @@ def _checked(request: Request, state: RunState, instance: Instance) -> Certifica
             f"Put it beside the checkpoint, or start a new run from its best plan, with --initial {checkpoint}"
         )
     return Certificate(os.path.abspath(path), str(folder), len(parts(folder)))
+
+
+def _proved(state: RunState) -> float:
+    """Without a bound that was rescued from a killed run, which may be ahead of the journal."""
+    return (News(None, state.bound) | state.pending).bound
 
 
 def _new_attempt(folder: Path) -> str:
@@ -154,20 +157,33 @@ def _new_attempt(folder: Path) -> str:
     return secrets.token_hex(4)
 
 
-def _write(path: Path, state: RunState, instance: Instance) -> float:
-    """Returns the bound that it certifies. One that was rescued from a killed run may be ahead of the journal."""
+def _write(path: Path, state: RunState, instance: Instance) -> None:
     from parcolony.relaxation.certificate.claim import claim_of
 
     assert state.certificate is not None
-    claim = claim_of(instance, state.prices, (News(None, state.bound) | state.pending).bound)
+    claim = claim_of(instance, state.prices, _proved(state))
     plan = state.best_known().plan
     header: dict[str, Any] = {"fingerprint": fingerprint(state.problem), "maximize": state.problem.maximize}
     header |= claim.header | {"plan": instance.to_assignment(plan.agents) if plan and plan.feasible else None}
+    if _claims_more(path, header):
+        log.warning("%s certifies a better bound than this run has proved, so it is kept", path)
+        return
+    blocks = blocks_for(Path(state.certificate.journal), claim.cutoff) if claim.blocks is None else claim.blocks
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         file.write(FIRST_LINE + json.dumps(header, separators=(",", ":")).encode() + b"\n")
-        for block in (
-            blocks_for(Path(state.certificate.journal), claim.cutoff) if claim.blocks is None else claim.blocks
-        ):
+        for block in blocks:
             file.write(LENGTH.pack(len(block)) + block)
         file.write(LENGTH.pack(0))
-    return claim.bound
+    bound = user_bound(instance, claim.bound)
+    log.info("%s certifies %s.", path, "that nothing fits" if bound is None else f"the bound {bound}")
+
+
+def _claims_more(path: Path, header: dict[str, Any]) -> bool:
+    """Whether the file is a certificate of the same problem with a higher cutoff, which may have taken days."""
+    try:
+        with path.open("rb") as file:
+            other = json.loads(file.readline()) if file.read(len(FIRST_LINE)) == FIRST_LINE else {}
+        old, new = (math.inf if each["cutoff"] is None else each["cutoff"] for each in (other, header))
+        return bool(other["fingerprint"] == header["fingerprint"] and old > new)
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
