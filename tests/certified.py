@@ -3,14 +3,16 @@
 import itertools
 import json
 import zlib
+from pathlib import Path
 
 import numpy as np
 
-from parcolony import Problem
+from parcolony import Problem, read
 from parcolony.cli import verify as command
-from parcolony.model.generator import generate
+from parcolony.model.problem import capacities_of
 
 END, CLOSE, STRIKE, SPLIT = range(4)
+SAMPLE = Path(__file__).parent / "data" / "certificate-v1.cert"
 
 
 def verified(problem, path, cores=1):
@@ -18,6 +20,12 @@ def verified(problem, path, cores=1):
     from parcolony.checker.verify import verify
 
     return verify(command.stated(problem), path, cores)
+
+
+def as_lists(problem):
+    """The problem as tests/checker/stranger.py takes it."""
+    weight = problem.weight.reshape(-1, *problem.cost.shape).transpose(1, 2, 0)
+    return [numbers.tolist() for numbers in (problem.cost, weight, capacities_of(problem).T, problem.unassigned_cost)]
 
 
 def _tight(weight, agents, share=0.8):
@@ -42,8 +50,8 @@ def _forbidden_and_optional(rng):
 
 
 def _resources(rng):
-    cost, weight = _class_d(rng, 6, 24, 3)
-    return Problem(cost, weight, _tight(weight, 6, 1.0))
+    cost, weight = _class_d(rng, 4, 14, 3)
+    return Problem(cost, weight, _tight(weight, 4, 1.0))
 
 
 def _like_agents_and_tasks(rng):
@@ -103,8 +111,7 @@ BUILDS = {
 
 
 def sample_problem():
-    """That of tests/data/certificate-v1.cert. Its proof takes a few dozen nodes."""
-    return generate("D", 4, 30, seed=1)
+    return read(SAMPLE.with_suffix(".txt"))
 
 
 def read_certificate(path, multipliers):
@@ -136,26 +143,31 @@ def read_certificate(path, multipliers):
     return json.loads(header), pieces
 
 
-def write_certificate(path, header, pieces):
-    """With a block for each piece."""
+def numbers_of(pairs, steps):
+    """Of one piece."""
 
     def listed(entries):
         return [len(entries), *(entry - last - 1 for last, entry in itertools.pairwise([-1, *entries]))]
 
-    content = b"parcolony certificate 1\n" + json.dumps(header).encode() + b"\n"
-    for pairs, steps in pieces:
-        numbers, previous = listed(pairs), itertools.repeat(0)
-        for kind, *lists in steps:
-            if kind == SPLIT:
-                numbers += [kind, *listed(lists[0]), *listed(lists[1])]
-            else:
-                heading, values, struck = lists
-                numbers += [kind, *heading, *(new - old for new, old in zip(values, previous, strict=False))]
-                numbers, previous = numbers + (listed(struck) if kind == STRIKE else []), values
-        unsigned = np.array(
-            [(2 * number if number >= 0 else -2 * number - 1) % 2**64 for number in [*numbers, END]], "<u8"
-        )
-        block = zlib.compress(b"\x08" + unsigned.view(np.uint8).reshape(-1, 8).T.tobytes())
-        content += len(block).to_bytes(8, "little") + block
-    path.write_bytes(content + bytes(8))
+    numbers, previous = listed(pairs), itertools.repeat(0)
+    for kind, *lists in steps:
+        if kind == SPLIT:
+            numbers += [kind, *listed(lists[0]), *listed(lists[1])]
+        else:
+            heading, values, struck = lists
+            numbers += [kind, *heading, *(new - old for new, old in zip(values, previous, strict=False))]
+            numbers, previous = numbers + (listed(struck) if kind == STRIKE else []), values
+    return [*numbers, END]
+
+
+def packed(numbers):
+    unsigned = np.array([(2 * number if number >= 0 else -2 * number - 1) % 2**64 for number in numbers], "<u8")
+    return zlib.compress(b"\x08" + unsigned.view(np.uint8).reshape(-1, 8).T.tobytes())
+
+
+def write_certificate(path, header, pieces):
+    """With a block for each piece."""
+    blocks = [*(packed(numbers_of(*piece)) for piece in pieces), b""]
+    content = b"".join(len(block).to_bytes(8, "little") + block for block in blocks)
+    path.write_bytes(b"parcolony certificate 1\n" + json.dumps(header).encode() + b"\n" + content)
     return path
