@@ -36,9 +36,10 @@ def exact_fill(tasks, agents, seed):
     return Problem(np.tile(weight, (agents, 1)), weight, capacity, maximize=True, unassigned_cost=0)
 
 
-def colouring(tasks, edges):
+def colouring(tasks, edges, fixed_cost=1):
     """The fewest bins, where the two tasks of an edge cannot share one: each edge is a resource."""
-    return packing(np.array([np.isin(np.arange(tasks), edge) * 1 for edge in edges]), tasks, 1, fixed_cost=1)
+    size = np.array([np.isin(np.arange(tasks), edge) * 1 for edge in edges])
+    return packing(size, tasks, 1, fixed_cost=fixed_cost)
 
 
 def triplets(bins, seed=0, resources=1):

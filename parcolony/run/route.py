@@ -19,9 +19,7 @@ HUGE_TASKS = 40_000  # from here on, whole plans take too long to build for a po
 FEW_TASKS = 64  # in a packing of more, with one price for all bins, the tree proves nothing that the dives do not
 FEW_HELD = 4  # tasks of average size that an agent has room for
 MOST_KINDS = 800  # of item and bin; each is a row of the dives' program, whose inverse is dense
-MOST_PRICED = (
-    20_000  # items × families of bins; a round of the dives, which cannot be cut short, searches each for a pattern
-)
+MOST_PRICED = 20_000  # items × families of bins; a round of the dives searches them all, and cannot be cut short
 FLOW_KERNELS = "flow", "prices"  # the prices explain a flow that does not fit
 
 

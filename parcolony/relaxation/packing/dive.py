@@ -32,6 +32,7 @@ MOST_PAIRED = 600  # tasks and bins, each of which is a row of its program
 
 LEDGER = named_numbers(
     "bound",
+    "least",  # the cost of the best plan that it has found or heard of
     "limit",  # on the peak load
     "patience",  # the dead ends that this limit has left
     "dead_ends",  # since the bound last rose; infinite once no dive can begin
@@ -73,7 +74,7 @@ class Diver:
         self._raise_bound(bound)
         if "fixed" not in self._state:
             self._begin(best)
-        while work < allowance and ledger["dead_ends"] < math.inf and ledger["bound"] <= (wanted := self._wanted(best)):
+        while ledger["bound"] <= (wanted := self._wanted(best)) and work < allowance and ledger["dead_ends"] < math.inf:
             if (pairing := self._due_pairing(wanted)) and ledger["credit"] > 0:
                 plan, spent = pairing.search(best, wanted, allowance - work)
                 ledger["credit"] -= spent
@@ -101,7 +102,11 @@ class Diver:
         return None if outcome is None else self._go_on(outcome, wanted), work
 
     def _wanted(self, best: Plan | None) -> float:
-        return self._instance.scale.wanted(best.cost if best is not None and best.feasible else math.inf)
+        """It must never rise, though a run hands back a plan from here only an iteration later."""
+        ledger = self._ledger
+        if best is not None and best.feasible:
+            ledger["least"] = min(ledger["least"], best.cost)
+        return self._instance.scale.wanted(float(ledger["least"]))
 
     def _raise_bound(self, bound: float) -> None:
         ledger = self._ledger
@@ -116,7 +121,7 @@ class Diver:
         """Each resource alone gives a first bound, with the sizes as rewards."""
         bins = self._bins
         self._cover.begin(None if best is None else best.agents)
-        self._state["capacity"] = bins.capacity
+        self._state["capacity"], self._ledger["least"] = bins.capacity, math.inf
         self._set_fixed(np.zeros((0, self._cover.rows), np.int32))
         for size, room in zip(bins.relaxed_size.T, bins.capacity.T, strict=True):
             bound = least_cost(bins, size, room, self._state["demand"])
