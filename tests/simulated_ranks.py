@@ -29,6 +29,7 @@ class Cluster:
         self.collectives, self.mail = defaultdict(dict), defaultdict(deque)
         self._own, self._turn, self._failure = threading.local(), threading.Condition(), None
         mpi = Mock(MAX=_keep_largest, **{"Op.Create": lambda function, commute: Mock(side_effect=function)})
+        mpi.get_vendor.return_value = "simulated", ()
         for module in ("cluster.world", "cluster.exchange", "cluster.heartbeat"):
             monkeypatch.setattr(f"parcolony.{module}.load_mpi", lambda: mpi)
             monkeypatch.setattr(f"parcolony.{module}.time", self)
@@ -36,8 +37,8 @@ class Cluster:
         monkeypatch.setattr("os.sched_yield", lambda: self.sleep(YIELD_SECONDS))
         explore, iterate = Tree.explore, GuidedAnts.iterate
 
-        def timed_explore(*arguments):
-            reason, work = explore(*arguments)
+        def timed_explore(*arguments, **keywords):
+            reason, work = explore(*arguments, **keywords)
             self._do("proof", work)
             return reason, work
 

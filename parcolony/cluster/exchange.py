@@ -79,7 +79,9 @@ class Exchange:
             mpi = load_mpi()
             # One element of one datatype, since MPI may cut a longer buffer into pieces before it reduces.
             self._datatype = mpi.BYTE.Create_contiguous(self.bytes).Commit()
-            self._operation = mpi.Op.Create(self.reduce, commute=True)
+            # If the operation commutes, Open MPI passes a record of 64 kB or more round a ring, one rank at a time.
+            # MPICH always takes a tree, and reduces within each node first only if it does commute.
+            self._operation = mpi.Op.Create(self.reduce, commute=mpi.get_vendor()[0] != "Open MPI")
         return self
 
     def __exit__(self, *error: object) -> None:

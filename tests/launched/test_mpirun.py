@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 
@@ -17,13 +18,35 @@ FAULT_ON_RANK_1 = """if True:
     sys.exit(main(["solve", "--time-limit", "inf"]))"""
 
 
+LONGEST_CHAIN_OF_REDUCTIONS = """if True:
+    import numpy as np
+    from types import SimpleNamespace
+    from parcolony.cluster.exchange import Exchange, Post, Votes
+    from parcolony.cluster.world import open_world
+    from parcolony.relaxation.proof.sharing import idle_report
+    def count(exchange, incoming, kept, datatype):
+        other, own = (np.frombuffer(each, exchange._layout) for each in (incoming, kept))
+        own["bound"] = np.maximum(own["bound"], other["bound"]) + 1
+    Exchange.reduce = count
+    with open_world() as world, Exchange(world, SimpleNamespace(agents=2, tasks=100_000)) as exchange:
+        exchange.post(Post(None, 0.0, idle_report(100_000)), Votes())
+        news, *_ = exchange.complete()
+        if world.is_root:
+            print(news.bound)"""
+
+
 def test_only_rank_0_speaks_and_the_ranks_option_gives_the_same_run(tmp_path):
-    words = ("solve", "--iterations", 15, "--seed", 1, "--json")
+    words = ("solve", "--iterations", 15, "--seed", 1, "--json", "--debug")
     runs = [run(command, cwd=tmp_path) for command in (parcolony(*words, ranks=2), parcolony(*words, "--ranks", 2))]
     results = [json.loads(done.stdout) for done in runs]
     assert [(done.returncode, done.stderr.count("generated example")) for done in runs] == [(0, 1)] * 2
     assert [(result["ranks"], result["iterations"]) for result in results] == [(2, 15)] * 2
     assert results[0]["assignment"] == results[1]["assignment"]
+    assert [re.findall(r"rank (\d): .* in exchange and waiting", done.stderr) for done in runs] == [["0", "1"]] * 2
+
+
+def test_a_large_record_is_reduced_in_a_tree_and_not_in_a_ring():
+    assert run(python("-c", LONGEST_CHAIN_OF_REDUCTIONS, ranks=4)).stdout == "2.0\n"
 
 
 @pytest.mark.parametrize(
