@@ -11,7 +11,6 @@ rank that would have to wait works overtime instead.
 
 import contextlib
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from parcolony.cluster.checkpoint.store import Checkpoint
@@ -24,6 +23,7 @@ from parcolony.model.proof import Proof
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
 from parcolony.model.work import iteration_work
+from parcolony.relaxation.proof.prover import Finding
 from parcolony.relaxation.proof.sharing import idle_report
 from parcolony.run.certifying import Certifying
 from parcolony.run.history import History, append_bounded
@@ -65,7 +65,7 @@ class Loop:
 
     def run(self) -> StopReason:
         """Search until all ranks agree to stop. No exchange is in flight afterwards."""
-        goal, votes, at_once = Goal(self.state, self.instance), Votes(), self._is_lockstep()
+        goal, votes = Goal(self.state, self.instance), Votes()
         begun, waited = self.clock.seconds, self.world.waited
         with Exchange(self.world, self.instance, divided=self.method.divides) as self._exchange:
             self._open()
@@ -73,45 +73,56 @@ class Loop:
                 if votes.save:
                     self._save()
                 votes = self._trade(*self._iterate())
-                with self._meanwhile(self._overtime.prove):
-                    if votes.save or at_once or self.world.size == 1:  # alone, there is nobody to wait for
-                        votes |= self._settle()
-                    if at_once:
-                        self._absorb()
+                if votes.save or self._is_lockstep or self.world.size == 1:  # alone, there is nobody to wait for
+                    votes |= self._settle()
+                if self._is_lockstep:
+                    self._absorb()
             self._settle()
             self._post_overtime()
         self._log_waiting(self.world.waited - waited + self._exchange.seconds, self.clock.seconds - begun)
         return reason
 
-    def _open(self) -> None:
-        self._proving = Proving(self.world, self.instance, self.route, self.state, self.proof, self.certifying.scribe())
-        self._overtime = Overtime(self._proving, self._ants_in_overtime, iteration_work(self.instance))
-        if self._is_lockstep():
-            self._absorb()
-        if self.world.is_root and self.checkpoint is not None:
-            self._save_due = self.clock.seconds + min(FIRST_SAVE_SECONDS, self.state.checkpoint_every)
-
+    @property
     def _is_lockstep(self) -> bool:
         return self.method.divides or self.state.limits.prove
+
+    @property
+    def _is_repeatable(self) -> bool:
+        return self.state.limits.iterations is not None
+
+    def _open(self) -> None:
+        world, work = self.world, iteration_work(self.instance)
+        self._proving = Proving(world, self.instance, self.route, self.state, self.proof, self.certifying.scribe())
+        # Overtime on a part of a divided plan would be lost, since the next parts are cut from what has been posted.
+        is_allowed = world.size > 1 and not (self._is_repeatable or self.method.divides)
+        self._overtime = Overtime(world, self._proving, self._ants_in_overtime, work, is_allowed=is_allowed)
+        if self._is_lockstep:
+            self._absorb()
+        if world.is_root and self.checkpoint is not None:
+            self._save_due = self.clock.seconds + min(FIRST_SAVE_SECONDS, self.state.checkpoint_every)
 
     def _iterate(self) -> tuple[Post, Division | None, int | None]:
         """The proof, then the ants. Returns this rank's news, and the part that it is about (None for all)."""
         state, colony, begun = self.state, self.colony, self.clock.seconds
-        whole, portion = iteration_work(self.instance), self._pace.portion
-        # A rebuilt part may have been overridden, and no bound may rest on a plan that is lost.
-        own = None if self.method.divides else colony.incumbent
-        floor, proved_plan, spent, report = self._proving.step(best_of(state.shared.incumbent, own), portion)
-        proved_plan = best_of(credited(proved_plan, "tree"), self._overtime.take_plan())
-        self._overtime.note_share(spent / (portion * whole))
+        floor, proved_plan, spent, report = self._prove()
         division = self.method.divide(state.shared, self.world.size)
         part = 0 if division is None else part_of(self.world.rank, self.world.size, division)
-        left_out = round((1 - portion) * whole)
-        self._run_ants(begun, spent + left_out, None if division is None else division.of_agent == part)
+        self._run_ants(begun, spent, None if division is None else division.of_agent == part)
         self._pace.note(self.clock.seconds - begun)
         plan = proved_plan if division and proved_plan else best_of(credited(colony.incumbent, "ants"), proved_plan)
         find = self.method.find(colony) if self._exchange.takes_find(state.iterations) else None
         post = Post(plan, max(floor, state.bound), report, find, self._proving.bound, self._pace.seconds)
         return post, division, None if plan is proved_plan else part
+
+    def _prove(self) -> Finding:
+        """The finding's work is all that the ants must go without, which includes what a slow rank leaves out."""
+        whole, portion = iteration_work(self.instance), self._pace.portion
+        # A rebuilt part may have been overridden, and no bound may rest on a plan that is lost.
+        own = None if self.method.divides else self.colony.incumbent
+        floor, plan, work, report = self._proving.step(best_of(self.state.shared.incumbent, own), portion)
+        self._overtime.note_share(work / (portion * whole))
+        plan = best_of(credited(plan, "tree"), self._overtime.take_plan())
+        return Finding(floor, plan, work + round((1 - portion) * whole), report)
 
     def _run_ants(self, begun: float, spent: int = 0, part: Flags | None = None) -> None:
         steps = self.method.iterate(self.colony, self.state.shared, spent, part)
@@ -121,52 +132,35 @@ class Loop:
                 self._show(self._exchange.poll())
                 steps.send(self._must_hurry(begun))
 
-    def _must_hurry(self, begun: float) -> bool:
-        """Whether a stop has to cut short the iteration that began then. One with `--iterations` stays repeatable."""
-        seconds = self.clock.seconds
-        if not self._hurried and seconds > begun + LONG_ITERATION_SECONDS and self.state.limits.iterations is None:
-            self._hurried = bool(self.asked() == "signal" or out_of_time(self.state, seconds))
-        return self._hurried
-
-    def _trade(self, own: Post, division: Division | None, part: int | None) -> Votes:
-        """Complete the previous exchange, post this iteration's, and absorb the previous. Returns its votes."""
-        with self._meanwhile(self._overtime.prove_or_search):
-            votes = self._settle()
-        self._count(own)
-        self._exchange.post(own, self._vote(), division, part)
-        with self._meanwhile(self._overtime.prove):
-            self._absorb()
-        return votes
-
-    def _has_overtime(self) -> bool:
-        """Work on a part of a divided plan would be lost, since the next parts are cut from what has been posted."""
-        return self.state.limits.iterations is None and self.world.size > 1 and not self.method.divides
-
-    def _meanwhile(self, work: Callable[[], bool]) -> contextlib.AbstractContextManager[None]:
-        return self.world.meanwhile(work if self._has_overtime() else None)
-
     def _ants_in_overtime(self) -> bool:
         if self.asked():
             return False
         self._run_ants(self.clock.seconds)
         return True
 
-    def _post_overtime(self) -> None:
-        """Before a save or the end, tell all of the plans found in overtime: a proof has already pruned by them."""
-        if self._has_overtime():
-            state, plan = self.state, best_of(credited(self.colony.incumbent, "ants"), self._overtime.take_plan())
-            self._exchange.post(Post(plan, state.bound, idle_report(self.instance.tasks)), Votes())
-            news, *_ = self._exchange.complete()
-            state.pending = news if state.pending is None else state.pending | news
-            self._show(state.pending)
+    def _must_hurry(self, begun: float) -> bool:
+        """Whether a stop has to cut short the iteration that began then."""
+        seconds = self.clock.seconds
+        if not (self._hurried or self._is_repeatable) and seconds > begun + LONG_ITERATION_SECONDS:
+            self._hurried = bool(self.asked() == "signal" or out_of_time(self.state, seconds))
+        return self._hurried
 
-    def _settle(self) -> Votes:
-        """Complete the exchange in flight, if there is one, into `state.pending`."""
+    def _trade(self, own: Post, division: Division | None, part: int | None) -> Votes:
+        """Complete the previous exchange, post this iteration's, and absorb the previous. Returns its votes."""
+        votes = self._settle(is_ahead=True)
+        self._count(own)
+        self._exchange.post(own, self._vote(), division, part)
+        self._absorb()
+        return votes
+
+    def _settle(self, *, is_ahead: bool = False) -> Votes:
+        """Complete any exchange in flight into `state.pending`. A rank `is_ahead` if it has iterated since its post."""
         if not self._exchange.in_flight:
             return Votes()
         state = self.state
-        state.pending, state.reports, state.finds, votes = self._exchange.complete()
-        if state.limits.iterations is None:
+        with self._overtime.filling_waits(with_ants=is_ahead):
+            state.pending, state.reports, state.finds, votes = self._exchange.complete()
+        if not self._is_repeatable:
             self._pace.match(self._exchange.ranks_seconds)
         self._show(state.pending)
         return votes
@@ -184,7 +178,8 @@ class Loop:
                 self.method.absorb(state.shared, state.pending.plan, state.finds)
             state.bound, state.pending, state.finds = max(state.bound, state.pending.bound), None, []
         if state.reports is not None:
-            self._proving.share_out(state.reports)
+            with self._overtime.filling_waits():
+                self._proving.share_out(state.reports)
             if self.history is not None:
                 self.history.searching = self._proving.searching
             state.reports = None
@@ -217,6 +212,15 @@ class Loop:
             self.checkpoint.save(self.state, self.colony, self.proof)
         if self.world.is_root:
             self._save_due = self.clock.seconds + self.state.checkpoint_every
+
+    def _post_overtime(self) -> None:
+        """Before a save or the end, tell all of the plans found in overtime: a proof has already pruned by them."""
+        if self._overtime.is_allowed:
+            state, plan = self.state, best_of(credited(self.colony.incumbent, "ants"), self._overtime.take_plan())
+            self._exchange.post(Post(plan, state.bound, idle_report(self.instance.tasks)), Votes())
+            news, *_ = self._exchange.complete()
+            state.pending = news if state.pending is None else state.pending | news
+            self._show(state.pending)
 
     def _log_waiting(self, waited: float, seconds: float) -> None:
         """Rank 0 speaks for all, since under `--ranks` only its remarks reach the user."""

@@ -1,5 +1,6 @@
 """Ranks of unequal speed, on a simulated clock."""
 
+import itertools
 import logging
 import re
 
@@ -10,6 +11,7 @@ from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.model.generator import generate
 from parcolony.search.guided.large.divided import DividedAnts
 from parcolony.search.guided.method import GuidedAnts
+from tests.certified import verified
 from tests.runs import essence, open_problem, ring_problem
 from tests.simulated_ranks import Cluster
 
@@ -86,6 +88,20 @@ def test_every_save_holds_the_plans_by_which_a_proof_has_pruned_in_overtime(prov
     result, _ = simulated((SLOW, 1), problem, **options)
     assert all(saves)
     assert (result.status, result.objective) == ("optimal", parcolony.solve(problem, prove=True).objective)
+
+
+@pytest.mark.usefixtures("_idle_ants")
+@pytest.mark.parametrize("prove", [False, True])
+def test_a_proof_with_overtime_that_is_stopped_again_and_again_has_a_valid_certificate(prove, tmp_path):
+    problem, certificate, seconds = generate("D", 8, 50, seed=3), tmp_path / "run.cert", 0.0
+    options = {"prove": prove, "checkpoint": tmp_path / "run.h5", "certificate": certificate}
+    for speeds in itertools.cycle([(SLOW, 1, 1), (1, SLOW)]):
+        result, _ = simulated(speeds, problem, time_limit=1.5 * seconds + 0.01, **options)
+        seconds = result.seconds
+        if result.status == "optimal":
+            break
+    assert len(result.resumes) > 1
+    assert verified(problem, certificate).bound == result.objective
 
 
 @pytest.mark.usefixtures("_idle_ants")
