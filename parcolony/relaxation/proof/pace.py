@@ -19,7 +19,7 @@ class Pace(NamedTuple):
 
 
 USUAL = Pace(root=Ascent(4000, 15, 0.0, 0.8), node=Ascent(30, 4, 1.5, 0.5))
-BUNDLED = USUAL._replace(node=Ascent(40, 4, 1.5, 0.65, estimates=12))
+BUNDLED = USUAL._replace(node=Ascent(35, 5, 1.35, 0.55, estimates=15))
 BUNDLED_TASKS = 40  # for each agent; with more, a knapsack seldom returns to a pattern
 # Agents go in and out of use as wholes, so the subgradients zigzag more, and a decision moves the multipliers further.
 CHOOSING_AGENTS = Pace(root=Ascent(600, 20, 0.5, 0.85), node=Ascent(60, 8, 12.0, 0.85))

@@ -6,7 +6,7 @@ from parcolony.relaxation.proof.pace import Ascent
 from parcolony.relaxation.proof.search import Search
 
 MEMORY = 0.88  # the share of the last `usage` in the next
-SMOOTHING = 0.15  # the share of each step in the mean of the multipliers
+SMOOTHING = 0.2  # the share of each step in the mean of the multipliers
 LEAST_AIM = 0.01  # in grains: an ascent that aims to gain less is over
 
 
