@@ -13,7 +13,7 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs, State
 from parcolony.model.bins import Bins
 from parcolony.model.costs import EPSILON
 from parcolony.relaxation.packing.pricing import Priced, price
-from parcolony.relaxation.packing.simplex import Program
+from parcolony.relaxation.simplex import Program
 
 WHOLE = 2**30  # a cost of 1, where rewards are whole numbers
 GAIN = 2**9  # in those, what a new pattern must earn above its bin's cost; more than the simplex method's nudges
@@ -80,7 +80,7 @@ class Cover:
             return outcome, work + ROUND_WORK
         rewards = (np.clip(dual[:items], 0, self._left_out) * WHOLE).astype(np.int64)
         asked = np.maximum((self._cost - dual[items:]) * WHOLE, 0).astype(np.int64) + GAIN
-        program, ceilings = program.thinned(self._slacks), np.zeros_like(asked)
+        (program, _), ceilings = program.thinned(self._slacks), np.zeros_like(asked)
         known = len(program.cost)
         for family in self._bins.families:
             if len(kinds := family[demand[items + family] > 0]):

@@ -6,7 +6,7 @@ from parcolony.compiled.kernel import hot_kernel
 from parcolony.model.arrays import Flags, Longs, like_rows
 from parcolony.relaxation.packing.cover import Cover
 from parcolony.relaxation.packing.pricing import Priced, price
-from parcolony.relaxation.packing.simplex import Program
+from parcolony.relaxation.simplex import Program
 
 
 class Groups(Cover):

@@ -8,8 +8,9 @@ import numpy as np
 
 from parcolony.model.arrays import Floats
 from parcolony.relaxation.patterns.choice import Choice, Columns, Mix, Pricing
-from parcolony.relaxation.patterns.master import TINY, Master
+from parcolony.relaxation.patterns.master import Master
 from parcolony.relaxation.patterns.store import Store
+from parcolony.relaxation.simplex import TINY
 
 FIRST_COLUMNS = 5  # from the store, for each row of the master
 GROWTH = 2.0  # of the box, after a step that gained half of what it might

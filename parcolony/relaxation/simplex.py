@@ -50,8 +50,8 @@ class Program(NamedTuple):
         """For each column, its entries times the values of their rows. No column is empty."""
         return np.add.reduceat(self.entry * values.take(self.row), self.start[:-1])
 
-    def with_columns(self, columns: Indices, cost: Floats) -> Self:
-        """These are dense: column × row."""
+    def with_columns(self, columns: Indices | Floats, cost: Floats) -> Self:
+        """These are dense, and of whole numbers: column × row."""
         column, row = np.divmod(np.flatnonzero(columns != 0), len(self.basis))
         return self._replace(
             start=np.append(self.start, self.start[-1] + np.cumsum(np.bincount(column, minlength=len(cost)))),
@@ -60,32 +60,41 @@ class Program(NamedTuple):
             cost=np.append(self.cost, cost + _nudges(len(cost), len(self.cost))),
         )
 
-    def thinned(self, lasting: int) -> Self:
-        """If there are many columns, without those of the greatest reduced cost. The `lasting` first ones stay."""
+    def thinned(self, lasting: int) -> tuple[Self, Flags]:
+        """If there are many columns, without those of the greatest reduced cost; and which are kept.
+
+        The `lasting` first ones stay.
+        """
         if len(self.cost) <= lasting + MOST_COLUMNS * len(self.basis):
-            return self
+            return self, np.ones(len(self.cost), bool)
         reduced = self._reduced()
         reduced[:lasting] = reduced[self.basis] = -np.inf
         kept = np.zeros(len(reduced), bool)
         kept[np.argsort(reduced, kind="stable")[: lasting + KEPT_COLUMNS * len(self.basis)]] = True
         entries = kept[self.column]
-        return self._replace(
+        program = self._replace(
             start=np.append(0, np.cumsum(np.diff(self.start)[kept])),
             row=self.row[entries],
             entry=self.entry[entries],
             cost=self.cost[kept],
             basis=np.cumsum(kept)[self.basis] - 1,
         )
+        return program, kept
 
-    def solve(self, demand: Longs, usable: Flags, most_work: int) -> "Solution":
-        """Go on from the basis, which it changes. The usable columns must be able to meet the demand."""
+    def solve(self, demand: Longs | Floats, usable: Flags | None, most_work: int) -> "Solution":
+        """Go on from the basis, which it changes. The usable columns must be able to meet the demand.
+
+        With None all are usable, and the basis must be feasible already, as it is while the demand stays the same.
+        """
+        phases = (primal_steps,) if usable is None else (dual_steps, primal_steps)
+        usable = np.ones(len(self.cost), bool) if usable is None else usable
         wanted, columns = demand + _nudges(len(demand)), np.flatnonzero(usable)
         columns = columns[np.argsort(np.diff(self.start)[columns].astype(np.int16), kind="stable")]
         work, lengths = 4 * self.inverse.size + 40 * len(self.row), np.einsum("rp,rp->p", self.inverse, self.inverse)
         with np.errstate(all="ignore"):
             by_place = wanted @ self.inverse, lengths, *np.zeros((3, len(demand)))
             tableau = Tableau._make([usable, columns, *np.ones((3, len(columns))), *by_place])
-            for steps in (dual_steps, primal_steps):
+            for steps in phases:
                 tableau.reduced[:] = self._reduced()[columns]
                 is_done, spent = steps(self, tableau, most_work)
                 work += spent
@@ -95,6 +104,7 @@ class Program(NamedTuple):
             met = np.bincount(self.row, self.entry * np.repeat(amount, np.diff(self.start)))
         if not np.abs(met - wanted).max() < DRIFT * demand.max():  # rounding errors have piled up in the inverse
             self.basis[:], self.inverse[:], is_done = np.arange(len(demand)), np.eye(len(demand)), False
+            tableau.amount[:] = wanted
         return Solution(tableau.amount, self.inverse @ self.cost[self.basis], is_done, work)
 
     def _reduced(self) -> Floats:
