@@ -68,7 +68,7 @@ class Proving:
             finding = self._prover.step(incumbent)
         if self._diver is None:
             return finding
-        bound, plan, work = self._diver.step(best_of(incumbent, finding.plan), self._state.bound)
+        bound, plan, work = self._diver.step(best_of(incumbent, finding.plan), self._state.bound, portion)
         bound = 0.0 if self._state.certificate else bound
         return Finding(max(finding.floor, bound), plan or finding.plan, finding.work + work, finding.report)
 

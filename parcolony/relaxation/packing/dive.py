@@ -66,11 +66,11 @@ class Diver:
         """Whether the bound has stopped rising. Dives may still find plans."""
         return bool(self._ledger["dead_ends"] >= MANY_DEAD_ENDS and self._ledger["credit"] == 0)
 
-    def step(self, incumbent: Plan | None, bound: float) -> tuple[float, Plan | None, int]:
+    def step(self, incumbent: Plan | None, bound: float, portion: float = 1.0) -> tuple[float, Plan | None, int]:
         """Do this iteration's share. Returns a bound, a better plan if it found one, and the work done."""
         ledger, best, work = self._ledger, incumbent, 0
         share = OPTIONAL_SHARE if self._bins.has_optional else SHARE
-        allowance = int(share * iteration_work(self._instance) - ledger["debt"])
+        allowance = int(portion * share * iteration_work(self._instance) - ledger["debt"])
         self._raise_bound(bound)
         if "fixed" not in self._state:
             self._begin(best)
