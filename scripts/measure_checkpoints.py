@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from parcolony.cli.exits import OK, STOPPED
+from parcolony.cluster.checkpoint.parcels import pack
 from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.cluster.checkpoint.seal import intact_header
 from parcolony.cluster.checkpoint.store import Checkpoint
@@ -135,9 +136,14 @@ def resave(path: Path, size: int) -> None:
             timed(lambda: checkpoint.save(state, colony, proof), "a save")
             growth = megabytes(os.getpid(), "VmHWM") - resident
             timed(lambda: checkpoint.load(None) and checkpoint.load_own(), "a load")
+            checkpoint.load(None)
+            loaded, loaded_proof = checkpoint.load_own()
+            if loaded is None or pack(loaded, loaded_proof) != pack(colony, proof):
+                raise RuntimeError(f"rank {real.rank} has loaded something other than it saved")
             timed(lambda: world.on_root(lambda: result_of(read_state(path))), "reading the result")
         if world.is_root:
             print(f"{size} ranks, the last with {trees[-1]:.0f} subtrees: file {path.stat().st_size / 1e6:.1f} MB")
+            print("every real rank has loaded exactly what it saved")
             print(f"saving adds {growth:.1f} MB to rank 0")
 
 
@@ -161,7 +167,7 @@ def main() -> None:
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("signal", parents=[common], help="time from a signal to the exit")
     save = commands.add_parser("save", parents=[common], help="size, time and memory of a save and a load")
-    save.add_argument("--iterations", type=int, default=3, help="before the save")
+    save.add_argument("--iterations", type=int, default=100, help="before the save; young trails compress better")
     save.add_argument("--prove", action="store_true", help="so that the ranks have subtrees to save")
     save.add_argument("--simulate", type=int, metavar="RANKS", help="the last rank hands in its colony for all these")
     long = commands.add_parser("long", parents=[common], help="resident memory over a checkpointed run")

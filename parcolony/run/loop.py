@@ -122,7 +122,9 @@ class Loop:
         floor, plan, work, report = self._proving.step(best_of(self.state.shared.incumbent, own), portion)
         self._overtime.note_share(work / (portion * whole))
         plan = best_of(credited(plan, "tree"), self._overtime.take_plan())
-        return Finding(floor, plan, work + round((1 - portion) * whole), report)
+        # Not every bound keeps to the portion, and the ants must not run up a debt for work that nobody did.
+        left_out = min(round((1 - portion) * whole), max(whole - work, 0))
+        return Finding(floor, plan, work + left_out, report)
 
     def _run_ants(self, begun: float, spent: int = 0, part: Flags | None = None) -> None:
         steps = self.method.iterate(self.colony, self.state.shared, spent, part)
@@ -209,7 +211,9 @@ class Loop:
         self._post_overtime()
         self.state.seconds = self.clock.seconds
         if self.certifying.secure():
-            self.checkpoint.save(self.state, self.colony, self.proof)
+            # Any other rank packs its part before it waits for its turn, so it can go on with its proof meanwhile.
+            with contextlib.nullcontext() if self.world.is_root else self._overtime.filling_waits():
+                self.checkpoint.save(self.state, self.colony, self.proof)
         if self.world.is_root:
             self._save_due = self.clock.seconds + self.state.checkpoint_every
 

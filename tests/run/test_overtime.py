@@ -7,6 +7,7 @@ import re
 import pytest
 
 import parcolony
+from parcolony.cluster.checkpoint.reader import open_checkpoint
 from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.model.generator import generate
 from parcolony.search.guided.large.divided import DividedAnts
@@ -88,6 +89,28 @@ def test_every_save_holds_the_plans_by_which_a_proof_has_pruned_in_overtime(prov
     result, _ = simulated((SLOW, 1), problem, **options)
     assert all(saves)
     assert (result.status, result.objective) == ("optimal", parcolony.solve(problem, prove=True).objective)
+
+
+@pytest.mark.usefixtures("_idle_ants")
+def test_a_rank_goes_on_with_its_proof_while_it_waits_to_be_saved_as_it_was(tmp_path, monkeypatch):
+    cluster, save, path = Cluster(monkeypatch, 1, 1), Checkpoint.save, tmp_path / "run.h5"
+    before, stored, after = [], [], []
+
+    def slow_save(checkpoint, state, colony, proof):
+        if not checkpoint._world.is_root:
+            before.append([tree["place"].tolist() for tree in proof.trees])
+            save(checkpoint, state, colony, proof)
+            after.append([tree["place"].tolist() for tree in proof.trees])
+            return True
+        cluster.sleep(0.01)
+        save(checkpoint, state, colony, proof)
+        with open_checkpoint(path) as contents:
+            stored.append([tree["place"].tolist() for tree in contents.proof(1).trees])
+        return True
+
+    monkeypatch.setattr(Checkpoint, "save", slow_save)
+    cluster.solve(HARD, time_limit=0.3, prove=True, checkpoint=path, checkpoint_every=0)
+    assert before == stored != after
 
 
 @pytest.mark.usefixtures("_idle_ants")
