@@ -1,16 +1,12 @@
 """What may be concluded at a node, which is a table of pairs with a flag for each that is still alive."""
 
-from typing import Any
-
 import numpy as np
 from numba import njit
 
-from parcolony.checker.knapsack import LOSS, PAIR, PROFIT, WEIGHT, most_jointly, most_profit, prepare, sort_by_loss
+from parcolony.checker.knapsack import BESIDE, MOST, NO_PAIR, PAIR, PROFIT, WEIGHT, WITHOUT, Sacks, answer
 from parcolony.checker.model import AGENT, COST, GREATEST_SUM, TASK, WEIGHTS, Array
 
 EFFORTS = (0, 2**10, 2**14, 2**18, 2**22)  # the most states of a knapsack, in one attempt after the other
-NO_PAIR: Any = np.int64(-1)  # For a plain constant, numba would compile each kernel once more.
-NOTHING: Any = np.int64(0)
 MOST_WORTH = 2**60  # of a step's multipliers together, which leaves room to add and subtract a few such sums
 
 
@@ -56,48 +52,79 @@ def bound_holds(
     if worth > MOST_WORTH:
         return False
 
-    # The pairs with a profit are the items of their agents' knapsacks. Those of one task are chained.
+    # The open pairs with a profit are the items of their agents' knapsacks.
     items, start, count = np.empty((len(pairs), 4), np.int64), np.zeros(agents + 1, np.int64), 0
-    last, before = np.full(tasks, -1), np.full(len(pairs), -1)
     for pair in range(len(pairs)):
-        agent, task, cost = pairs[pair, AGENT], pairs[pair, TASK], pairs[pair, COST]
+        agent, cost = pairs[pair, AGENT], pairs[pair, COST]
         if cost <= (earning[pair] - 1) >> scale:
             items[count, PAIR], items[count, PROFIT] = pair, earning[pair] - (cost << scale)
-            items[count, WEIGHT] = pairs[pair, WEIGHTS + knapsack[agent]]
-            before[pair], last[task], count = last[task], pair, count + 1
+            items[count, WEIGHT], count = pairs[pair, WEIGHTS + knapsack[agent]], count + 1
             start[agent + 1] += 1
-    greedy, best = np.zeros((agents, 5), np.int64), np.zeros(agents, np.int64)
     for agent in range(agents):
         start[agent + 1] += start[agent]
-        prepare(items[start[agent] : start[agent + 1]], room[agent, knapsack[agent]], greedy[agent])
 
-    is_shown, unshown = np.zeros(len(struck), np.bool_), len(struck)
+    best, query = np.zeros(agents, np.int64), np.empty((1, 3), np.int64)
     for effort in EFFORTS:
-        sacks = pairs, items, start, greedy, room, knapsack, np.empty((2, effort, 2), np.int64), step[2] * effort > 0
-        bound = offered
+        sacks, bound = (pairs, items, start, room, knapsack, step[2], effort), offered
         for agent in range(agents):
-            best[agent] = _most(sacks, agent, NO_PAIR, NO_PAIR, NOTHING)
-            bound -= best[agent]
+            query[0, WITHOUT], query[0, BESIDE], query[0, MOST] = NO_PAIR, NO_PAIR, 0
+            answer(sacks, agent, query)
+            best[agent], bound = query[0, MOST], bound - query[0, MOST]
         if bound > _scaled(slack, scale):
             return True
-        for index, pair in enumerate(struck):
-            agent, task, cost = pairs[pair, AGENT], pairs[pair, TASK], pairs[pair, COST]
-            if is_shown[index] or (live[pair] and options[task] == 1):
-                continue
-            lacking, rival = 0, last[task]
-            if live[pair] and cost <= slack:
-                # If its agent can earn more than this beside the pair, the others must lose as much with its task.
-                allowed = bound + best[agent] - earning[pair] - _scaled(slack - cost, scale) - 1
-                lacking = _most(sacks, agent, pair, pair, allowed) - allowed
-            while lacking > 0 and rival != NO_PAIR:
-                other = pairs[rival, AGENT]
-                if other != agent:
-                    lacking -= max(best[other] - _most(sacks, other, rival, NO_PAIR, best[other] - lacking), 0)
-                rival = before[rival]
-            is_shown[index], unshown = lacking <= 0, unshown - (lacking <= 0)
-        if len(struck) and not unshown:
+        if len(struck) and _are_excluded(sacks, live, options, earning, best, bound, slack, scale, struck):
             return True
     return False
+
+
+@njit(cache=True)
+def _are_excluded(
+    sacks: Sacks,
+    live: Array,
+    options: Array,
+    earning: Array,
+    best: Array,
+    bound: int,
+    slack: int,
+    scale: int,
+    struck: Array,
+) -> bool:
+    """With a pair, its agent has less room, and all other agents lose what they could earn with its task.
+
+    The pairs go agent by agent, and so do the `struck` ones.
+    """
+    pairs, items, start = sacks[:3]
+    is_asked, lacking, lost = np.zeros(len(options), np.bool_), np.zeros(len(pairs), np.int64), np.zeros_like(options)
+    for pair in struck:
+        if live[pair] and options[pairs[pair, TASK]] == 1:
+            return False
+        is_asked[pairs[pair, TASK]] = True
+
+    queries, place = np.empty((len(pairs) + len(struck), 3), np.int64), 0
+    for agent in range(len(best)):
+        count, enough = 0, best[agent] + bound - 1  # Less the slack, this is a best at which the bound passes.
+        for item in range(start[agent], start[agent + 1]):
+            if is_asked[pairs[items[item, PAIR], TASK]]:
+                queries[count, WITHOUT], queries[count, BESIDE] = items[item, PAIR], NO_PAIR
+                queries[count, MOST], count = enough - _scaled(slack, scale), count + 1
+        while place < len(struck) and pairs[struck[place], AGENT] == agent:
+            pair, place = struck[place], place + 1
+            if live[pair] and pairs[pair, COST] <= slack:
+                allowed = enough - earning[pair] - _scaled(slack - pairs[pair, COST], scale)
+                queries[count, WITHOUT], queries[count, BESIDE], queries[count, MOST] = pair, pair, allowed
+                lacking[pair], count = -allowed, count + 1
+        answer(sacks, agent, queries[:count])
+        for query in range(count):
+            pair, most = queries[query, WITHOUT], queries[query, MOST]
+            if queries[query, BESIDE] != NO_PAIR:
+                lacking[pair] += most
+            elif most < best[agent]:  # This loss serves the task's other pairs, so for this one it cancels.
+                lost[pairs[pair, TASK]] += best[agent] - most
+                lacking[pair] += best[agent] - most
+    unshown = 0
+    for pair in struck:
+        unshown += lacking[pair] > lost[pairs[pair, TASK]]
+    return not unshown
 
 
 @njit(cache=True)
@@ -126,26 +153,6 @@ def _earnings(pairs: Array, live: Array, options: Array, room: Array, step: Arra
 def _scaled(cost: int, scale: int) -> int:
     """Or else a number that no bound exceeds."""
     return min(cost, (GREATEST_SUM >> scale) + 1) << scale
-
-
-@njit(cache=True)
-def _most(sacks: tuple[Any, ...], agent: int, without: int, beside: int, least: int) -> int:
-    """At least `least`, and at least the best profit of an agent `without` one pair, in the room `beside` one."""
-    pairs, items, start, greedy, room, knapsack, states, is_joint = sacks
-    own = items[start[agent] : start[agent + 1]]
-    if not is_joint:
-        left = room[agent, knapsack[agent]] - (pairs[beside, WEIGHTS + knapsack[agent]] if beside != NO_PAIR else 0)
-        return most_profit(own, greedy[agent], without, left, least, states)
-    own, rooms = own.copy(), np.zeros(room.shape[1], np.int64)
-    for item in range(len(own)):
-        own[item, LOSS] = -abs(own[item, PROFIT]) * (own[item, PAIR] != without)
-    sort_by_loss(own)
-    profit, weight = np.zeros(len(own), np.int64), np.zeros((len(own), len(rooms)), np.int64)
-    for resource in range(len(rooms)):
-        rooms[resource] = room[agent, resource] - (pairs[beside, WEIGHTS + resource] if beside != NO_PAIR else 0)
-        for item in range(len(own)):
-            profit[item], weight[item, resource] = -own[item, LOSS], pairs[own[item, PAIR], WEIGHTS + resource]
-    return most_jointly(profit, weight, rooms, least)
 
 
 @njit(cache=True)

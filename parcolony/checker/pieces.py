@@ -5,6 +5,7 @@ import zlib
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
 from parcolony.checker.inferences import are_renamings, bound_holds, settle
 from parcolony.checker.model import TASK, Array, Model, Rejected, require
@@ -41,28 +42,38 @@ class Numbers:
         unsigned = np.zeros((len(data) - 1) // width, np.uint64)
         for place, plane in enumerate(np.frombuffer(data, np.uint8, offset=1).reshape(width, -1)):
             unsigned |= plane.astype(np.uint64) << np.uint64(8 * place)
-        self.left: Array = (unsigned >> np.uint64(1)).view(np.int64) ^ -(unsigned.view(np.int64) & 1)
+        self._all: Array = (unsigned >> np.uint64(1)).view(np.int64) ^ -(unsigned.view(np.int64) & 1)
+        self.left = len(unsigned)
 
     def take(self, count: int) -> Array:
-        require(0 <= count <= len(self.left), "it ends within a piece")
-        taken, self.left = self.left[:count], self.left[count:]
-        return taken
+        require(0 <= count <= self.left, "it ends within a piece")
+        first, self.left = len(self._all) - self.left, self.left - count
+        return self._all[first : first + count]
 
     def one(self) -> int:
-        return int(self.take(1)[0])
+        return int(self.take(1).item())
 
     def ascending(self, below: int) -> Array:
-        """A count, and then how many numbers each entry of the list skips. A sum that overflows turns negative."""
-        if not (count := self.one()):
-            return NO_PAIRS
-        entries = (gaps := self.take(count) + 1).cumsum() - 1
-        require(gaps.min() > 0 and entries.view(np.uint64).max() < below, "a list names a pair that is not there")
+        """A count, and then how many numbers each entry of the list skips."""
+        entries = self.take(self.one())
+        require(_add_up(entries, below), "a list names a pair that is not there")
         return entries
+
+
+@njit(cache=True)
+def _add_up(skips: Array, below: int) -> bool:
+    """Turn them into the list's entries, if those are all `below` that number."""
+    last = -1
+    for index in range(len(skips)):
+        if not 0 <= skips[index] < below - 1 - last:
+            return False
+        skips[index] = last = last + 1 + skips[index]
+    return True
 
 
 def check_block(model: Model, block: bytes) -> list[Lemma]:
     numbers, lemmas = Numbers(block, 2**24 + 32 * (len(model.pairs) + model.capacity.size)), []
-    while len(numbers.left):
+    while numbers.left:
         names = numbers.ascending(len(model.capacity) * model.tasks)
         found = np.searchsorted(model.names, names)
         are_allowed = (found < len(model.names)).all() and (model.names[found] == names).all()
@@ -104,7 +115,9 @@ def _open_nodes(piece: Model, numbers: Numbers) -> list[Array]:
         step[3:] += numbers.take(len(step) - 3)
         struck = numbers.ascending(len(pairs)) if kind == STRIKE else NO_PAIRS
         holds = bound_holds(pairs, live, capacity, knapsack, cutoff, step, struck)
-        require(holds, f"its multipliers do not {'close a node' if kind == CLOSE else 'exclude the pairs struck out'}")
+        require(
+            holds, "its multipliers do not close a node" if kind == CLOSE else "its multipliers do not exclude a pair"
+        )
         if kind == STRIKE:
             live[struck] = False
             nodes.append(live)

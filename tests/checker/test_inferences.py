@@ -115,25 +115,25 @@ def test_a_step_is_taken_up_to_the_very_cutoff_that_the_manual_allows_and_loses_
 
 
 @pytest.mark.parametrize(("most_profit", "most_weight"), [(20, 20), (2**56, 20), (20, 2**57), (2**56, 2**57)])
-def test_a_knapsack_is_never_underrated_and_is_exact_given_room(most_profit, most_weight):
+def test_a_knapsack_is_never_underrated_and_is_exact_given_effort(most_profit, most_weight):
     """No bound may exceed all profits together either, since the checker's sums have no room for more."""
-    from parcolony.checker import knapsack
+    from parcolony.checker.knapsack import answer
 
     rng = np.random.default_rng(0)
     for _ in range(100):
-        count = int(rng.integers(9))
+        count = int(rng.integers(1, 9))
         profit, weight = rng.integers(1, most_profit, count), rng.integers(most_weight, size=count)
-        room, without = int(rng.integers(weight.sum() + 1)), int(rng.integers(-1, count))
-        items, greedy = np.column_stack([np.arange(count), profit, weight, 0 * weight]), np.zeros(5, np.int64)
-        knapsack.prepare(items, room, greedy)
-        room = int(rng.choice([room, room // 2]))
+        room, (without, beside) = rng.integers(weight.max(), weight.sum() + 1), rng.integers(-1, count, 2)
+        pairs = np.column_stack([np.zeros((count, 3), np.int64), weight])
+        items = np.column_stack([np.arange(count), profit, weight, 0 * weight])
+        answers = []
+        for effort in (0, 2, 2**10):
+            query = np.array([[without, beside, 0]])
+            answer((pairs, items, np.array([0, count]), np.array([[room]]), np.array([0]), 0, effort), 0, query)
+            answers.append(query[0, 2])
         own = [(int(profit[item]), [int(weight[item])]) for item in range(count) if item != without]
-        best = stranger.knapsack(own, [room])
-        linear, cramped, exact = (
-            knapsack.most_profit(items, greedy, without, room, 0, np.empty((2, states, 2), np.int64))
-            for states in (0, 2, 2**10)
-        )
-        assert best == exact <= min(linear, cramped) <= max(linear, cramped) <= profit.sum()
+        best = stranger.knapsack(own, [int(room - weight[beside] * (beside >= 0))])
+        assert best == answers[-1] == min(answers) <= max(answers) <= profit.sum()
 
 
 def test_any_header_gives_a_model_in_which_a_plan_still_fits_and_is_no_dearer():
