@@ -94,7 +94,8 @@ def _are_excluded(
     The pairs go agent by agent, and so do the `struck` ones.
     """
     pairs, items, start = sacks[:3]
-    is_asked, lacking, lost = np.zeros(len(options), np.bool_), np.zeros(len(pairs), np.int64), np.zeros_like(options)
+    is_asked, lost = np.zeros(len(options), np.bool_), np.zeros(len(options), np.int64)
+    lacking = np.zeros(len(pairs), np.int64)
     for pair in struck:
         if live[pair] and options[pairs[pair, TASK]] == 1:
             return False

@@ -53,28 +53,30 @@ def answer(sacks: Sacks, agent: int, queries: Array) -> None:
 @njit(cache=True)
 def _by_table(items: Array, room: int, left: Array, queries: Array) -> None:
     """Without an item, the room is shared between the items before it and those after it."""
-    before = _table(items, room)
-    after = _table(items[::-1], room) if len(queries) and queries[:, WITHOUT].max() != NO_PAIR else before
+    before, after = _table(items, room, range(len(items))), np.empty((0, 0), np.int64)
     for query in range(len(queries)):
         item, space, most = 0, left[query], queries[query, MOST]
         while item < len(items) and items[item, PAIR] != queries[query, WITHOUT]:
             item += 1
+        if item < len(items) and not len(after):
+            after = _table(items, room, range(len(items) - 1, -1, -1))
         for load in range(space + 1 if item < len(items) else 0):
             most = max(most, before[item, load] + after[np.uint64(len(items) - 1 - item), np.uint64(space - load)])
         queries[query, MOST] = max(most, before[item, space])
 
 
 @njit(cache=True)
-def _table(items: Array, room: int) -> Array:
+def _table(items: Array, room: int, order: range) -> Array:
     """The best profit of so many first items within each load. Unsigned indices let the loops use vectors."""
     table = np.empty((len(items) + 1, room + 1), np.int64)
-    table[0] = 0
-    for item in range(len(items)):
+    for load in range(room + 1):
+        table[0, load] = 0
+    for row, item in enumerate(order):
         profit, weight = items[item, PROFIT], np.uint64(items[item, WEIGHT])
         for load in range(weight):
-            table[item + 1, load] = table[item, load]
+            table[row + 1, load] = table[row, load]
         for load in range(np.uint64(room + 1) - weight):
-            table[item + 1, load + weight] = max(table[item, load + weight], table[item, load] + profit)
+            table[row + 1, load + weight] = max(table[row, load + weight], table[row, load] + profit)
     return table
 
 
@@ -175,12 +177,13 @@ def _by_search(pairs: Array, items: Array, without: int, room: Array, least: int
     for item in range(count):
         items[item, LOSS] = -items[item, PROFIT] * (items[item, PAIR] != without)
     _sort_by_loss(items)
-    profit, weight, size = -items[:, LOSS], pairs[items[:, PAIR]][:, WEIGHTS:], np.zeros(count, np.int64)
+    profit, size, weight = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros((count, len(room)), np.int64)
     for resource in range(len(room)):
         cell = room[resource] // CELLS + 1
         stretch = CELLS // (room[resource] // cell + 1)
         spare += room[resource] // cell * stretch
         for item in range(count):
+            profit[item], weight[item, resource] = -items[item, LOSS], pairs[items[item, PAIR], WEIGHTS + resource]
             size[item] += min(weight[item, resource], room[resource]) // cell * stretch
     table, twin = np.zeros((count + 1, spare + 1), np.int64), np.full(count, -1)
     for item in range(count - 1, -1, -1):
