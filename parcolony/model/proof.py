@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from parcolony.model.arrays import Floats, State
 
+LEARNT = "learnt"  # the key of a rank's own part of the pseudo-costs, among its notes
+
 
 class Reports(NamedTuple):
     """What one rank says of the proof in an exchange, or what all do. `relaxation/proof/sharing.py` has the details."""
@@ -25,9 +27,11 @@ class Proof:
 
 
 def merged(proofs: Iterable[Proof]) -> Proof:
-    """The part of a rank that stands in for all of these. It keeps the notes of the first."""
+    """The part of a rank that stands in for all of these. It keeps the first's notes, and what all have learnt."""
     first, *others = proofs
     for other in others:
         first.least = min(first.least, other.least)
         first.trees += other.trees
+        if LEARNT in other.notes:
+            first.notes[LEARNT] = first.notes.get(LEARNT, 0) + other.notes[LEARNT]
     return first

@@ -20,7 +20,7 @@ USUAL = Eagerness(0.5, 20_000, 0.15e9)
 EAGER = Eagerness(0.75, 50_000, 6e9)  # for problems on which branching finds better plans than the ants do
 LEAST_SHARE, MOST_SHARE = 0.04, 0.9
 SLICE = 0.25  # of an iteration: less credit is saved up, since each spell of the proof has overheads
-PATIENCE = 20  # a proof is within reach if it should take no more than this many times the run so far
+PATIENCE = 10  # a proof is within reach if it should take no more than this many times the run so far
 UNKNOWN_REACH = 0.25  # while nothing says how long it should take
 
 ACCOUNT = named_numbers("credit", "spent", "iterations", "last_gain", "overload", "cost")
@@ -29,8 +29,8 @@ ACCOUNT = named_numbers("credit", "spent", "iterations", "last_gain", "overload"
 class Budget:
     """An account of work. An overdraft is paid back by the next iterations.
 
-    The share is the greater the longer the ants have gone without a gain, and the greater the proof's `reach`: 1 if it
-    is likely to end soon, and nearly 0 if it would take far longer than the run has taken so far.
+    The share is the greater the longer the ants have gone without a gain, and the greater the proof's `reach`. That is
+    nearly 0 if the proof would take far longer than the run has taken so far, and above 1 if it is about to end.
     """
 
     def __init__(self, notes: State, iteration_work: int, eagerness: Eagerness, *, prove: bool) -> None:
@@ -41,16 +41,11 @@ class Budget:
     def credit(self) -> float:
         return float(self._account["credit"])
 
-    @property
-    def has_gained(self) -> bool:
-        """Whether the run has beaten the plan that it began with."""
-        return bool(self._account["last_gain"] > 1)
-
     def reach(self, work_left: float | None, ranks: int) -> float:
         if work_left is None:
             return UNKNOWN_REACH
         within_reach = PATIENCE * ranks * float(self._account["iterations"]) * self._iteration_work
-        return 1.0 if work_left <= within_reach else math.sqrt(within_reach / work_left)
+        return math.sqrt(within_reach / max(work_left, self._iteration_work))
 
     @property
     def most_work(self) -> float:
@@ -66,13 +61,15 @@ class Budget:
         account = self._account
         account["iterations"] += 1
         if incumbent is not None and incumbent[:2] != (account["overload"], account["cost"]):
-            account["last_gain"], account["overload"], account["cost"] = account["iterations"], *incumbent[:2]
+            account["overload"], account["cost"] = incumbent[:2]
+            if incumbent.found_by != "tree":  # A plan that the proof has found is no reason to take work from it.
+                account["last_gain"] = account["iterations"]
 
     def earn(self, pairs: int, reach: float, portion: float = 1.0) -> bool:
         """Add this iteration's share, and say whether to spend now."""
         account, eagerness = self._account, self._eagerness
         stale = 1 - account["last_gain"] / account["iterations"]
-        share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * (1 if self._prove else stale * reach)
+        share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * (1 if self._prove else min(stale * reach, 1))
         if pairs <= eagerness.pairs and account["spent"] < eagerness.work:
             share = max(share, eagerness.share)
         account["credit"] = min(self.credit, SLICE * self._iteration_work) + portion * share * self._iteration_work

@@ -12,8 +12,9 @@ from parcolony.relaxation.proof.root import Root
 from parcolony.relaxation.state import named_numbers, record
 
 DEVIATIONS = -1.6, 0.0, 1.6  # of the low, the likely and the high figure
-UNTIL_BETTER = 2.0  # a better plan usually ends a proof after this many times the work up to the end of a search
-SOONEST = 0.25  # of that figure: the better plan may come at any moment
+FINDING = 0.4  # the share of a search that passes before it finds a plan, if there is one just at its cutoff
+DISTRUST = 0.15  # what a better plan's search adds, for each factor of e between that work and a proof of the incumbent
+SOONEST = 0.1  # of the likely figure: the better plan may come at any moment
 REFIT = 1.03  # the growth is fitted anew each time that the searches' work has grown by this factor
 
 FIT = named_numbers("tallied", "open_work", *Growth._fields)  # the slope is 0 until there is a fit
@@ -55,28 +56,39 @@ class Forecaster:
                 self._fit[name] = value
 
     def look_ahead(self, root: Root, holders: Any, wanted: float, done: float, *, is_given: bool) -> None:
-        """`holders` are the reports of the ranks that have trees, and `done` is the work of all searches so far."""
+        """`holders` are the reports of the ranks that have trees, and `done` is the work of all searches so far.
+
+        An incumbent that `is_given` by the user is taken to be optimal.
+        """
         growth, self.work_left, self.searching = self.growth, None, None
-        if growth is not None:
-            self._fit["open_work"] = growth.work_at(holders["gap"]).sum()
-            if root.can_end(wanted):
-                self.work_left = forecast(growth, holders["gap"], root.last_gap(wanted), done, is_given=is_given)
-        if len(holders):
-            lowest = holders[holders["floor"] == holders["floor"].min()]
+        lowest = holders[holders["floor"] == holders["floor"].min(initial=math.inf)]
+        if len(lowest):
             left = math.inf if growth is None else float(growth.work_at(lowest["gap"]).sum())
             self.searching = Searching(float(lowest["cutoff"].min()), root.search_work / (root.search_work + left))
+        if growth is None:
+            return
+        self._fit["open_work"] = growth.work_at(holders["gap"]).sum()
+        if root.can_end(wanted):
+            self.work_left = if_optimal(growth, holders["gap"], root.last_gap(wanted))
+            if not is_given:
+                at_bound = lowest["gap"] - (np.minimum(lowest["cutoff"], wanted) - lowest["floor"]) / root.grain
+                self.work_left = if_beaten(self.work_left, done + FINDING * float(growth.work_at(at_bound).sum()))
 
 
-def forecast(growth: Growth, open_gaps: Floats, last_gap: float | None, done: float, *, is_given: bool) -> Forecast:
-    """`last_gap` is the root's in the search just below the incumbent, unless that has started.
-
-    The size of the searches is measured, but where the optimum lies is a guess. An incumbent that `is_given`, and that
-    the run has not beaten, is taken to be optimal. One that the run has found is mostly several searches too high.
-    """
+def if_optimal(growth: Growth, open_gaps: Floats, last_gap: float | None) -> Forecast:
+    """`last_gap` is the root's in the search just below the incumbent, unless that has started."""
     deviations = np.array(DEVIATIONS)
     started = growth.work_at(open_gaps, deviations[:, None]).sum(axis=1)
     low, likely, high = (started + (0 if last_gap is None else growth.search_work(last_gap, deviations))).tolist()
-    if is_given:
-        return Forecast(low, likely, high, likely)
-    sooner = min(likely, UNTIL_BETTER * (done + float(started[1])) - done)
-    return Forecast(min(low, SOONEST * sooner), sooner, high, likely)
+    return Forecast(low, likely, high, likely)
+
+
+def if_beaten(whole: Forecast, to_bound: float) -> Forecast:
+    """Allow for a better plan, since one that the run has found itself is mostly several searches too high.
+
+    The size of the searches is measured, but where the optimum lies is a guess. `to_bound` is the work, past and to
+    come, of a proof whose optimum lies at the present bound. What is left is taken to be that much again, and more
+    the further off the incumbent is.
+    """
+    likely = min(whole.likely, to_bound * (1 + DISTRUST * math.log1p(whole.likely / to_bound)))
+    return whole._replace(low=min(whole.low, SOONEST * likely), likely=likely)

@@ -6,7 +6,7 @@ rank's floor is the least cost of a plan that it has still to look for, so the l
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from parcolony.model.arrays import Floats, State
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.load_rules import may_idle
 from parcolony.model.outlook import Forecast
-from parcolony.model.proof import Proof, Reports
+from parcolony.model.proof import LEARNT, Proof, Reports
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.patterns.bound import Patterns
@@ -33,6 +33,7 @@ FAN_WORK = 1_000_000  # between two splits, while a rank fans out its search
 SPREADING = 4  # iterations that a search takes to reach all idle ranks
 
 HEARD = named_numbers("bound", "reach", "idle")  # `idle` counts ranks
+HOLDING = ["floor", "cutoff", "open", "gap"]  # the fields of a report that describe a rank's trees
 
 
 class Finding(NamedTuple):
@@ -65,10 +66,11 @@ class Prover:
         eagerness = EAGER if eager or (may_solve and _favours_branching(instance)) else USUAL
         self._budget = Budget(proof.notes, iteration_work(instance), eagerness, prove=prove)
         self._pseudo_costs = _pseudo_costs(proof.notes, "pseudo_costs", instance.tasks)
-        self._learnt = _pseudo_costs(proof.notes, "learnt", instance.tasks)  # this rank's part of them
+        self._learnt = _pseudo_costs(proof.notes, LEARNT, instance.tasks)  # this rank's part of them
         self._found: Plan | None = None
         self.forecaster = Forecaster(proof.notes)
         self._overtime = 0
+        self._is_given = False  # whether the incumbent is the user's, which changes only what the user is told
 
     @property
     def is_idle(self) -> bool:
@@ -89,6 +91,7 @@ class Prover:
         """
         proof, budget, self._found = self._proof, self._budget, None
         budget.count_iteration(incumbent or elsewhere)
+        self._is_given = incumbent is not None and incumbent.found_by == "start"
         if incumbent is not None and incumbent.feasible:
             proof.least = min(proof.least, incumbent.cost)
         self._keep(self._trees)
@@ -113,14 +116,14 @@ class Prover:
         self._heard["bound"] = max(self._heard["bound"], bound)
         self._heard["idle"] = np.count_nonzero(ranks["busy"] == 0)
         self._pseudo_costs[: len(reports.pseudo_costs)] = reports.pseudo_costs
-        self.forecaster.learn(self._pseudo_costs, len(holders := ranks[ranks["open"] > 0]))
+        self.forecaster.learn(self._pseudo_costs, int(np.count_nonzero(ranks["open"])))
         if root is None:
             self._heard["reach"] = ranks["reach"][0]
             return
         root.note_work(ranks["work"][1:].sum())
         root.note_bound(bound)
-        done, is_given = tallied_work(self._pseudo_costs), not self._budget.has_gained
-        self.forecaster.look_ahead(root, holders, self._wanted(), done, is_given=is_given)
+        done = tallied_work(self._pseudo_costs)
+        self.forecaster.look_ahead(root, self._holders(ranks), self._wanted(), done, is_given=self._is_given)
         left = self.forecaster.work_left if self._proof.least < math.inf else None
         self._heard["reach"] = self._budget.reach(left and left.if_optimal, len(ranks))
 
@@ -144,6 +147,13 @@ class Prover:
     def _patterns(self) -> Patterns | None:
         rounded = None if self._scribe is None else self._scribe.rounded
         return Patterns(self._relaxation, self._proof.notes, rounded) if needs_patterns(self._instance) else None
+
+    def _holders(self, ranks: Any) -> Any:
+        """On rank 0: the reports of the ranks that have trees. Its own may predate its latest search."""
+        ranks = ranks.copy()
+        if self._trees and (own := self._holding())[-1] > ranks["gap"][0]:
+            ranks[HOLDING][0] = own
+        return ranks[ranks["open"] > 0]
 
     def _wanted(self) -> float:
         return self._scale.wanted(self._proof.least)
@@ -252,14 +262,18 @@ class Prover:
             offers += [(gap, tree) for gap in np.minimum.accumulate(gaps[:OFFERS]).tolist()]
         return sorted(offers, key=lambda offer: -offer[0])[:OFFERS]
 
+    def _holding(self) -> tuple[float, float, int, float]:
+        """The fields of HOLDING, for a rank that has trees."""
+        floor, cutoff = min((tree.place["floor"], tree.place["cutoff"]) for tree in self._trees)
+        gaps, growth = np.concatenate([self._gaps(tree) for tree in self._trees]), self.forecaster.growth
+        return floor, cutoff, len(gaps), gaps.max() if growth is None else growth.gap_of_all(gaps)
+
     def _report(self, work: int) -> Reports:
         report = idle_report(self._instance.tasks)
         report.pseudo_costs[:], fields = self._learnt, by_name(report)[0]
         fields["busy"], fields["work"], fields["reach"] = not self.is_idle, work, self._heard["reach"]
         if self._trees:
-            fields["floor"], fields["cutoff"] = min((tree.place["floor"], tree.place["cutoff"]) for tree in self._trees)
-            gaps, growth = np.concatenate([self._gaps(tree) for tree in self._trees]), self.forecaster.growth
-            fields["open"], fields["gap"] = len(gaps), gaps.max() if growth is None else growth.gap_of_all(gaps)
+            by_name(report)[HOLDING] = self._holding()
             offers = [gap for gap, _ in self._offers()]
             fields["offers"][: len(offers)] = offers
         return report

@@ -19,6 +19,7 @@ from parcolony.relaxation.state import named_numbers, prefixed, record, unprefix
 
 ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those left out caps the bound
 SHRINKAGE = 0.7  # once the incumbent leaves only this share of the ascent's pairs, it starts anew on those
+STRIDE = 4  # a search should take between this many times the work of the one before, and the square of it
 QUICK_SEARCH = 1e6  # work so small that it says nothing of how fast the searches grow
 LEAP = 12  # a search gives way to the last one, just below the incumbent, if that takes at most so many times its work
 
@@ -61,6 +62,10 @@ class Root:
         return self._notes["live"]
 
     @property
+    def grain(self) -> float:
+        return float(self._ledger["grain"])
+
+    @property
     def is_branching(self) -> bool:
         return bool(self._ledger["stage"] == BRANCHING)
 
@@ -71,7 +76,7 @@ class Root:
 
     def last_gap(self, wanted: float) -> float | None:
         """The root's gap in the search that would end the proof, unless that has started."""
-        return None if self.is_done(wanted) else float((wanted - self._ledger["ascended"]) / self._ledger["grain"])
+        return None if self.is_done(wanted) else float((wanted - self._ledger["ascended"]) / self.grain)
 
     def can_end(self, wanted: float) -> bool:
         """Whether the stored pairs hold every plan of interest."""
@@ -111,7 +116,7 @@ class Root:
             self._set_ascent(None)
 
     def next_search(self, wanted: float, bound: float, growth: Growth | None, least_work: float) -> Tree:
-        """`bound` is one that is known to hold, and is no more than is wanted."""
+        """`bound` is one that is known to hold, and is no more than is wanted. A search should take `least_work`."""
         ledger, multipliers = self._ledger, self._notes["multipliers"]
         floor = max(self.floor, bound)
         cutoff, last = max(self._scale.below(floor + ledger["rise"]), floor), min(wanted, ledger["horizon"])
@@ -134,14 +139,15 @@ class Root:
             self.note_bound(self._scale.above(tree.place["cutoff"]))
 
     def note_bound(self, bound: float) -> None:
-        """Set the next rise, so that each search takes two to eight times the work of the one before.
+        """Set the next rise, so that the searches grow by the stride.
 
-        The searches that find no plan then take no more work, all together, than the one that does.
+        A search that finds no plan is wasted. One whose cutoff is too high loses less than its size suggests, because
+        it soon finds plans that lower the cutoff.
         """
         ledger = self._ledger
         if self.is_branching and bound > ledger["bound"]:
             growth = ledger["work"] / max(ledger["last_work"], QUICK_SEARCH)
-            rise = ledger["rise"] * (2 if growth < 2 else 1 if growth < 8 else 0.5)
+            rise = ledger["rise"] * (2 if growth < STRIDE else 1 if growth < STRIDE**2 else 0.5)
             ledger["rise"] = max(rise, float(self._scale.whole))
             ledger["bound"], ledger["last_work"], ledger["work"] = bound, ledger["work"], 0
 

@@ -1,3 +1,4 @@
+import copy
 import math
 
 import numpy as np
@@ -6,10 +7,12 @@ import pytest
 from parcolony.model.generator import generate
 from parcolony.model.instance import Plan
 from parcolony.model.standard import standardise
-from parcolony.relaxation.proof import growth, root
-from parcolony.relaxation.proof.forecast import forecast
-from parcolony.relaxation.proof.growth import Growth, fit_growth, note_work
+from parcolony.relaxation.proof import growth
+from parcolony.relaxation.proof.forecast import if_beaten, if_optimal
+from parcolony.relaxation.proof.growth import Growth, fit_growth, note_work, tallied_work
 from scripts.simulated_ranks import Ranks
+
+OPTIMUM = 3643.0
 
 
 def tally_of(gap, gains, most_nodes):
@@ -43,31 +46,56 @@ def test_bounds_that_never_rise_foretell_nothing():
     assert fit_growth(tally, holders=1) is None
 
 
-def test_only_a_given_plan_is_taken_to_be_optimal_and_the_range_allows_for_either():
-    known = Growth(gap=2.0, work=1e6, slope=1.0, slope_error=0.1), np.array([4.0, 3.0]), 15.0, 1e7
-    given, found = (forecast(*known, is_given=is_given) for is_given in (True, False))
+def test_the_range_allows_for_a_better_plan_and_for_none():
+    given = if_optimal(Growth(gap=2.0, work=1e6, slope=1.0, slope_error=0.1), np.array([4.0, 3.0]), 15.0)
+    found = if_beaten(given, 1e7)
     assert found.low < found.likely < given.low < given.likely == found.if_optimal < given.high == found.high
 
 
-def proof_of(instance, optimum, size):
-    """The work that was left after each iteration, and the forecast of it, both in iterations."""
-    ranks, seen = Ranks(instance, size, Plan(0.0, optimum, None)), []
+def mid_sized(size, *, late=False):
+    """Ranks that are to prove a given plan, which takes one of them about a hundred iterations."""
+    return Ranks(standardise(generate("D", 15, 75, seed=8)), size, Plan(0.0, OPTIMUM, None, "start"), late=late)
+
+
+def proof_by(ranks):
+    """The work that was left after each iteration but the last, and the forecast of it, both in iterations."""
+    seen = []
     while not ranks.is_done:
         ranks.iterate()
         seen.append((ranks.work, ranks.provers[0].iterations_left))
-    return [((ranks.work - work) / ranks.provers[0]._budget.most_work, left) for work, left in seen]
+    return [((ranks.work - work) / ranks.provers[0]._budget.most_work, left) for work, left in seen[:-1]]
 
 
 @pytest.mark.parametrize("size", [1, 4])
 def test_a_third_of_a_proof_foretells_the_rest(size):
-    seen = proof_of(standardise(generate("D", 15, 60, seed=1)), 2830.0, size)
+    seen = proof_by(mid_sized(size))
     left, foreseen = next(moment for moment in seen if moment[0] <= 2 / 3 * seen[0][0])
     assert 1 / 3 < foreseen.likely / left < 3
     assert foreseen.low < foreseen.likely < foreseen.high < 30 * foreseen.low
 
 
-def test_leaping_to_the_last_search_saves_work(monkeypatch):
-    instance = standardise(generate("D", 15, 60, seed=1))
-    leaping = len(proof_of(instance, 2830.0, 1))
-    monkeypatch.setattr(root, "LEAP", 1)
-    assert leaping < 0.9 * len(proof_of(instance, 2830.0, 1))
+def test_a_search_that_began_after_the_exchange_was_posted_is_foreseen():
+    seen = [(left, foreseen) for left, foreseen in proof_by(mid_sized(1, late=True)) if foreseen is not None]
+    assert len(seen) > 50
+    assert all(foreseen.likely > left / 10 for left, foreseen in seen)
+
+
+def test_fewer_ranks_go_on_with_the_tally_of_all():
+    ranks = mid_sized(6)
+    for _ in range(12):
+        ranks.iterate()
+    before = tallied_work(ranks.reports.pseudo_costs)
+    ranks.resume(1)
+    ranks.iterate()
+    assert tallied_work(ranks.reports.pseudo_costs) > before
+
+
+@pytest.mark.parametrize(("last_search", "leaps"), [(10, True), (15, False)])
+def test_a_search_gives_way_to_the_last_one_unless_that_is_many_times_as_large(last_search, leaps):
+    ranks = mid_sized(1)
+    root = ranks.provers[0]._root
+    while not root.is_branching:
+        ranks.iterate()
+    usual = copy.deepcopy(root).next_search(math.inf, 0.0, None, 1.0).place["cutoff"]
+    fit = Growth(gap=0.0, work=1e6, slope=root.grain * math.log(last_search) / 3, slope_error=0.0)
+    assert root.next_search(usual + 3, 0.0, fit, 1.0).place["cutoff"] == (usual + 3 if leaps else usual)

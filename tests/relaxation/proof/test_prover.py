@@ -161,12 +161,12 @@ def test_without_leave_to_solve_the_bound_rises_but_no_plan_is_given():
     assert price_bound(instance, capacity_prices(instance)) < bound <= prove(instance)[0]
 
 
-def shares(instance, costs, **options):
+def shares(instance, costs, found_by="ants", **options):
     """The share of each iteration that a lone prover takes, while the best plan costs so much above the prices."""
     running, taken = Prover(instance, capacity_prices(instance), Proof(), **options), []
     bound = math.ceil(price_bound(instance, capacity_prices(instance)))
     for cost in costs:
-        finding = running.step(Plan(0.0, float(bound + cost), None))
+        finding = running.step(Plan(0.0, float(bound + cost), None, found_by))
         running.hear(finding.floor, finding.report)
         taken.append(finding.work / iteration_work(instance))
     assert not running.is_idle
@@ -180,6 +180,12 @@ def test_the_share_grows_once_the_ants_stop_gaining_and_the_proof_is_in_reach():
     assert 0.03 < gaining[40:].mean() < 0.06
     assert 0.03 < far[40:].mean() < 0.06
     assert 0.5 < near[40:].mean() < 1
+
+
+def test_the_plans_that_the_tree_finds_do_not_lower_its_share():
+    instance, costs = standardise(generate("D", 20, 200, seed=1)), np.repeat([18, 17, 16, 15], 25)
+    by_ants, by_tree = (shares(instance, costs, finder)[75:].mean() for finder in ("ants", "tree"))
+    assert by_tree > 2 * by_ants
 
 
 def test_a_proof_that_comes_first_gets_most_of_the_work_however_far_off():

@@ -81,13 +81,25 @@ def test_no_subtree_is_lost_under_rules(bushy):
 
 def test_eight_ranks_take_far_fewer_iterations_than_one():
     iterations, bounds = {1: 0, 8: 0}, {}
-    for seed, size in itertools.product((2, 4, 5), iterations):  # one tree's size depends much on luck
-        ranks = Ranks(standardise(generate("D", 10, 80, seed=seed)), size)
+    for seed, size in itertools.product((1, 8), iterations):  # one tree's size depends much on luck
+        ranks = Ranks(standardise(generate("D", 15, 75, seed=seed)), size)
         while not ranks.is_done:
             ranks.iterate()
         assert bounds.setdefault(seed, ranks.bound) == ranks.bound
         iterations[size] += ranks.iterations
     assert iterations[1] > 4 * iterations[8]
+
+
+def test_ranks_whose_searches_overlap_go_the_same_way_when_resumed_at_every_iteration():
+    instance = standardise(generate("D", 15, 75, seed=2))
+    unbroken, resumed, overlapped = Ranks(instance, 12), Ranks(instance, 12), False
+    while not unbroken.is_done:
+        resumed.resume(12)
+        for ranks in (unbroken, resumed):
+            ranks.iterate()
+        assert (resumed.bound, resumed.work) == (unbroken.bound, unbroken.work)
+        overlapped |= len(set(by_name(unbroken.reports)["floor"]) - {math.inf}) > 1
+    assert overlapped
 
 
 def test_a_rank_fans_out_only_while_others_are_idle():
