@@ -1,15 +1,16 @@
 """Measure, in counted work, how well the rest of a proof is foreseen, and how well ranks share a proof.
 
 Each problem is a file, or a generated one such as D10x150:3, whose last number is the seed. It is first proved from
-nothing on one rank, and then again from its optimal plan.
+nothing on one rank, and then again from its optimal plan. The speed-up on simulated ranks is that of the second proof.
 
 examples:
-  python -m scripts.study_proofs D10x150:3 D20x80:1
+  python -m scripts.study_proofs D10x150:3 D20x80:1 --after 0.1 0.333 0.667
   python -m scripts.study_proofs D20x100:2 --ranks 32 256
 """
 
 import argparse
 import re
+from collections import defaultdict
 
 import parcolony
 from parcolony.model.generator import generate
@@ -28,18 +29,20 @@ def problem_of(name: str) -> parcolony.Problem:
 
 
 def prove(
-    problem: parcolony.Problem, initial: parcolony.Result | None, share: float, most_iterations: int | None
-) -> tuple[parcolony.Result, Forecast | None]:
-    """The result, and what was foreseen after that share of its iterations, over what was truly left."""
+    problem: parcolony.Problem, initial: parcolony.Result | None, shares: list[float], most_iterations: int | None
+) -> tuple[parcolony.Result, list[Forecast | None]]:
+    """The result, and what was foreseen after each share of its iterations, over what was truly left."""
     foreseen: dict[int, Forecast | None] = {}
 
     def note(progress: parcolony.Progress) -> None:
         foreseen[progress.iterations] = None if progress.proof is None else progress.proof.iterations_left
 
+    def ratio(moment: int) -> Forecast | None:
+        forecast = foreseen.get(moment)
+        return forecast and forecast.times(1 / (result.iterations - moment))
+
     result = parcolony.solve(problem, prove=True, initial=initial, iterations=most_iterations, callback=note)
-    moment = int(share * result.iterations)
-    forecast = foreseen.get(moment)
-    return result, forecast and forecast.times(1 / (result.iterations - moment))
+    return result, [ratio(int(share * result.iterations)) for share in shares]
 
 
 def simulate(problem: parcolony.Problem, optimum: parcolony.Result, size: int) -> Ranks:
@@ -50,34 +53,48 @@ def simulate(problem: parcolony.Problem, optimum: parcolony.Result, size: int) -
     return ranks
 
 
+def in_words(ratio: Forecast | None) -> str:
+    return "nothing" if ratio is None else f"{ratio.likely:.2g} ({ratio.low:.2g} to {ratio.high:.2g})"
+
+
+def accuracy(ratios: list[Forecast | None]) -> str:
+    """A proof without a forecast counts as a miss."""
+    made = list(filter(None, ratios))
+    near = sum(1 / FACTOR <= ratio.likely <= FACTOR for ratio in made)
+    held = sum(ratio.low <= 1 <= ratio.high for ratio in made)
+    return f"{near} of {len(ratios)} within a factor of {FACTOR}, {held} within the range"
+
+
 def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("problems", nargs="+", metavar="PROBLEM")
-    parser.add_argument("--after", type=float, default=1 / 3, help="the share of a proof at which to look ahead")
+    parser.add_argument("--after", type=float, nargs="+", default=[1 / 3], help="shares of a proof at which to look")
     parser.add_argument("--iterations", type=int, help="leave out a problem whose proof takes more")
     parser.add_argument("--ranks", type=int, nargs="+", default=[], help="also prove the optimum on simulated ranks")
     args = parser.parse_args(argv)
+    if not all(0 < share < 1 for share in args.after):
+        parser.error("--after takes shares between 0 and 1")
 
-    hits: dict[str, list[bool]] = {start: [] for start in STARTS}
+    seen: dict[tuple[str, float], list[Forecast | None]] = defaultdict(list)
     for name in args.problems:
         problem, result = problem_of(name), None
         for start in STARTS:
-            result, ratio = prove(problem, result, args.after, args.iterations)
+            result, ratios = prove(problem, result, args.after, args.iterations)
             if result.status != "optimal":
                 print(f"{name} {start}: not proved in {result.iterations} iterations", flush=True)
                 break
-            hits[start].append(ratio is not None and 1 / FACTOR <= ratio.likely <= FACTOR)
-            words = "nothing" if ratio is None else "{1:.2g} ({0:.2g} to {2:.2g}) times the rest".format(*ratio)
-            print(f"{name} {start}: {result.iterations} iterations; foresaw {words}", flush=True)
+            for share, ratio in zip(args.after, ratios, strict=True):
+                seen[start, share].append(ratio)
+            words = ", ".join(map(in_words, ratios))
+            print(f"{name} {start}: {result.iterations} iterations; foresaw {words} times the rest", flush=True)
         else:
             assert result is not None
             for size in args.ranks:
                 taken = simulate(problem, result, size).iterations
-                print(
-                    f"{name} on {size} ranks: {taken} iterations, speed-up {result.iterations / taken:.1f}", flush=True
-                )
-    for start, each in hits.items():
-        print(f"Within a factor of {FACTOR} {start}: {sum(each)} of {len(each)}")
+                speed_up = result.iterations / taken
+                print(f"{name} on {size} ranks: {taken} iterations, speed-up {speed_up:.1f}", flush=True)
+    for (start, share), ratios in seen.items():
+        print(f"After {share:.0%} {start}: {accuracy(ratios)}")
 
 
 if __name__ == "__main__":
