@@ -82,6 +82,7 @@ def test_a_proof_survives_kills_and_resumes_on_other_numbers_of_ranks(tmp_path):
     run(parcolony("generate", "D", 10, 100, "--seed", 1, "--output", problem))
     expected = json.loads(run(parcolony("solve", problem, "--prove", "--json")).stdout)
     words = ("solve", problem, "--prove", "--checkpoint", path, "--checkpoint-every", 0, "--json")
+    words += ("--iterations", 10**6)  # With overtime, the proof could be over before the kill.
     for ranks, iterations in ((3, 8), (2, 16)):
         with started(parcolony(*words, ranks=ranks)) as job:
             wait_until(lambda least=iterations: path.exists() and read_state(path).iterations >= least, job)

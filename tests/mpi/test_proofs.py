@@ -45,7 +45,7 @@ def test_a_proof_stopped_again_and_again_is_exactly_an_unbroken_one(prove, comm,
 
 
 def test_a_proof_goes_on_with_fewer_ranks_and_with_more(comm, path, optimum):
-    result = parcolony.solve(PROBLEM, prove=True, checkpoint=path, callback=after(6), comm=comm)
+    result = parcolony.solve(PROBLEM, iterations=5000, prove=True, checkpoint=path, callback=after(6), comm=comm)
     assert comm.bcast(ranks_with_trees(path) if comm.rank == 0 else None) > 1
     if comm.rank == 0:
         assert parcolony.solve(None, checkpoint=path, callback=after(result.iterations + 2)).status == "feasible"

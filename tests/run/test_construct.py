@@ -76,7 +76,7 @@ def test_a_signal_cuts_a_long_iteration_short_unless_the_run_must_be_repeatable(
 
     with monkeypatch.context() as patch:
         patch.setattr(loop, "LONG_ITERATION_SECONDS", 0)
-        patch.setattr("parcolony.search.guided.ant.SLICE", 1.0)
+        patch.setattr("parcolony.search.guided.ant.SLICE", 1e4)
         patch.setattr(loop.Loop, "_must_hurry", signalled)
         stopped = parcolony.solve(problem, iterations=iterations, checkpoint=path)
     assert (stopped.stop_reason, stopped.iterations) == ("signal", 1)
