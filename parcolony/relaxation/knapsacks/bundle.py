@@ -1,8 +1,8 @@
 """The bundle: the patterns that each agent's knapsack has packed of late, which stand in for it during an ascent.
 
 Near the best multipliers a knapsack goes back and forth among a few patterns, and much the same ones at neighbouring
-nodes. The best of those is found in a tenth of the time of a packing. It may earn less than the knapsack would, so the
-outcome only estimates the Lagrangian bound, from above, and no proof rests on it.
+nodes. The best of those is found in a tenth of the time of a packing. It may earn less than the knapsack would, and is
+summed in single precision, so the outcome only estimates the Lagrangian bound. No proof rests on it.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Bundle(NamedTuple):
     """A *word* has a bit for each of an agent's patterns. A *member* is an open pair that some pattern holds."""
 
     holders: NDArray[np.uint32]  # for each pair, the word of the patterns that hold it
-    idle: NDArray[np.uint16]  # agent × pattern: how many new ones the agent has got since this one was last its best
+    age: NDArray[np.uint16]  # agent × pattern: how many new ones the agent has got since this one was last its best
     trust: Floats  # one number: how many more estimates may stand in before the next packing
     # The rest follows from those and the node.
     first_pair: Longs  # of each agent; one more entry marks the end
@@ -30,7 +30,7 @@ class Bundle(NamedTuple):
     task: NDArray[np.uint32]
     word: NDArray[np.uint32]
     cost: Floats
-    number: Singles  # room to work in
+    scratch: Singles
 
 
 def bundle_of(sub: Subproblem, state: State) -> Bundle:
@@ -39,7 +39,7 @@ def bundle_of(sub: Subproblem, state: State) -> Bundle:
     spot, task, word = np.zeros((3, pairs), np.uint32)
     return Bundle(
         holders=state.setdefault("holders", np.zeros(pairs, np.uint32)),
-        idle=state.setdefault("idle", np.zeros((agents, SUBSETS), np.uint16)),
+        age=state.setdefault("age", np.zeros((agents, SUBSETS), np.uint16)),
         trust=state.setdefault("trust", np.zeros(1)),
         first_pair=np.searchsorted(sub.agent, np.arange(agents + 1)),
         fitting=np.zeros(agents, np.uint32),
@@ -48,13 +48,13 @@ def bundle_of(sub: Subproblem, state: State) -> Bundle:
         task=task,
         word=word,
         cost=np.zeros(pairs),
-        number=np.zeros(pairs, np.float32),
+        scratch=np.zeros(pairs, np.float32),
     )
 
 
 def inherited(state: State, kept: Flags) -> State:
     """What a subtree with some of the pairs takes over. A pattern that loses a pair still fits its agent."""
-    return {"holders": state["holders"][kept], "idle": state["idle"].copy()} if "holders" in state else {}
+    return {"holders": state["holders"][kept], "age": state["age"].copy()} if "holders" in state else {}
 
 
 @hot_kernel
@@ -77,10 +77,10 @@ def estimate_bound(node: Node, bundle: Bundle, multipliers: Floats, settled: flo
     for agent in range(len(bundle.end)):
         first, end = node.start[agent], bundle.end[agent]
         for member in range(np.uint64(first), np.uint64(end)):
-            bundle.number[member] = multipliers[bundle.task[member]] - bundle.cost[member]
-        profit, pattern = greatest_subset(bundle.number, bundle.word, first, end, bundle.fitting[agent])
+            bundle.scratch[member] = multipliers[bundle.task[member]] - bundle.cost[member]
+        profit, pattern = greatest_subset(bundle.scratch, bundle.word, first, end, bundle.fitting[agent])
         if profit > 0:
-            value, bundle.idle[agent, pattern] = value - profit, 0
+            value, bundle.age[agent, pattern] = value - profit, 0
         else:
             pattern = SUBSETS
         for member in range(np.uint64(first), np.uint64(end)):
@@ -93,7 +93,7 @@ def estimate_bound(node: Node, bundle: Bundle, multipliers: Floats, settled: flo
 
 @hot_kernel
 def remember(sub: Subproblem, node: Node, bundle: Bundle, struck: Indices) -> int:
-    """Add the node's last packings, with the settled tasks, in place of the patterns that have been idle longest."""
+    """Add the node's last packings, with the settled tasks, in place of the patterns that have gone unused longest."""
     work = 2 * node.start[-1]
     for agent in range(len(bundle.end)):
         first, end, same = node.start[agent], node.start[agent + 1], as_int(bundle.fitting[agent])
@@ -114,12 +114,12 @@ def remember(sub: Subproblem, node: Node, bundle: Bundle, struck: Indices) -> in
 
 @inline_kernel
 def _make_room(bundle: Bundle, agent: int) -> int:
-    """Each new pattern ends the longest idleness, so none counts past SUBSETS."""
+    """Each new pattern replaces the oldest, so no age passes SUBSETS."""
     oldest = 0
     for pattern in range(SUBSETS):
-        bundle.idle[agent, pattern] += 1
-        oldest = pattern if bundle.idle[agent, pattern] > bundle.idle[agent, oldest] else oldest
-    bundle.idle[agent, oldest] = 0
+        bundle.age[agent, pattern] += 1
+        oldest = pattern if bundle.age[agent, pattern] > bundle.age[agent, oldest] else oldest
+    bundle.age[agent, oldest] = 0
     return oldest
 
 
@@ -129,7 +129,7 @@ def _list_members(sub: Subproblem, node: Node, bundle: Bundle, agent: int) -> No
     for spot in range(first, node.start[agent + 1]):
         pair, member = np.uint32(node.open[np.uint64(spot)]), np.uint64(end)
         bundle.spot[member], bundle.task[member], bundle.word[member] = spot, sub.task[pair], bundle.holders[pair]
-        bundle.cost[member], bundle.number[member] = sub.cost[pair], sub.weight[0, pair]
+        bundle.cost[member], bundle.scratch[member] = sub.cost[pair], sub.weight[0, pair]
         end += bundle.holders[pair] != 0
     bundle.end[agent] = end
-    bundle.fitting[agent] = subsets_within(bundle.number, bundle.word, first, end, np.float32(node.room[0, agent]))
+    bundle.fitting[agent] = subsets_within(bundle.scratch, bundle.word, first, end, np.float32(node.room[0, agent]))

@@ -33,7 +33,7 @@ def evaluate(
     place, estimate, work = search.place[0], np.inf, 0
     if bundle is not None and pace.estimates and not is_last:
         estimate, work = estimate_bound(node, bundle, search.multipliers, settled)
-        if bundle.trust[0] > 0 and estimate <= place.cutoff:
+        if bundle.trust[0] > 0 and -np.inf < estimate <= place.cutoff:  # a huge profit overflows its single precision
             bundle.trust[0] -= 1
             return estimate, work
 
@@ -49,6 +49,6 @@ def evaluate(
     if bundle is not None and pace.estimates:
         work += remember(sub, node, bundle, search.struck)
         if not is_last:  # The error grows with each estimate, and must stay below the distance to the cutoff.
-            distance, error = abs(place.cutoff - value) + place.grain, estimate - value
+            distance, error = abs(place.cutoff - value) + place.grain, abs(estimate - value)
             bundle.trust[0] = pace.estimates if error * (pace.estimates + 1) <= distance else distance / error - 1
     return value, work + spent

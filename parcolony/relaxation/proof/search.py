@@ -13,7 +13,7 @@ PLACE = named_numbers(
     "whole",  # 1 until a subtree is split off
     "depth",
     "evaluations",  # at this node
-    "value",  # the best bound at this node
+    "value",  # the best evaluation at this node, which may be a mere estimate until its ascent is over
     "aim",  # each step tries to gain this much on that bound
     "stalls",  # evaluations since the last gain
     "branch",  # the entry of the pseudo-costs that this node's bound is to teach, or 0
@@ -28,12 +28,12 @@ class Search(NamedTuple):
     # For each depth.
     path: Indices  # the pair or option that was chosen there; the branch without it is still open
     chance: Floats  # its usage at the time
-    reached: Floats  # the best bound so far of the node there
+    reached: Floats  # the bound of the last ascent at the node there
     share: Floats  # of the whole search within this cutoff, were each branch half of its node
     saved: Floats  # `best`; the last row serves all greater depths
     # The ascent.
     multipliers: Floats
-    best: Floats  # the multipliers of this node's best bound
+    best: Floats  # the multipliers at which this node's ascent will end
     direction: Floats
     usage: Floats  # for each spot and each agent's option, how often it was taken of late
     shortfall: Floats  # for each knapsack, how far its last profit lay below its linear bound

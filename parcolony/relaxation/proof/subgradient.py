@@ -52,8 +52,10 @@ def climb(sub: Subproblem, node: Node, search: Search, pace: Ascent, value: floa
         search.direction[index] = direction = slope + momentum * search.direction[index]
         steepness += slope * slope
         length += direction * direction
-    if steepness == 0:  # these multipliers are optimal, so the ascent is over
+    if steepness == 0:  # no step can gain on these multipliers, so the ascent ends with them
         place.aim = 0.0
+        for index in range(len(search.best) if pace.estimates else 0):
+            search.best[index] = search.multipliers[index]
         return
     stride = (place.value + place.aim - value) / (length if length > steepness else steepness)
     for index in range(len(search.direction)):

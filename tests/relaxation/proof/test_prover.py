@@ -201,3 +201,29 @@ def test_the_small_public_problems_are_proved_in_both_senses(outside_data):
         for sense in ("minimum", "maximum"):
             problem = read(folder / "orlib" / row["file"], problem=int(row["problem"]), maximize=sense == "maximum")
             assert proved_objective(problem) == Fraction(row[sense]), row
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_proof_rests_on_the_bundle(seed):
+    instance, rng = standardise(generate("D", 5, 30, seed)), np.random.default_rng(seed)
+    state, spoiled, plan = Proof(), 0, None
+    prover = Prover(instance, capacity_prices(instance), state)
+    while not prover.is_idle:
+        plan = prover.go_on(20_000) or plan
+        for tree in (tree for tree in state.trees if "holders" in tree):
+            tree["holders"][:], tree["trust"][:] = rng.integers(2**32, size=len(tree["live"])) * (seed % 2), 1e9
+            spoiled += 1
+    assert spoiled > 5
+    assert plan.cost == prove(instance)[0]
+
+
+@pytest.mark.parametrize("penalty", [1e36, 1e40, 1e99])
+def test_a_penalty_beyond_single_precision_leaves_the_multipliers_finite(penalty):
+    plain, state = generate("C", 6, 45, 1), Proof()
+    instance = standardise(Problem(plain.cost, plain.weight, np.floor(0.55 * plain.capacity), unassigned_cost=penalty))
+    prover, seen = Prover(instance, capacity_prices(instance), state), []
+    for _ in range(200):
+        prover.go_on(100_000)
+        seen += [np.isfinite(tree["multipliers"]).all() for tree in state.trees]
+    assert seen
+    assert all(seen)

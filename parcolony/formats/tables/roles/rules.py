@@ -93,8 +93,9 @@ def states_nothing(rule: str, body: Grid, column: int) -> bool:
     neutral = 1 if rule in COUNTS else None if rule in ("overtime_cost", OTHER_RULE) else 0
     codes = body.distinct(column)
     is_filled = body.cells.kinds[codes] != EMPTY
-    # Beside other cells, even 0 may name a group, and an empty cell may stand for any number of agents.
-    if rule in ("together", "apart", "agent_copies") and len(codes) > 1:
+    if rule in ("together", "apart") and len(codes) > 1:  # beside other cells, even 0 may name a group
+        return False
+    if rule == "agent_copies" and not is_filled.all():  # an empty cell may stand for any number of agents
         return False
     codes = codes[is_filled & (body.cells.values[codes] != neutral)]
     return (rule != OTHER_RULE and NO.issuperset(map(name_key, body.texts(codes)))) or not len(codes)
