@@ -130,3 +130,10 @@ def test_a_packing_that_is_too_large_to_export_is_refused_for_that(command):
     Path("big.json").write_text(json.dumps(STOCK | {"task_copies": 50_000}))
     status, _, errors = command("export big.json --output model.lp")
     assert (status, errors.endswith("an exported model has a variable for each pair\n")) == (2, True)
+
+
+def test_a_column_of_copies_that_is_empty_throughout_is_a_question_too(command):
+    Path("cuts.csv").write_text("piece,length\nshelf,40\n")
+    Path("bars.csv").write_text("bar,length,copies\nA,120,\n")
+    status, _, errors = command("solve --tasks cuts.csv --agents bars.csv")
+    assert (status, "no number for 'A'" in errors) == (2, True)
