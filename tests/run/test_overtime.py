@@ -16,7 +16,7 @@ from tests.certified import verified
 from tests.runs import essence, open_problem, ring_problem
 from tests.simulated_ranks import Cluster
 
-HARD = generate("D", 15, 90, seed=1)  # its proof outlasts every run here
+HARD = generate("D", 20, 120, seed=1)  # its proof outlasts every run here
 SLOW = 1 / 3
 
 
@@ -116,7 +116,7 @@ def test_a_rank_goes_on_with_its_proof_while_it_waits_to_be_saved_as_it_was(tmp_
 @pytest.mark.usefixtures("_idle_ants")
 @pytest.mark.parametrize("prove", [False, True])
 def test_a_proof_with_overtime_that_is_stopped_again_and_again_has_a_valid_certificate(prove, tmp_path):
-    problem, certificate, seconds = generate("D", 8, 50, seed=3), tmp_path / "run.cert", 0.0
+    problem, certificate, seconds = generate("D", 10, 80, seed=2), tmp_path / "run.cert", 0.0
     options = {"prove": prove, "checkpoint": tmp_path / "run.h5", "certificate": certificate}
     for speeds in itertools.cycle([(SLOW, 1, 1), (1, SLOW)]):
         result, _ = simulated(speeds, problem, time_limit=1.5 * seconds + 0.01, **options)
