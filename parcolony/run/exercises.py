@@ -139,7 +139,8 @@ def _colony(name: str, search: Search, instance: Instance, bins: Bins | None = N
     stream = new_stream(0)
     uniform(stream)  # methods also call these two from Python, perhaps only late in a run
     below(stream, 2)
-    method = make_method(search, instance, make_settings({"method": name}), _no_prices(instance), bins)
+    prices = _no_prices(instance) + 1e-9  # Were they zero, the ants would work out prices of their own.
+    method = make_method(search, instance, make_settings({"method": name}), prices, bins)
     shared, colony = method.new_shared(), method.new_colony(stream)
     for _ in range(ITERATIONS):
         deque(method.iterate(colony, shared, 0), maxlen=0)

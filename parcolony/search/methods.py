@@ -40,6 +40,7 @@ def make_method(
     from parcolony.search.guided.large.divided import DividedAnts
     from parcolony.search.guided.large.regional import RegionalAnts
     from parcolony.search.guided.method import GuidedAnts
+    from parcolony.search.guided.plan.guiding_prices import guiding_prices
     from parcolony.search.peak import PeakAnts
     from parcolony.search.pooled import PooledAnts
 
@@ -48,6 +49,8 @@ def make_method(
         return PeakAnts(instance, settings, prices)
     if search is Search.COSTLESS:
         return CostlessAnts(instance, settings, prices)
+    if search is Search.WHOLE:
+        prices = guiding_prices(instance, prices)
     ants = {
         Search.WHOLE: GuidedAnts,
         Search.DIVIDED: DividedAnts,
