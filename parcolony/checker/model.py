@@ -156,7 +156,8 @@ def _whole(numbers: Array) -> tuple[Array, int]:
 
 
 def _unit(text: str) -> Fraction:
-    require(re.fullmatch(r"[1-9][0-9]*(/[1-9][0-9]*)?", text), "a unit is no positive fraction")
+    """Its length is limited, so that any bound is within the range of a float."""
+    require(re.fullmatch(r"[1-9][0-9]{,249}(/[1-9][0-9]{,249})?", text), "a unit is no positive fraction, or too long")
     return Fraction(text)
 
 

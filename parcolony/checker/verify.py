@@ -30,8 +30,9 @@ def verify(problem: Stated, path: Path, cores: int = 1) -> Claim:
         blocks = [(path, *extent) for extent in _extents(file)]
 
     # The first block also loads the kernels, for the other processes to inherit.
-    lemmas = [lemma for block in blocks[: 1 if cores > 1 else None] for lemma in _check(block, model)]
-    if rest := blocks[1:] if cores > 1 else []:
+    own = 1 if cores > 1 else len(blocks)
+    lemmas = [lemma for block in blocks[:own] for lemma in _check(block, model)]
+    if rest := blocks[own:]:
         context = multiprocessing.get_context("fork")
         with ProcessPoolExecutor(min(cores, len(rest)), context, _inherited.append, (model,)) as pool:
             lemmas += [lemma for found in pool.map(_check, rest) for lemma in found]
@@ -46,10 +47,13 @@ def verify(problem: Stated, path: Path, cores: int = 1) -> Claim:
 
 
 def _header(file: BinaryIO) -> dict[str, Any]:
-    require(file.read(len(TITLE)) == TITLE, "it is not a certificate")
+    title = file.read(len(TITLE))
+    require(title == TITLE, "it is not a certificate" if title else "it is empty")
     require(file.read(len(VERSION)) == VERSION, "it is damaged, or in the format of a later release")
+    line = file.readline()
+    require(line.endswith(b"\n"), "it is cut short")
     try:
-        header = json.loads(file.readline())
+        header = json.loads(line)
     except (ValueError, RecursionError):
         header = None
     require(isinstance(header, dict), "its header is damaged")

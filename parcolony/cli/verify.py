@@ -49,6 +49,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--cores must be at least 1, not {args.cores}")
     if args.certificate.exists() and not args.certificate.is_file():
         raise InputError(f"{args.certificate}: is not a file, so it cannot be a certificate")
+    if _is_certificate(args.instance):
+        raise InputError(f"{args.instance} is a certificate, and the problem comes first: verify INSTANCE CERTIFICATE")
     keep_kernels_in_our_cache()
     from parcolony.checker.model import Rejected
     from parcolony.checker.verify import verify
@@ -66,6 +68,13 @@ def run(args: argparse.Namespace) -> int:
         return exits.NOT_FEASIBLE
     _show(claim, problem.maximize, args.json)
     return exits.OK
+
+
+def _is_certificate(path: Path | None) -> bool:
+    """Only a regular file is looked into, since a pipe can be read just once."""
+    from parcolony.formats.output_kinds import Kind, kind_of
+
+    return path is not None and path.is_file() and os.access(path, os.R_OK) and kind_of(path) is Kind.CERTIFICATE
 
 
 def stated(problem: "Problem") -> "Stated":

@@ -153,6 +153,7 @@ def test_a_split_must_be_of_one_task(sample, fault):
         ({"cost_unit": None}, "no whole number"),
         ({"cost_unit": "-1"}, "positive fraction"),
         ({"cost_unit": "1/0"}, "positive fraction"),
+        ({"cost_unit": f"{10**400}/3"}, "too long"),
         ({"cost_unit": 1}, "damaged"),
         ({"weight_units": [["1000"] * AGENTS]}, "in the block"),
         ({"weight_units": [[f"1/{10**20}"] * AGENTS]}, "too fine"),

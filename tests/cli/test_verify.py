@@ -55,11 +55,18 @@ def test_a_rejection_gives_its_reason_and_no_bound(command, line, reason):
     assert reason in verdict["reason"]
 
 
+@pytest.mark.parametrize(("length", "reason"), [(0, "is empty"), (100, "is cut short"), (-1, "is cut short")])
+def test_a_part_of_a_certificate_is_called_that(command, length, reason):
+    Path("d.cert").write_bytes(SAMPLE.read_bytes()[:length])
+    assert command("verify d.txt d.cert")[:2] == (3, f"rejected: d.cert: it {reason}\n")
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
         ("verify d.txt", "needs a problem and a certificate"),
         ("verify d.txt absent.cert", "absent.cert: cannot read"),
+        ("verify d.cert d.txt", "the problem comes first"),
         ("verify d.txt .", "not a file"),
         ("verify d.txt d.cert --cores 0", "at least 1"),
         ("solve d.txt --certificate d.txt", "is not a certificate"),
