@@ -71,9 +71,26 @@ class Certifying:
         return self._scribe
 
     def secure(self) -> bool:
-        """Whether all that the ranks have proved is on the disk. Only then may the run be saved."""
-        if self._journal is None:
-            return True
+        """Whether the run may be saved. All that the ranks have proved must be on the disk first."""
+        fault = self._sync() if self._has_checkpoint else None
+        if fault and self._world.is_root:
+            log.warning("could not write the certificate's journal %s; the run is not saved", fault)
+        return not fault
+
+    def deliver(self) -> bool:
+        """Whether the certificate was written, or need not be."""
+        fault = self._sync()
+        return self._state.certificate is None or self._world.on_root(lambda: self._try_to_write(fault))
+
+    def close(self) -> None:
+        """Without a checkpoint, no run can go on from the journal."""
+        if self._state.certificate is not None and self._world.is_root and not self._has_checkpoint:
+            shutil.rmtree(self._state.certificate.journal, ignore_errors=True)
+
+    def _sync(self) -> str | None:
+        """Put every rank's part of the journal on the disk. Returns its folder and the cause, if any rank could not."""
+        if self._journal is None or self._state.certificate is None:
+            return None
         if self._scribe is not None:
             self._scribe.flush()
         cause = 0
@@ -81,28 +98,20 @@ class Certifying:
             self._journal.sync()
         except OSError as error:
             cause = error.errno or 1
-        if (cause := self._world.largest(cause)) and self._world.is_root:
-            log.warning("could not write the certificate's journal: %s; the run is not saved", os.strerror(cause))
-        return not cause
+        cause = self._world.largest(cause)
+        return f"{self._state.certificate.journal}: {os.strerror(cause)}" if cause else None
 
-    def deliver(self) -> bool:
-        """Whether the certificate was written, or need not be."""
-        return self._state.certificate is None or (self.secure() and self._world.on_root(self._try_to_write))
-
-    def close(self) -> None:
-        """Without a checkpoint, no run can go on from the journal."""
-        if self._state.certificate is not None and self._world.is_root and not self._has_checkpoint:
-            shutil.rmtree(self._state.certificate.journal, ignore_errors=True)
-
-    def _try_to_write(self) -> bool:
+    def _try_to_write(self, fault: str | None) -> bool:
         assert self._state.certificate is not None
         path = Path(self._state.certificate.path)
         try:
-            _write(path, self._state, self._instance)
+            if not fault:
+                _write(path, self._state, self._instance)
         except (OSError, InputError) as error:
-            log.warning("could not write the certificate %s: %s", path, cause_of(error))
-            return False
-        return True
+            fault = cause_of(error)
+        if fault:
+            log.warning("could not write the certificate %s: %s", path, fault)
+        return not fault
 
 
 def certifiable(instance: Instance, start: Start) -> Start:
@@ -165,8 +174,8 @@ def _write(path: Path, state: RunState, instance: Instance) -> None:
     plan = state.best_known().plan
     header: dict[str, Any] = {"fingerprint": fingerprint(state.problem), "maximize": state.problem.maximize}
     header |= claim.header | {"plan": instance.to_assignment(plan.agents) if plan and plan.feasible else None}
-    if _claims_more(path, header):
-        log.warning("%s certifies a better bound than this run has proved, so it is kept", path)
+    if _claims_more(path, header, plan.cost if plan and plan.feasible else math.inf):
+        log.warning("%s claims a better bound than this run has proved, so it is kept", path)
         return
     blocks = blocks_for(Path(state.certificate.journal), claim.cutoff) if claim.blocks is None else claim.blocks
     with atomic_write(path) as temporary, temporary.open("wb") as file:
@@ -176,14 +185,21 @@ def _write(path: Path, state: RunState, instance: Instance) -> None:
         file.write(LENGTH.pack(0))
     bound = user_bound(instance, claim.bound)
     log.info("%s certifies %s.", path, "that nothing fits" if bound is None else f"the bound {bound}")
+    if claim.bound < _proved(state):
+        log.warning("%s shows less than the run has proved, since its sums of costs must keep to 15 digits", path)
 
 
-def _claims_more(path: Path, header: dict[str, Any]) -> bool:
-    """Whether the file is a certificate of the same problem with a higher cutoff, which may have taken days."""
+def _claims_more(path: Path, header: dict[str, Any], plan_cost: float) -> bool:
+    """Whether the file is a certificate of the same problem with a higher cutoff, which may have taken days.
+
+    One that lacks its end is worth nothing, and so is one that a plan of that cost refutes.
+    """
     try:
         with path.open("rb") as file:
             other = json.loads(file.readline()) if file.read(len(FIRST_LINE)) == FIRST_LINE else {}
+            file.seek(-LENGTH.size, os.SEEK_END)
+            has_end = not any(file.read())
         old, new = (math.inf if each["cutoff"] is None else each["cutoff"] for each in (other, header))
-        return bool(other["fingerprint"] == header["fingerprint"] and old > new)
+        return bool(has_end and other["fingerprint"] == header["fingerprint"] and new < old <= plan_cost - 1)
     except (OSError, ValueError, KeyError, TypeError):
         return False

@@ -12,7 +12,7 @@ from parcolony.cluster.journal import Journal
 from parcolony.model.generator import generate
 from parcolony.relaxation.certificate import scribe
 from parcolony.relaxation.patterns import bound
-from tests.certified import BUILDS, SPLIT, as_lists, read_certificate, sample_problem, verified
+from tests.certified import BUILDS, SAMPLE, SPLIT, as_lists, read_certificate, sample_problem, verified
 from tests.checker import stranger
 from tests.oracles import brute_force, tiny_problem
 from tests.runs import after, essence
@@ -125,10 +125,19 @@ def test_a_checkpoint_needs_its_journal_and_may_move_with_it(path, checkpoint, t
     assert_certified(long_proof(), path, solve(None, checkpoint=checkpoint.rename(elsewhere / "moved.h5")))
 
 
-def test_no_save_is_ahead_of_a_journal_on_a_full_disk(path, checkpoint, monkeypatch, caplog):
-    def refuse(*_, **__):
-        raise OSError(errno.ENOSPC, "full")
+def refuse(*_, **__):
+    raise OSError(errno.ENOSPC, "full")
 
+
+def test_a_full_disk_gives_one_warning_that_names_the_certificate(path, monkeypatch, caplog):
+    monkeypatch.setattr(Journal, "_write", refuse)
+    assert solve(sample_problem(), prove=True, certificate=path).status == "optimal"
+    (warning,) = (record.getMessage() for record in caplog.records if record.levelname == "WARNING")
+    assert warning.startswith(f"could not write the certificate {path}: ")
+    assert not list(path.parent.iterdir())
+
+
+def test_no_save_is_ahead_of_a_journal_on_a_full_disk(path, checkpoint, monkeypatch, caplog):
     solve(long_proof(), prove=True, certificate=path, checkpoint=checkpoint, callback=after(1))
     saved = read_result(checkpoint).iterations
     with monkeypatch.context() as patch:
@@ -157,11 +166,39 @@ def test_a_better_certificate_of_the_same_problem_is_kept(path, caplog):
 
 
 @pytest.mark.parametrize(
+    ("content", "limits"),
+    [
+        (SAMPLE.read_bytes()[:-20], {"target": 9999}),
+        (SAMPLE.read_bytes().replace(b'"cutoff":1026', b'"cutoff":1027'), {"prove": True}),
+    ],
+    ids=["cut short", "refuted"],
+)
+def test_a_worthless_certificate_is_replaced_whatever_it_claims(content, limits, path):
+    path.write_bytes(content)
+    assert_certified(sample_problem(), path, solve(sample_problem(), certificate=path, **limits))
+
+
+def test_an_optimum_that_pays_huge_penalties_is_certified_in_full(path):
+    problem = Problem([[1, 2, 3, 5]], [[2, 2, 2, 2]], 3, unassigned_cost=1e15)
+    solve(problem, prove=True, certificate=path)
+    assert verified(problem, path) == (3 * 10**15 + 1,) * 2
+
+
+def test_a_run_says_when_its_certificate_shows_less_than_it_has_proved(path, caplog):
+    problem = Problem([[1, 2, 3, 5]], [[2, 2, 2, 2]], 3, unassigned_cost=1e18)
+    result = solve(problem, iterations=3, certificate=path)
+    assert verified(problem, path).bound < result.bound
+    assert "shows less" in caplog.text
+
+
+@pytest.mark.parametrize(
     ("changes", "cause"),
     [
         ({"fixed_cost": 1}, "without rules, and this one has fixed_cost"),
         ({"task_copies": 2}, "task_copies"),
-        ({"cost": [[1 / 3, np.pi], [2**0.5, 1]]}, "decimal costs"),
+        ({"cost": [[1, 2], [1 / 3, 1]]}, "decimal costs .* task 0 at agent 1 is 0.3333333333333333: round"),
+        ({"cost": [[0, 1e20], [1e20, 0]]}, r"task 0 at agent 1 is 1e\+20: .* leave that cost empty"),
+        ({"unassigned_cost": [9, np.pi]}, "leaving out task 1 is 3.14"),
         ({"weight": [[1 / 3, np.pi], [2**0.5, 1]]}, "weights that are whole"),
     ],
 )

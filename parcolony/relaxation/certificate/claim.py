@@ -18,7 +18,6 @@ from parcolony.relaxation.infeasibility.demand import most_held, required_tasks
 from parcolony.relaxation.pool import pooled
 
 GREATEST_CUTOFF = 2**61  # that the checker's sums allow
-GREATEST_BOUND = LAST_EXACT // 4  # Beyond it, the instance's costs may not be exactly the user's.
 
 
 class Claim(NamedTuple):
@@ -58,7 +57,7 @@ def claim_of(instance: Instance, prices: Floats | None, bound: float) -> Claim:
     if bound == math.inf and 2 * dearest.sum() < GREATEST_CUTOFF:
         cutoff = float(math.floor(scale.ceiling))
     else:
-        bound = min(bound, GREATEST_BOUND)
+        bound = min(bound, scale.exact_below - 1)  # Beyond that, the instance's costs may not be exactly the user's.
         header["cutoff"] = cutoff = int(bound) - 1
 
     relaxation, multipliers = priced(instance, prices)
