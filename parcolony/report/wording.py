@@ -18,6 +18,7 @@ PARTS = {"pairs": "pairs", "fixed_costs": "fixed costs", "overtime": "overtime",
 CHOICES = ("first", "second", "third")
 
 PROVED = ("optimal", "infeasible")
+COUNTLESS_RANKS = 100_000  # more than a job is given
 STATUSES = {
     "optimal": "optimal (proved)",
     "feasible": "feasible (not proved optimal)",
@@ -144,8 +145,7 @@ def proof_left(outlook: Outlook | None) -> str:
         return ""
     unit, seconds = _core_unit(left.likely)
     low, likely, high, _ = map(_roughly, left.times(1 / seconds))
-    ranks = _roughly(outlook.useful_ranks or 1)
-    return f"{likely} {unit} to a proof ({low} to {high}), on {'1 rank' if ranks == '1' else f'up to {ranks} ranks'}"
+    return f"{likely} {unit} to a proof ({low} to {high}), on {_useful_ranks(outlook.useful_ranks or 1)}"
 
 
 def proof_facts(result: Result, outlook: Outlook | None) -> list[tuple[str, str]]:
@@ -160,6 +160,12 @@ def proof_facts(result: Result, outlook: Outlook | None) -> list[tuple[str, str]
         unit, seconds = _core_unit(left.if_optimal)
         rows.append(("", f"{_roughly(left.if_optimal / seconds)} {unit} if no better plan turns up"))
     return rows
+
+
+def _useful_ranks(ranks: int) -> str:
+    if ranks >= COUNTLESS_RANKS:
+        return "any number of ranks"
+    return "1 rank" if ranks == 1 else f"up to {_roughly(ranks)} ranks"
 
 
 def _core_unit(seconds: float) -> tuple[str, int]:

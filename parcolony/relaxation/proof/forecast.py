@@ -61,6 +61,11 @@ class Forecaster:
         An incumbent that `is_given` by the user is taken to be optimal.
         """
         growth, self.work_left, self.searching = self.growth, None, None
+        if growth is not None and len(holders):
+            # An ascent may end well below its parent's bound, and then its branch seems far larger than the whole
+            # search. The limit rises with the work done, since the search may also be larger than its root suggests.
+            most = float(growth.search_work(root.begun_gap(wanted))) + done
+            holders["gap"] = growth.narrowed(holders["gap"], most)
         lowest = holders[holders["floor"] == holders["floor"].min(initial=math.inf)]
         if len(lowest):
             left = math.inf if growth is None else float(growth.work_at(lowest["gap"]).sum())

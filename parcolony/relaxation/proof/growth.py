@@ -39,18 +39,27 @@ class Growth(NamedTuple):
     slope_error: float
 
     def work_at(self, gaps: Floats, deviations: Floats | float = 0.0) -> Floats:
-        """The work of subtrees with these gaps, or so many standard deviations more."""
+        """The work of subtrees with these gaps, or so many standard deviations more.
+
+        The line bends, so its slope is the less sure where a gap is several times the widest that has been seen.
+        """
         beyond = gaps - self.gap
-        error = np.hypot(SCATTER, self.slope_error * np.maximum(beyond, 0))
+        bend = np.sqrt(np.maximum(beyond / self.gap, 1))
+        error = np.hypot(SCATTER, self.slope_error * bend * np.maximum(beyond, 0))
         return self.work * np.exp(np.minimum(self.slope * beyond + deviations * error, MOST_EXPONENT))
 
-    def search_work(self, gap: float, deviations: Floats) -> Floats:
+    def search_work(self, gap: float, deviations: Floats | float = 0.0) -> Floats:
         """Of a whole search whose root has this gap."""
         return WHOLE_SEARCH * self.work_at(np.array(gap), deviations)
 
     def search_gap(self, work: float) -> float:
         """The root's gap in a search that takes this much work."""
         return self.gap + math.log(work / WHOLE_SEARCH / self.work) / self.slope
+
+    def narrowed(self, gaps: Floats, work: float) -> Floats:
+        """These gaps, all made less by so much that their subtrees hold no more than this work."""
+        widest = self.gap + math.log(work / self.work) / self.slope
+        return gaps - max(self.gap_of_all(gaps) - widest, 0.0)
 
     def gap_of_all(self, gaps: Floats) -> float:
         """The gap of one subtree that is as large as all of these. A new fit hardly changes it."""

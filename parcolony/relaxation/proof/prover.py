@@ -1,7 +1,8 @@
 """One rank's part in raising the bound, until it meets the incumbent or there is no more to gain.
 
-A rank searches the trees that it holds, the lowest cutoff first. When rank 0 runs short, it goes on at the root. A
-rank's floor is the least cost of a plan that it has still to look for, so the least of all ranks' floors is a bound.
+A rank searches the trees that it holds. When rank 0 runs short, it goes on at the root, so searches may overlap. A
+rank's floor is the least cost of a plan that it has still to look for, in whichever tree. So the least of all ranks'
+floors is a bound, whatever the order in which the trees are searched.
 """
 
 import functools
@@ -250,16 +251,16 @@ class Prover:
         return [tree for tree in self._trees if self._turn(tree) == first]
 
     def _gaps(self, tree: Tree) -> Floats:
-        """In grains. A tree hears of a better incumbent only when it is next searched."""
-        gaps: Floats = (tree.gaps() - max(tree.place["cutoff"] - self._wanted(), 0)) / tree.place["grain"]
-        return gaps
+        """In grains. A branch has its ancestors' bounds too, and its tree may not have heard of the incumbent yet."""
+        gaps: Floats = np.minimum.accumulate(tree.gaps()) - max(tree.place["cutoff"] - self._wanted(), 0)
+        return gaps / float(tree.place["grain"])
 
     def _offers(self) -> list[tuple[float, Tree]]:
         """The gap of each open branch whose turn it is, but for the one at hand, the widest first."""
         offers = []
         for tree in self._foremost():
             gaps = self._gaps(tree)[: -1 if tree is self._trees[0] else None]
-            offers += [(gap, tree) for gap in np.minimum.accumulate(gaps[:OFFERS]).tolist()]
+            offers += [(gap, tree) for gap in gaps[:OFFERS].tolist()]
         return sorted(offers, key=lambda offer: -offer[0])[:OFFERS]
 
     def _holding(self) -> tuple[float, float, int, float]:

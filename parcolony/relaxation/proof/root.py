@@ -74,9 +74,13 @@ class Root:
         """Of all ranks, since the bound last rose."""
         return float(self._ledger["work"])
 
+    def begun_gap(self, wanted: float) -> float:
+        """The root's gap in the latest search."""
+        return self._gap(min(self._scale.below(self.floor), wanted))
+
     def last_gap(self, wanted: float) -> float | None:
         """The root's gap in the search that would end the proof, unless that has started."""
-        return None if self.is_done(wanted) else float((wanted - self._ledger["ascended"]) / self.grain)
+        return None if self.is_done(wanted) else self._gap(wanted)
 
     def can_end(self, wanted: float) -> bool:
         """Whether the stored pairs hold every plan of interest."""
@@ -150,6 +154,9 @@ class Root:
             rise = ledger["rise"] * (2 if growth < STRIDE else 1 if growth < STRIDE**2 else 0.5)
             ledger["rise"] = max(rise, float(self._scale.whole))
             ledger["bound"], ledger["last_work"], ledger["work"] = bound, ledger["work"], 0
+
+    def _gap(self, cutoff: float) -> float:
+        return float((cutoff - self._ledger["ascended"]) / self.grain)
 
     def _choose_pairs(self, cutoff: float) -> int:
         """Give each pair the bound that the prices imply, and start the ascent."""

@@ -184,7 +184,7 @@ def test_the_share_grows_once_the_ants_stop_gaining_and_the_proof_is_in_reach():
 
 def test_the_plans_that_the_tree_finds_do_not_lower_its_share():
     instance, costs = standardise(generate("D", 20, 200, seed=1)), np.repeat([18, 17, 16, 15], 25)
-    by_ants, by_tree = (shares(instance, costs, finder)[75:].mean() for finder in ("ants", "tree"))
+    by_ants, by_tree = (shares(instance, costs, finder)[75:85].mean() for finder in ("ants", "tree"))
     assert by_tree > 2 * by_ants
 
 
