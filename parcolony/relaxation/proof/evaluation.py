@@ -30,25 +30,48 @@ def evaluate(
 
     The last evaluation is at the ascent's best multipliers, and also gives the penalties.
     """
-    place, estimate, work = search.place[0], np.inf, 0
-    if bundle is not None and pace.estimates and not is_last:
-        estimate, work = estimate_bound(node, bundle, search.multipliers, settled)
-        if bundle.trust[0] > 0 and -np.inf < estimate <= place.cutoff:  # a huge profit overflows its single precision
-            bundle.trust[0] -= 1
-            return estimate, work
+    place = search.place[0]
+    if bundle is None or not pace.estimates:
+        return _pack(sub, node, terms, sack, search, record, settled, is_last)
 
+    start = search.saved[min(int(place.depth), len(search.saved) - 1)]  # this row is free until the node branches
+    for index in range(0 if place.evaluations else len(start)):
+        start[index] = search.multipliers[index]
+    if is_last:
+        value, work = _pack(sub, node, terms, sack, search, record, settled, is_last)
+        if value < search.reached[int(place.depth)]:  # the mean of wild steps is worse than where they began
+            for index in range(len(start)):
+                search.best[index] = start[index]
+            value, spent = _pack(sub, node, terms, sack, search, record, settled, is_last)
+            work += spent
+        return value, work + remember(sub, node, bundle, search.struck)
+
+    estimate, work = estimate_bound(node, bundle, search.multipliers, settled)
+    if bundle.trust[0] > 0 and -np.inf < estimate <= place.cutoff:  # a huge profit overflows its single precision
+        bundle.trust[0] -= 1
+        return estimate, work
+    value, spent = _pack(sub, node, terms, sack, search, record, settled, is_last)
+    # The error grows with each estimate, and must stay below the distance to the cutoff.
+    distance, error = abs(place.cutoff - value) + place.grain, abs(estimate - value)
+    bundle.trust[0] = pace.estimates if error * (pace.estimates + 1) <= distance else distance / error - 1
+    return value, work + spent + remember(sub, node, bundle, search.struck)
+
+
+@inline_kernel
+def _pack(
+    sub: Subproblem,
+    node: Node,
+    terms: Terms | None,
+    sack: Knapsack,
+    search: Search,
+    record: Record | None,
+    settled: float,
+    is_last: bool,
+) -> tuple[float, int]:
+    place = search.place[0]
     multipliers = search.best if is_last else search.multipliers
     margin = max(place.cutoff - place.value, 0.0) + place.grain if is_last else 0.0
     if record is not None:
         on_grid(record, sub, multipliers)
         multipliers = record.rounded
-    value, spent = lagrangian_bound(
-        sub, node, terms, sack, search.struck, multipliers, search.shortfall, settled, margin
-    )
-
-    if bundle is not None and pace.estimates:
-        work += remember(sub, node, bundle, search.struck)
-        if not is_last:  # The error grows with each estimate, and must stay below the distance to the cutoff.
-            distance, error = abs(place.cutoff - value) + place.grain, abs(estimate - value)
-            bundle.trust[0] = pace.estimates if error * (pace.estimates + 1) <= distance else distance / error - 1
-    return value, work + spent
+    return lagrangian_bound(sub, node, terms, sack, search.struck, multipliers, search.shortfall, settled, margin)
