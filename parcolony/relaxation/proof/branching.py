@@ -82,7 +82,6 @@ def branch(sub: Subproblem, node: Node, search: Search, pseudo_costs: Floats, ad
         return
     search.path[depth], search.chance[depth], place.depth = choice, chance, depth + 1
     search.reached[depth + 1] = search.reached[depth]
-    search.share[depth] = search.share[depth + 1] = search.share[depth] / 2
     _enter(sub, search, choice, WITH, 1 - chance)
     if choice >= len(sub.task):
         search.struck[len(sub.task) + ((choice - len(sub.task)) ^ 1)] = depth + 1

@@ -29,7 +29,6 @@ class Search(NamedTuple):
     path: Indices  # the pair or option that was chosen there; the branch without it is still open
     chance: Floats  # its usage at the time
     reached: Floats  # the bound of the last ascent at the node there
-    share: Floats  # of the whole search within this cutoff, were each branch half of its node
     saved: Floats  # `best`; the last row serves all greater depths
     # The ascent.
     multipliers: Floats

@@ -45,7 +45,6 @@ class Tree:
             path=np.zeros(depths, np.int32),
             chance=np.zeros(depths),
             reached=np.full(depths, reached),
-            share=np.ones(depths),
             saved=np.zeros((min(SAVED_DEPTHS, depths, 1 + MOST_SAVED // len(multipliers)), len(multipliers))),
             multipliers=multipliers.copy(),
             best=multipliers.copy(),
@@ -117,11 +116,6 @@ class Tree:
     def is_exhausted(self) -> bool:
         return bool(self.place["depth"] < 0)
 
-    @property
-    def open_share(self) -> float:
-        """Of the whole search within its cutoff."""
-        return float(self._search.share[: int(self.place["depth"]) + 1].sum())
-
     def gaps(self) -> Floats:
         """How far each open branch's bound lies below the cutoff, from the top down. The further, the more work."""
         return np.maximum(self.place["cutoff"] - self._search.reached[: int(self.place["depth"]) + 1], 0)
@@ -137,7 +131,7 @@ class Tree:
         tree = self._sprout(other, other.struck == ALIVE)
 
         search.struck[(search.struck > 0) & (search.struck != ALIVE)] -= 1
-        for by_depth in (search.path, search.chance, search.reached, search.share, search.saved):
+        for by_depth in (search.path, search.chance, search.reached, search.saved):
             by_depth[:-1] = by_depth[1:]
         self.place["depth"] -= 1
         return tree
@@ -158,7 +152,7 @@ class Tree:
         pairs, place = len(self.live), dict(zip(PLACE.names or (), top.place.item(), strict=True))
         tree = Tree.plant(self._relaxation, self.live[alive[:pairs]], top.multipliers, top.reached[0], **place)
         tree._search.struck[len(tree.live) :] = top.struck[pairs:]
-        tree._search.share[0], tree._search.shortfall[:] = top.share[0], top.shortfall
+        tree._search.shortfall[:] = top.shortfall
         tree.state.update(inherited(self.state, alive[:pairs]))
         return tree
 
