@@ -10,6 +10,7 @@ from parcolony.search.guided.messages.factor_graph import FREE, SWEEPS, Guides, 
 from parcolony.search.guided.messages.message_passing import MOST_SWEEPS, sweep_on
 from parcolony.search.guided.moves.crossover import cross, new_groups
 from parcolony.search.guided.moves.ejection_chains import new_chains, relieve
+from parcolony.search.guided.moves.leaving_out import leaving_out
 from parcolony.search.guided.moves.local_search import begin_descent, descend, new_agenda
 from parcolony.search.guided.moves.neighbourhood import AGENTS, new_neighbourhood, open_agents
 from parcolony.search.guided.plan import working_plan
@@ -75,7 +76,7 @@ class Ant:
         yield from self._descend(plan, agents, horizon, min(max(work, LEAST_DESCENT), MOST_DESCENT))
 
     def repair(self, agents: Indices, most_work: float = LEAST_DESCENT) -> Steps:
-        """Clear the overload of these agents at any cost, as far as chains, shifts and swaps can."""
+        """Clear the overload of these agents at any cost, as far as chains, shifts, swaps and leaving out can."""
         waiting = agents = self.overloaded(agents)
         if not len(agents):
             return
@@ -88,6 +89,11 @@ class Ant:
             if len(agents := self.overloaded(np.union1d(agents, self.touched()))):
                 around = agents if self.plan.loads.rules is None else np.union1d(agents, self._opened())  # to fill them
                 yield from self.descend_strictly(around, factor, most_work)
+        rules = self.plan.loads.rules
+        if rules is not None and len(self.plan.own) > rules.real_agents + 1 and len(agents := self.overloaded(agents)):
+            self.move_to(leaving_out(self._priced, self.plan, rules, agents))
+            self.work += WORK_PER_STEP + (WORK_PER_LOADED_TASK + len(agents)) * len(self.plan.pair)
+            yield from self.descend_strictly(np.union1d(agents, self.touched()), most_work=most_work)
 
     def descend_strictly(
         self, agents: Indices, factor: float = REPAIR_PENALTIES[-1], most_work: float = LEAST_DESCENT
