@@ -1,6 +1,5 @@
 """The source of runs for the suites: the results file where it has them, else a solver."""
 
-import shlex
 import shutil
 import sys
 import tempfile
@@ -13,12 +12,11 @@ from parcolony.report.wording import number
 from scripts.benchmark.case import Case, as_problem
 from scripts.benchmark.catalogue import Catalogue, rescaled
 from scripts.benchmark.journal import append_entry, commit, hardware, read_journal
-from scripts.benchmark.known import PUBLIC, ROOT, best_known, ruled_known, small_optima
+from scripts.benchmark.known import best_known, ruled_known, small_optima
 from scripts.benchmark.ours import RESULT_FILE, run_ours, time_help, time_set_up
 from scripts.benchmark.peers import run_first_fit, run_peer
 from scripts.benchmark.runs import (
     COLD,
-    CORES,
     FIRST_FIT,
     HELP,
     OURS,
@@ -140,11 +138,7 @@ class Bench:
             return run
 
     def _keep(self, job: Job, run: Run, result: Path) -> None:
-        """Save an assignment that equals or beats the table on an open instance, and the command that repeats it."""
-        stem = self.folder / "records" / f"{job.instance}-{number(run.objective)}-seed{job.seed}"
-        stem.parent.mkdir(exist_ok=True)
-        shutil.copyfile(result, stem.with_suffix(".json"))
-        instance = PUBLIC.relative_to(ROOT) / "single" / job.instance
-        command = ["mpirun", "-n", CORES, "python", "-m", "parcolony", "solve", instance, "--seed", job.seed]
-        command += ["--iterations", run.iterations, "--output", f"{stem.name}.json"]
-        stem.with_suffix(".txt").write_text(f"# commit {commit()}; {hardware()}\n{shlex.join(map(str, command))}\n")
+        """Save an assignment that equals or beats the table on an open instance."""
+        record = self.folder / "records" / f"{job.instance}-{number(run.objective)}-seed{job.seed}.json"
+        record.parent.mkdir(exist_ok=True)
+        shutil.copyfile(result, record)

@@ -45,8 +45,9 @@ def test_without_a_limit_it_says_how_to_ask_for_more(command):
 def test_solve_resume_and_status_agree(command):
     line = "solve --iterations 3 --checkpoint run.h5 --json"
     first = command(line)
-    for again in (line, "resume run.h5 --json", "status run.h5 --json"):
+    for again in (line, "resume run.h5 --json"):
         assert command(again)[:2] == first[:2]
+    assert json.loads(command("status run.h5 --json")[1]).items() > json.loads(first[1]).items()
     assert json.loads(command("resume run.h5 --iterations 5 --json")[1])["iterations"] == 5
 
 
@@ -120,8 +121,9 @@ def test_help_gives_examples_and_loads_nothing_heavy(words):
     assert not imported & {"numba", "h5py", "mpi4py", "highspy", "matplotlib", "openpyxl", "rich"}
 
 
-def test_a_signal_saves_and_gives_the_best_so_far():
-    with started(parcolony("solve", "--time-limit", "inf", "--checkpoint", "run.h5", "--json")) as job:
+def test_a_signal_saves_and_gives_the_best_so_far(command):
+    command("generate D 20 200 --output hard.txt")
+    with started(parcolony("solve", "hard.txt", "--time-limit", "inf", "--checkpoint", "run.h5", "--json")) as job:
         wait_until(Path("run.h5").exists, job)
         job.send_signal(signal.SIGINT)
         done = finish(job)

@@ -16,7 +16,7 @@ def exported(problem, path):
     path.with_suffix(".json").write_text(json_text(problem))
     assert main(["export", str(path.with_suffix(".json")), "--output", str(path)]) == 0
     solver = highspy.Highs()
-    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1}.items():
+    for option, value in {"output_flag": False, "mip_rel_gap": 0.0}.items():
         solver.setOptionValue(option, value)
     assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
     solver.run()

@@ -1,7 +1,6 @@
 import dataclasses
 import importlib.util
 import json
-import shlex
 from fractions import Fraction
 
 import numpy as np
@@ -231,14 +230,11 @@ def test_a_solver_that_was_not_asked_for_does_not_run_and_counts_as_missing(benc
     assert read_journal(tmp_path / "runs.jsonl") == []
 
 
-def test_a_record_is_kept_with_a_command_that_repeats_it(bench, tmp_path, without_warm_up):
+def test_a_record_is_kept(bench, tmp_path, without_warm_up):
     bench.known["own"] = Known(0, 10**6)
     bench.run("own", 1)
     (record,) = (tmp_path / "records").glob("*.json")
-    options = shlex.split(record.with_suffix(".txt").read_text(), comments=True)[8:]
-    launching.run(launching.parcolony("solve", tmp_path / "single" / "own", *options, ranks=2), cwd=tmp_path)
-    kept, again = (json.loads(path.read_text()) for path in (record, tmp_path / record.name))
-    assert again["assignment"] == kept["assignment"]
+    kept = json.loads(record.read_text())
     assert checked_objective(read_orlib(tmp_path / "single" / "own"), kept["assignment"]) == kept["objective"]
 
 
