@@ -15,6 +15,7 @@ from parcolony.cluster.launcher import find_launcher, local_environment
 
 AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 PATIENCE = 240  # seconds after which a job counts as hung; it allows for a first compilation on a busy machine
+ENDLESS = ("--time-limit", "inf", "--ants-only")  # The tree search would prove the example within seconds.
 
 
 def lacking(what):

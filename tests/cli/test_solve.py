@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.cli.conftest import SMALL
-from tests.launching import finish, parcolony, python, run, started, wait_until
+from tests.launching import ENDLESS, finish, parcolony, python, run, started, wait_until
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -121,9 +121,8 @@ def test_help_gives_examples_and_loads_nothing_heavy(words):
     assert not imported & {"numba", "h5py", "mpi4py", "highspy", "matplotlib", "openpyxl", "rich"}
 
 
-def test_a_signal_saves_and_gives_the_best_so_far(command):
-    command("generate D 20 200 --output hard.txt")
-    with started(parcolony("solve", "hard.txt", "--time-limit", "inf", "--checkpoint", "run.h5", "--json")) as job:
+def test_a_signal_saves_and_gives_the_best_so_far():
+    with started(parcolony("solve", *ENDLESS, "--checkpoint", "run.h5", "--json")) as job:
         wait_until(Path("run.h5").exists, job)
         job.send_signal(signal.SIGINT)
         done = finish(job)

@@ -1,7 +1,7 @@
 import json
 
 from parcolony import read_result
-from tests.launching import finish, parcolony, run, started, wait_until
+from tests.launching import ENDLESS, finish, parcolony, run, started, wait_until
 
 BOTH = ("first", "second")
 SEARCH = ("solve", "--seed", 1, "--json")
@@ -22,7 +22,7 @@ def test_two_hosts_give_the_result_of_one_and_the_other_host_resumes_it(hosts, t
 
 def test_a_cut_link_ends_the_job_on_both_hosts_with_the_best_so_far(hosts, tmp_path):
     path, output = tmp_path / "run.h5", tmp_path / "result.json"
-    words = ("solve", "--time-limit", "inf", "--stall-timeout", 2, "--checkpoint", path, "--output", output)
+    words = ("solve", *ENDLESS, "--stall-timeout", 2, "--checkpoint", path, "--output", output)
     with started(hosts.parcolony(BOTH, *words)) as job:
         wait_until(path.exists, job)
         assert hosts.processes("second")

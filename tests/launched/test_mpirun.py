@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from parcolony.cluster.checkpoint.reader import open_checkpoint, read_state
-from tests.launching import finish, launcher, parcolony, python, ranks_of, run, started, wait_until
+from tests.launching import ENDLESS, finish, launcher, parcolony, python, ranks_of, run, started, wait_until
 
 FAULT_ON_RANK_1 = """if True:
     import sys
@@ -68,7 +68,7 @@ def test_an_error_on_one_rank_ends_the_job():
 
 def test_a_signal_to_the_launcher_saves_and_exits_75(tmp_path):
     path = tmp_path / "run.h5"
-    with started(parcolony("solve", "--time-limit", "inf", "--checkpoint", path, "--json", ranks=2)) as job:
+    with started(parcolony("solve", *ENDLESS, "--checkpoint", path, "--json", ranks=2)) as job:
         wait_until(path.exists, job)
         job.send_signal(signal.SIGUSR1)
         done = finish(job)

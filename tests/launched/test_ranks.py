@@ -48,7 +48,7 @@ def test_an_error_in_the_callback_leaves_no_process_behind():
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_the_ranks_save_and_end_when_the_command_is_ended(number, tmp_path):
     path = tmp_path / "run.h5"
-    command = launching.parcolony("solve", "--ranks", 2, "--time-limit", "inf", "--checkpoint", path, "--json")
+    command = launching.parcolony("solve", "--ranks", 2, *launching.ENDLESS, "--checkpoint", path, "--json")
     with tempfile.TemporaryDirectory() as scratch, launching.started(command, env={"TMPDIR": scratch}) as job:
         launching.wait_until(path.exists, job)
         family = psutil.Process(job.pid).children(recursive=True)
@@ -92,7 +92,7 @@ def test_a_signal_is_heard_while_the_launcher_hangs(tmp_path):
 
 def test_a_failed_final_save_on_the_ranks_reaches_the_command(tmp_path):
     (path := tmp_path / "gone" / "run.h5").parent.mkdir()
-    command = launching.parcolony("solve", "--ranks", 2, "--time-limit", "inf", "--checkpoint", path, "--json")
+    command = launching.parcolony("solve", "--ranks", 2, *launching.ENDLESS, "--checkpoint", path, "--json")
     with launching.started(command) as job:
         launching.wait_until(path.exists, job)
         path.parent.rename(tmp_path / "moved")
