@@ -20,7 +20,7 @@ from parcolony.relaxation.packing.pairing import Pairing
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
 SHARE = 0.75  # of an iteration's work; the ants need little where they do well
-OPTIONAL_SHARE = 0.4  # with optional tasks they need more, and the tree has its share too
+OPTIONAL_SHARE = 0.4  # with optional tasks they need more, for as long as they have found the best plan
 DIVE_STEPS = 2**17  # in place of MOST_STEPS, once some patterns are fixed
 SETTLED = 0.02  # of the room that the program's solution leaves: a round that gains less ends the wait
 FREED = 0.15  # of the fixed patterns, after a dead end
@@ -69,7 +69,8 @@ class Diver:
     def step(self, incumbent: Plan | None, bound: float, portion: float = 1.0) -> tuple[float, Plan | None, int]:
         """Do this iteration's share. Returns a bound, a better plan if it found one, and the work done."""
         ledger, best, work = self._ledger, incumbent, 0
-        share = OPTIONAL_SHARE if self._bins.has_optional else SHARE
+        is_leading = incumbent is not None and incumbent.found_by == "tree"
+        share = OPTIONAL_SHARE if self._bins.has_optional and not is_leading else SHARE
         allowance = int(portion * share * iteration_work(self._instance) - ledger["debt"])
         self._raise_bound(bound)
         if "fixed" not in self._state:
