@@ -61,11 +61,6 @@ class Forecaster:
         An incumbent that `is_given` by the user is taken to be optimal.
         """
         growth, self.work_left, self.searching = self.growth, None, None
-        if growth is not None and len(holders):
-            # An ascent may end well below its parent's bound, and then its branch seems far larger than the whole
-            # search. The limit rises with the work done, since the search may also be larger than its root suggests.
-            most = float(growth.search_work(root.begun_gap(wanted))) + done
-            holders["gap"] = growth.narrowed(holders["gap"], most)
         lowest = holders[holders["floor"] == holders["floor"].min(initial=math.inf)]
         if len(lowest):
             left = math.inf if growth is None else float(growth.work_at(lowest["gap"]).sum())
@@ -74,7 +69,12 @@ class Forecaster:
             return
         self._fit["open_work"] = growth.work_at(holders["gap"]).sum()
         if root.can_end(wanted):
-            self.work_left = if_optimal(growth, holders["gap"], root.last_gap(wanted))
+            last_gap = root.last_gap(wanted)
+            if last_gap is not None and len(holders):
+                # Where many branchings leave the bound as it is, a search is larger than its root's gap suggests.
+                present = growth.search_gap(root.search_work + float(self._fit["open_work"]))
+                last_gap += max(present - root.begun_gap(wanted), 0.0)
+            self.work_left = if_optimal(growth, holders["gap"], last_gap)
             if not is_given:
                 at_bound = lowest["gap"] - (np.minimum(lowest["cutoff"], wanted) - lowest["floor"]) / root.grain
                 self.work_left = if_beaten(self.work_left, done + FINDING * float(growth.work_at(at_bound).sum()))

@@ -56,11 +56,6 @@ class Growth(NamedTuple):
         """The root's gap in a search that takes this much work."""
         return self.gap + math.log(work / WHOLE_SEARCH / self.work) / self.slope
 
-    def narrowed(self, gaps: Floats, work: float) -> Floats:
-        """These gaps, all made less by so much that their subtrees hold no more than this work."""
-        widest = self.gap + math.log(work / self.work) / self.slope
-        return gaps - max(self.gap_of_all(gaps) - widest, 0.0)
-
     def gap_of_all(self, gaps: Floats) -> float:
         """The gap of one subtree that is as large as all of these. A new fit hardly changes it."""
         return float(np.logaddexp.reduce(self.slope * gaps)) / self.slope

@@ -52,12 +52,6 @@ def test_the_range_allows_for_a_better_plan_and_for_none():
     assert found.low < found.likely < given.low < given.likely == found.if_optimal < given.high == found.high
 
 
-def test_gaps_are_narrowed_only_as_far_as_the_limit_on_their_work_asks():
-    fit, gaps = Growth(gap=2.0, work=1e6, slope=1.0, slope_error=0.1), np.array([9.0, 7.0])
-    assert fit.narrowed(gaps, 1e10).tolist() == [9.0, 7.0]
-    assert fit.work_at(fit.narrowed(gaps, 1e8)).sum() == pytest.approx(1e8)
-
-
 def mid_sized(size, *, late=False):
     """Ranks that are to prove a given plan, which takes one of them about a hundred iterations."""
     return Ranks(standardise(generate("D", 15, 75, seed=8)), size, Plan(0.0, OPTIMUM, None, "start"), late=late)
