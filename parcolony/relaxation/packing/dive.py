@@ -20,7 +20,7 @@ from parcolony.relaxation.packing.pairing import Pairing
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
 SHARE = 0.75  # of an iteration's work; the ants need little where they do well
-OPTIONAL_SHARE = 0.4  # with optional tasks they need more, for as long as they have found the best plan
+OPTIONAL_SHARE = 0.4  # with optional tasks the ants need more, unless the dives or the tree found the best plan
 DIVE_STEPS = 2**17  # in place of MOST_STEPS, once some patterns are fixed
 SETTLED = 0.02  # of the room that the program's solution leaves: a round that gains less ends the wait
 FREED = 0.15  # of the fixed patterns, after a dead end

@@ -34,7 +34,8 @@ def evaluate(
     if bundle is None or not pace.estimates:
         return _pack(sub, node, terms, sack, search, record, settled, is_last)
 
-    start = search.saved[min(int(place.depth), len(search.saved) - 1)]  # this row is free until the node branches
+    # The node's own row is written only when it branches. The deepest nodes share one, whose contents are a mere start.
+    start = search.saved[min(int(place.depth), len(search.saved) - 1)]
     for index in range(0 if place.evaluations else len(start)):
         start[index] = search.multipliers[index]
     if is_last:

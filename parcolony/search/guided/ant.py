@@ -90,7 +90,9 @@ class Ant:
                 around = agents if self.plan.loads.rules is None else np.union1d(agents, self._opened())  # to fill them
                 yield from self.descend_strictly(around, factor, most_work)
         rules = self.plan.loads.rules
-        if rules is not None and len(self.plan.own) > rules.real_agents + 1 and len(agents := self.overloaded(agents)):
+        if rules is None or len(self.plan.own) <= rules.real_agents + 1:  # no optional task needs several agents
+            return
+        if len(agents := self.overloaded(np.union1d(agents, self.touched()))):
             self.move_to(leaving_out(self._priced, self.plan, rules, agents))
             self.work += WORK_PER_STEP + (WORK_PER_LOADED_TASK + len(agents)) * len(self.plan.pair)
             yield from self.descend_strictly(np.union1d(agents, self.touched()), most_work=most_work)
