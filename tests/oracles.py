@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from parcolony.model.problem import Problem, rules_of
-from parcolony.model.rules import Rules
+from parcolony.model.rules import LOCAL_RULES
 
 
 def tiny_problem(seed, *, rules=True):
@@ -69,7 +69,7 @@ def whole(*arrays):
 def tiny_ruled_problem(seed, rules=None):
     """Up to 4 agents and 6 tasks, under a random mix of the named rules (by default all): at least one."""
     rng = np.random.default_rng([seed, 12])
-    names = list(Rules._fields if rules is None else rules)
+    names = list(LOCAL_RULES if rules is None else rules)
     chosen = {name for name in names if rng.random() < (0.12 if name == "minimize_peak_load" else 0.3)}
     chosen.add(names[rng.integers(len(names))])
     peak = "minimize_peak_load" in chosen

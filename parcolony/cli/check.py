@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     from parcolony.formats.bare_list import as_pairs
     from parcolony.formats.claims import read_claims
     from parcolony.model.errors import InputError
-    from parcolony.model.evaluation import plain
+    from parcolony.model.sums import plain
 
     if args.result is None:
         if args.costs is None and args.tasks is None and not args.weights:

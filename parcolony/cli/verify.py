@@ -104,7 +104,7 @@ def keep_kernels_in_our_cache() -> None:
 
 
 def _show(claim: "Claim", maximize: bool, as_json: bool) -> None:
-    from parcolony.model.evaluation import plain
+    from parcolony.model.sums import plain
 
     objective = None if claim.objective is None else plain(claim.objective)
     if claim.bound is None:
@@ -118,7 +118,7 @@ def _show(claim: "Claim", maximize: bool, as_json: bool) -> None:
 
 
 def _to_safe_side(bound: Fraction, maximize: bool) -> float:
-    from parcolony.model.evaluation import as_typed, plain
+    from parcolony.model.sums import as_typed, plain
 
     rounded, side = plain(bound), 1 if maximize else -1
     is_safe = isinstance(rounded, int) or side * (as_typed(rounded) - bound) >= 0

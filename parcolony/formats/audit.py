@@ -13,11 +13,12 @@ from parcolony.formats.finder import Finder
 from parcolony.formats.one_move import better_by_one_move
 from parcolony.formats.precision import FINEST_STEP, TOLERANCE, Precision, exactly, step_of
 from parcolony.model.arrays import Floats
-from parcolony.model.evaluation import UNASSIGNED, Assignment, Evaluation, as_typed, evaluate, plain
+from parcolony.model.evaluation import UNASSIGNED, Assignment, Evaluation, evaluate
 from parcolony.model.lineup import Lineup, placements
 from parcolony.model.names import label
 from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of
 from parcolony.model.result import relative_gap
+from parcolony.model.sums import as_typed, plain
 
 GAP_TOLERANCE = 1e-6  # a gap is often rounded for display, and a proof on long numbers leaves a trace of one
 MOST_MOVES = 1_000_000  # where copies make more pairs, each task is only moved to its cheapest agent

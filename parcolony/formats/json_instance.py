@@ -123,7 +123,9 @@ def _problem(path: Path, data: dict[str, Any], options: Options) -> Problem:
     counts = {key: names.pop(key) for key, value in list(names.items()) if type(value) is int}
     rules = options.rules(False if data.get("maximize") is None else data["maximize"], data.get("unassigned_cost"))
     rules = {rule: data[rule] for rule in RULE_KEYWORDS if data.get(rule) is not None} | rules
-    if data.get("capacity") is None and not rules.get("minimize_peak_load"):
+    if data.get("capacity") is None and not any(
+        map(rules.get, ("minimize_peak_load", "goals", "limits", "max_agents"))
+    ):
         raise InputError(f'{path} has no "capacity"; a JSON instance has "cost", "weight" and "capacity"')
     try:
         problem = Problem(data.get("cost"), data.get("weight"), data.get("capacity"), **rules, **names)

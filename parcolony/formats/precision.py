@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import Floats
-from parcolony.model.evaluation import as_typed
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.sums import MOST_DECIMALS
+from parcolony.model.sums import MOST_DECIMALS, as_typed
 
 TOLERANCE = 1e-12  # relative; lets pass a sum that another program made in floats
 FINEST_STEP = Fraction(1, 10**6)  # ... whose error may well exceed a finer step

@@ -7,8 +7,9 @@ from typing import Any
 
 from parcolony.formats.csv_text import csv_cell
 from parcolony.formats.xlsx import Column, Table, write_xlsx
-from parcolony.model.evaluation import agents_in, as_typed, plain, tasks_by_agent
+from parcolony.model.evaluation import agents_in, tasks_by_agent
 from parcolony.model.result import Result, first_sentences
+from parcolony.model.sums import as_typed, plain
 
 VERSION = 3  # of all three result formats
 NOT_FEASIBLE = "NOT FEASIBLE: this is the least overloaded plan, and it breaks a {}."

@@ -10,7 +10,7 @@ from parcolony.model.arrays import Floats
 from parcolony.model.costs import relative_costs
 from parcolony.model.instance import WEIGHT_ROUNDING, Instance
 from parcolony.model.load_rules import LoadRules
-from parcolony.model.pairs import fitting, frozen, select
+from parcolony.model.pairs import fitting, frozen
 
 SUM_ERROR = 1e-12  # far above the share by which the sizes of all pairs or capacities can be off
 
@@ -37,8 +37,7 @@ def by_weight(instance: Instance) -> Instance:
 def within_peak(instance: Instance, limit: int) -> Instance:
     """The plans of a peak load up to the limit, by weight. The limit must leave each task a pair."""
     capacity = np.minimum(instance.capacity, limit)
-    pairs = frozen(select(instance.pairs, fitting(instance.relaxed_pairs, capacity)))
-    return by_weight(replace(instance, pairs=pairs, capacity=capacity))
+    return by_weight(replace(instance.with_pairs(fitting(instance.relaxed_pairs, capacity)), capacity=capacity))
 
 
 def searched(instance: Instance) -> Instance:
@@ -57,10 +56,12 @@ def _sizes(instance: Instance) -> Floats:
 def feasibility_only(instance: Instance) -> Instance:
     """With only the rules that say what is feasible. A peak load has none left if the capacities say it all."""
     plainly_rounded = instance.exact.all() or instance.rounding == WEIGHT_ROUNDING
-    if instance.peak and plainly_rounded and not instance.load.least_if_used.any() and not instance.has_lists:
+    has_others = instance.load.least_if_used.any() or instance.has_lists or instance.spans_agents
+    if instance.peak and plainly_rounded and not has_others:
         return instance.without_rules()
     load, relaxed_load = (
         LoadRules.of_capacity(instance.capacity)._replace(least=load.least, least_if_used=load.least_if_used)
         for load in (instance.load, instance.relaxed_load)
     )
-    return replace(instance, load=load, relaxed_load=relaxed_load, peak=False)
+    rows = instance.rows and instance.rows._replace(penalty=np.where(np.isinf(instance.rows.penalty), np.inf, 0.0))
+    return replace(instance, load=load, relaxed_load=relaxed_load, rows=rows, peak=False)

@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.model.arrays import Floats
-from parcolony.model.evaluation import as_typed
 from parcolony.model.numbers import EXACT_DIGITS, LAST_EXACT
 from parcolony.model.pairs import BLOCK, Pairs, add_by_task, by_task
-from parcolony.model.sums import exact_sum
+from parcolony.model.sums import as_typed, exact_sum
 
 EPSILON = 2.0**-52  # twice the relative error of one floating-point operation
 TOLERANCE = 1e-12  # where costs are not exact, `optimal` holds to this share of a usual cost for each task

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.broken_rules import Placements, broken_task_rules
+from parcolony.model.limit_use import LimitUse, broken_rows, limit_use
 from parcolony.model.names import counted, label
-from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.pairs import NO_PAIR, locate
+from parcolony.model.pairs import NO_PAIR, Pairs, locate, sorted_pairs
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of, stated_rules
-from parcolony.model.sums import exact_sum, exact_sums
+from parcolony.model.sums import as_typed, exact_sum, exact_sums, plain
 
 UNASSIGNED = -1  # in an array; a list has None
 
@@ -28,7 +28,8 @@ Assignment: TypeAlias = Sequence[Any] | NDArray[np.integer[Any]]  # for each tas
 class Evaluation:
     """The objective, the loads (resource × agent) and a sentence for each broken rule.
 
-    The `parts` add up to the objective: pairs, fixed_costs, overtime and left_out. The peak load has none.
+    The objective is the first of the `goals`. If that is the cost, the `parts` add up to it: pairs, fixed_costs,
+    overtime and left_out, and moves and penalties where the problem has such prices.
     """
 
     objective: Fraction
@@ -36,21 +37,13 @@ class Evaluation:
     faults: list[str]
     parts: dict[str, Fraction] = field(default_factory=dict)
     min_load: Floats | None = field(default=None, compare=False)  # what holds, given which agents have a task
+    goals: dict[str, Fraction] = field(default_factory=dict, compare=False)  # the problem's, in their order
+    limits: list[LimitUse] = field(default_factory=list, compare=False)
+    moved: Flags | None = field(default=None, compare=False)  # for each pair of the plan in force, if there is one
 
     @property
     def feasible(self) -> bool:
         return not self.faults
-
-
-def as_typed(number: float) -> Fraction:
-    """The shortest decimal that reads back as this float, so 0.1 is one tenth."""
-    number = float(number)
-    return Fraction(int(number)) if number.is_integer() and abs(number) <= LAST_EXACT else Fraction(repr(number))
-
-
-def plain(number: Fraction) -> int | float:
-    """A number for people and JSON: whole where it is whole."""
-    return int(number) if number.denominator == 1 else float(number)
 
 
 def evaluate(problem: Problem, assignment: Assignment) -> Evaluation:
@@ -65,17 +58,66 @@ def evaluate(problem: Problem, assignment: Assignment) -> Evaluation:
     used = np.bincount(placed.agent, minlength=problem.num_agents) > 0
     faults += [breach.sentence for breach in broken_task_rules(problem, placed)]
     faults += [*_overloads(problem, load), *_underloads(problem, load, used)]
-    least = np.maximum(rules.min_load, rules.min_load_if_used * used)
-    if rules.minimize_peak_load:
-        return Evaluation(max(load[0]), load, faults, {}, least)
-    sign = -1 if problem.maximize else 1
+    taken = sorted_pairs(*placed, pairs.cost[chosen], pairs.weight.take(chosen, axis=1), problem.num_tasks)
+    uses = [limit_use(limit, taken) for limit in rules.limits]
+    moved = rules.current and rules.current.moved(*placed)
+    moves = 0 if moved is None else int(moved.sum())
+    faults += chain.from_iterable(broken_rows(problem, index, use) for index, use in enumerate(uses))
+    faults += _excesses(problem, int(used.sum()), moves)
+
+    parts = _parts(problem, taken, left_out, load, uses, moves)
+    measures: dict[str, Callable[[], Fraction | int]] = {
+        "cost": lambda: sum(parts.values()),
+        "worst_task": lambda: _worst_task(problem, taken, left_out),
+        "left_out": lambda: int(left_out.sum()),
+        "agents_used": lambda: int(used.sum()),
+        "moves": lambda: moves,
+        "peak_load": lambda: max(load[0]),
+        "peak_share": lambda: _peak_share(problem, load),
+    }
+    goals = {goal: Fraction(measures[goal]()) for goal in rules.goals}
+    least, first = np.maximum(rules.min_load, rules.min_load_if_used * used), rules.goals[0]
+    return Evaluation(goals[first], load, faults, parts if first == "cost" else {}, least, goals, uses, moved)
+
+
+def _parts(
+    problem: Problem, taken: Pairs, left_out: Flags, load: list[list[Fraction]], uses: list[LimitUse], moves: int
+) -> dict[str, Fraction]:
+    rules, sign = rules_of(problem), -1 if problem.maximize else 1
     parts = {
-        "pairs": exact_sum(pairs.cost[chosen]),
-        "fixed_costs": sign * exact_sum(rules.fixed_cost[used]),
+        "pairs": exact_sum(taken.cost),
+        "fixed_costs": sign * exact_sum(rules.fixed_cost[np.bincount(taken.agent, minlength=problem.num_agents) > 0]),
         "overtime": sign * _overtime(problem, load),
         "left_out": exact_sum(problem.unassigned_cost[left_out]),
     }
-    return Evaluation(sum(parts.values(), Fraction(0)), load, faults, parts, least)
+    if rules.move_cost:
+        parts["moves"] = sign * moves * as_typed(rules.move_cost)
+    if soft := [(limit, use) for limit, use in zip(rules.limits, uses, strict=True) if limit.is_soft]:
+        paid = (as_typed(limit.penalty) * abs(miss) for limit, use in soft for miss in use.missed.values())
+        parts["penalties"] = sign * sum(paid, Fraction(0))
+    return parts
+
+
+def _worst_task(problem: Problem, taken: Pairs, left_out: Flags) -> Fraction:
+    worst, several = min if problem.maximize else max, np.diff(taken.start)[taken.task] > 1
+    tasks, which = np.unique(taken.task[several], return_inverse=True)
+    costs = exact_sums(taken.cost[several], which, len(tasks))
+    if len(singles := np.append(taken.cost[~several], problem.unassigned_cost[left_out])):
+        costs += [as_typed(singles.min()), as_typed(singles.max())]
+    return worst(costs, default=Fraction(0))
+
+
+def _peak_share(problem: Problem, load: list[list[Fraction]]) -> Fraction:
+    capacity, counting = capacities_of(problem), np.argwhere(rules_of(problem).has_share).tolist()
+    shares = (load[resource][agent] / as_typed(capacity[resource, agent]) for resource, agent in counting)
+    return max(shares, default=Fraction(0))
+
+
+def _excesses(problem: Problem, agents: int, moves: int) -> Iterator[str]:
+    if agents > problem.max_agents:
+        yield f"the plan uses {counted(agents, 'agent')}, but max_agents is {problem.max_agents:.0f}"
+    if moves > problem.max_moves:
+        yield f"the plan has {counted(moves, 'move')}, but max_moves is {problem.max_moves:.0f}"
 
 
 def objective_of(problem: Problem, assignment: Assignment) -> Fraction:

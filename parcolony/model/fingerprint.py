@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from parcolony.model.pairs import BLOCK
-from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of, stated_rules
+from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of
 
 
 def fingerprint(problem: Problem) -> str:
@@ -26,14 +26,13 @@ def fingerprint(problem: Problem) -> str:
 
 
 def _contents(problem: Problem) -> Iterator[tuple[str, ArrayLike]]:
-    pairs, rules = pairs_of(problem), rules_of(problem)._asdict() | copies_of(problem)._asdict()
+    pairs, rules, copies = pairs_of(problem), rules_of(problem), copies_of(problem)
     for name in ("start", "agent", "cost", "weight"):
         yield name, getattr(pairs, name)
     yield "capacity", capacities_of(problem)
     yield "unassigned_cost", problem.unassigned_cost
     yield "maximize", problem.maximize
-    for name in stated_rules(problem):
-        if isinstance(value := rules[name], tuple):
-            yield f"{name} sizes", list(map(len, value))
-            value = np.concatenate(value)
-        yield name, value
+    for name in rules.stated():
+        yield from rules.numbers(name)
+    for name in copies.stated():
+        yield name, getattr(copies, name)

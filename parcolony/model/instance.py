@@ -12,8 +12,9 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import CostScale
 from parcolony.model.evened import even_costs
 from parcolony.model.load_rules import LoadRules, load_costs, may_idle, shortfall
-from parcolony.model.pairs import NO_PAIR, Pairs, frozen, locate
+from parcolony.model.pairs import NO_PAIR, Pairs, frozen, locate, select
 from parcolony.model.result import Finder
+from parcolony.model.rows import Rows
 from parcolony.model.task_rules import UNPINNED, Apart, TaskMap, clashes
 
 WEIGHT_ROUNDING = 2  # the most by which an inexact weight was rounded up
@@ -22,7 +23,7 @@ WEIGHT_ROUNDING = 2  # the most by which an inexact weight was rounded up
 class Plan(NamedTuple):
     """An agent for each task, scored on an `Instance`."""
 
-    overload: float  # sums each excess or shortfall, as a share of its limit, and the clashes; zero if feasible
+    overload: float  # sums each excess or shortfall as a share of its limit, the clashes and any agents too many
     cost: float
     agents: Indices
     found_by: Finder | None = None  # set as the plan is passed on to the other ranks or to the history
@@ -74,6 +75,8 @@ class Instance:
     task_map: TaskMap
     peak: bool  # a plan's cost is its greatest load
     has_rules: bool  # where false, the faster kernels that mind only capacities will do
+    rows: Rows | None = None  # an instance with rows has rules
+    most_used: int | None = None  # of the real agents; likewise
     first_like: Longs | None = None  # in a packing by kinds, the agent whose pairs stand for each one's
 
     @property
@@ -98,9 +101,29 @@ class Instance:
         return len(self.apart.task) > 0
 
     @property
+    def is_exact(self) -> bool:
+        """Whether no weight was rounded, so that just those plans are feasible here that are so for the user."""
+        return bool(self.exact.all()) and (self.rows is None or not self.rows.leeway.any())
+
+    @property
+    def spans_agents(self) -> bool:
+        """Whether a plan may be infeasible, or cost more, though no single agent shows it."""
+        return self.rows is not None or self.most_used is not None
+
+    @property
+    def counted(self) -> Flags:
+        """The agents that count towards `most_used`."""
+        return np.arange(self.agents) < (0 if self.most_used is None else self.real_agents)
+
+    @property
+    def may_idle(self) -> Flags:
+        """For each agent, whether being idle is allowed, and spares it a cost, a least load or being counted."""
+        return may_idle(self.load) | (self.counted & ~self.load.least.any(axis=0))
+
+    @property
     def has_choice(self) -> bool:
         """Whether it is a choice which agents to use."""
-        return bool(may_idle(self.load).any())
+        return bool(self.may_idle.any())
 
     @functools.cached_property
     def relaxed_pairs(self) -> Pairs:
@@ -135,7 +158,14 @@ class Instance:
     def without_rules(self) -> "Instance":
         """The same pairs, with nothing to mind but their costs and the capacities."""
         load, apart = LoadRules.of_capacity(self.capacity), Apart.none(self.apart.original)
-        return replace(self, load=load, relaxed_load=load, apart=apart, peak=False, has_rules=False)
+        return replace(
+            self, load=load, relaxed_load=load, apart=apart, peak=False, has_rules=False, rows=None, most_used=None
+        )
+
+    def with_pairs(self, kept: Flags) -> "Instance":
+        """With only some of its pairs."""
+        rows = self.rows and self.rows.of_pairs(np.flatnonzero(kept))
+        return replace(self, pairs=frozen(select(self.pairs, kept)), rows=rows)
 
     def locate(self, agents: Indices) -> Longs:
         """For each task, its pair with the given agent, or NO_PAIR."""
@@ -162,6 +192,11 @@ class Instance:
             count = np.bincount(agents, minlength=self.agents)
             overload += shortfall(self.load, load, count) + clashes(self.apart, agents, self.real_agents)
             costs = load.max(axis=1) * 1.0 if self.peak else np.append(costs, load_costs(self.load, load, count))
+            if self.most_used is not None:
+                overload += max(np.count_nonzero(count[: self.real_agents]) - self.most_used, 0)
+        if self.rows is not None:
+            missed, penalties = self.rows.misses(self.rows.totals(chosen))
+            overload, costs = overload + missed, np.append(costs, penalties)
         total = float(costs.sum())
         return Plan(float(overload), total if total < self.scale.exact_below else math.fsum(costs.tolist()), agents)
 

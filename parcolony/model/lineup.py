@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.arrays import Flags, Floats, Indices, Longs, places_within
 from parcolony.model.copies import COPY_NAME, copy_names, row_names
 from parcolony.model.errors import InputError
 from parcolony.model.names import find_names
@@ -18,7 +18,6 @@ from parcolony.model.pairs import Pairs, select, sorted_pairs
 from parcolony.model.problem import Problem, copies_of, pairs_of, repeated, rules_of
 from parcolony.model.rules import Rules
 from parcolony.model.size import MAX_COPIES, check_agents_per_task, check_written_out
-from parcolony.model.task_rules import places_within
 
 
 @dataclass(frozen=True)
@@ -142,7 +141,9 @@ class Lineup:
         unassigned = self.problem.unassigned_cost.copy()
         unassigned[rules_of(self.problem).pinned[self._pins_to_any_copy, 1]] = np.nan
         pairs = sorted_pairs(agent, task, cost, weight, len(self.task_row))
-        return repeated(self.problem, self.agent_row, pairs, unassigned[self.task_row], self._rules, *self._names)
+        limits = tuple(limit.with_copies(self.agent_row, self.task_row, pairs) for limit in self._rules.limits)
+        rules = self._rules._replace(limits=tuple(limit for limit in limits if limit.least.size))
+        return repeated(self.problem, self.agent_row, pairs, unassigned[self.task_row], rules, *self._names)
 
     @cached_property
     def _rules(self) -> Rules:
@@ -159,6 +160,7 @@ class Lineup:
             together=tuple(map(all_copies, rules.together)),
             apart=tuple(map(all_copies, rules.apart)),
             agents_per_task=rules.agents_per_task[self.task_row],
+            current=rules.current and rules.current.with_copies(self.first_agent, self.task_row),
         )
 
 

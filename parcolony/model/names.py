@@ -1,5 +1,6 @@
 """The names of agents, tasks and resources: checking them, and matching one list with another."""
 
+import difflib
 import re
 import reprlib
 import unicodedata
@@ -13,12 +14,30 @@ import numpy as np
 from parcolony.model.arrays import Indices
 from parcolony.model.errors import InputError
 
+NAMED = 6  # agents or tasks that one sentence lists
+MOST_COMPARED = 20_000  # names among which the nearest is sought
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
 def label(kind: str, names: Sequence[str] | None, index: int) -> str:
     """How messages refer to an agent, task or resource: by name, or else by its 0-based index."""
     return f"{kind} {index}" if names is None else f"{kind} {names[index]!r}"
+
+
+def listing(kind: str, names: Sequence[str] | None, indices: list[int]) -> str:
+    """Such as "agents 'Ann', 'Bo' and 'Cy'"."""
+    if len(indices) == 1:
+        return label(kind, names, indices[0])
+    items = [label("", names, index).lstrip() for index in indices[:NAMED]]
+    last = f"{len(indices) - NAMED} more" if len(indices) > NAMED else items.pop()
+    return f"{kind}s {', '.join(items)} and {last}"
+
+
+def nearest(name: str, among: Sequence[str]) -> str:
+    """The end of a sentence about an unknown name, which offers the one most like it. It is empty if none is near."""
+    keys = {name_key(other): other for other in among[:MOST_COMPARED]}
+    close = difflib.get_close_matches(name_key(name)[:200], keys, n=1)
+    return f" (the nearest is {keys[close[0]]!r})" if close else ""
 
 
 def counted(count: int, noun: str) -> str:

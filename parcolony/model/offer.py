@@ -12,13 +12,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Longs, like_rows
+from parcolony.model.arrays import Floats, Longs, like_rows, places_within
 from parcolony.model.lineup import Lineup, pinned_pairs, placements, renumbered
 from parcolony.model.numbers import SUM_MARGIN
 from parcolony.model.pairs import Pairs, fitting
 from parcolony.model.problem import Problem, capacities_of, copies_of, hard_capacities, pairs_of, restated, rules_of
 from parcolony.model.size import MAX_WEIGHTS, check_copies
-from parcolony.model.task_rules import list_entries, places_within
+from parcolony.model.task_rules import list_entries
 
 FEW_PAIRS = 100_000  # a packing with no more is written out in full, since the tree search needs that
 PACKING_RULES = {"fixed_cost", "pinned", "together", "minimize_peak_load"}
@@ -65,12 +65,16 @@ def written_out(problem: Problem) -> Problem:
 
 
 def enough_copies(problem: Problem) -> Longs:
-    """For each row of agents. A least load needs every copy."""
+    """For each row of agents. A least load, or a limit's min for each agent, needs every copy."""
     rules, copies, pairs = rules_of(problem), copies_of(problem), pairs_of(problem)
     times = (copies.task_copies * rules.agents_per_task)[pairs.task] * fitting(pairs, hard_capacities(problem))
     heavy = np.floor(np.bincount(pairs.agent, times * _heaviness(problem), problem.num_agents) * SUM_MARGIN)
     enough = np.minimum(heavy + 1, np.bincount(pairs.agent, times, problem.num_agents))
-    counts = np.where(rules.min_load.any(axis=0), copies.agent_copies, np.clip(enough, 1, copies.agent_copies))
+    needs_all = rules.min_load.max(axis=0) > 0
+    for limit in rules.limits:
+        if limit.agents.each:
+            needs_all[limit.agents.member] |= limit.least.any(axis=1)
+    counts = np.where(needs_all, copies.agent_copies, np.clip(enough, 1, copies.agent_copies))
     check_copies("agent_copies", counts.sum(), "agents that a best plan might use")
     return counts.astype(np.int64)
 
@@ -113,7 +117,8 @@ def _heaviness(problem: Problem) -> Floats:
     rules, pairs = rules_of(problem), pairs_of(problem)
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(pairs.weight > 0, pairs.weight / capacities_of(problem)[:, pairs.agent], 0).max(axis=0)
-    is_apart = (rules.agents_per_task > 1) | rules.minimize_peak_load  # merging would raise the peak
+    has_peak = "peak_load" in rules.goals or "peak_share" in rules.goals  # which merging would raise
+    is_apart = (rules.agents_per_task > 1) | has_peak | any(limit.agents.each for limit in rules.limits)
     is_apart[list_entries(rules.apart)[1]] = True
     return np.where(is_apart[pairs.task], 1.0, np.minimum(2 * SUM_MARGIN * share, 1.0))
 

@@ -26,6 +26,11 @@ def sorted_pairs(agent: Indices, task: Indices, cost: Floats, weight: NDArray[An
     return Pairs(np.searchsorted(task, np.arange(tasks + 1, dtype=task.dtype)), agent, task, cost, weight)
 
 
+def cell_keys(agent: NDArray[Any], task: NDArray[Any]) -> Longs:
+    """A number for each pair, which rises in the order of a list of pairs."""
+    return (task.astype(np.int64) << 32) + agent
+
+
 def select(pairs: Pairs, kept: Flags) -> Pairs:
     """Some of the pairs, of the same tasks and agents."""
     if kept.all():

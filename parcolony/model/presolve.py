@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Floats, Indices
+from parcolony.model.arrays import Flags, Floats, Indices, places_within
 from parcolony.model.numbers import SUM_MARGIN
 from parcolony.model.pairs import Pairs, select
 from parcolony.model.problem import Problem, capacities_of, pairs_of, restated, rules_of
 from parcolony.model.rules import Rules
 from parcolony.model.sums import exact_sum
-from parcolony.model.task_rules import list_entries, places_within
+from parcolony.model.task_rules import list_entries
 
 
 class Presolved(NamedTuple):
@@ -41,11 +41,12 @@ def presolve(problem: Problem) -> Presolved:
     forced = (np.isnan(unassigned) & (np.diff(pairs.start) <= rules.agents_per_task))[pairs.task]
     certain = np.array([np.bincount(pairs.agent[forced], weight[forced], agents) for weight in pairs.weight])
     needed = np.bincount(pairs.agent[forced], minlength=agents) > 0
-    least_if_used = np.maximum(lightest, certain / SUM_MARGIN)
+    least_if_used, usable = np.maximum(lightest, certain / SUM_MARGIN), np.isfinite(lightest[0]).sum()
     rules = rules._replace(
         min_load=np.where(needed & (rules.min_load <= least_if_used), 0, rules.min_load),
         min_load_if_used=np.where(rules.min_load_if_used <= least_if_used, 0, rules.min_load_if_used),
         overtime_cost=np.where(total * SUM_MARGIN <= capacity, np.nan, rules.overtime_cost),
+        max_agents=np.inf if rules.max_agents >= min(usable, rules.agents_per_task.sum()) else rules.max_agents,
         fixed_cost=np.where(needed | np.isinf(lightest[0]), 0, rules.fixed_cost),
     )
     constant = exact_sum(problem.fixed_cost[needed]) * (-1 if problem.maximize else 1)

@@ -2,7 +2,7 @@
 
 import copy
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -10,10 +10,13 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
 from parcolony.model.copies import Copies
+from parcolony.model.current import Current
+from parcolony.model.limits import Limit
 from parcolony.model.names import counted
 from parcolony.model.pairs import Pairs
 from parcolony.model.problem_input import Contents, Numbers, from_columns, from_matrices
-from parcolony.model.rules import Rules
+from parcolony.model.result import Result
+from parcolony.model.rules import RULES, Rules
 from parcolony.model.size import check_full_array
 from parcolony.model.weights import spread
 
@@ -21,7 +24,7 @@ log = logging.getLogger("parcolony")
 
 Lists: TypeAlias = Iterable[Iterable[Any]]
 
-RULE_KEYWORDS = (*Rules._fields, *Copies._fields)
+RULE_KEYWORDS = (*RULES, *Copies._fields)
 
 
 def _rule(name: str, by_resource: bool = False) -> Any:
@@ -83,6 +86,21 @@ class Problem:
         One an agent or task, or one for all: it stands for so many like ones, and for agents infinity is as many as
         needed. Indices and rules refer to the rows as given, and hold for each copy. A result lists the copies, as
         ``NAME#1`` and so on.
+    limits
+        Dictionaries, each of which keeps a sum over the chosen pairs between ``min`` and ``max``. Its ``agents`` and
+        ``tasks`` are each a list (one group), several lists, a dictionary of named lists, ``"each"``, or left out for
+        all; it holds for every group of agents with every group of tasks. ``weight`` is what a pair counts: 1, a
+        resource's name, one number a task, or agent × task. With a ``penalty`` for each unit it may be missed, and
+        ``name`` is for messages.
+    max_agents
+        At most so many agents have a task.
+    current
+        The plan in force: a list of (agent, task), or a `Result`. A move is one of its pairs that the new plan lacks.
+    max_moves, move_cost
+        At most so many moves, and the price of each.
+    goals
+        What to optimise, the most important first: ``cost`` (the default), ``worst_task``, ``left_out``,
+        ``agents_used``, ``moves``, ``peak_load`` or ``peak_share``.
 
     Attributes
     ----------
@@ -94,6 +112,8 @@ class Problem:
         The rules, read-only, with a number for each agent or task, and indices in place of names.
     agent_copies, task_copies
         Read-only, with a number for each agent or task.
+    limits, max_agents, current, max_moves, move_cost, goals
+        In a form that another problem of the same agents and tasks takes. No limit on a number is infinity.
     num_agents, num_tasks, num_resources
         The sizes. An agent or task with copies counts once.
 
@@ -133,6 +153,12 @@ class Problem:
         minimize_peak_load: bool = False,
         agent_copies: Numbers | None = None,
         task_copies: Numbers | None = None,
+        limits: Iterable[Mapping[str, Any] | Limit] | None = None,
+        max_agents: float | None = None,
+        current: Lists | Result | Current | None = None,
+        max_moves: float | None = None,
+        move_cost: float | None = None,
+        goals: Iterable[str] | None = None,
     ) -> None:
         self._hold(from_matrices(locals()))
 
@@ -161,6 +187,12 @@ class Problem:
         minimize_peak_load: bool = False,
         agent_copies: Numbers | None = None,
         task_copies: Numbers | None = None,
+        limits: Iterable[Mapping[str, Any] | Limit] | None = None,
+        max_agents: float | None = None,
+        current: Lists | Result | Current | None = None,
+        max_moves: float | None = None,
+        move_cost: float | None = None,
+        goals: Iterable[str] | None = None,
     ) -> Self:
         """A problem from its allowed pairs, one entry a pair in any order. Every other pair is forbidden.
 
@@ -251,6 +283,12 @@ class Problem:
     apart = _rule("apart")
     agents_per_task = _rule("agents_per_task")
     minimize_peak_load = _rule("minimize_peak_load")
+    limits = _rule("limits")
+    max_agents = _rule("max_agents")
+    current = _rule("current")
+    max_moves = _rule("max_moves")
+    move_cost = _rule("move_cost")
+    goals = _rule("goals")
 
     def __repr__(self) -> str:
         counts = {

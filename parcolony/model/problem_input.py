@@ -12,11 +12,12 @@ from parcolony.model.columns import listed_pairs, place, read_column
 from parcolony.model.copies import Copies
 from parcolony.model.errors import InputError
 from parcolony.model.frames import check_same_rows, without_labels
+from parcolony.model.goals import GOALS_OF_COSTS, check_goals, checked_goals
 from parcolony.model.matrices import Shape, allowed_costs, for_each_row, no_costs, weight_layers
 from parcolony.model.names import check_count, counted
 from parcolony.model.numbers import SUM_MARGIN, describe, refuse, to_costs, to_flag, to_floats
 from parcolony.model.pairs import Pairs, sorted_pairs
-from parcolony.model.rule_input import check_peak_load, checked_rules
+from parcolony.model.rule_input import checked_rules
 from parcolony.model.rules import Rules
 from parcolony.model.size import check_agents_per_task, check_size
 from parcolony.model.weights import Entries, Layer
@@ -81,8 +82,10 @@ class _Reader:
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.given, self.maximize, self.remarks = given, to_flag(given["maximize"], "maximize"), list[str]()
-        if given["capacity"] is None and not given["minimize_peak_load"]:
-            raise InputError("capacity is missing; only minimize_peak_load can do without")
+        self.goals = checked_goals(given["goals"], given["minimize_peak_load"])
+        only_limits = given["weight"] is None and (given["limits"] is not None or given["max_agents"] is not None)
+        if given["capacity"] is None and not ("peak_load" in self.goals or only_limits):
+            raise InputError("capacity is missing; only the goal peak_load can do without, or limits without a weight")
         self.capacity = np.inf if given["capacity"] is None else given["capacity"]
         self.axes = Axes(given["agents"], given["tasks"], given["resources"])
 
@@ -100,16 +103,17 @@ class _Reader:
         unassigned = np.full(tasks, unassigned)
         for kind, count in (("agent", agents), ("task", tasks), ("resource", len(layers))):
             check_count(kind, self.axes.names[kind], count)
-        rules, copies = checked_rules(self.given, self.axes, capacities, tasks)
+        rules, copies = checked_rules(self.given, self.goals, self.axes, capacities, pairs, self.remarks)
         check_agents_per_task(np.diff(pairs.start), rules.agents_per_task, len(layers))
-        check_peak_load(rules, self.maximize, unassigned)
+        check_goals(rules, unassigned, self.maximize and self.given["minimize_peak_load"])
+        maximize = self.maximize and any(goal in GOALS_OF_COSTS for goal in self.goals)
 
         totals = np.array([layer.total for layer in layers])
         if (further := copies.task_copies - 1).any():
             totals += [np.bincount(allowed.agent, row * further[allowed.task], agents) for row in weight]
         never_reached = np.maximum.reduce([np.ceil(totals * SUM_MARGIN), rules.min_load, rules.min_load_if_used])
         capacities = np.where(np.isinf(capacities), never_reached, capacities)
-        return Contents(self.maximize, pairs, layers, capacities, unassigned, rules, copies, self.axes, self.remarks)
+        return Contents(maximize, pairs, layers, capacities, unassigned, rules, copies, self.axes, self.remarks)
 
 
 def _capacities(capacities: Floats, agents: int, because: str) -> Floats:

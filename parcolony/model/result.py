@@ -107,6 +107,28 @@ class RunRecord:
     seconds_to_best: float | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class GoalResult:
+    """Where one of a problem's goals stands.
+
+    Attributes
+    ----------
+    name
+        Such as ``cost`` or ``worst_task``.
+    value
+        That of the assignment, or None without one.
+    bound
+        No plan does better on this goal, unless it does worse on an earlier one. None if there is no bound.
+    proved
+        Whether the bound shows that the value is the best.
+    """
+
+    name: str
+    value: float | None
+    bound: float | None
+    proved: bool
+
+
 def improvements(history: Sequence[Progress]) -> list[Progress]:
     """The moments at which the objective, and not only the bound, became better."""
     earlier = [None, *(past.objective for past in history)]
@@ -176,6 +198,8 @@ class Result:
         cost that looks like a placeholder, such as 9999. The status holds for the problem as it was read.
     run
         The instance, settings and effort. None for a result of format 1 or 2.
+    goals
+        The problem's goals in their order. The first is the objective, and ``optimal`` means that all are proved.
     """
 
     status: Status
@@ -209,6 +233,7 @@ class Result:
     choices: tuple[int, ...] = field(default=(), repr=False)
     assumptions: tuple[str, ...] = field(default=(), repr=False)
     run: RunRecord | None = field(default=None, repr=False)
+    goals: tuple[GoalResult, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:

@@ -1,11 +1,23 @@
 """What a problem may ask for beyond capacities."""
 
+from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from parcolony.model.arrays import Floats, Indices, Longs
+from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.current import Current
+from parcolony.model.limits import Limit
+
+LOCAL_RULES = (  # each of which can be checked at one agent after another
+    *("min_load", "min_load_if_used", "fixed_cost", "overtime_cost"),
+    *("pinned", "together", "apart", "agents_per_task", "minimize_peak_load"),
+)
+RULES = (*LOCAL_RULES, "limits", "max_agents", "current", "max_moves", "move_cost", "goals")
+GOALS = "cost", "worst_task", "left_out", "agents_used", "moves", "peak_load", "peak_share"
+ONLY_COST, ONLY_PEAK_LOAD = ("cost",), ("peak_load",)
 
 
 class Rules(NamedTuple):
@@ -19,7 +31,13 @@ class Rules(NamedTuple):
     together: tuple[Indices, ...]  # lists of distinct tasks, at least two with their copies, which may overlap
     apart: tuple[Indices, ...]  # likewise
     agents_per_task: Indices  # one a task, at least 1, and perhaps more than there are agents
-    minimize_peak_load: bool
+    limits: tuple[Limit, ...]
+    max_agents: float  # a whole number, or infinite
+    current: Current | None
+    max_moves: float  # likewise
+    move_cost: float
+    goals: tuple[str, ...]
+    has_share: Flags  # resource × agent: `peak_share` is a goal, and the capacity is neither infinite nor 0
 
     def stated(self) -> tuple[str, ...]:
         """The names of the rules that are in force. A plain problem has none."""
@@ -33,8 +51,18 @@ class Rules(NamedTuple):
             self.apart,
             self.several_agents,
             self.minimize_peak_load,
+            self.limits,
+            self.max_agents < np.inf,
+            self.current is not None,
+            self.max_moves < np.inf,
+            self.move_cost,
+            self.goals not in (ONLY_COST, ONLY_PEAK_LOAD),
         )
-        return tuple(name for name, holds in zip(self._fields, in_force, strict=True) if holds)
+        return tuple(name for name, holds in zip(RULES, in_force, strict=True) if holds)
+
+    @property
+    def minimize_peak_load(self) -> bool:
+        return self.goals == ONLY_PEAK_LOAD
 
     @property
     def several_agents(self) -> bool:
@@ -44,25 +72,49 @@ class Rules(NamedTuple):
     @property
     def compare_agents(self) -> bool:
         """Whether loads are set against each other, for the peak or to choose the agents, which takes a common unit."""
-        return self.minimize_peak_load or bool(self.fixed_cost.any() or self.min_load_if_used.any())
+        is_choice = self.fixed_cost.any() or self.min_load_if_used.any() or self.max_agents < np.inf
+        return self.minimize_peak_load or bool(is_choice)
+
+    def all_limits(self) -> tuple[Limit, ...]:
+        """The user's, and then the one that `max_moves` stands for."""
+        if self.current is None or self.max_moves == np.inf:
+            return self.limits
+        return *self.limits, self.current.as_limit(len(self.fixed_cost), len(self.agents_per_task), self.max_moves)
 
     def of_agents(self, agents: Longs) -> "Rules":
-        """With the rules about loads of these agents, in this order. The pins are left as they are."""
+        """With the rules about loads of these agents, in this order. Those that name agents are left as they are."""
         return self._replace(
             min_load=self.min_load.take(agents, axis=1),
             min_load_if_used=self.min_load_if_used.take(agents, axis=1),
             fixed_cost=self.fixed_cost[agents],
             overtime_cost=self.overtime_cost.take(agents, axis=1),
+            has_share=self.has_share.take(agents, axis=1),
         )
+
+    def numbers(self, name: str) -> Iterator[tuple[str, ArrayLike]]:
+        """All that one rule says, apart from names, as arrays that each have a title."""
+        value = getattr(self, name)
+        if name == "limits":
+            for limit in self.limits:
+                yield from limit.numbers().items()
+        elif name == "current":
+            yield name, () if value is None else (np.maximum(value.agent, -1), value.task)
+        elif name == "goals":
+            yield name, list(map(GOALS.index, value))
+            yield "has_share", self.has_share
+        elif isinstance(value, tuple):
+            yield f"{name} sizes", list(map(len, value))
+            yield name, _joined(value)[0]
+        else:
+            yield name, value
 
     def first_difference(self, other: "Rules") -> str | None:
         """The name of the first rule that the other states differently."""
-        for name in self._fields:
-            ours, theirs = getattr(self, name), getattr(other, name)
-            if isinstance(ours, tuple):
-                if len(ours) != len(theirs) or not all(map(np.array_equal, ours, theirs)):
-                    return name
-            elif not np.array_equal(ours, theirs, equal_nan=True):
+        for name in RULES:
+            ours, theirs = ([numbers for _, numbers in rules.numbers(name)] for rules in (self, other))
+            if len(ours) != len(theirs) or not all(
+                np.array_equal(*both, equal_nan=True) for both in zip(ours, theirs, strict=True)
+            ):
                 return name
         return None
 
@@ -72,9 +124,15 @@ class Rules(NamedTuple):
         return _with_split_lists, (tuple(self._replace(together=(), apart=())), lists)
 
     def freeze(self) -> None:
-        for value in (*self, *self.together, *self.apart):
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+        _freeze(self)
+
+
+def _freeze(value: Any) -> None:
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif isinstance(value, tuple):
+        for part in value:
+            _freeze(part)
 
 
 def _joined(lists: tuple[Indices, ...]) -> tuple[Indices, list[int]]:

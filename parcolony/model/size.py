@@ -32,6 +32,15 @@ def check_agents_per_task(options: Longs, agents_per_task: Indices, resources: i
         )
 
 
+def check_rows(field: str, rows: int, size: int) -> None:
+    """`size` counts the problem's weights, the rows of its limits so far, and each time that a pair stands in one."""
+    if size > MAX_WEIGHTS:
+        raise InputError(
+            f"{field} makes the problem too large: it holds for {rows:,} pairs of groups, each of which counts as a "
+            f"weight and so do the pairs in it. That gives {size:,}, and the limit is {MAX_WEIGHTS:,} weights"
+        )
+
+
 def check_copies(field: str, count: float, what: str, advice: str = "") -> None:
     if count > MAX_COPIES:
         raise InputError(f"{field} makes {count:,.0f} {what}, and the limit is {MAX_COPIES:,}{advice}")

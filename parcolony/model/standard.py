@@ -13,9 +13,11 @@ from parcolony.model.offer import offer_of
 from parcolony.model.pairs import Pairs, fitting, frozen, select, with_last_pairs
 from parcolony.model.presolve import Presolved, presolve
 from parcolony.model.problem import Problem, capacities_of, hard_capacities, pairs_of, rules_of
+from parcolony.model.rules import ONLY_COST, ONLY_PEAK_LOAD
 from parcolony.model.task_rules import TaskMap, apart_lists, copy_pairs, map_tasks, merge_pairs, optional_tasks
-from parcolony.model.whole_costs import peak_scale, whole_costs
+from parcolony.model.whole_costs import peak_scale, whole_costs, with_move_costs
 from parcolony.model.whole_loads import whole_loads
+from parcolony.model.whole_rows import on_instance, whole_rows
 
 
 def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
@@ -28,6 +30,11 @@ def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
     # Presolve would take the first of like agents for the only one.
     problem, constant = presolve(problem) if with_presolve and first_like is None else Presolved(problem, Fraction(0))
     rules, pairs, real = rules_of(problem), pairs_of(problem), problem.num_agents
+    assert rules.goals in (ONLY_COST, ONLY_PEAK_LOAD), "other goals are restated as one of these"
+    own, rows, current = pairs, whole_rows(rules, pairs), rules.current
+    # What is left after this is what the kernels must mind: the price of a move becomes part of the pairs' costs.
+    rules = rules._replace(current=None, move_cost=0.0)
+    rules = rules if rows else rules._replace(limits=(), max_moves=np.inf)
     tasks, has_rules = map_tasks(rules, pairs), bool(rules.stated())
     if pairs.weight.max(initial=0) > (hard := hard_capacities(problem)).min():
         pairs = select(pairs, fitting(pairs, hard))
@@ -37,7 +44,7 @@ def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
     loads = whole_loads(pairs, capacities_of(problem), rules, with_presolve, first_like)
     pairs, places = _with_spare_agents(pairs._replace(weight=loads.weight), problem, tasks, source, target)
     loads = loads._replace(weight=pairs.weight)  # which frees the weights without the spare agents
-    costs = whole_costs(pairs, rules, loads, problem.maximize, members)
+    costs = whole_costs(pairs, rules, loads, rows, problem.move_cost, problem.maximize, members)
     pairs, scale = pairs._replace(cost=costs.pair), costs.scale
 
     def with_spares(numbers: NDArray[Any], theirs: ArrayLike = 0) -> NDArray[Any]:
@@ -52,6 +59,10 @@ def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
     if members > 1:
         pairs = merge_pairs(pairs, target, real + len(places))
         pairs = select(pairs, fitting(pairs, capacity + WEIGHT_ROUNDING * members * ~exact))
+    if current is not None and problem.move_cost:
+        pairs, scale = with_move_costs(
+            pairs, scale, current, tasks.copies, source, target, costs.move, problem.move_cost
+        )
     if rules.minimize_peak_load:
         pairs, scale = pairs._replace(cost=np.zeros(len(pairs.cost))), peak_scale(pairs, loads, members)
     return Instance(
@@ -70,6 +81,8 @@ def standardise(problem: Problem, *, with_presolve: bool = True) -> Instance:
         task_map=tasks,
         peak=rules.minimize_peak_load,
         has_rules=has_rules,
+        rows=rows and on_instance(rows.rows._replace(penalty=costs.penalty), own, pairs, source, target),
+        most_used=None if rules.max_agents == np.inf else int(rules.max_agents),
         first_like=first_like,
     )
 

@@ -1,4 +1,4 @@
-"""Exact sums of floats, each of which counts as its shortest decimal."""
+"""Floats as exact numbers, each of which counts as its shortest decimal, and their sums."""
 
 import decimal
 from decimal import Decimal
@@ -9,10 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parcolony.model.arrays import Floats
-from parcolony.model.numbers import FIFTEEN_DIGITS
+from parcolony.model.numbers import FIFTEEN_DIGITS, LAST_EXACT
 
 MOST_DECIMALS = 22  # 1e22 is the last power of ten that a float holds exactly
 HALF = 2**25  # splits 15 digits into two parts, of which floats can add up 2**28 without rounding
+
+
+def as_typed(number: float) -> Fraction:
+    """The shortest decimal that reads back as this float, so 0.1 is one tenth."""
+    number = float(number)
+    return Fraction(int(number)) if number.is_integer() and abs(number) <= LAST_EXACT else Fraction(repr(number))
+
+
+def plain(number: Fraction) -> int | float:
+    """A number for people and JSON: whole where it is whole."""
+    return int(number) if number.denominator == 1 else float(number)
 
 
 def exact_sums(numbers: Floats, group: NDArray[Any], groups: int) -> list[Fraction]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Indices, Longs
+from parcolony.model.arrays import Flags, Indices, Longs, places_within
 from parcolony.model.pairs import Pairs, select, sorted_pairs
 from parcolony.model.rules import Rules
 
@@ -150,11 +150,6 @@ def clashes(apart: Apart, agents: Indices, real_agents: int) -> int:
     key = np.repeat(np.arange(len(apart.start) - 1), np.diff(apart.start)) * real_agents + holder
     times = np.unique(key[holder < real_agents], return_counts=True)[1]
     return int((times * (times - 1) // 2).sum())
-
-
-def places_within(counts: Longs) -> Longs:
-    """From 0 up to each count in turn: [2, 3] gives [0, 1, 0, 1, 2]."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def list_entries(lists: tuple[Indices, ...]) -> tuple[Longs, Longs]:

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, replace
 from fractions import Fraction
 
-from parcolony.model.evaluation import Evaluation, as_typed, evaluate, objective_of, plain, rule_figures
+from parcolony.model.evaluation import Evaluation, evaluate, objective_of, rule_figures
 from parcolony.model.fingerprint import fingerprint
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.numbers import LAST_EXACT
@@ -13,6 +13,7 @@ from parcolony.model.problem import Problem, capacities_of, rules_of, source_of
 from parcolony.model.result import Progress, Result, RunRecord, Status, first_best
 from parcolony.model.settings import settings_values
 from parcolony.model.state import RunState
+from parcolony.model.sums import as_typed, plain
 from parcolony.run.assumptions import assumptions
 from parcolony.run.planner_figures import planner_figures
 

@@ -56,7 +56,7 @@ class Profile(NamedTuple):
             none = cls._make([False] * len(cls._fields))
             return none._replace(by_kinds=True, large=large, peak=peak, bins=bins, dives=dives)
         return cls(
-            tiny=len(instance.pairs.cost) <= TINY_PAIRS and bool(instance.exact.all()),
+            tiny=len(instance.pairs.cost) <= TINY_PAIRS and instance.is_exact,
             large=large,
             flow=has_pairs and has_flow_bound(instance),
             peak=peak,

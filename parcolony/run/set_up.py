@@ -16,7 +16,7 @@ from parcolony.model.instance import Instance
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
 from parcolony.relaxation.infeasibility.diagnosis import shortage, volume_shortage
-from parcolony.relaxation.linear.prices import price_slots, price_stages
+from parcolony.relaxation.linear.prices import price_stages, side_price_steps
 from parcolony.relaxation.peak import peak_stages
 from parcolony.relaxation.volume import volume_bound
 from parcolony.run.pauses import Start, unless_stopped
@@ -125,5 +125,5 @@ class SetUp:
         return plan.feasible
 
     def _rounded(self, instance: Instance) -> Generator[None, None, FirstPlan]:
-        yield from price_slots(instance, self._prices)
+        yield from side_price_steps(instance, self._prices)
         return FirstPlan(instance, self._prices, self._seed)

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from parcolony.model.problem import Problem
-from parcolony.model.rules import Rules
+from parcolony.model.rules import LOCAL_RULES
 
-MIXES = {name: (name,) for name in Rules._fields} | {
-    "all": tuple(name for name in Rules._fields if name != "minimize_peak_load"),
-    "all_with_peak_load": tuple(name for name in Rules._fields if name not in ("fixed_cost", "overtime_cost")),
+MIXES = {name: (name,) for name in LOCAL_RULES} | {
+    "all": tuple(name for name in LOCAL_RULES if name != "minimize_peak_load"),
+    "all_with_peak_load": tuple(name for name in LOCAL_RULES if name not in ("fixed_cost", "overtime_cost")),
 }
 
 

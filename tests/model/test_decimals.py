@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from parcolony.model.decimals import decimals
-from parcolony.model.evaluation import as_typed
+from parcolony.model.sums import as_typed
 
 RNG = np.random.default_rng(1)
 POWERS = np.array([*(float(f"1e{power}") for power in range(-323, 309)), *np.ldexp(1.0, np.arange(-1074, 1024))])

@@ -12,7 +12,7 @@ from parcolony import InputError, Problem
 from parcolony.model.evaluation import evaluate, objective_of
 from parcolony.model.initial import OPEN, starting_assignment
 from parcolony.model.problem import rules_of
-from parcolony.model.rules import Rules
+from parcolony.model.rules import LOCAL_RULES
 from parcolony.model.settings import check_supported, make_settings
 from tests.oracles import brute_force, feasible_plans, tiny_ruled_problem
 from tests.report.results import result_for
@@ -154,7 +154,7 @@ def test_tiny_problems_are_often_feasible_and_often_not():
     assert 30 < sum(brute_force(tiny_ruled_problem(seed)) is not None for seed in range(100)) < 85
 
 
-@pytest.mark.parametrize("rule", Rules._fields)
+@pytest.mark.parametrize("rule", LOCAL_RULES)
 def test_the_classic_method_refuses_every_rule(rule):
     with pytest.raises(InputError, match=f"classic method knows no rules, and this problem has {rule}:"):
         check_supported(tiny_ruled_problem(0, [rule]), make_settings({"method": "classic"}))

@@ -6,7 +6,7 @@ import pytest
 import parcolony
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import Problem, rules_of
-from parcolony.model.rules import Rules
+from parcolony.model.rules import LOCAL_RULES
 from parcolony.model.standard import standardise
 from tests.oracles import brute_force, feasible_plans, tiny_ruled_problem
 
@@ -50,7 +50,7 @@ def test_the_feasible_plans_of_a_ruled_instance_are_those_of_its_problem():
     assert checked > 30
 
 
-@pytest.mark.parametrize("rule", Rules._fields)
+@pytest.mark.parametrize("rule", LOCAL_RULES)
 def test_weights_with_a_common_measure_stay_exact_under_any_rule(rule):
     checked = 0
     for seed, measure in zip(range(16), itertools.cycle([1 / 3, 0.1 * 3, np.pi, 1e20 / 7])):

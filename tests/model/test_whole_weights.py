@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from parcolony.model import whole_weights as module
-from parcolony.model.evaluation import as_typed
+from parcolony.model.sums import as_typed
 from parcolony.model.whole_weights import Groups, totals, whole_weights
 
 MEASURES = [1, 7, 0.001, 1 / 3, 0.1 * 3, 1e-30, 1 / 7000, np.pi, 1e20 / 3]

@@ -2,9 +2,10 @@
 
 import dataclasses
 
-from parcolony.model.evaluation import evaluate, plain, rule_figures
+from parcolony.model.evaluation import evaluate, rule_figures
 from parcolony.model.problem import capacities_of
 from parcolony.model.result import Progress, Result
+from parcolony.model.sums import plain
 
 AWKWARD_NAMES = ("<script>alert(1)</script>", r"$\frac{1$ & $x$", "_東京 \x1b[31m\x00")
 

@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 import parcolony
 from parcolony.cluster.checkpoint.reader import open_checkpoint, read_colonies
 from parcolony.model.problem import Problem
-from parcolony.model.rules import Rules
+from parcolony.model.rules import LOCAL_RULES
 from parcolony.model.standard import standardise
 from parcolony.relaxation.peak import peak_stages
 from tests.oracles import brute_force, tiny_ruled_problem
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("without_enumeration")
 
 
 def test_tiny_problems_end_proved_and_agree_with_enumeration():
-    rules = [name for name in Rules._fields if name not in ("fixed_cost", "overtime_cost")]
+    rules = [name for name in LOCAL_RULES if name not in ("fixed_cost", "overtime_cost")]
     problems = [(seed, tiny_ruled_problem(seed, rules)) for seed in range(300)]
     statuses = []
     for seed, problem in problems:

@@ -5,8 +5,9 @@ import pytest
 
 import parcolony
 from parcolony import Problem
-from parcolony.model.evaluation import agents_in, evaluate, plain
-from parcolony.model.rules import Rules
+from parcolony.model.evaluation import agents_in, evaluate
+from parcolony.model.rules import LOCAL_RULES
+from parcolony.model.sums import plain
 from scripts.benchmark.ruled import generated
 from scripts.check_proofs import by_prover, check
 from scripts.ruled_cases import make_ruled_case
@@ -15,7 +16,7 @@ from tests.runs import essence
 
 pytestmark = pytest.mark.usefixtures("without_enumeration")
 
-RULES = [name for name in Rules._fields if name != "minimize_peak_load"]
+RULES = [name for name in LOCAL_RULES if name != "minimize_peak_load"]
 
 
 def test_tiny_problems_end_proved_with_the_optimum_of_brute_force():

@@ -23,8 +23,9 @@ from parcolony.cluster.checkpoint.datasets import (
     put_json,
     put_plan,
 )
+from parcolony.cluster.checkpoint.rules import get_rules, put_rules, stated_capacities
 from parcolony.model.colony import Colony, Shared
-from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, as_typed, evaluate
+from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, evaluate
 from parcolony.model.offer import as_listed, offer_of
 from parcolony.model.outlook import Outlook
 from parcolony.model.problem import (
@@ -32,13 +33,10 @@ from parcolony.model.problem import (
     Source,
     as_ranked,
     assumptions_of,
-    capacities_of,
-    copies_of,
     pairs_of,
     rank_costs_of,
     rules_of,
     source_of,
-    stated_rules,
     with_assumptions,
     with_source,
 )
@@ -46,6 +44,7 @@ from parcolony.model.proof import Proof, Reports
 from parcolony.model.result import FINDERS, Progress
 from parcolony.model.settings import make_settings, settings_values
 from parcolony.model.state import Certificate, Limits, News, RunState
+from parcolony.model.sums import as_typed
 from parcolony.model.task_rules import map_tasks
 
 if TYPE_CHECKING:
@@ -171,13 +170,13 @@ class Contents:
     def _common(self, group: Group) -> dict[str, Any]:
         """What a problem holds besides its pairs."""
         numbers = {name: get_array(group, name) for name in ("capacity", "unassigned_cost")}
-        return numbers | {"maximize": bool(get_array(group, "maximize"))} | get_json(group, "names") | _get_rules(group)
+        return numbers | {"maximize": bool(get_array(group, "maximize"))} | get_json(group, "names") | get_rules(group)
 
 
 def _put_problem(group: Group, problem: Problem) -> None:
     for name in PAIR_FIELDS:
         put_array(group, name, getattr(pairs_of(problem), name))
-    put_array(group, "capacity", capacities_of(problem))
+    put_array(group, "capacity", stated_capacities(problem))
     put_array(group, "unassigned_cost", problem.unassigned_cost)
     put_array(group, "maximize", problem.maximize)
     put_json(group, "names", {kind: getattr(problem, kind) for kind in NAMES})
@@ -186,24 +185,7 @@ def _put_problem(group: Group, problem: Problem) -> None:
         put_array(group, "rank_costs", np.array(rank_costs))
     if assumptions := assumptions_of(problem):
         put_json(group, "assumptions", assumptions)
-    rules = rules_of(problem)._asdict() | copies_of(problem)._asdict()
-    for name in stated_rules(problem):
-        value = rules[name]
-        if isinstance(value, tuple):
-            put_arrays(group, f"rules/{name}", {"task": np.concatenate(value), "size": list(map(len, value))})
-        else:
-            put_array(group, f"rules/{name}", value)
-
-
-def _get_rules(problem: Group) -> dict[str, Any]:
-    rules: dict[str, Any] = {}
-    for name in problem.get("rules", ()):
-        if f"rules/{name}/task" in problem:
-            lists = get_arrays(problem, f"rules/{name}")
-            rules[name] = np.split(lists["task"], lists["size"].cumsum()[:-1])
-        else:
-            rules[name] = get_array(problem, f"rules/{name}")[()]
-    return rules
+    put_rules(group, problem)
 
 
 def _put_incumbent(file: Group, state: RunState) -> None:

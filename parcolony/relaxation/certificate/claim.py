@@ -8,10 +8,10 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
 from parcolony.model.bins import in_common_units
-from parcolony.model.evaluation import as_typed
 from parcolony.model.instance import Instance
 from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.pairs import by_task, frozen
+from parcolony.model.sums import as_typed
 from parcolony.relaxation.certificate.pieces import closing, packed, pair_names
 from parcolony.relaxation.certificate.priced import priced
 from parcolony.relaxation.infeasibility.demand import most_held, required_tasks

@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.heap import Heap, new_heap, refill
-from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.arrays import Flags, Floats, Indices, Longs, places_within
 from parcolony.model.costs import EPSILON
 from parcolony.model.pairs import Pairs
-from parcolony.model.task_rules import places_within
 from parcolony.relaxation.flow import shortest_paths as kernels
 from parcolony.relaxation.flow.shortest_paths import AT, PAIR_WORK, RANKED, UNRANKED, WANTED, Network, Paths
 

@@ -22,10 +22,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from parcolony.model.arrays import Floats, Indices, Longs
+from parcolony.model.arrays import Floats, Indices, Longs, places_within
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import Pairs, select
-from parcolony.model.task_rules import UNPINNED, first_twins, places_within
+from parcolony.model.task_rules import UNPINNED, first_twins
 from parcolony.relaxation.flow.min_cost_flow import spans
 from parcolony.relaxation.flow.structure import members
 

@@ -23,6 +23,7 @@ def has_flow_bound(instance: Instance) -> bool:
         return bool((pairs.weight == real).all())
     if (
         instance.peak
+        or instance.spans_agents
         or instance.resources > 1
         or (real & (pairs.weight != members(instance.task_map)[pairs.task])).any()
     ):

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from parcolony.model.arrays import Indices, Longs
-from parcolony.model.evaluation import as_typed, plain
+from parcolony.model.arrays import Indices, Longs, places_within
 from parcolony.model.instance import Instance
-from parcolony.model.names import counted, label
+from parcolony.model.names import counted, label, listing
 from parcolony.model.problem import Problem, hard_capacities, pairs_of, rules_of
-from parcolony.model.sums import exact_sums
-from parcolony.model.task_rules import UNPINNED, TaskMap, list_entries, places_within
+from parcolony.model.sums import as_typed, exact_sums, plain
+from parcolony.model.task_rules import UNPINNED, TaskMap, list_entries
 from parcolony.relaxation.infeasibility.demand import required_tasks
-from parcolony.relaxation.infeasibility.phrases import listing, of_resource
+from parcolony.relaxation.infeasibility.phrases import of_resource
 
 
 def why_homeless(problem: Problem, group: list[int]) -> str:

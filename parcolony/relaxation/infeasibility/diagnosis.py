@@ -9,16 +9,16 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
 from parcolony.model.costs import EPSILON
-from parcolony.model.evaluation import plain
 from parcolony.model.instance import Instance
+from parcolony.model.names import listing
 from parcolony.model.offer import offer_of
 from parcolony.model.pairs import Pairs, by_task, first_of_least, select
 from parcolony.model.problem import Problem, capacities_of, copies_of, hard_capacities, pairs_of, rules_of
-from parcolony.model.sums import exact_sum
+from parcolony.model.sums import exact_sum, plain
 from parcolony.relaxation.infeasibility.conflicts import conflicts, why_homeless
 from parcolony.relaxation.infeasibility.demand import demand_of, most_held, required_tasks
 from parcolony.relaxation.infeasibility.least_loads import unfilled_least_loads
-from parcolony.relaxation.infeasibility.phrases import EXPLAINED, listing, of_resource
+from parcolony.relaxation.infeasibility.phrases import EXPLAINED, of_resource
 from parcolony.relaxation.linear.prices import priced_costs, shortage_prices
 
 

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from parcolony.model.evaluation import as_typed, plain
 from parcolony.model.instance import Instance
-from parcolony.model.names import label
+from parcolony.model.names import label, listing
 from parcolony.model.pairs import by_task, select
 from parcolony.model.problem import Problem, rules_of
-from parcolony.model.sums import exact_sum, exact_sums
+from parcolony.model.sums import as_typed, exact_sum, exact_sums, plain
 from parcolony.relaxation.infeasibility.demand import demand_of
-from parcolony.relaxation.infeasibility.phrases import listing, of_resource
+from parcolony.relaxation.infeasibility.phrases import of_resource
 
 
 def unfilled_least_loads(problem: Problem, instance: Instance) -> Iterator[str]:

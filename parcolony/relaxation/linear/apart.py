@@ -21,12 +21,18 @@ OVER_RELAXATION = 1.5  # of each step; 2 would oscillate
 CALM = 0.05  # in temperatures: once no price moves further, they have settled
 
 
-class ApartPrices(NamedTuple):
-    """The priced slots lie like `Apart.task`: a list cannot fill more of them than it has tasks."""
+class SidePrices(NamedTuple):
+    """The prices of all but capacity. The slots lie like `Apart.task`: a list cannot fill more than it has tasks."""
 
-    agent: Indices
+    agent: Indices  # for each priced slot
     price: Floats  # where a list has fewer, zeros follow
-    surcharge: Floats  # for each pair, the prices of the slots that it takes
+    surcharge: Floats  # for each pair, the prices of the slots that it takes and of what it counts in the rows
+    row: Floats  # for a unit of each row
+
+    @classmethod
+    def zeros(cls, instance: Instance) -> "SidePrices":
+        entries, rows = len(instance.apart.task), 0 if instance.rows is None else len(instance.rows.least)
+        return cls(np.zeros(entries, np.int32), np.zeros(entries), np.zeros(len(instance.pairs.cost)), np.zeros(rows))
 
 
 class Shares(NamedTuple):
@@ -49,10 +55,10 @@ class Scaling:
 
     def __init__(self, instance: Instance) -> None:
         self._own, self._apart, self._real_agents = instance.relaxed_pairs, instance.apart, instance.real_agents
-        count, entries, agents = len(self._own.cost), len(self._apart.task), instance.agents
+        count, agents = len(self._own.cost), instance.agents
         self._cost, self._least, self._by_agent = self._own.cost.copy(), np.zeros(instance.tasks), np.zeros(agents)
         self.pairs = frozen(self._own._replace(cost=self._cost.view()))
-        self.prices = ApartPrices(np.zeros(entries, np.int32), np.zeros(entries), np.zeros(count))
+        self.prices = SidePrices.zeros(instance)
         self._shares = Shares(
             start=np.zeros(instance.tasks + 1, np.int64),
             agent=np.zeros(count, np.int32),
@@ -65,8 +71,13 @@ class Scaling:
             wanted=np.zeros(agents, np.int32),
         )
 
-    def step(self, capacity_prices: Floats, temperature: float) -> bool:
-        """Move the prices toward those at which no slot is wanted more than once. Returns whether they had settled."""
+    def step(self, capacity_prices: Floats, temperature: float, charges: Floats | None = None) -> bool:
+        """Move the prices toward those at which no slot is wanted more than once. Returns whether they had settled.
+
+        `charges` are what the rows add to each pair's cost.
+        """
+        if charges is not None:
+            self._cost += charges
         least_priced(self.pairs, capacity_prices, self._least)
         share_out(self.pairs, self._apart, capacity_prices, self._least, temperature, self._shares)
         moved = scale(self._apart, self._real_agents, self._shares, temperature, self.prices)
@@ -92,7 +103,7 @@ def share_out(pairs: Pairs, apart: Apart, prices: Floats, least: Floats, tempera
 
 
 @hot_kernel
-def scale(apart: Apart, real_agents: int, shares: Shares, temperature: float, prices: ApartPrices) -> float:
+def scale(apart: Apart, real_agents: int, shares: Shares, temperature: float, prices: SidePrices) -> float:
     """Sweep over the lists a few times. Returns the furthest move of the first sweep, in temperatures."""
     first = 0.0
     for sweep in range(SWEEPS_A_STEP):
@@ -111,7 +122,7 @@ def scale(apart: Apart, real_agents: int, shares: Shares, temperature: float, pr
 
 
 @inline_kernel
-def _gather_demand(tasks: Indices, shares: Shares, temperature: float, prices: ApartPrices, begin: int) -> int:
+def _gather_demand(tasks: Indices, shares: Shares, temperature: float, prices: SidePrices, begin: int) -> int:
     """List the agents at which these tasks have a price or a share, the priced ones first. Returns their number."""
     count = 0
     for entry in range(begin, begin + len(tasks)):
@@ -132,7 +143,7 @@ def _gather_demand(tasks: Indices, shares: Shares, temperature: float, prices: A
 
 @inline_kernel
 def _reprice(
-    wanted: Indices, real_agents: int, shares: Shares, temperature: float, prices: ApartPrices, entry: int, end: int
+    wanted: Indices, real_agents: int, shares: Shares, temperature: float, prices: SidePrices, entry: int, end: int
 ) -> float:
     """Write one list's new prices from that entry on. Returns the furthest move."""
     furthest = 0.0
@@ -160,7 +171,7 @@ def _rescale(tasks: Indices, shares: Shares) -> None:
 
 
 @hot_kernel
-def set_surcharges(pairs: Pairs, apart: Apart, prices: ApartPrices, by_agent: Floats) -> None:
+def set_surcharges(pairs: Pairs, apart: Apart, prices: SidePrices, by_agent: Floats) -> None:
     """`by_agent` is room to work in, which is all zero before and after."""
     for pair in range(len(prices.surcharge)):
         prices.surcharge[pair] = 0.0

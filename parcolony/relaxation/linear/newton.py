@@ -30,16 +30,23 @@ class Supply(NamedTuple):
     """The load that an agent asks for at each price (all resource × agent): its convex cost of load, inverted.
 
     That is `least` below the price `opening`, `free` up to the price `overtime`, and any load at that price.
+    No price falls below `shortfall`, at which any lesser load will do.
     """
 
     least: Longs
     free: Longs
     opening: Floats
     overtime: Floats
+    shortfall: Floats
 
     @classmethod
     def of_capacity(cls, capacity: Longs) -> "Supply":
-        return cls(np.zeros_like(capacity), capacity, np.zeros(capacity.shape), np.full(capacity.shape, np.inf))
+        endless = np.full(capacity.shape, np.inf)
+        return cls(np.zeros_like(capacity), capacity, np.zeros(capacity.shape), endless, -endless)
+
+    def held_at(self, prices: Floats) -> "Supply":
+        """One that allows no other prices than these."""
+        return Supply(np.zeros_like(self.free), self.free, prices, prices, prices)
 
 
 def heaviest(pairs: Pairs, agents: int) -> Floats:
@@ -52,19 +59,26 @@ def heaviest(pairs: Pairs, agents: int) -> Floats:
 
 class SmoothDual:
     def __init__(self, pairs: Pairs, supply: Supply) -> None:
-        self._pairs, capacity = pairs, supply.free
-        self.unit = heaviest(pairs, capacity.shape[1])
-        self._loads = np.array([supply.least, supply.free]) / self.unit
-        self._kinks = np.array([supply.opening, supply.overtime]) * self.unit
-        self._torn, self._curvature = softmin.new_workspace(pairs, capacity.shape[1])
+        self._pairs, agents = pairs, supply.free.shape[1]
+        self._measure(supply, heaviest(pairs, agents))
+        self._torn, self._curvature = softmin.new_workspace(pairs, agents)
         self._least = np.zeros(len(pairs.start) - 1)
-        self._centre = np.zeros(capacity.shape)  # the prices at which the torn tasks were listed
-        self._count, self._settled_cost = 0, 0.0
+        self._count, self._curved, self._settled_cost = 0, 0, 0.0
+
+    def split(self, prices: Floats) -> tuple[Floats, Floats]:
+        """For a unit of weight each: the prices of capacity, and of the rows."""
+        return prices / self.unit, np.zeros(0)
+
+    def _measure(self, supply: Supply, unit: Floats) -> None:
+        self.unit = unit
+        self._loads = np.array([supply.least, supply.free]) / unit
+        self._kinks = np.array([supply.opening, supply.overtime, supply.shortfall]) * unit
+        self._centre = np.zeros(unit.shape)  # the prices at which the torn tasks were listed
 
     def climb(self, prices: Floats, temperature: float) -> Generator[None, None, tuple[Point, bool]]:
         """Take damped steps, yielding after each. Returns where they end, and whether they have settled."""
-        stride, (opening, overtime) = STRIDE * temperature, self._kinks
-        prices = np.clip(prices, np.where(self._loads[0] > 0, -np.inf, opening), overtime)
+        stride, (opening, overtime, shortfall) = STRIDE * temperature, self._kinks
+        prices = np.clip(prices, np.where(self._loads[0] > 0, shortfall, opening), overtime)
         self._find_torn(prices, temperature)
         here = self._point(prices, temperature)
         for _ in range(NEWTON_STEPS):
@@ -88,52 +102,76 @@ class SmoothDual:
         return here, False
 
     def _find_torn(self, prices: Floats, temperature: float) -> None:
-        self._centre, self._torn.settled_load[:] = prices, 0
-        softmin.least_priced(self._pairs, prices / self.unit, self._least)
-        self._count, self._settled_cost = softmin.find_torn(
-            self._pairs, prices / self.unit, self._least, temperature, self._torn
-        )
+        self._centre = prices
+        self._list_torn(prices / self.unit, temperature)
 
     def _point(self, prices: Floats, temperature: float) -> Point:
         # Pairs that were left out can matter only once the prices have moved by a good part of LIVE.
-        if np.abs(prices - self._centre).sum(axis=0).max() > LIVE * temperature / 3:
+        if self._reach(prices - self._centre) > LIVE * temperature / 3:
             self._find_torn(prices, temperature)
-        load, per_unit = self._torn.settled_load.copy(), prices / self.unit
+        load, per_unit = self._settled_load(), prices / self.unit
         (least, free), opening = self._loads, self._kinks[0]
         value = self._settled_cost + float(
             (per_unit * load - (prices - opening) * np.where(prices < opening, least, free)).sum()
         )
-        torn_value, blur = softmin.spread(self._pairs, per_unit, temperature, self._torn, self._count, load)
+        torn_value, blur = self._spread(per_unit, temperature, load)
         return Point(prices, value + torn_value, load / self.unit, blur)
 
     def _slope(self, here: Point) -> tuple[Floats, Floats, Floats]:
         """The gradient, and the two prices between which it holds. They meet where a price rests on a kink."""
-        (least, free), (opening, overtime), prices = self._loads, self._kinks, here.prices
+        (least, free), (opening, overtime, shortfall), prices = self._loads, self._kinks, here.prices
         below = (prices < opening) | ((prices == opening) & (here.load < least))
+        below &= (prices > shortfall) | (here.load > least)
         above = (prices > opening) | ((prices == opening) & (here.load > free))
         above &= (prices < overtime) | (here.load < free)
-        low = np.where(below, -np.inf, np.where(above, opening, prices))
+        low = np.where(below, shortfall, np.where(above, opening, prices))
         high = np.where(below, opening, np.where(above, overtime, prices))
         return here.load - np.where(below, least, free), low, high
 
     def _newton_step(self, rest: Floats, damping: Floats, free: Flags) -> Floats:
         """Solve (covariance of the loads + damping) · step = excess for the free prices, by conjugate gradients."""
-        curvature, unit = self._curvature, self.unit
-        curvature.block[:], curvature.diagonal[:] = 0, 0
-        tasks = softmin.add_curvature(self._pairs, self._torn, self._count, curvature)
+        unit, (variance, square) = self.unit, self._variances()
         # The covariance alone may be singular, and holds its loads in single precision.
-        damping = damping + 3e-7 * np.einsum("arr->ra", curvature.block) / unit**2 + 1e-30
-        scale = free / (curvature.diagonal / unit**2 + damping)
+        damping = damping + 3e-7 * square / unit**2 + 1e-30
+        scale = free / (variance / unit**2 + damping)
         step, direction = np.zeros_like(rest), rest * scale
         first = size = np.vdot(rest, direction)
         for _ in range(GRADIENT_STEPS):
             if size <= RESIDUAL * first:
                 break
             image = np.zeros_like(rest)
-            softmin.apply_curvature(curvature, tasks, direction / unit, image)
+            self._bend(direction / unit, image)
             image = image / unit + damping * direction
             length = size / np.vdot(direction, image)
             step, rest = step + length * direction, rest - length * image
             last, size = size, np.vdot(rest, rest * scale)
             direction = rest * scale + size / last * direction
         return step
+
+    def _reach(self, change: Floats) -> float:
+        """The most that this change of prices can do to a pair's priced cost."""
+        return float(np.abs(change).sum(axis=0).max())
+
+    # The rest goes by a unit of weight.
+
+    def _list_torn(self, prices: Floats, temperature: float) -> None:
+        self._torn.settled_load[:] = 0
+        softmin.least_priced(self._pairs, prices, self._least)
+        self._count, self._settled_cost = softmin.find_torn(self._pairs, prices, self._least, temperature, self._torn)
+
+    def _settled_load(self) -> Floats:
+        return self._torn.settled_load.copy()
+
+    def _spread(self, prices: Floats, temperature: float, load: Floats) -> tuple[float, float]:
+        return softmin.spread(self._pairs, prices, temperature, self._torn, self._count, load)
+
+    def _variances(self) -> tuple[Floats, Floats]:
+        """Of each load at the last shares, and the sum of its tasks' mean squares."""
+        curvature = self._curvature
+        curvature.block[:], curvature.diagonal[:] = 0, 0
+        self._curved = softmin.add_curvature(self._pairs, self._torn, self._count, curvature)
+        return curvature.diagonal, np.einsum("arr->ra", curvature.block)
+
+    def _bend(self, direction: Floats, image: Floats) -> None:
+        """Add the covariance of `_variances`, times a direction, to the image."""
+        softmin.apply_curvature(self._curvature, self._curved, direction, image)

@@ -17,7 +17,7 @@ def needs_patterns(instance: Instance) -> bool:
     """
     tasks = np.count_nonzero(np.bincount(instance.task_map.first))  # without copies
     most = MOST_TASKS if instance.resources > 1 else MOST_TASKS_OF_ONE_RESOURCE
-    if tasks > most or instance.real_agents > MOST_AGENTS:
+    if tasks > most or instance.real_agents > MOST_AGENTS or instance.spans_agents:
         return False
     is_priced = bool(instance.load.least_if_used.any()) or instance.has_lists
     costs = np.unique(instance.pairs.cost[instance.pairs.cost > 0])

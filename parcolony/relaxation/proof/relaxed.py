@@ -13,10 +13,10 @@ from parcolony.relaxation.knapsacks.node import Subproblem
 from parcolony.relaxation.knapsacks.terms import terms_of
 from parcolony.relaxation.linear.newton import heaviest
 from parcolony.relaxation.linear.prices import (
-    apart_prices,
     linear_bound,
     priced_costs,
     pricing_error,
+    side_prices,
     surcharged,
 )
 from parcolony.relaxation.proof.pace import pace_for
@@ -31,7 +31,7 @@ class Relaxation:
         scarcity = demand / np.maximum(instance.capacity, 1), prices * instance.capacity
         self.scarcest = np.lexsort(scarcity, axis=0)[-1].astype(np.int64)
         self.terms = terms_of(instance) if instance.has_rules else None
-        self._apart = apart_prices(instance, prices)
+        self._apart = side_prices(instance, prices)
         self.linear_bound = linear_bound(instance, prices, self._apart)
         self.pace = pace_for(instance)
         self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
@@ -56,7 +56,7 @@ class Relaxation:
         if terms is None:
             return np.append(reward, prices * self.unit)
         if (even := self.instance.evened) is not self.instance:  # the prices were found for that
-            apart = apart_prices(even, prices)
+            apart = side_prices(even, prices)
             _, reward = priced_costs(surcharged(even.relaxed_pairs, apart), prices)
         slots, signed = np.zeros((self.instance.agents, terms.priced_lists)), prices * self.unit
         if apart is not None:

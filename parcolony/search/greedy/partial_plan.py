@@ -6,9 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.arrays import Flags, Floats, Indices, Longs, places_within
 from parcolony.model.pairs import NO_PAIR, first_of_least
-from parcolony.model.task_rules import places_within
 from parcolony.search.greedy.tasks import Tasks
 
 LEAST_YIELD = 0.1  # of the proposals: once a round accepts fewer, the remaining tasks go one at a time

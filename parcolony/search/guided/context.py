@@ -11,7 +11,7 @@ from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Floats, Indices, Longs, Stream
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.pairs import locate
-from parcolony.relaxation.linear.prices import apart_prices, linear_bound
+from parcolony.relaxation.linear.prices import linear_bound, side_prices
 from parcolony.search.guided.ant import Ant
 from parcolony.search.guided.messages.factor_graph import Move
 from parcolony.search.guided.plan.narrowed import OUT_OF_REACH, narrow
@@ -32,7 +32,7 @@ HORIZON = 4.0  # of the local search, in temperatures or regrets; wider mends mo
 class SearchContext:
     def __init__(self, instance: Instance, prices: Floats, memory: str, *, split_spare: bool = False) -> None:
         self.instance = instance
-        self._apart = apart = apart_prices(instance, prices)
+        self._apart = apart = side_prices(instance, prices)
         self.priced, self.scales = price_instance(instance, prices, apart, split_spare=split_spare)
         self.ant = Ant(self.priced, new_rule_state(instance, self.scales.weight, apart))
         self._bound = instance.scale.round_up(linear_bound(instance, prices, apart))  # from which reduced costs count

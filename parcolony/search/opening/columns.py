@@ -8,7 +8,7 @@ from parcolony.compiled.kernel import as_int, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import load_costs, may_idle
-from parcolony.relaxation.linear.apart import ApartPrices
+from parcolony.relaxation.linear.apart import SidePrices
 from parcolony.relaxation.linear.prices import surcharged
 
 
@@ -33,7 +33,7 @@ class Columns(NamedTuple):
     bulk: Floats
 
 
-def columns_of(instance: Instance, apart: ApartPrices | None = None) -> Columns:
+def columns_of(instance: Instance, apart: SidePrices | None = None) -> Columns:
     """Each pair pays for the slots that it takes, and an agent in use is refunded the price of all its slots."""
     pairs, rules, capacity = surcharged(instance.pairs, apart), instance.load, instance.capacity
     order, counts = np.argsort(pairs.agent, kind="stable"), np.bincount(pairs.agent, minlength=instance.agents)

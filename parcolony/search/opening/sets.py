@@ -10,7 +10,7 @@ from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Stream
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import first_of_least
-from parcolony.relaxation.linear.apart import ApartPrices
+from parcolony.relaxation.linear.apart import SidePrices
 from parcolony.relaxation.linear.prices import priced_costs, surcharged
 from parcolony.search.opening.ascent import Outlook, ascend
 from parcolony.search.opening.columns import columns_of
@@ -34,7 +34,7 @@ class AgentSet(NamedTuple):
 class AgentSets:
     """It adds up the work done, until that is collected."""
 
-    def __init__(self, instance: Instance, prices: Floats, apart: ApartPrices | None, regret: float) -> None:
+    def __init__(self, instance: Instance, prices: Floats, apart: SidePrices | None, regret: float) -> None:
         self._pairs, self._columns, self.regret = surcharged(instance.pairs, apart), columns_of(instance, apart), regret
         self._climb = new_climb(self._columns, regret)
         self._prices = prices

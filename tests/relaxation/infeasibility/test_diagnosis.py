@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from parcolony.model.problem import Problem
-from parcolony.model.rules import Rules
+from parcolony.model.rules import LOCAL_RULES
 from parcolony.model.standard import standardise
 from parcolony.relaxation.infeasibility.diagnosis import homeless_tasks, shortage
 from tests.oracles import brute_force, tiny_problem, tiny_ruled_problem
@@ -151,7 +151,7 @@ def test_the_rule_at_fault_is_named_with_its_agents_and_tasks(problem, words):
 def test_only_infeasible_problems_with_rules_are_explained_and_most_of_them_are():
     explained = infeasible = 0
     for seed in range(600):
-        problem = tiny_ruled_problem(seed, Rules._fields[:-1])
+        problem = tiny_ruled_problem(seed, LOCAL_RULES[:-1])
         sentences, feasible = why(problem), brute_force(problem) is not None
         assert not (sentences and feasible), seed
         assert "None" not in " ".join(sentences), seed

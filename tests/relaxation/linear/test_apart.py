@@ -8,7 +8,7 @@ from parcolony import Problem
 from parcolony.formats.milp import milp_of
 from parcolony.model.generator import generate
 from parcolony.model.standard import standardise
-from parcolony.relaxation.linear.prices import apart_prices, capacity_prices, linear_bound, price_bound
+from parcolony.relaxation.linear.prices import capacity_prices, linear_bound, price_bound, side_prices
 
 RANDOM = np.random.default_rng(1)
 RULES = {
@@ -37,7 +37,7 @@ def test_the_prices_close_most_of_the_gap_to_the_linear_relaxation(name):
     instance = standardise(problem)
     optimum = (linear_optimum(problem) - float(instance.scale.offset)) / float(instance.scale.unit)
     prices = capacity_prices(instance)
-    without, bound = (linear_bound(instance, prices, apart) for apart in (None, apart_prices(instance, prices)))
+    without, bound = (linear_bound(instance, prices, apart) for apart in (None, side_prices(instance, prices)))
     assert without < optimum - 10
     assert optimum - 0.05 * (optimum - without) < bound <= optimum + 1e-6
 

@@ -9,7 +9,7 @@ import parcolony
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import Problem, rules_of
 from parcolony.model.proof import Proof
-from parcolony.model.rules import Rules
+from parcolony.model.rules import LOCAL_RULES
 from parcolony.model.standard import standardise
 from parcolony.relaxation.knapsacks import terms
 from parcolony.relaxation.linear.prices import capacity_prices, price_bound
@@ -21,7 +21,7 @@ from tests.relaxation.problems import highs_optimum
 from tests.relaxation.proof.test_prover import prove, proved_objective, some_plan
 
 pytestmark = pytest.mark.filterwarnings("error")
-RULES = [name for name in Rules._fields if name != "minimize_peak_load"]
+RULES = [name for name in LOCAL_RULES if name != "minimize_peak_load"]
 
 
 def test_tiny_problems_end_with_the_optimum_of_brute_force_whatever_the_incumbent():

@@ -8,7 +8,7 @@ from parcolony.compiled.kernel import hot_kernel
 from parcolony.compiled.random import new_stream, shuffle
 from parcolony.model.arrays import Floats, Indices, Longs, Stream
 from parcolony.model.instance import Instance
-from parcolony.relaxation.linear.prices import apart_prices
+from parcolony.relaxation.linear.prices import side_prices
 from parcolony.search.guided.plan.priced import PricedInstance, price_instance
 
 MOST_CUT = 0.2  # of the links between agents that a bisection cuts; it cuts half where no agent is nearer than another
@@ -34,7 +34,7 @@ def agent_graph(priced: PricedInstance) -> AgentGraph:
 
 def has_local_choices(instance: Instance, prices: Floats) -> bool:
     """Whether the agents fall into two halves that few tasks choose between."""
-    graph = agent_graph(price_instance(instance, prices, apart_prices(instance, prices), split_spare=True)[0])
+    graph = agent_graph(price_instance(instance, prices, side_prices(instance, prices), split_spare=True)[0])
     halves = partition(graph, 2, new_stream(0))
     agent = np.repeat(np.arange(len(halves)), np.diff(graph.start))
     return bool(np.count_nonzero(halves[agent] != halves[graph.neighbour]) <= MOST_CUT * len(agent))

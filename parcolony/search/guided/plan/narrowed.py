@@ -9,7 +9,7 @@ from parcolony.model.arrays import Flags, Floats
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.subsets import with_agents
-from parcolony.relaxation.linear.prices import apart_prices, priced_costs, surcharged
+from parcolony.relaxation.linear.prices import priced_costs, side_prices, surcharged
 from parcolony.search.guided.plan.priced import PricedInstance, price_instance
 from parcolony.search.guided.plan.rule_state import RuleState, new_rule_state
 from parcolony.search.guided.plan.scales import Scales
@@ -38,7 +38,7 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     pairs, prices = instance.pairs, prices * used
     kept = used[pairs.agent]
     alone, own_prices = with_agents(instance, used), prices.compress(used, axis=1)
-    own, apart = alone.pairs, apart_prices(alone, own_prices)
+    own, apart = alone.pairs, side_prices(alone, own_prices)
     priced, own_scales = price_instance(alone, own_prices, apart)
 
     def widened(all_agents: NDArray[Any], these: NDArray[Any]) -> NDArray[Any]:

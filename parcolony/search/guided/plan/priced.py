@@ -14,7 +14,7 @@ from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.pairs import BLOCK, NO_PAIR, Pairs, add_by_task, frozen
 from parcolony.model.work import is_small
-from parcolony.relaxation.linear.apart import ApartPrices
+from parcolony.relaxation.linear.apart import SidePrices
 from parcolony.relaxation.linear.prices import priced_costs, surcharged
 from parcolony.search.guided.plan.scales import Scales, measure_scales, squeeze
 
@@ -42,7 +42,7 @@ class PricedInstance(NamedTuple):
 
 
 def price_instance(
-    instance: Instance, prices: Floats, apart: ApartPrices | None = None, *, split_spare: bool = False
+    instance: Instance, prices: Floats, apart: SidePrices | None = None, *, split_spare: bool = False
 ) -> tuple[PricedInstance, Scales]:
     """With `split_spare`, tasks are left out at many small agents rather than at one that touches everything."""
     pairs = instance.pairs

@@ -15,7 +15,7 @@ from parcolony.model.instance import Instance
 from parcolony.model.load_rules import LoadRules
 from parcolony.model.pairs import NO_PAIR, Pairs
 from parcolony.model.task_rules import Apart
-from parcolony.relaxation.linear.apart import ApartPrices
+from parcolony.relaxation.linear.apart import SidePrices
 from parcolony.search.guided.plan.priced import MOST_EDGES
 
 NOWHERE = NO_TASK = -1
@@ -34,7 +34,7 @@ class Slots(NamedTuple):
 class RuleState(NamedTuple):
     load: LoadRules
     apart: Apart
-    prices: ApartPrices
+    prices: SidePrices
     real_agents: int
     clash_weight: Floats  # for each agent, the overload that is penalised like one clash
     shut: Flags  # the agents that are to stay or become unused
@@ -47,11 +47,11 @@ class RuleState(NamedTuple):
     unpaid: Floats  # for each agent, the price of all its slots, less what its tasks pay
 
 
-def new_rule_state(instance: Instance, typical_weight: Floats, prices: ApartPrices | None) -> RuleState | None:
+def new_rule_state(instance: Instance, typical_weight: Floats, prices: SidePrices | None) -> RuleState | None:
     if not instance.has_rules:
         return None
     pairs, entries = len(instance.pairs.cost), len(instance.apart.task)
-    prices = prices or ApartPrices(np.zeros(entries, np.int32), np.zeros(entries), np.zeros(pairs))
+    prices = prices or SidePrices.zeros(instance)
     # On this grid the running totals are exact, so they do not depend on the way by which a plan came about.
     grid = 2.0 ** (math.frexp(prices.price.sum() + prices.surcharge.sum())[1] - 50)
     message, empty = np.zeros((2, entries, MOST_EDGES + 1), np.float32)

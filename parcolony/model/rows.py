@@ -1,0 +1,57 @@
+"""Rows: linear limits on the chosen pairs of an instance, in whole units.
+
+This is the definition. The kernels of the search and of the bound are tested against it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, Indices, Longs, spans
+
+NO_MOST = 2**60  # far above any total
+
+
+class Rows(NamedTuple):
+    """A row's total adds up the weights that the chosen pairs have in it. Floats hold every total exactly."""
+
+    start: Longs  # where each pair's entries begin; one more entry marks the end
+    row: Indices  # for each entry; a pair's are in rising order
+    weight: Longs  # above zero
+    # For each row.
+    least: Longs  # 0 where there is none
+    most: Longs  # NO_MOST where there is none
+    penalty: Floats  # the cost of each unit by which it is missed; infinite for a hard row
+    leeway: Longs  # where weights were rounded, a feasible plan may seem to miss a hard row by so much
+    origin: Longs  # its number among the rows of all of `Rules.all_limits`
+
+    @property
+    def relaxed(self) -> "Rows":
+        """Those that every feasible plan keeps to. Bounds use these."""
+        least, most = np.maximum(self.least - self.leeway, 0), np.minimum(self.most + self.leeway, NO_MOST)
+        return self._replace(least=least, most=most, leeway=np.zeros_like(self.leeway))
+
+    def of_pairs(self, pairs: Indices | Longs) -> "Rows":
+        """For a list of only these pairs, in this order."""
+        which, place = spans(self.start, pairs)
+        start = np.append(0, np.cumsum(np.bincount(which, minlength=len(pairs))))
+        return self._replace(start=start, row=self.row[place], weight=self.weight[place])
+
+    def pair_of_entries(self) -> Longs:
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+    def totals(self, chosen: Indices | Longs) -> Longs:
+        _, place = spans(self.start, chosen)
+        return np.bincount(self.row[place], self.weight[place], len(self.least)).astype(np.int64)
+
+    def misses(self, totals: Longs) -> tuple[float, Floats]:
+        """The misses of the hard rows, each as a share of its limit, summed; and the cost of each soft row."""
+        over, under = np.maximum(totals - self.most, 0), np.maximum(self.least - totals, 0)
+        hard = np.isinf(self.penalty)
+        shares = over / np.maximum(self.most, 1) + under / np.maximum(self.least, 1)
+        return float(shares[hard].sum()), self.penalty[~hard] * (over + under)[~hard]
+
+    def charges(self, prices: Floats) -> Floats:
+        """For each pair, the price of what it counts in the rows."""
+        charges = np.bincount(self.pair_of_entries(), prices[self.row] * self.weight, len(self.start) - 1)
+        return charges.astype(float, copy=False)
