@@ -19,6 +19,7 @@ from parcolony.model.result import Result
 from parcolony.model.rules import RULES, Rules
 from parcolony.model.size import check_full_array
 from parcolony.model.weights import spread
+from parcolony.model.wording import Wording
 
 log = logging.getLogger("parcolony")
 
@@ -130,6 +131,7 @@ class Problem:
 
     _rank_costs: tuple[float, ...] = ()
     _source = Source()
+    _wording = Wording()
 
     def __init__(
         self,
@@ -370,6 +372,7 @@ def repeated(
     other = restated(problem, pairs, unassigned_cost, rules)
     other.num_agents, other.num_tasks, other.agents, other.tasks = len(agent_row), len(unassigned_cost), agents, tasks
     other._capacities, other._spare = problem._capacities.take(agent_row, axis=1), [np.zeros(1)] * other.num_resources
+    other._wording = problem._wording.with_copies(agent_row, problem._copies.task_rows())
     other._copies = Copies.single(other.num_agents, other.num_tasks)
     other._freeze()
     return other
@@ -404,4 +407,14 @@ def source_of(problem: Problem) -> Source:
 def with_source(problem: Problem, source: Source) -> Problem:
     """Note where a new problem comes from. That changes what results say, and nothing else."""
     problem._source = source
+    return problem
+
+
+def wording_of(problem: Problem) -> Wording:
+    return problem._wording
+
+
+def with_wording(problem: Problem, wording: Wording) -> Problem:
+    """Give a new problem its user's words. That changes how results are worded, and nothing else."""
+    problem._wording = wording
     return problem
