@@ -25,6 +25,13 @@ class Rows(NamedTuple):
     leeway: Longs  # where weights were rounded, a feasible plan may seem to miss a hard row by so much
     origin: Longs  # its number among the rows of all of `Rules.all_limits`
 
+    @classmethod
+    def none(cls, pairs: int) -> "Rows":
+        empty = np.zeros(0, np.int64)
+        return cls(
+            np.zeros(pairs + 1, np.int64), empty.astype(np.int32), empty, empty, empty, np.zeros(0), empty, empty
+        )
+
     @property
     def relaxed(self) -> "Rows":
         """Those that every feasible plan keeps to. Bounds use these."""

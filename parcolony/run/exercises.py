@@ -34,9 +34,11 @@ from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.first_plan import FirstPlan
 from parcolony.search.guided.large.partition import agent_graph, partition
 from parcolony.search.guided.plan.priced import price_instance
+from parcolony.search.guided.plan.row_state import list_anew
 from parcolony.search.methods import Search, make_method
 
-RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1}
+RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1, "max_agents": 2}
+RULES["limits"] = [{"agents": [0, 1], "min": 2, "max": 9}]
 # These parts take about as long to compile as all the others.
 BOUND_PARTS = "tree", "certificate", "prices", "patterns", "recorded patterns", "packing"
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
@@ -122,6 +124,8 @@ def _sets(instance: Instance) -> None:
 
 
 def _partition(instance: Instance) -> None:
+    if (rows := SearchContext(instance, _no_prices(instance), "none").rows) is not None:
+        list_anew(rows)
     partition(agent_graph(price_instance(instance, _no_prices(instance))[0]), 2, new_stream(0))
 
 

@@ -32,6 +32,8 @@ class Profile(NamedTuple):
     peak: bool  # the bound and the search go from one limit on the load to the next
     rules: bool  # the ants and the tree have more to mind than capacities
     lists: bool  # some tasks stay apart
+    rows: bool
+    capped: bool  # only so many agents may be used
     choice: bool  # it is a choice which agents to use
     patterns: bool  # the tree may come to need the pattern bound
     bins: Bins | None  # of a packing, in which each task weighs and costs the same at all its agents
@@ -62,6 +64,8 @@ class Profile(NamedTuple):
             peak=peak,
             rules=rules,
             lists=instance.has_lists,
+            rows=instance.rows is not None,
+            capped=instance.most_used is not None,
             choice=rules and instance.has_choice,
             patterns=needs_patterns(instance),
             bins=bins,
@@ -157,6 +161,7 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
         method: search is not Search.PACKING,
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}
+    rules |= {"limits": profile.rows, "max_agents": profile.capped}
     return Route(
         profile=profile,
         enumeration=branches and profile.tiny and not profile.certified,

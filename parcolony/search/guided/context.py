@@ -1,14 +1,16 @@
 """What stays the same through a run, and the temperatures and penalties that follow from it."""
 
+import contextlib
 import copy
 import functools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from parcolony.compiled.random import uniform
-from parcolony.model.arrays import Floats, Indices, Longs, Stream
+from parcolony.model.arrays import Floats, Indices, Longs, State, Stream
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.pairs import locate
 from parcolony.relaxation.linear.prices import linear_bound, side_prices
@@ -16,6 +18,7 @@ from parcolony.search.guided.ant import Ant
 from parcolony.search.guided.messages.factor_graph import Move
 from parcolony.search.guided.plan.narrowed import OUT_OF_REACH, narrow
 from parcolony.search.guided.plan.priced import cheapest_pairs, price_instance
+from parcolony.search.guided.plan.row_state import new_row_state
 from parcolony.search.guided.plan.rule_state import new_rule_state
 from parcolony.search.guided.plan.scales import NEVER
 from parcolony.search.opening.sets import AgentSet, AgentSets
@@ -32,10 +35,12 @@ HORIZON = 4.0  # of the local search, in temperatures or regrets; wider mends mo
 class SearchContext:
     def __init__(self, instance: Instance, prices: Floats, memory: str, *, split_spare: bool = False) -> None:
         self.instance = instance
-        self._apart = apart = side_prices(instance, prices)
-        self.priced, self.scales = price_instance(instance, prices, apart, split_spare=split_spare)
-        self.ant = Ant(self.priced, new_rule_state(instance, self.scales.weight, apart))
-        self._bound = instance.scale.round_up(linear_bound(instance, prices, apart))  # from which reduced costs count
+        self._side = side = side_prices(instance, prices)
+        self.priced, self.scales = price_instance(instance, prices, side, split_spare=split_spare)
+        self.rows = new_row_state(instance, np.zeros(0) if side is None else side.row, self.scales)
+        self._row_rate = np.zeros(0) if self.rows is None else self.rows.rate.copy()  # before the search adapts it
+        self.ant = Ant(self.priced, new_rule_state(instance, self.scales.weight, side), self.rows)
+        self._bound = instance.scale.round_up(linear_bound(instance, prices, side))  # from which reduced costs count
         self._short_term, self._long_term = memory in ("both", "short-term"), memory in ("both", "long-term")
         self.agents_in_use, self._prices = instance.agents, prices
         self._narrowed: dict[bytes, SearchContext] = {}
@@ -45,7 +50,7 @@ class SearchContext:
         """Where it is a choice which agents to use."""
         if not self.instance.has_choice:
             return None
-        return AgentSets(self.instance, self._prices, self._apart, self.scales.regret)
+        return AgentSets(self.instance, self._prices, self._side, self.scales.regret)
 
     def narrowed(self, chosen: AgentSet | None) -> "SearchContext":
         """The context, with an ant of its own, in which only these agents are in reach. The last one is kept."""
@@ -55,10 +60,24 @@ class SearchContext:
         if key not in self._narrowed:
             context, narrowed = copy.copy(self), narrow(self.instance, self.priced, self.scales, *chosen[:2])
             context.priced, context.scales, rules, context._bound = narrowed
-            context.ant, context._narrowed = Ant(context.priced, rules), {}
+            context.rows = self.rows and self.rows._replace(price=np.append(rules.prices.row, 0.0))
+            context.ant, context._narrowed = Ant(context.priced, rules, context.rows), {}
             context.agents_in_use = int(chosen.used.sum())
             self._narrowed = {key: context}
         return self._narrowed[key]
+
+    def new_row_arrays(self) -> State:
+        """What a colony keeps of the rows: their penalty rates."""
+        return {} if self.rows is None else {"row_penalty": self._row_rate.copy()}
+
+    @contextlib.contextmanager
+    def with_row_arrays(self, arrays: State) -> Iterator[None]:
+        """Lend a colony's rates to the ants of this context and of its narrowed ones, who adapt them."""
+        if self.rows is not None:
+            self.rows.rate[:] = arrays["row_penalty"]
+        yield
+        if self.rows is not None:
+            arrays["row_penalty"][:] = self.rows.rate
 
     def within_reach(self, chosen: Indices | Longs) -> Longs:
         """These pairs, but with each task of a shut agent at its cheapest."""
@@ -110,16 +129,25 @@ class SearchContext:
         ant.keep(math.inf, stream)
         self.adapt_penalty(slice(None), urgent=True)
         rate *= (self.scales.penalty / rate) ** BREAKOUT_EASE
+        self._ease_rows(BREAKOUT_EASE)
 
     def adapt_penalty(self, agents: Indices | slice, urgent: bool) -> None:
-        """Raise the penalty rates of those of the agents that the ant has overloaded; if none, ease them all."""
+        """Raise the penalty rates of whatever the ant breaks, in the rows or at these agents; if nothing, ease all."""
         loads, usual = self.ant.plan.loads, self.scales.penalty[:, agents]
         rate, overloaded = loads.rate[:, agents], loads.slack[:, agents] < 0
         if loads.rules is not None:
             numbers = np.arange(len(self.ant.plan.own), dtype=np.int32)[agents]
-            overloaded |= np.isin(numbers, self.ant.overloaded(numbers))
-        if overloaded.any():
-            rise = URGENT_RISE if urgent else PENALTY_RISE
+            overloaded |= np.isin(numbers, self.ant.overloaded(numbers, with_rows=False))
+        broken, rise = self.ant.broken_rows(), URGENT_RISE if urgent else PENALTY_RISE
+        if overloaded.any() or len(broken):
             loads.rate[:, agents] = np.where(overloaded & (rate < MOST_RISE * usual), rise * rate, rate)
+            if self.rows is not None:
+                self.rows.rate[broken[self.rows.rate[broken] < MOST_RISE * self._row_rate[broken]]] *= rise
         else:
             loads.rate[:, agents] = rate * (usual / rate) ** PENALTY_EASE
+            self._ease_rows(PENALTY_EASE)
+
+    def _ease_rows(self, share: float) -> None:
+        if self.rows is not None:
+            raised = np.flatnonzero(self.rows.rate != self._row_rate)
+            self.rows.rate[raised] *= (self._row_rate[raised] / self.rows.rate[raised]) ** share

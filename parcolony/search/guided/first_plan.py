@@ -76,7 +76,7 @@ class FirstPlan:
         end = ant.work + ant.effort * max(WORK_PER_PAIR * len(self._context.priced.reduced), LEAST_WORK)
         for _ in range(PASSES):
             overloaded = ant.overloaded(np.arange(len(ant.plan.own), dtype=np.int32))
-            for first in range(0, len(overloaded), BATCH):
+            for first in range(0, len(overloaded) or len(ant.broken_rows()[:1]), BATCH):
                 if ant.work < end:
                     ant.keep(math.inf, self._stream)  # so that the repair looks only at what it touches itself
                     most_work = min((end - ant.work) / ant.effort, batch_work)

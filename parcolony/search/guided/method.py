@@ -48,6 +48,7 @@ class GuidedAnts(CooperatingAnts):
             trip_work=0.0,
         )
         arrays = state.pack() | ({} if self._context.sets is None else chooser.new_arrays(self._context.instance))
+        arrays |= self._context.new_row_arrays()
         return Colony(np.tile(cheapest, (ants, 1)), new_trails(1, len(priced.reduced)), None, random, arrays)
 
     def admit(self, colony: Colony, shared: Shared, starts: Sequence[Indices]) -> None:
@@ -60,5 +61,6 @@ class GuidedAnts(CooperatingAnts):
     def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         state = SearchState.unpack(colony.adaptive)
         state.debt += spent
-        yield from IteratedSearch(self._context, colony, shared, state).run(iteration_work(self._context.instance))
+        with self._context.with_row_arrays(colony.adaptive):
+            yield from IteratedSearch(self._context, colony, shared, state).run(iteration_work(self._context.instance))
         colony.adaptive = colony.adaptive | state.pack()

@@ -10,8 +10,10 @@ from parcolony.model.colony import Colony, Division, Shared
 from parcolony.model.instance import Plan
 from parcolony.model.settings import Settings
 from parcolony.model.work import iteration_work
+from parcolony.search.guided.ant import Ant
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.large.partition import agent_graph, partition
+from parcolony.search.guided.large.slack import Slack
 from parcolony.search.guided.memory.bandit import choose, credit
 from parcolony.search.guided.memory.options import PART_STEP, picked, tallies_for
 from parcolony.search.guided.memory.pheromone import SHORT_TERM_EVAPORATION, lay_trails, new_trails
@@ -19,7 +21,6 @@ from parcolony.search.guided.memory.state import PartState
 from parcolony.search.guided.messages.factor_graph import Guides
 from parcolony.search.guided.method import GuidedAnts
 from parcolony.search.guided.moves.crossover import FEASIBILITY_FIRST
-from parcolony.search.guided.plan.working_plan import OVERLOAD, WorkingPlan
 from parcolony.search.protocol import Steps
 
 RECENT_STEPS = 30  # over which the usual gain is averaged
@@ -35,6 +36,8 @@ class DividedAnts(GuidedAnts):
     def __init__(self, context: SearchContext, settings: Settings) -> None:
         super().__init__(context, settings)
         self._graph = agent_graph(self._context.priced)
+        self._slack = None if context.rows is None else Slack(context.instance, context.rows)
+        self._division: Division | None = None  # that of the iteration at hand
 
     def new_shared(self) -> Shared:
         shared = super().new_shared()
@@ -47,7 +50,8 @@ class DividedAnts(GuidedAnts):
             penalty=context.scales.penalty.copy(), debt=0.0, tallies=tallies_for(PART_STEP), steps=0, usual_gain=0.0
         )
         no_population = np.zeros((0, context.instance.tasks), np.int32)
-        return Colony(no_population, new_trails(1, len(context.priced.reduced)), None, random, state.pack())
+        arrays = state.pack() | context.new_row_arrays()
+        return Colony(no_population, new_trails(1, len(context.priced.reduced)), None, random, arrays)
 
     def divide(self, shared: Shared, ranks: int) -> Division | None:
         assert shared.incumbent is not None
@@ -55,7 +59,8 @@ class DividedAnts(GuidedAnts):
             return None
         of_agent = partition(self._graph, parts, new_stream(self._settings.seed, int(shared.adaptive["rounds"][0])))
         holder = self._context.priced.pairs.agent[self._context.pairs_of(shared.incumbent.agents)]
-        return Division(parts, of_agent, of_agent[holder])
+        self._division = Division(parts, of_agent, of_agent[holder])
+        return self._division
 
     def iterate(self, colony: Colony, shared: Shared, spent: int, part: Flags | None = None) -> Steps:
         return self._sweep(self._context, colony, shared, spent, part)
@@ -66,15 +71,25 @@ class DividedAnts(GuidedAnts):
         ant, state = context.ant, PartState.unpack(colony.adaptive)
         work, ant.work = iteration_work(context.instance), state.debt + spent
         ant.take(context.pairs_of(shared.incumbent.agents), state.penalty, part)
-        seeds = _seeds(ant.plan, colony.random)
-        while ant.work < work and ant.plan.own.any():
-            yield from _step(context, colony, shared, state, *next(seeds))
-            if (yield):
-                break
+        self._share_slack(shared, part)
+        seeds = _seeds(ant, colony.random)
+        with context.with_row_arrays(colony.adaptive):
+            while ant.work < work and ant.plan.own.any():
+                yield from _step(context, colony, shared, state, *next(seeds))
+                if (yield):
+                    break
         colony.incumbent = context.instance.score_pairs(ant.plan.pair)
         lay_trails(colony.short_term[0], [ant.plan.pair], SHORT_TERM_EVAPORATION)
         state.debt = max(ant.work - work, 0.0)
-        colony.adaptive = state.pack()
+        colony.adaptive = colony.adaptive | state.pack()
+
+    def _share_slack(self, shared: Shared, part: Flags | None) -> None:
+        """Give the context's rows, whose totals must be the incumbent's, the ends that this part must keep to."""
+        if self._slack is not None and self._division is not None and part is not None and part.any():
+            part_of, rounds = self._division.of_agent, int(shared.adaptive["rounds"][0])
+            self._slack.share(
+                part_of, int(part_of[part.argmax()]), np.random.default_rng([self._settings.seed, rounds])
+            )
 
     def find(self, colony: Colony) -> Indices | None:
         return None
@@ -84,16 +99,16 @@ class DividedAnts(GuidedAnts):
         shared.adaptive["rounds"] += 1
 
 
-def _seeds(plan: WorkingPlan, stream: Stream) -> Iterator[tuple[int, Flags]]:
+def _seeds(ant: Ant, stream: Stream) -> Iterator[tuple[int, Flags]]:
     """The agents around which to rebuild, each with the flags in which the step marks what it has opened.
 
     They sweep the part, again and again. While any agent is overloaded, each sweep is followed by one of those.
     """
-    own = np.flatnonzero(plan.own).astype(np.int32)
+    own = np.flatnonzero(ant.plan.own).astype(np.int32)
     while True:
-        for agents in (own[plan.account[own, OVERLOAD] > 0], own):
+        for agents in (ant.overloaded(own), own):
             shuffle(stream, agents)
-            opened = np.zeros(len(plan.own), bool)
+            opened = np.zeros(len(ant.plan.own), bool)
             yield from ((agent, opened) for agent in agents.tolist() if not opened[agent])
 
 
@@ -103,7 +118,7 @@ def _step(context: SearchContext, colony: Colony, shared: Shared, state: PartSta
     picks: Indices = np.zeros(len(PART_STEP), np.int32)
     choose(state.tallies, picks, stream)
     choice = picked(PART_STEP, picks)
-    urgent = bool(ant.plan.account[seed, OVERLOAD] > 0)
+    urgent = len(ant.overloaded(np.array([seed], np.int32))) > 0
     best = shared.incumbent._replace(overload=float(urgent))
     temperature = context.temperature(best, int(shared.adaptive["rounds"][0]) if urgent else state.steps, stream)
     agents = ant.open(seed, choice["agents"], 0.0, stream)

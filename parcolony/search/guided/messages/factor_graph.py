@@ -14,6 +14,7 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs, Singles, Strea
 from parcolony.search.guided.memory.pheromone import FAINTEST, TRODDEN
 from parcolony.search.guided.moves.neighbourhood import AGENTS, TASKS, Neighbourhood
 from parcolony.search.guided.plan.priced import MOST_EDGES, PricedInstance
+from parcolony.search.guided.plan.row_state import blame
 from parcolony.search.guided.plan.rule_state import may_offer, may_stay, note_undecided
 from parcolony.search.guided.plan.working_plan import WorkingPlan
 
@@ -228,7 +229,8 @@ def free_tasks(
     free, edges, looks, rules = 0, 0, 0, plan.loads.rules
     for task in held:
         present, agent = plan.pair[task], plan.agent[task]
-        misplaced = move.sharpness * priced.reduced[present] > 1 + 4 * uniform(stream)
+        luck = uniform(stream)
+        misplaced = move.sharpness * priced.reduced[present] > 1 + 4 * luck or 4 * blame(plan.rows, present) > luck
         if (
             graph.doubt_left[agent] <= 0
             and guides.mate[task] == present

@@ -6,6 +6,8 @@ from parcolony.compiled.kernel import hot_kernel
 from parcolony.search.guided.messages.exact_messages import Offers, heaviest_offer
 from parcolony.search.guided.plan.load_cost import LoadValue
 
+GAUSSIAN_ABOVE = 3.0  # messages are Gaussian while the variance of the number of tasks that come exceeds this
+
 
 @hot_kernel
 def _mills_ratio(x: float) -> float:

@@ -8,13 +8,13 @@ from parcolony.model.arrays import Indices, Stream
 from parcolony.search.guided.messages.apart_messages import apart_messages
 from parcolony.search.guided.messages.exact_messages import MOST_OFFERS, SURE, WORK_PER_AGENT, Offers, exact_messages
 from parcolony.search.guided.messages.factor_graph import FREE, SWEEPS, FactorGraph, offer_edge, scale_belief
-from parcolony.search.guided.messages.gaussian_messages import gaussian_messages
+from parcolony.search.guided.messages.gaussian_messages import GAUSSIAN_ABOVE, gaussian_messages
+from parcolony.search.guided.messages.row_messages import RowGraph, row_messages
 from parcolony.search.guided.plan.load_cost import LoadValue, load_value
 from parcolony.search.guided.plan.priced import PricedInstance
 from parcolony.search.guided.plan.rule_state import note_undecided
 from parcolony.search.guided.plan.working_plan import WorkingPlan, move
 
-GAUSSIAN_ABOVE = 3.0  # an agent's messages are Gaussian while the variance of its number of tasks exceeds this
 MOST_SWEEPS = 150
 HOPELESS_BELIEF = 1e-3  # only an edge whose belief is this far behind the leader's can be dropped
 
@@ -113,6 +113,7 @@ def sweep_on(
     priced: PricedInstance,
     plan: WorkingPlan,
     graph: FactorGraph,
+    row_graph: RowGraph | None,
     offers: Offers,
     agents: Indices,
     sharpness: float,
@@ -129,7 +130,7 @@ def sweep_on(
             for resource in range(len(graph.room) if graph.offer_count[agent] else 0):
                 value = load_value(priced, loads, resource, agent, graph.room[resource, agent], sharpness)
                 work += _update_messages(graph, offers, resource, agent, value)
-        work += WORK_PER_TURN * len(agents)
+        work += WORK_PER_TURN * len(agents) + row_messages(priced, plan, plan.rows, graph, row_graph, offers, sharpness)
         if counts[SWEEPS] > graph.reinforcement.warm_sweeps:
             for agent in agents:
                 graph.offer_count[agent] = 0

@@ -9,8 +9,9 @@ from parcolony.model.arrays import Flags, Indices, Longs
 from parcolony.model.pairs import NO_PAIR
 from parcolony.search.guided.plan.load_cost import penalty, value_after, waste, waste_after
 from parcolony.search.guided.plan.priced import FAR_AGENTS, NEAR_AGENTS, PricedInstance, find_pair
+from parcolony.search.guided.plan.row_state import blame, row_waste, shift_value, use_value
 from parcolony.search.guided.plan.rule_state import NO_TASK
-from parcolony.search.guided.plan.working_plan import WorkingPlan, move
+from parcolony.search.guided.plan.working_plan import WorkingPlan, change_of_use, move
 
 LEAST_GAIN = 1e-7
 
@@ -40,6 +41,13 @@ def begin_descent(agenda: Agenda, agents: Indices) -> None:
 
 
 @inline_kernel
+def enlist(agenda: Agenda, agent: int) -> None:
+    if not agenda.listed[agent]:
+        agenda.agents[agenda.progress[END] % len(agenda.agents)], agenda.listed[agent] = agent, True
+        agenda.progress[END] += 1
+
+
+@inline_kernel
 def _best_trade(
     priced: PricedInstance, plan: WorkingPlan, task: int, new: int, budget: float, horizon: float
 ) -> tuple[float, int, float]:
@@ -51,7 +59,10 @@ def _best_trade(
     old, source, to = plan.pair[task], plan.agent[task], pairs.agent[new]
     base = pairs.cost[new] - pairs.cost[old]
     base -= value_after(priced, loads, source, nobody, none) + value_after(priced, loads, to, nobody, none)
+    base += shift_value(plan.rows, as_int(old), as_int(new))
     best = base + value_after(priced, loads, source, task, none) + value_after(priced, loads, to, nobody, new)
+    emptied, opened = change_of_use(plan, task, to)
+    best += use_value(plan.rows, emptied, opened)
     partner, work, other = none, WORK_PER_TASK, plan.head[to]
     while other != NO_TASK:
         left = budget - (waste_after(priced, loads, to, other, new) - plan.reduced[other])
@@ -61,10 +72,24 @@ def _best_trade(
             if back != NO_PAIR and priced.reduced[back] < min(left, horizon + plan.reduced[other]):
                 change = base + pairs.cost[back] - pairs.cost[plan.pair[other]]
                 change += value_after(priced, loads, source, task, back) + value_after(priced, loads, to, other, new)
+                change += shift_value(plan.rows, as_int(plan.pair[other]), as_int(back))
+                shift_value(plan.rows, as_int(back), as_int(plan.pair[other]))
                 if change < best:
                     best, partner = change, back
         other = plan.after[other]
+    shift_value(plan.rows, as_int(new), as_int(old))
     return best, partner, work
+
+
+@inline_kernel
+def trade(priced: PricedInstance, plan: WorkingPlan, task: int, new: int, budget: float, horizon: float) -> float:
+    """Make the best such trade, if it gains. Returns the work."""
+    change, partner, work = _best_trade(priced, plan, task, new, budget, horizon)
+    if change < -LEAST_GAIN:
+        move(priced, plan, new)
+        if partner != NO_PAIR:
+            move(priced, plan, partner)
+    return work
 
 
 @inline_kernel
@@ -72,21 +97,21 @@ def _improve(priced: PricedInstance, plan: WorkingPlan, task: int, horizon: floa
     """Make the first trade of this task that gains. Returns the work."""
     source, work = plan.agent[task], WORK_PER_TASK
     overloaded, wasted = penalty(priced, plan.loads, source) > 0, waste(priced, plan.loads, source)
+    overloaded, wasted = (
+        overloaded or blame(plan.rows, plan.pair[task]) > 0,
+        wasted + row_waste(plan.rows, plan.pair[task]),
+    )
     first, end = priced.pairs.start[task], priced.pairs.start[task + 1]
     for new in priced.order[first : min(end, first + (FAR_AGENTS if overloaded or horizon == np.inf else NEAR_AGENTS))]:
         to, loss = priced.pairs.agent[new], priced.reduced[new] - plan.reduced[task]
         if to == source or loss >= horizon or not plan.own[to]:
             continue
-        # A swap gains no more than the two agents waste, so one of its two tasks loses less than half of that.
-        both = wasted + waste(priced, plan.loads, to)
+        # A swap gains no more than its agents and rows waste, so one of its two tasks loses less than half of that.
+        both = wasted + waste(priced, plan.loads, to) + row_waste(plan.rows, new)
         if loss >= both * (1 if overloaded else 0.5):
             continue
-        change, partner, spent = _best_trade(priced, plan, task, new, both - loss, horizon)
-        work += spent
-        if change < -LEAST_GAIN:
-            move(priced, plan, new)
-            if partner != NO_PAIR:
-                move(priced, plan, partner)
+        work += trade(priced, plan, task, new, both - loss, horizon)
+        if plan.agent[task] != source:
             break
     return work
 
@@ -106,7 +131,6 @@ def descend(priced: PricedInstance, plan: WorkingPlan, agenda: Agenda, horizon: 
         task, at[TASK] = at[TASK], plan.after[at[TASK]]
         work += _improve(priced, plan, task, horizon)
         if plan.agent[task] != at[AGENT]:
-            for changed in (at[AGENT], as_int(plan.agent[task])):
-                if not agenda.listed[changed]:
-                    agenda.agents[at[END] % ring], agenda.listed[changed], at[END] = changed, True, at[END] + 1
+            enlist(agenda, at[AGENT])
+            enlist(agenda, as_int(plan.agent[task]))
     return work

@@ -1,7 +1,7 @@
 """The priced instance, as the kernels see it.
 
 With capacity priced, a plan's cost is the price bound, plus its reduced costs, plus the price of its slack
-and of the slots that its lists leave empty.
+in the capacities and the rows, and of the slots that its lists leave empty.
 """
 
 from typing import NamedTuple
@@ -35,21 +35,25 @@ class PricedInstance(NamedTuple):
     step: Floats  # resource × agent: every weight is very nearly a multiple of this
     grain: Floats  # resource × agent: what is added to any overload before it is penalised
     least_waste: Floats  # for each agent, the least that its load's cost and the price of its slack can add up to
-    reduced: Singles  # for each pair: cost plus priced weight and slots, above the task's least
+    reduced: Singles  # for each pair: cost plus priced weight, rows and slots, above the task's least
     order: Indices  # each task's pairs by rising reduced cost, in their own places
     tie: float  # steps shuffle a copy of `order` among reduced costs this near; zero saves a large problem the copy
     spare: int  # the agent that holds the tasks that are left out; NO_SPARE if there is none, or the problem is large
 
 
 def price_instance(
-    instance: Instance, prices: Floats, apart: SidePrices | None = None, *, split_spare: bool = False
+    instance: Instance, prices: Floats, side: SidePrices | None = None, *, split_spare: bool = False
 ) -> tuple[PricedInstance, Scales]:
     """With `split_spare`, tasks are left out at many small agents rather than at one that touches everything."""
     pairs = instance.pairs
-    reduced, slack_loss = _reduced_costs(pairs, prices), squeeze(instance)
+    charges = None if side is None or instance.rows is None else instance.rows.charges(side.row)
+    reduced = _reduced_costs(pairs if charges is None else frozen(pairs._replace(cost=pairs.cost + charges)), prices)
+    slack_loss = squeeze(instance)
     scales = measure_scales(instance, prices, reduced, slack_loss)
-    if apart is not None:  # the scales come first, since the slots' prices make ties that would shrink the regret
-        reduced = _reduced_costs(surcharged(pairs, apart), prices)
+    if (
+        side is not None and instance.has_lists
+    ):  # the scales come first, since the slots' prices make ties that would shrink the regret
+        reduced = _reduced_costs(surcharged(pairs, side), prices)
     order = _ranked(pairs, reduced, JITTER * scales.regret)
     source = np.arange(instance.agents)  # for each agent here, the instance's
     if split_spare and not instance.has_rules and instance.agents > instance.real_agents:

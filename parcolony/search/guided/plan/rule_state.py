@@ -52,6 +52,9 @@ def new_rule_state(instance: Instance, typical_weight: Floats, prices: SidePrice
         return None
     pairs, entries = len(instance.pairs.cost), len(instance.apart.task)
     prices = prices or SidePrices.zeros(instance)
+    if instance.rows is not None:  # The rows keep their own account.
+        slots = np.maximum(prices.surcharge - instance.rows.charges(prices.row), 0) * prices.price.any()
+        prices = prices._replace(surcharge=slots)
     # On this grid the running totals are exact, so they do not depend on the way by which a plan came about.
     grid = 2.0 ** (math.frexp(prices.price.sum() + prices.surcharge.sum())[1] - 50)
     message, empty = np.zeros((2, entries, MOST_EDGES + 1), np.float32)

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, Singles
 from parcolony.model.pairs import NO_PAIR
 from parcolony.search.guided.plan.load_cost import Loads, costs_after, overload, penalty
 from parcolony.search.guided.plan.priced import PricedInstance
+from parcolony.search.guided.plan.row_state import RowState, all_row_costs, blame, load_rows, note_move
 from parcolony.search.guided.plan.rule_state import NO_TASK, RuleState, note_holder
 
 MOVED, TOUCHED = range(2)
@@ -23,6 +24,7 @@ class WorkingPlan(NamedTuple):
     after: Indices
     before: Indices
     loads: Loads
+    rows: RowState | None
     own: Flags  # the agents whose tasks may be changed
     account: Floats  # agent × (COST, PENALTY, OVERLOAD, REDUCED), as of the start of the log
     # The log.
@@ -33,7 +35,9 @@ class WorkingPlan(NamedTuple):
     counts: Longs  # of those two lists
 
 
-def new_working_plan(priced: PricedInstance, rules: RuleState | None = None) -> WorkingPlan:
+def new_working_plan(
+    priced: PricedInstance, rules: RuleState | None = None, rows: RowState | None = None
+) -> WorkingPlan:
     """An empty one, for `load` to fill."""
     tasks, (resources, agents) = len(priced.pairs.start) - 1, priced.capacity.shape
     return WorkingPlan(
@@ -46,6 +50,7 @@ def new_working_plan(priced: PricedInstance, rules: RuleState | None = None) -> 
         loads=Loads(
             priced.capacity.copy(), np.zeros((resources, tasks), np.int64), np.zeros((resources, agents)), rules
         ),
+        rows=rows,
         own=np.ones(agents, bool),
         account=np.zeros((agents, 4)),
         was=np.full(tasks, NO_PAIR, np.int32),
@@ -70,6 +75,13 @@ def _join(priced: PricedInstance, plan: WorkingPlan, task: int, pair: int) -> No
         plan.loads.slack[resource, agent] -= plan.loads.weight[resource, task]
 
 
+@inline_kernel
+def change_of_use(plan: WorkingPlan, task: int, to: int) -> tuple[int, int]:
+    """If the task went to another agent: the one that would fall idle, and the one that would come into use, or -1."""
+    is_alone = plan.before[task] == NO_TASK and plan.after[task] == NO_TASK
+    return as_int(plan.agent[task]) if is_alone else -1, as_int(to) if plan.head[to] == NO_TASK else -1
+
+
 @hot_kernel
 def move(priced: PricedInstance, plan: WorkingPlan, pair: int) -> None:
     """Give a pair's task to its agent."""
@@ -84,6 +96,8 @@ def move(priced: PricedInstance, plan: WorkingPlan, pair: int) -> None:
         if not plan.is_touched[agent]:
             plan.is_touched[agent], plan.touched[plan.counts[TOUCHED]] = True, agent
             plan.counts[TOUCHED] += 1
+    emptied, opened = change_of_use(plan, task, priced.pairs.agent[pair])
+    note_move(plan.rows, as_int(old), as_int(pair), emptied, opened)
     if before == NO_TASK:
         plan.head[source] = after
     else:
@@ -117,18 +131,30 @@ def load(priced: PricedInstance, plan: WorkingPlan, chosen: Indices) -> None:
             plan.loads.slack[resource, agent] = priced.capacity[resource, agent]
     for task in range(len(chosen)):
         _join(priced, plan, task, chosen[task])
+    load_rows(plan.rows, chosen, plan.head)
     for agent in range(len(plan.head)):
         if plan.own[agent]:
             add_up(priced, plan, agent, plan.account)
 
 
+@inline_kernel
+def exceeds_row(plan: WorkingPlan, rows: RowState | None, agent: int) -> bool:
+    """Whether one of the agent's tasks counts in a hard row that is exceeded."""
+    if rows is None:
+        return False
+    task = plan.head[agent] if rows.count[0] else NO_TASK
+    while task != NO_TASK and blame(rows, plan.pair[task]) == 0:
+        task = plan.after[task]
+    return bool(task != NO_TASK)
+
+
 @hot_kernel
-def overloaded(priced: PricedInstance, plan: WorkingPlan, agents: Indices) -> int:
+def overloaded(priced: PricedInstance, plan: WorkingPlan, agents: Indices, with_rows: bool) -> int:
     """Move those of the agents that break a limit or a rule to the front, and return how many they are."""
     count = 0
     for agent in agents:
         agents[count] = agent
-        count += penalty(priced, plan.loads, agent) > 0
+        count += penalty(priced, plan.loads, agent) > 0 or (with_rows and exceeds_row(plan, plan.rows, agent))
     return count
 
 
@@ -142,7 +168,7 @@ def move_all(priced: PricedInstance, plan: WorkingPlan, chosen: Indices) -> None
 @hot_kernel
 def totals(priced: PricedInstance, plan: WorkingPlan) -> tuple[float, float, float]:
     """The overload, the cost and the penalties of a whole plan, whose accounts take on the present penalty rates."""
-    excess = cost = penalties = 0.0
+    cost, penalties, excess = all_row_costs(plan.rows)
     for agent in range(len(plan.head)):
         plan.account[agent, PENALTY] = penalty(priced, plan.loads, agent)
         excess, cost = excess + plan.account[agent, OVERLOAD], cost + plan.account[agent, COST]
