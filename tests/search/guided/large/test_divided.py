@@ -58,14 +58,16 @@ def test_parts_that_keep_their_shares_of_the_slack_keep_the_rows_together():
     spend = np.random.default_rng(0).integers(1, 10, (130, 800))
     limits = [{"agents": teams, "min": 55, "max": 64}, {"weight": spend, "max": 3600}]
     instance, method, shared = begun(ring_problem(130, 800, limits=limits))
-    assert (start := shared.incumbent).feasible
+    start = shared.incumbent
+    assert start.feasible
     colonies = [method.new_colony(new_stream(part)) for part in range(3)]
     for _ in range(4):
         division, joined = method.divide(shared, 3), shared.incumbent.agents.copy()
         for part, colony in enumerate(colonies):
             deque(method.iterate(colony, shared, 0, division.of_agent == part), maxlen=0)
             joined[division.of_task == part] = colony.incumbent.agents[division.of_task == part]
-        assert (plan := instance.score(joined)).feasible
+        plan = instance.score(joined)
+        assert plan.feasible
         assert plan.cost <= shared.incumbent.cost
         method.absorb(shared, plan)
     assert shared.incumbent.cost < start.cost
