@@ -48,7 +48,7 @@ def test_ants_find_the_optimum_of_tiny_problems():
 @pytest.mark.parametrize("kind", KINDS)
 def test_ants_come_within_half_a_percent_of_the_optimum_under_each_kind_of_limit(kind):
     case = Rowed(kind)
-    assert Search(case.problem).run(300, until=(optimum := case.optimum())) <= 1.005 * optimum
+    assert Search(case.problem).run(120, until=(optimum := case.optimum())) <= 1.005 * optimum
 
 
 @pytest.mark.parametrize("kind", KINDS[:-1])

@@ -81,7 +81,7 @@ def mend_rows(
     """Make the shifts and swaps that gain by mending a row, and put their agents on the agenda. Returns the work."""
     work, done = 0.0, 0
     list_missed(rows)
-    while done < rows.count[0] and work < allowance:
+    while done < rows.length[0] and work < allowance:
         row, gained = as_int(rows.listed[done]), False
         if rows.penalty[row] == np.inf and miss(rows, row):
             work += _find_cures(priced, plan, rules, rows, cures, row)

@@ -35,7 +35,7 @@ class RowState(NamedTuple):
     total: Longs
     is_listed: Flags
     listed: Indices  # all the rows that it misses, and some that it has missed
-    count: Longs  # of those
+    length: Longs  # of that list
 
 
 def new_row_state(instance: Instance, prices: Floats, scales: Scales) -> RowState | None:
@@ -48,7 +48,9 @@ def new_row_state(instance: Instance, prices: Floats, scales: Scales) -> RowStat
     rate = PENALTY * np.maximum(np.abs(price), LEAST_PRICE * scales.regret / typical)
     rate[USED] *= instance.tasks / (instance.most_used or 1)
     return RowState(
-        *(np.array(entries) for entries in rows[:3]),
+        start=rows.start,
+        row=rows.row,
+        weight=rows.weight,
         least=np.append(rows.least, 0),
         most=np.append(rows.most, NO_MOST if instance.most_used is None else instance.most_used),
         penalty=np.append(rows.penalty, np.inf),
@@ -61,7 +63,7 @@ def new_row_state(instance: Instance, prices: Floats, scales: Scales) -> RowStat
         total=np.zeros(count, np.int64),
         is_listed=np.zeros(count, bool),
         listed=np.zeros(count, np.int32),
-        count=np.zeros(1, np.int64),
+        length=np.zeros(1, np.int64),
     )
 
 
@@ -172,7 +174,7 @@ def blame(rows: RowState | None, pair: int) -> float:
     if rows is None:
         return 0.0
     worst = 0.0
-    for entry in range(rows.start[pair], rows.start[pair + 1] if rows.count[0] else 0):
+    for entry in range(rows.start[pair], rows.start[pair + 1] if rows.length[0] else 0):
         row = rows.row[entry]
         if rows.total[row] > rows.most[row] and rows.penalty[row] == np.inf:
             worst = max(worst, (rows.total[row] - rows.most[row]) / max(rows.total[row], 1))
@@ -182,8 +184,8 @@ def blame(rows: RowState | None, pair: int) -> float:
 @inline_kernel
 def _list_if_missed(rows: RowState, row: int) -> None:
     if not rows.is_listed[row] and miss(rows, row):
-        rows.is_listed[row], rows.listed[rows.count[0]] = True, row
-        rows.count[0] += 1
+        rows.is_listed[row], rows.listed[rows.length[0]] = True, row
+        rows.length[0] += 1
 
 
 @inline_kernel
@@ -217,7 +219,7 @@ def load_rows(rows: RowState | None, chosen: Indices, head: Indices) -> None:
 
 @hot_kernel
 def list_anew(rows: RowState) -> None:
-    rows.count[0] = 0
+    rows.length[0] = 0
     for row in range(len(rows.total)):
         rows.is_listed[row] = False
         _list_if_missed(rows, row)
@@ -226,11 +228,11 @@ def list_anew(rows: RowState) -> None:
 @hot_kernel
 def list_missed(rows: RowState) -> int:
     """Keep only those rows on the list that are missed now, and return their number."""
-    count, rows.count[0] = rows.count[0], 0
+    count, rows.length[0] = rows.length[0], 0
     for row in rows.listed[:count]:
         rows.is_listed[row] = False
         _list_if_missed(rows, row)
-    return int(rows.count[0])
+    return int(rows.length[0])
 
 
 @inline_kernel

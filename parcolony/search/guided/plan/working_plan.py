@@ -142,7 +142,7 @@ def exceeds_row(plan: WorkingPlan, rows: RowState | None, agent: int) -> bool:
     """Whether one of the agent's tasks counts in a hard row that is exceeded."""
     if rows is None:
         return False
-    task = plan.head[agent] if rows.count[0] else NO_TASK
+    task = plan.head[agent] if rows.length[0] else NO_TASK
     while task != NO_TASK and blame(rows, plan.pair[task]) == 0:
         task = plan.after[task]
     return bool(task != NO_TASK)

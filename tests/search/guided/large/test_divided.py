@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from parcolony.compiled.random import new_stream
+from parcolony.model.problem import Problem
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
 from parcolony.relaxation.linear.prices import capacity_prices
@@ -57,7 +58,8 @@ def test_parts_that_keep_their_shares_of_the_slack_keep_the_rows_together():
     teams = np.arange(130).reshape(10, 13).T.tolist()
     spend = np.random.default_rng(0).integers(1, 10, (130, 800))
     limits = [{"agents": teams, "min": 55, "max": 64}, {"weight": spend, "max": 3600}]
-    instance, method, shared = begun(ring_problem(130, 800, limits=limits))
+    ring = ring_problem(130, 800)
+    instance, method, shared = begun(Problem(ring.cost, ring.weight, ring.capacity, limits=limits))
     start = shared.incumbent
     assert start.feasible
     colonies = [method.new_colony(new_stream(part)) for part in range(3)]
