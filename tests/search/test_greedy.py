@@ -10,6 +10,7 @@ from parcolony.search.greedy import construction
 from parcolony.search.greedy.construction import constructed_plans
 from tests.oracles import brute_force, tiny_problem, tiny_ruled_problem
 from tests.runs import ring_problem
+from tests.spanning import tiny_spanning_case
 
 
 def objectives(problem):
@@ -120,3 +121,69 @@ def test_tasks_go_to_as_few_agents_as_hold_them_where_they_are_light():
 def test_agents_with_a_least_load_if_used_are_filled_side_by_side():
     weight = np.where(np.arange(12) % 4 == np.arange(8)[:, None] % 4, 1, 3)
     assert objectives(Problem(np.zeros((8, 12)), weight, [3] * 8, fixed_cost=1, min_load_if_used=3))[-1] == 4
+
+
+def test_plans_keep_the_rules_that_span_agents_and_most_feasible_problems_get_one():
+    feasible = [case.problem for case in map(tiny_spanning_case, range(250)) if case.optimum() is not None]
+    assert np.mean([bool(objectives(problem)) for problem in feasible]) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_packing_needs_no_more_hosts_than_first_fit_that_skips_a_rack_with_a_replica(seed):
+    size, room, taken = np.random.default_rng(seed).integers(5, 60, 90), [100] * 60, set()
+    for task in np.argsort(-size, kind="stable"):
+        host = next(host for host in range(60) if room[host] >= size[task] and (task // 3, host // 6) not in taken)
+        room[host] -= size[task]
+        taken.add((task // 3, host // 6))
+    racks, services = np.arange(60).reshape(-1, 6).tolist(), np.arange(90).reshape(-1, 3).tolist()
+    limits = [{"agents": racks, "tasks": services, "max": 1}]
+    problem = Problem(np.zeros((60, 90)), size, [100] * 60, fixed_cost=1, limits=limits)
+    assert objectives(problem)[-1] <= np.count_nonzero(np.array(room) < 100)
+
+
+def test_the_few_moves_go_to_the_tasks_that_must_move_and_to_those_that_gain_most():
+    cost = [[3, 9, 4, 8, None, 5], [1] * 6]
+    problem = Problem(cost, 1, 6, current=[(0, task) for task in range(6)], max_moves=3)
+    assert objectives(problem)[-1] == 3 + 1 + 4 + 1 + 1 + 5
+
+
+def test_an_overloaded_agent_gives_up_its_largest_task_where_only_one_may_move():
+    current = [(0, task) for task in range(5)]
+    assert objectives(Problem(np.zeros((2, 5)), [1, 1, 6, 1, 1], [6, 6], current=current, max_moves=1))
+
+
+def test_a_peak_falls_by_moves_off_the_fullest_agent():
+    weight, current = [4, 4, 4, 4, 9, 1, 1], [(0, 0), (0, 1), (0, 2), (0, 3), (1, 4), (2, 5), (2, 6)]
+    problem = Problem(weight=np.tile(weight, (3, 1)), minimize_peak_load=True, current=current, max_moves=2)
+    assert objectives(problem)[-1] == 10
+
+
+def test_quotas_are_served_before_other_tasks_take_the_places():
+    cost = np.tile(np.arange(4)[:, None], 8)
+    assert objectives(Problem(cost, 1, 2, limits=[{"agents": "each", "tasks": [4, 5, 6, 7], "min": 1}])) == [12]
+
+
+def test_each_paper_gets_a_senior_and_no_two_reviewers_of_one_institution():
+    cost = np.random.default_rng(0).integers(1, 20, (12, 12)) + 20 * (np.arange(12) > 3)[:, None]
+    senior = {"agents": [0, 1, 2, 3], "tasks": "each", "min": 1}
+    homes = {"agents": [[agent, agent + 6] for agent in range(6)], "tasks": "each", "max": 1}
+    assert objectives(Problem(cost, 1, [3] * 4 + [6] * 8, agents_per_task=3, limits=[senior, homes]))
+
+
+def test_a_budget_is_kept_within_reach_of_the_last_task():
+    price = np.repeat([[5], [2]], 10, axis=1)
+    problem = Problem(np.repeat([[0], [1]], 10, axis=1), 1, 10, limits=[{"weight": price, "max": 29}])
+    assert objectives(problem) == [7]
+
+
+def test_the_few_agents_are_those_that_save_most_and_have_room_for_all():
+    homes, spots = np.array([0, 10, 50, 90, 100]), np.array([0, 9, 10, 11, 89, 90, 91, 100])
+    cost = np.abs(homes[:, None] - spots)
+    assert objectives(Problem(cost, 1, [4, 4, 1, 4, 4], max_agents=2))[-1] == 24
+
+
+def test_rounds_keep_to_the_rows(monkeypatch):
+    monkeypatch.setattr(construction, "MOST_WORK", 0)
+    monkeypatch.setattr(construction, "MOST_PLACEMENTS", 20)
+    cost = np.random.default_rng(0).integers(1, 9, (6, 300)) + 5 * np.arange(6)[:, None]
+    assert objectives(Problem(cost, 1, 120, limits=[{"agents": [[0, 1], [2, 3]], "max": 110}]))

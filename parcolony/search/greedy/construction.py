@@ -1,26 +1,40 @@
 """The greedy rules that anyone would try first, such as first fit decreasing and longest job first."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Generator, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.instance import Instance, Plan, best_of
-from parcolony.model.pairs import first_of_least
+from parcolony.model.pairs import by_task, first_of_least
 from parcolony.search.greedy import preferences
+from parcolony.search.greedy.best_agents import best_agents
 from parcolony.search.greedy.partial_plan import PartialPlan, Preference
+from parcolony.search.greedy.rounds import place_in_rounds
+from parcolony.search.greedy.shifts import gainful_shifts, shifts_off_the_peak
 from parcolony.search.greedy.tasks import Tasks
 
 # Work is counted in pairs weighed, each of which takes about 20 ns.
-STEP_WORK = 1000  # the interpreter's share of a placement
+STEP_WORK = 1000  # the interpreter's share of a placement; rows double it
 MOST_WORK = 40_000_000  # of all rules, unless the first alone takes more
 MOST_WORK_WITHOUT_PLAN = 3 * MOST_WORK  # on a packing; elsewhere the prices soon lead to a plan
 MOST_PLACEMENTS = 200_000  # one at a time, by one rule; with more, the prices lead to a plan sooner
 PAUSE_WORK = 1_000_000  # between two chances to stop
 ROUND_EFFORT = 4  # of a pair in a round of proposals, which looks its numbers up all over memory
+RULES_AFTER_SERVING = 2  # Once the rows' leasts are served, further rules would differ in few tasks.
+
+Outcome = TypeVar("Outcome")
+
+
+class Serving(NamedTuple):
+    """How the leasts of the rows are met, before any other task is placed."""
+
+    order: Longs  # of the tasks that can count towards one
+    even_if_met: bool  # Under a cap on moves, every task that fits then stays where it is.
 
 
 class Rule(NamedTuple):
@@ -28,6 +42,7 @@ class Rule(NamedTuple):
     prefer: Preference
     scores: Callable[[], Floats] | None = None  # one a pair, to stand in for `prefer` where there are very many tasks
     fill_all: bool = False  # every agent that is not shut is meant to be used
+    serving: Serving | None = None
 
 
 def constructed_plans(instance: Instance) -> Iterator[Plan | None]:
@@ -39,6 +54,7 @@ class _Construction:
     def __init__(self, instance: Instance) -> None:
         self._instance, self._tasks = instance, Tasks(instance)
         self._work, self._best = 0, best_of()
+        self._step_work = STEP_WORK * (1 if instance.rows is None else 2)
         free = self._tasks.load_rules.free
         supply = (free * self._tasks.unit)[:, : instance.real_agents].mean(axis=1, keepdims=True)
         supply[supply == 0] = 1
@@ -50,23 +66,46 @@ class _Construction:
     def run(self) -> Iterator[Plan | None]:
         """The rules that suit the objective and then, for as long as no plan fits, the others."""
         tasks, nobody = self._tasks, np.zeros(self._instance.agents, bool)
-        for number, rule in enumerate(self._suited_rules()):
+        shuts, suited = [nobody], self._suited_rules()
+        if self._instance.most_used is not None:
+            shuts.insert(0, ~(yield from self._metered(best_agents(tasks, self._share_held()), ROUND_EFFORT)))
+        if self._servings[0] is not None:
+            suited = itertools.islice(suited, RULES_AFTER_SERVING)
+        for number, (rule, shut) in enumerate(self._variants(suited, shuts)):
             if number and not self._may_go_on():
                 break
-            yield from self._follow(rule, nobody)
-        for rule in self._other_rules():
+            yield from self._follow(rule, shut)
+        for rule, shut in self._variants(self._other_rules(), shuts):
             if self._best is not None or not self._may_go_on():
                 break
-            yield from self._follow(rule, nobody)
+            yield from self._follow(rule, shut)
         if self._best is None and tasks.optional.any():
             required = self._order[~tasks.optional[self._order]]
             yield from self._follow(self._lightest()._replace(order=required), nobody)
         if self._is_packing and tasks.load_rules.fixed.any():
             yield from self._spare_agents()
 
+    def _variants(self, rules: Iterator[Rule], shuts: list[Flags]) -> Iterator[tuple[Rule, Flags]]:
+        for rule in rules:
+            for shut, serving in itertools.product(shuts, self._servings):
+                yield rule._replace(serving=serving), shut
+
+    @functools.cached_property
+    def _servings(self) -> list[Serving | None]:
+        """By the tasks that lose least by it; or by all that can, small ones first so that the most of them fit."""
+        tasks, pairs = self._tasks, self._instance.pairs
+        if tasks.rows is None or not tasks.rows.has_least:
+            return [None]
+        loss = by_task(pairs, np.minimum, np.where(tasks.serving, pairs.cost, np.inf), np.inf)
+        able = np.flatnonzero((loss < np.inf) & (tasks.twins == 1))
+        size = self._shares.sum(axis=0)[able]
+        by_loss = Serving(able[np.lexsort((size, loss[able]))], even_if_met=False)
+        by_size = Serving(able[np.argsort(size, kind="stable")], even_if_met=True)
+        return [by_loss, by_size] if loss[able].any() else [by_size, by_loss]
+
     def _may_go_on(self) -> bool:
         """Whether one more pass over the tasks is quick enough, and there is anything to gain."""
-        one_pass = STEP_WORK * len(self._order) + len(self._instance.pairs.cost)
+        one_pass = self._step_work * len(self._order) + len(self._instance.pairs.cost)
         if self._best is None:
             return self._work + one_pass <= (MOST_WORK_WITHOUT_PLAN if self._is_packing else MOST_WORK)
         return self._best.cost > 0 and self._work + one_pass <= MOST_WORK
@@ -87,6 +126,8 @@ class _Construction:
             yield self._lightest()
 
     def _other_rules(self) -> Iterator[Rule]:
+        if self._tasks.rows is not None:
+            yield Rule(self._order, preferences.least_strain)
         yield self._lightest()
         yield Rule(self._order, preferences.worst_fit(self._per_unit))
         yield from () if self._is_packing else self._first_fits()
@@ -142,18 +183,27 @@ class _Construction:
         instance, tasks, rules = self._instance, self._tasks, self._tasks.load_rules
         real = slice(instance.real_agents)
         needed = (instance.needed | rules.least.any(axis=0))[real]
-        order = np.lexsort((self._price_for_room()[real], ~needed))
+        served = np.bincount(instance.pairs.agent[tasks.serving], minlength=instance.agents)[real]
+        order = np.lexsort((-served, self._price_for_room()[real], ~needed))
         demand = (self._shares * tasks.twins)[:, ~tasks.optional].sum(axis=1, keepdims=True)
         supply = (rules.free * self._worth)[:, order].cumsum(axis=1)
         fewest = max(np.count_nonzero((supply.round(9) < demand.round(9)).any(axis=0)) + 1, needed.sum())
-        for prefer in (preferences.worst_fit(self._per_unit), preferences.lightest(self._per_unit)):
+        most = instance.agents if instance.most_used is None else instance.most_used
+        spreads = preferences.worst_fit(self._per_unit), preferences.lightest(self._per_unit)
+        for prefer, serving in itertools.product(spreads, self._servings):
             cost = math.inf if self._best is None else self._best.cost
-            low, high = fewest, np.searchsorted(rules.fixed[order].cumsum(), cost)
+            low, high = int(fewest), min(int(np.searchsorted(rules.fixed[order].cumsum(), cost)), most)
             while low <= high and self._may_go_on():
                 before, shut, middle = self._best, np.zeros(instance.agents, bool), (low + high) // 2
                 shut[order[middle:]] = True
-                yield from self._follow(Rule(self._order, prefer, fill_all=True), shut)
+                yield from self._follow(Rule(self._order, prefer, fill_all=True, serving=serving), shut)
                 low, high = (middle + 1, high) if self._best is before else (low, middle - 1)
+
+    def _share_held(self) -> Floats:
+        """For each agent, the share of the required tasks that it has room for, in the resource where that is least."""
+        tasks = self._tasks
+        demand = (tasks.lightest * tasks.twins)[:, ~tasks.optional].sum(axis=1, keepdims=True)
+        return np.asarray((self._instance.capacity * tasks.unit / np.maximum(demand, 1e-100)).min(axis=0).clip(0, 2))
 
     def _price_for_room(self) -> Floats:
         """Each agent's fixed cost for a unit of its capacity."""
@@ -167,27 +217,53 @@ class _Construction:
             if plan.feasible and plan.beats(self._best):
                 self._best = plan
                 yield plan
+            if plan.feasible and self._instance.rows is not None:
+                yield from self._improve(partial, plan)
             failed = np.flatnonzero(partial.underfilled() & ~self._instance.needed)
             if not len(failed) or not self._may_go_on():
                 return
             filled, shut = (partial.load * self._per_unit).max(axis=0)[failed], shut.copy()
             shut[failed[np.argsort(filled, kind="stable")[: math.ceil(len(failed) / 2)]]] = True
 
+    def _improve(self, partial: PartialPlan, plan: Plan) -> Iterator[Plan | None]:
+        """Spend what the rows have to spare, such as moves or a budget, on the shifts that gain most."""
+        shifts = shifts_off_the_peak if self._instance.peak else gainful_shifts
+        while self._may_go_on() and (yield from self._metered(shifts(partial), 1)):
+            before, plan = plan, self._instance.score_pairs(partial.completed())
+            if not plan.beats(before):
+                return
+            if plan.beats(self._best):
+                self._best = plan
+                yield plan
+
     def _build(self, rule: Rule, shut: Flags) -> Generator[None, None, PartialPlan | None]:
         partial, fits = PartialPlan(self._tasks, shut, fill_all=rule.fill_all), True
-        if rule.scores is not None and STEP_WORK * len(rule.order) > MOST_WORK:
-            fits = yield from self._metered(partial.place_in_rounds(rule.order, rule.scores()), ROUND_EFFORT)
+        if rule.serving is not None and not (yield from self._serve(partial, rule.serving, rule.prefer)):
+            return None
+        if rule.scores is not None and self._step_work * len(rule.order) > MOST_WORK:
+            rounds = place_in_rounds(partial, partial.unplaced(rule.order), rule.scores())
+            fits = yield from self._metered(rounds, ROUND_EFFORT)
         if not fits or len(waiting := partial.unplaced(rule.order)) > MOST_PLACEMENTS:
             return None
         return partial if (yield from self._metered(partial.place_each(waiting, rule.prefer), 1)) else None
 
-    def _metered(self, steps: Generator[int, None, bool], effort: int) -> Generator[None, None, bool]:
+    def _serve(self, partial: PartialPlan, serving: Serving, prefer: Preference) -> Generator[None, None, bool]:
+        """Only the tasks without a choice go before those that serve."""
+        bound = self._order[((self._tasks.options == 1) & ~self._tasks.optional)[self._order]]
+        if max(len(bound), len(serving.order)) > MOST_PLACEMENTS:
+            return False
+        if not (yield from self._metered(partial.place_each(bound, prefer), 1)):
+            return False
+        steps = partial.serve(partial.unplaced(serving.order), prefer, even_if_met=serving.even_if_met)
+        return (yield from self._metered(steps, 1))
+
+    def _metered(self, steps: Generator[int, None, Outcome], effort: int) -> Generator[None, None, Outcome]:
         pause = self._work + PAUSE_WORK
         try:
             while True:
-                self._work += STEP_WORK + effort * next(steps)
+                self._work += self._step_work + effort * next(steps)
                 if self._work >= pause:
                     pause = self._work + PAUSE_WORK
                     yield
         except StopIteration as end:
-            return bool(end.value)
+            return cast(Outcome, end.value)

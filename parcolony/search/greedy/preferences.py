@@ -11,7 +11,7 @@ def cheapest(plan: PartialPlan, offers: Offers) -> Floats:
     cost = plan.pairs.cost[offers.pairs]
     if not plan.tasks.instance.has_rules:
         return cost
-    return cost + plan.overtime(offers) + plan.rules.fixed[offers.agents] * ~plan.used[offers.agents]
+    return cost + plan.surcharge(offers) + plan.rules.fixed[offers.agents] * ~plan.used[offers.agents]
 
 
 def earliest_finish(plan: PartialPlan, offers: Offers) -> Floats:
@@ -20,11 +20,11 @@ def earliest_finish(plan: PartialPlan, offers: Offers) -> Floats:
 
 
 def first_fit(rank: Floats) -> Preference:
-    """The first agent in this order that has room without overtime; failing that, where overtime is least."""
+    """The first agent in this order that has room without a surcharge; failing that, where that is least."""
 
     def prefer(plan: PartialPlan, offers: Offers) -> Floats:
-        overtime = plan.overtime(offers)
-        return np.where(overtime > 0, len(rank) + overtime, rank[offers.agents])
+        surcharge = plan.surcharge(offers)
+        return np.where(surcharge > 0, len(rank) + surcharge, rank[offers.agents])
 
     return prefer
 
@@ -42,6 +42,12 @@ def worst_fit(per_unit: Floats) -> Preference:
 def lightest(per_unit: Floats) -> Preference:
     """Where the task takes the least share of the capacities."""
     return lambda _, offers: (offers.weight * offers.of(per_unit)).sum(axis=0)
+
+
+def least_strain(plan: PartialPlan, offers: Offers) -> Floats:
+    """Where the task takes the least share of the room that is left, in the capacities and in the rows."""
+    assert plan.totals is not None
+    return np.asarray((offers.weight / np.maximum(offers.of(plan.room), 1)).sum(0) + plan.totals.strain(offers.pairs))
 
 
 def aligned(worth: Floats) -> Preference:

@@ -4,10 +4,11 @@ import functools
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Longs
+from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import by_task
 from parcolony.model.task_rules import first_twins
+from parcolony.search.greedy.row_totals import OpenRows
 
 
 class Tasks:
@@ -18,9 +19,12 @@ class Tasks:
         self.optional = pairs.agent[self.last_pair] >= instance.real_agents
         self.options = np.diff(pairs.start) - self.optional  # its real agents
         first = first_twins(instance.task_map)
+        if instance.spans_agents:  # What one twin takes may bar an agent to the next, so required ones go singly.
+            first = np.where(self.optional, first, np.arange(instance.tasks))
         self.twins = np.bincount(first, minlength=instance.tasks)  # all counted under the first, which places them
         self.unit = instance.weight_unit / instance.weight_unit[:, :1]  # resource × agent, in the first agent's units
         self.load_rules = instance.load
+        self.rows = None if instance.rows is None else OpenRows(instance.rows, pairs)
 
     def least(self, values: Floats) -> Floats:
         """For each task, the least of one value a pair among its real agents. It is zero where there is none."""
@@ -39,6 +43,13 @@ class Tasks:
     def gain(self) -> Floats:
         """What each optional task saves at its best agent."""
         return self.instance.pairs.cost[self.last_pair] - self.least(self.instance.pairs.cost)
+
+    @functools.cached_property
+    def serving(self) -> Flags:
+        """The pairs that count towards the least of a hard row."""
+        if (rows := self.rows) is None:
+            return np.zeros(len(self.instance.pairs.cost), bool)
+        return rows.by_pair(rows.hard_least[rows.row] > 0) > 0
 
     def by_size(self, size: Floats) -> Longs:
         """Tasks without a choice, then the other required ones by falling size, then optional ones by gain for size."""
