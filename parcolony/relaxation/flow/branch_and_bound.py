@@ -3,6 +3,8 @@
 A dive looks for a plan, and measures the pseudo-costs of the rules that it meets. Unless that plan meets the bound, a
 best-first search then starts from the root, and branches on the costliest rules first. Its tree doubles with each rule
 that binds, so problems with many of those are left to the Lagrangian bound, which prices them all at once.
+
+Rules that the flow leaves out are not branched on. It settles such a problem only with a plan that meets its bound.
 """
 
 import heapq
@@ -84,10 +86,12 @@ class _Search:
             if not self._may_go_on(len(node.broken)):
                 return
             node = min((yield from self._branch(node, 0, diving=True)), key=lambda child: child.bound)
+        if network.is_partial and self.stage.plan is None and root.bound < math.inf:
+            return
         if self._affords_proof() or not self._is_open(root):
-            yield from self._best_first(root)
+            yield from self._best_first(root, network.is_partial)
 
-    def _best_first(self, root: Subproblem) -> Iterator[int]:
+    def _best_first(self, root: Subproblem, is_partial: bool) -> Iterator[int]:
         """Among equal bounds the newest is first, so that the search dives where the bound stays."""
         age, closed = itertools.count(0, -1), math.inf
         heap = [(self._round_up(root.bound), next(age), root)]
@@ -104,7 +108,8 @@ class _Search:
             for child in reversed((yield from self._branch(node, at, diving=False))):
                 heapq.heappush(heap, (self._round_up(child.bound), next(age), child))
         self._raise_bound(closed)
-        self.stage = self.stage._replace(settled=True)
+        is_proved = self.stage.bound == math.inf or self._instance.proves_optimal(self.stage.bound, self.stage.plan)
+        self.stage = self.stage._replace(settled=is_proved or not is_partial)
 
     def _branch(self, parent: Subproblem, at: int, diving: bool) -> Generator[int, None, list[Subproblem]]:
         """The children for one of the parent's broken rules. A dive needs no second if the first keeps the bound."""

@@ -5,14 +5,16 @@ The flow places items at nodes. There is exactly as much room as there are items
 - A task of one agent is an item, as in a plain problem.
 - A task of k agents is a node with room for all but k of its pairs. Each is an item that goes there or to its agent.
 - Each place of an agent above its least load is an item too. It either fills that place, which is then idle, or goes
-  to the sink and pays for the place. So an agent's price less the sink's is the price of its load. A limit on a group
-  of agents would be one more node, between them and the sink, with places of its own.
+  to the sink and pays for the place. So an agent's price less the sink's is the price of its load.
+- A row that nests is one more node with places of its own: between its agents and the sink, or between some tasks and
+  their agent. Each node's places go to the node above it.
 
 What it relaxes:
 
 - Tasks that go together are split into equal pieces, which may part. Lists that stay apart are left out.
 - A task of k agents can be left out in part, at a k-th of the cost for each agent that it lacks.
 - An agent that may stay idle pays the convex envelope of its load's cost, and may have less than its least if used.
+- Rows that do not nest are left out, and so is a cap on the agents in use.
 """
 
 import math
@@ -25,12 +27,15 @@ from numpy.typing import ArrayLike
 from parcolony.model.arrays import Floats, Indices, Longs, places_within
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import Pairs, select
+from parcolony.model.rows import Rows
 from parcolony.model.task_rules import UNPINNED, first_twins
 from parcolony.relaxation.flow.min_cost_flow import spans
+from parcolony.relaxation.flow.nesting import ROOT, Nesting, nesting
 from parcolony.relaxation.flow.structure import members
 
 STEP_WORK = 30  # for each arc, in each of the steps that build them
 MOST_DENOMINATOR = 2520  # all numbers up to 10 divide it
+UNLIMITED = 2**31 - 1
 
 
 class Offers(NamedTuple):
@@ -40,10 +45,14 @@ class Offers(NamedTuple):
     wanted: Longs  # for each task, how many twins it stands for
     members: Longs  # for each task
     twins: Longs  # for each offer, how many twins it places: one at a real agent, and all at a spare one
+    rows: Rows | None  # on these pairs
 
 
 class Loads(NamedTuple):
-    """For each real agent, and then for each pool of the spare agents that take equally many pieces."""
+    """For each real agent, and then for each pool of the spare agents that take equally many pieces.
+
+    In a transport the rows that nest follow.
+    """
 
     least: Longs
     most: Longs
@@ -63,7 +72,9 @@ class Transport(NamedTuple):
     level: Indices  # for each arc: the load that its place completes, or 1 for an offer
     cost_if_used: Floats  # for each arc, the true cost once its agent is known to be used
     room: Longs  # for each node
-    constant: float  # the cost of the least loads
+    parent: Longs  # for each node that has a load, the one to which its places go
+    is_partial: bool  # it leaves out a row, or a cap on the agents in use
+    constant: float  # the cost of the least loads, and of what soft rows lack even when they are full
     denominator: int  # the arcs' costs are so many times the instance's, so that the pieces of whole costs are whole
 
 
@@ -75,9 +86,12 @@ def transport(instance: Instance) -> Generator[int, None, Transport | None]:
     node = np.concatenate([np.arange(real), real + pool])[pairs.agent]
     offered = np.bincount(node, offers.twins * offers.members[pairs.task], real + len(steps)).astype(np.int64)
     loads = _loads(instance, steps, offered[real:])
+    tree = nesting(offers.rows, node, len(loads.most), offers.members[pairs.task])
+    node, first_row, sink = tree.leaf, len(loads.most), len(tree.parent)
+    loads, parent = _with_rows(loads, offers, tree), np.where(tree.parent == ROOT, sink, tree.parent)
     offer, sizes, wanted = _pieces(offers)
-    sink, shared = len(loads.most), wanted > 1
-    room = np.concatenate([loads.most, [wanted.sum() - loads.least.sum()], (sizes - wanted)[shared]])
+    shared, from_below = wanted > 1, np.bincount(parent, loads.least, sink + 1).astype(np.int64)
+    room = np.append(np.append(loads.most, wanted.sum()) - from_below, (sizes - wanted)[shared])
     if room.min() < 0 or (loads.least > loads.most).any() or not sizes.all():
         return None
     yield STEP_WORK * len(offer)
@@ -90,7 +104,11 @@ def transport(instance: Instance) -> Generator[int, None, Transport | None]:
     task_node = np.repeat(sink + 1 + np.arange(shared.sum()), sizes[shared])
     holder = np.repeat(np.arange(sink), loads.most - loads.least)
     level = loads.least[holder] + 1 + places_within(loads.most - loads.least)
-    relaxed, if_used = (denominator * costs for costs in _place_costs(instance, loads, holder, level))
+    of_agents = np.searchsorted(holder, first_row)
+    idle, filled = _penalties(offers.rows, tree.kept[holder[of_agents:] - first_row], level[of_agents:])
+    costs = _place_costs(instance, loads, holder[:of_agents], level[:of_agents])
+    relaxed, if_used = (denominator * np.append(each, filled) for each in costs)
+    idle = denominator * np.append(np.zeros(of_agents), idle)
     uncounted = len(cost) + sink
 
     def by_arc(singles: ArrayLike, *two_ways: tuple[ArrayLike, ArrayLike]) -> np.ndarray:
@@ -99,19 +117,21 @@ def transport(instance: Instance) -> Generator[int, None, Transport | None]:
     sizes = np.concatenate([sizes[~shared], np.full(len(several) + len(holder), 2)])
     arcs = Pairs(
         start=np.concatenate([[0], np.cumsum(sizes)]),
-        agent=by_arc(node[single], (node[several], task_node), (holder, sink)).astype(np.int32),
+        agent=by_arc(node[single], (node[several], task_node), (holder, parent[holder])).astype(np.int32),
         task=np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
-        cost=by_arc(cost[single], (cost[several], 0.0), (0.0, relaxed)),
+        cost=by_arc(cost[single], (cost[several], 0.0), (idle, relaxed)),
         weight=np.broadcast_to(1, (1, sizes.sum())),
     )
     yield STEP_WORK * len(arcs.cost)
     variable = by_arc(single, (several, uncounted), (uncounted, len(cost) + holder)).astype(np.int32)
     levels = by_arc(np.ones_like(single), (np.ones_like(several), 0), (0, level)).astype(np.int32)
-    cost_if_used = by_arc(cost[single], (cost[several], 0.0), (0.0, if_used))
+    cost_if_used = by_arc(cost[single], (cost[several], 0.0), (idle, if_used))
     yield STEP_WORK * len(arcs.cost)
     load, least = instance.load, loads.least[:real]
     constant = load.fixed[:real] * (least > 0) + load.overtime[0, :real] * np.maximum(least - load.free[0, :real], 0)
-    return Transport(offers, loads, arcs, variable, levels, cost_if_used, room, math.fsum(constant), denominator)
+    is_partial = instance.most_used is not None or (offers.rows is not None and len(tree.kept) < len(offers.rows.least))
+    paid = math.fsum(np.append(constant, _unmet(offers.rows, tree.kept, loads.most[first_row:])))
+    return Transport(offers, loads, arcs, variable, levels, cost_if_used, room, parent, is_partial, paid, denominator)
 
 
 def _offers(instance: Instance) -> Offers:
@@ -122,16 +142,17 @@ def _offers(instance: Instance) -> Offers:
         instance.apart.original,
         first_twins(instance.task_map),
     )
-    wanted = np.bincount(twin, minlength=instance.tasks)
+    wanted, rows = np.bincount(twin, minlength=instance.tasks), instance.rows
     if instance.task_map.copies.max() > 1:
         first_pair = np.arange(len(pairs.cost)) - (pairs.start[:-1] - pairs.start[twin])[pairs.task]
         pairs = pairs._replace(cost=np.bincount(first_pair, pairs.cost, len(pairs.cost)).astype(float))
         is_pinned = pinned != UNPINNED
         pins = (original * instance.agents + pinned)[is_pinned]
         taken = np.isin(original[pairs.task] * instance.agents + pairs.agent, pins) & ~is_pinned[pairs.task]
-        pairs = select(pairs, (wanted[pairs.task] > 0) & ~taken)
+        kept = (wanted[pairs.task] > 0) & ~taken
+        pairs, rows = select(pairs, kept), rows and rows.of_pairs(np.flatnonzero(kept))
     twins = np.where(pairs.agent < instance.real_agents, 1, wanted[pairs.task])
-    return Offers(pairs, wanted, members(instance.task_map), twins)
+    return Offers(pairs, wanted, members(instance.task_map), twins, rows)
 
 
 def _pieces(offers: Offers) -> tuple[Longs, Longs, Longs]:
@@ -169,6 +190,38 @@ def _loads(instance: Instance, steps: Longs, offered: Longs) -> Loads:
         slope=np.pad(slopes.min(axis=0), pools),
         step=np.concatenate([np.ones_like(most), np.maximum(steps, 1)]),
     )
+
+
+def _with_rows(loads: Loads, offers: Offers, tree: Nesting) -> Loads:
+    """A row has no more places than the nodes and the offers below it can fill. A soft one has all of those."""
+    if (rows := offers.rows) is None:
+        return loads
+    is_hard, first, below = np.isinf(rows.penalty[tree.kept]), len(loads.most), tree.parent != ROOT
+    offered = np.bincount(tree.leaf, offers.members[offers.pairs.task], len(tree.parent)).astype(np.int64)
+    most = np.append(loads.most, np.where(is_hard, rows.most[tree.kept], UNLIMITED).clip(0, UNLIMITED))
+    while True:
+        reach = (offered + np.bincount(tree.parent[below], most[below], len(most)).astype(np.int64))[first:]
+        if (most[first:] <= reach).all():
+            break
+        most[first:] = np.minimum(most[first:], reach)
+    padded = Loads._make(np.pad(column, (0, len(tree.kept))) for column in loads)
+    least = np.append(loads.least, rows.least[tree.kept] * is_hard)
+    return padded._replace(least=least, most=most, step=np.maximum(padded.step, 1))
+
+
+def _penalties(rows: Rows | None, row: Longs, level: Longs) -> tuple[Floats, Floats]:
+    """What each of the rows' places costs if it stays idle, and if it is filled."""
+    if rows is None:
+        return np.zeros(0), np.zeros(0)
+    penalty = np.nan_to_num(rows.penalty, posinf=0)[row]
+    return penalty * (level <= rows.least[row]), penalty * (level > rows.most[row])
+
+
+def _unmet(rows: Rows | None, kept: Longs, places: Longs) -> Floats:
+    """What each kept row pays even if all its places are filled."""
+    if rows is None:
+        return np.zeros(0)
+    return np.asarray(np.nan_to_num(rows.penalty[kept], posinf=0) * np.maximum(rows.least[kept] - places, 0))
 
 
 def _place_costs(instance: Instance, loads: Loads, holder: Longs, level: Longs) -> tuple[Floats, Floats]:

@@ -13,7 +13,8 @@ FEW_FACILITIES = 8  # branch and bound can afford to try every set of so many
 def has_flow_bound(instance: Instance) -> bool:
     """Whether each of the user's tasks takes one place, so that a flow is the problem or a close relaxation of it.
 
-    Facility location is left out. A flow spreads each fixed cost over the agent's places, which is a weak bound.
+    Facility location is left out. A flow spreads each fixed cost over the agent's places, which is a weak bound, and
+    knows nothing of a cap on the agents in use.
     """
     pairs = instance.pairs
     real = pairs.agent < instance.real_agents
@@ -23,12 +24,13 @@ def has_flow_bound(instance: Instance) -> bool:
         return bool((pairs.weight == real).all())
     if (
         instance.peak
-        or instance.spans_agents
         or instance.resources > 1
         or (real & (pairs.weight != members(instance.task_map)[pairs.task])).any()
     ):
         return False
-    facilities = np.count_nonzero((instance.load.fixed > 0) & may_idle(instance.load) & ~instance.needed)
+    facilities = int(((instance.load.fixed > 0) & may_idle(instance.load) & ~instance.needed).sum())
+    if instance.most_used is not None:
+        facilities = max(facilities, instance.real_agents - instance.most_used)
     return bool(facilities <= max(FEW_FACILITIES, instance.real_agents / 2))
 
 

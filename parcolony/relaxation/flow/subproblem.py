@@ -13,9 +13,8 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
 from parcolony.model.instance import Instance, Plan
 from parcolony.relaxation.flow.min_cost_flow import FlowSolver, spans
-from parcolony.relaxation.flow.network import Transport
+from parcolony.relaxation.flow.network import UNLIMITED, Transport
 
-UNLIMITED = 2**31 - 1
 NO_LIMITS = np.zeros((0, 3), np.int64)
 CALL_WORK, ARC_WORK = 400_000, 15  # of what NumPy does for one subproblem
 
@@ -69,6 +68,7 @@ class Subproblems:
         bound = (cost / transport.denominator + transport.constant) * (1 - self._rounding)
         fits = not wrong.any() and not ((load > 0) & (load < loads.least_if_used)).any()
         plan = self._instance.score(np.repeat(self._offers.agent[chosen], twins)) if fits else None
+        plan = plan if plan is not None and plan.feasible else None
         return Subproblem(limits, bound, broken, counts[broken], plan)
 
     def branches(self, parent: Subproblem, at: int) -> list[Longs]:
@@ -93,7 +93,7 @@ class Subproblems:
         """The duals of the last flow, for a unit of each capacity."""
         price, real = self._solver.network.price, self._instance.real_agents
         prices = np.zeros(self._instance.capacity.shape)
-        prices[0, :real] = (price[:real] - price[len(self._transport.loads.most)]) / self._transport.denominator
+        prices[0, :real] = (price[:real] - price[self._transport.parent[:real]]) / self._transport.denominator
         return prices
 
     def _costs(self, least: Indices, most: Indices) -> Floats:
