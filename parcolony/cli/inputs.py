@@ -2,11 +2,12 @@
 
 import argparse
 import math
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parcolony.cli.one_file import OneFile
-from parcolony.formats.options import CHOICES
+from parcolony.formats.options import CHOICES, OVERRIDES
 
 if TYPE_CHECKING:
     from parcolony.model.problem import Problem
@@ -56,6 +57,19 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         help="the cost of a first, second and third choice (default: 1, 2, 3 and so on)",
     )
 
+    add = parser.add_argument_group("goals, and changes to a plan").add_argument
+    add("--goals", metavar="GOAL,GOAL", help="what to optimise, the most important first, such as worst_task,cost")
+    add("--max-agents", type=int, metavar="N", help="at most N agents have a task")
+    add(
+        "--current",
+        type=Path,
+        action=OneFile,
+        metavar="RESULT",
+        help="the plan in force: a .json, .csv or .xlsx result, or any table of task and agent",
+    )
+    add("--max-moves", type=int, metavar="N", help="at most N pairs of the plan in force are given up")
+    add("--move-cost", type=_finite, metavar="X", help="the price of giving up a pair of the plan in force")
+
     add = parser.add_argument_group("answers to questions about the input").add_argument
     add(
         "--column",
@@ -79,7 +93,7 @@ def read_problem(args: argparse.Namespace) -> "Problem | None":
     """The problem that the arguments name, or None if they name no file."""
     from parcolony.formats.read import read
 
-    return read(args.instance, **read_arguments(args)) if input_paths(args) else None
+    return read(args.instance, **read_arguments(args)) if _named(args) else None
 
 
 def read_arguments(args: argparse.Namespace) -> dict[str, Any]:
@@ -89,11 +103,20 @@ def read_arguments(args: argparse.Namespace) -> dict[str, Any]:
         column.setdefault(role, []).append(header)
     files = ("costs", "weights", "capacities", "agents", "tasks")
     keys = ("problem", "maximize", "unassigned_cost", "forbidden", "accept", "rank_costs", "encoding", *files, *CHOICES)
-    return {key: getattr(args, key) for key in keys} | {"column": column, "minimize_peak_load": args.minimize_peak_load}
+    return {key: getattr(args, key) for key in (*keys, *OVERRIDES)} | {"column": column}
 
 
 def input_paths(args: argparse.Namespace) -> list[Path]:
-    """Every file of the problem, so that no output overwrites one."""
+    """Every file of the problem, so that no output overwrites one. The plan in force may be an earlier result."""
+    from parcolony.formats.output_kinds import Kind, kind_of
+
+    plans = [] if args.current is None else [args.current]
+    return _named(args) + [
+        plan for plan in plans if not (plan.is_file() and os.access(plan, os.R_OK) and kind_of(plan) == Kind.RESULT)
+    ]
+
+
+def _named(args: argparse.Namespace) -> list[Path]:
     named = (args.instance, args.costs, *(args.weights or ()), args.capacities, args.agents, args.tasks)
     return [Path(path) for path in named if path is not None]
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 EXAMPLE = ("D", 10, 200)  # class, agents and tasks: hard enough to keep improving, small enough to start at once
 NEED_A_FILE = (
     *("maximize", "minimize_peak_load", "problem", "unassigned_cost", "forbidden", "rank_costs"),
+    *("current", "max_moves", "move_cost", "max_agents", "goals"),
     *("column", "accept", "rows", "names", "decimal", "encoding"),
 )
 

@@ -24,6 +24,7 @@ RULES = {  # and whether an agent, a task or a pair has each
     "agent_copies": "agent",
     "task_copies": "task",
 }
+OVERRIDES = ("minimize_peak_load", "current", "max_moves", "move_cost", "max_agents", "goals")
 ALLOWED, FORBIDDEN = BARS = "allowed", "forbidden"  # the roles of columns that say which pairs there are
 ROLES = ("agent", "task", "cost", "weight", "capacity", "unassigned_cost", "choice", *RULES, *BARS, "ignore")
 
@@ -36,6 +37,11 @@ class Options:
     maximize: bool | None = None
     minimize_peak_load: bool | None = None
     unassigned_cost: Any = None
+    current: Any = None  # as `Problem` takes it
+    max_moves: float | None = None
+    move_cost: float | None = None
+    max_agents: float | None = None
+    goals: tuple[str, ...] | None = None
     rows: str | None = None
     names: str | None = None
     decimal: str | None = None
@@ -51,12 +57,24 @@ class Options:
         if self.problem is not None and (not hasattr(self.problem, "__index__") or self.problem < 1):
             raise InputError(f"--problem counts from 1, so it cannot be {self.problem!r}")
 
+    @property
+    def seeks_peak(self) -> bool:
+        """Whether the peak load is a goal, which needs no capacities."""
+        return bool(self.minimize_peak_load) or "peak_load" in (self.goals or ())
+
+    @property
+    def ignores_costs(self) -> bool:
+        return bool(self.minimize_peak_load) or {"cost", "worst_task"}.isdisjoint(self.goals or ["cost"])
+
     def rules(self, maximize: Any = False, unassigned_cost: Any = None) -> dict[str, Any]:
         """Keywords for `Problem`: the file's own rules, unless the user overrides them."""
-        return {
+        rules: dict[str, Any] = {
             "maximize": maximize if self.maximize is None else self.maximize,
             "unassigned_cost": unassigned_cost if self.unassigned_cost is None else self.unassigned_cost,
-        } | ({} if self.minimize_peak_load is None else {"minimize_peak_load": self.minimize_peak_load})
+        }
+        if self.goals is not None or self.minimize_peak_load:  # either one replaces the other in a file
+            rules |= {"goals": None, "minimize_peak_load": False}
+        return rules | {name: getattr(self, name) for name in OVERRIDES if getattr(self, name) is not None}
 
 
 def hint_to_forbid(error: InputError) -> str:
@@ -84,6 +102,15 @@ def texts_of(given: Any) -> tuple[str, ...]:
     """From one value, a list of them, or None."""
     values = given if isinstance(given, Iterable) and not isinstance(given, str) else [given] * (given is not None)
     return tuple(str(value).strip() for value in values)
+
+
+def goal_names(given: Any) -> tuple[str, ...] | None:
+    """From a list, or from text such as worst_task,cost."""
+    if isinstance(given, str):
+        return tuple(goal.strip().replace("-", "_") for goal in given.split(","))
+    if given is not None and not (isinstance(given, list | tuple) and all(isinstance(goal, str) for goal in given)):
+        raise InputError(f"goals must be a list of names, with the most important first, not {given!r}")
+    return None if given is None else tuple(given)
 
 
 def finite_numbers(given: Any) -> tuple[float, ...] | None:

@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from parcolony.formats.json_instance import read_json
-from parcolony.formats.options import Options, finite_numbers, role_pairs, texts_of
+from parcolony.formats.options import Options, finite_numbers, goal_names, role_pairs, texts_of
 from parcolony.formats.orlib import read_orlib
 from parcolony.formats.questions import message
 from parcolony.formats.source import hand_back_memory, read_content
 from parcolony.formats.tables.account import Account
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-from parcolony.model.problem import Problem, Source, with_assumptions, with_source
+from parcolony.model.problem import Lists, Problem, Source, with_assumptions, with_source
 from parcolony.model.problem_input import Numbers
+from parcolony.model.result import Result
 
 log = logging.getLogger("parcolony")
 
@@ -36,6 +37,11 @@ def read(
     maximize: bool | None = None,
     minimize_peak_load: bool | None = None,
     unassigned_cost: Numbers | None = None,
+    current: File | Result | Lists | None = None,
+    max_moves: int | None = None,
+    move_cost: float | None = None,
+    max_agents: int | None = None,
+    goals: str | Sequence[str] | None = None,
     costs: File | None = None,
     weights: File | Sequence[File] | None = None,
     capacities: File | None = None,
@@ -60,8 +66,10 @@ def read(
         OR-Library text, a JSON instance, a workbook, or a long table with a row for each allowed pair.
     problem
         Which problem of an OR-Library file of several, counting from 1.
-    maximize, minimize_peak_load, unassigned_cost
+    maximize, minimize_peak_load, unassigned_cost, max_moves, move_cost, max_agents, goals
         As for `Problem`. They override what the file says. ``maximize=False`` is ``--minimize``.
+    current
+        The plan in force: a result file, any table of tasks and their agents, or what `Problem` takes.
     costs, weights, capacities
         Tables (CSV or workbook) in place of `path`. Give one table of weights a resource, or none for a head count.
         `capacities` also goes with a long table.
@@ -100,8 +108,17 @@ def read_with_account(account: Account, path: File | None, *, accept: Any, **giv
     account.accepted = set(map(name_key, texts_of(accept)))
     weights = given.pop("weights")
     weight_files = [Path(file) for file in ([weights] if isinstance(weights, str | os.PathLike) else weights or ())]
+
+    def with_plan(plan: Any) -> Problem:
+        return _read(account, path, weight_files=weight_files, **given | {"current": plan})
+
     try:
-        problem = _read(account, path, weight_files=weight_files, **given)
+        if isinstance(current := given["current"], str | os.PathLike):
+            from parcolony.formats.current_plan import with_current
+
+            problem = with_current(Path(current), given["encoding"], with_plan)
+        else:
+            problem = with_plan(current)
     except InputError as error:
         if not account.questions:
             raise
@@ -139,10 +156,15 @@ def _read(
     column: Any,
     forbidden: Any,
     rank_costs: Any,
+    goals: Any,
     **plain: Any,
 ) -> Problem:
     options = Options(
-        column=role_pairs(column), forbidden=texts_of(forbidden), rank_costs=finite_numbers(rank_costs), **plain
+        column=role_pairs(column),
+        forbidden=texts_of(forbidden),
+        rank_costs=finite_numbers(rank_costs),
+        goals=goal_names(goals),
+        **plain,
     )
     if path is not None and (costs is not None or weight_files):
         raise InputError(f"give either the instance {path} or --costs and --weights, not both")

@@ -68,7 +68,7 @@ def read_lists(roles: Roles, reader: NumberReader, options: Options) -> Draft:
             )
             draft.give("unassigned_cost", found, here)
     if "cost" not in draft.placed:
-        if not options.minimize_peak_load:
+        if not options.ignores_costs:
             log.info("there are no costs, so no pair is better than another")
         draft.placed["cost"] = Placed(np.zeros(len(tasks.of_pair)), str)
     if weights:

@@ -39,7 +39,7 @@ PAID_ONCE = LIKE_AGENT | LIKE_TASK | {"pair", "assignment"}
 
 def ask_of_costs(costs: np.ndarray, source: str, titles: Sequence[str], options: Options, account: Account) -> None:
     """`titles` are what the costs are called: by their header, sheet or file."""
-    if options.rank_costs is None and not options.minimize_peak_load:
+    if options.rank_costs is None and not options.ignores_costs:
         _ask_of_placeholders(costs, source, options, account)
         if not options.maximize:
             _ask_of_rank_zero(costs, source, titles, account)
@@ -73,7 +73,7 @@ def ask_of_use(roles: Roles, draft: Draft, options: Options, account: Account) -
     """Costs are never multiplied by weights, and never stand in for them."""
     if not roles.gives_costs():
         return
-    if options.minimize_peak_load and "weight" not in draft.placed:
+    if options.seeks_peak and "weight" not in draft.placed:
         text = "the peak load adds up weights, but there are only costs; times go in --weights, or under `weight`"
         account.confirm("costs", draft.source, text, "the peak load is a number of tasks")
     elif any(has(title, frozenset(["demand", "quantity"])) for title in roles.titles("weight")):
@@ -91,7 +91,7 @@ def _is_per_unit(title: str) -> bool:
 
 
 def _ask_of_sense(source: str, title: str, options: Options, account: Account) -> None:
-    if options.maximize is None and not options.minimize_peak_load:
+    if options.maximize is None and not options.ignores_costs:
         answers = Answer("if more is better", ("--maximize",)), Answer("if less is better", ("--minimize",))
         account.ask(source, f"{title!r} may be scores or costs", *answers)
 

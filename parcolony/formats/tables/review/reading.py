@@ -44,7 +44,7 @@ class Reading:
 
     @property
     def lacks_costs(self) -> bool:
-        return not (self.roles.gives_costs() or self.draft.ranks or self.options.minimize_peak_load)
+        return not (self.roles.gives_costs() or self.draft.ranks or self.options.ignores_costs)
 
     @property
     def lacks_weights(self) -> bool:

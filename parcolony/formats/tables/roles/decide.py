@@ -129,7 +129,7 @@ def _settle_lists(roles: Roles, options: Options, account: Account) -> None:
         roles.tasks.insert(0, pairs)
     elif pairs:
         elsewhere = {role for role in ("cost", "weight") if roles.titles(role)} | ({"capacity"} if agents else set())
-        if options.minimize_peak_load:  # which has no use for costs
+        if options.ignores_costs:
             elsewhere.add("cost")
         settle_pairs(pairs, shared_resources(agents, pairs.header, options), elsewhere)
     for listing in roles.tasks:
@@ -146,7 +146,7 @@ def _settle_lists(roles: Roles, options: Options, account: Account) -> None:
     holders = [listing for listing in roles.listings() if listing.columns("capacity")]
     if len(holders) > 1:
         raise InputError(f"both {holders[0].grid.source} and {holders[1].grid.source} give capacities; remove one")
-    if holders or not options.minimize_peak_load:
+    if holders or not options.seeks_peak:
         check_capacities(next(filter(None, (*holders, agents, pairs))), weights)
 
 
@@ -170,12 +170,12 @@ def _settle_matrices(roles: Roles, grids: list[Grid], options: Options, account:
         settle_agents(listed, titles, {key for matrix in weights for key in resources_in(matrix.grid)}, options)
     is_plain = listed is not None and _is_plain(listed)
     _close([listing for listing in roles.listings() if not (is_plain and listing is listed)], roles, options, account)
-    if roles.agents is None and not options.minimize_peak_load:
+    if roles.agents is None and not options.seeks_peak:
         raise InputError(
             f"{grids[0].source} is a table without capacities: it needs --capacities, --agents, a row or column headed "
             "capacity or a sheet named Capacities; a long table needs columns headed agent and task"
         )
-    if roles.agents and not (is_plain or roles.agents.columns("capacity") or options.minimize_peak_load):
+    if roles.agents and not (is_plain or roles.agents.columns("capacity") or options.seeks_peak):
         check_capacities(roles.agents, titles)
     roles.layout = _lay_out(roles, matrices, is_plain, options, account)
     for matrix in matrices:

@@ -189,7 +189,7 @@ def settle_agents(agents: Listing, weights: Sequence[str], shared: Set[str], opt
     ):
         if len(agents.columns("capacity")) < max(len(weights), 1):
             agents.give("capacity", find())
-    if len(agents.columns("capacity")) < max(len(weights), 1) and not (agents.headed and options.minimize_peak_load):
+    if len(agents.columns("capacity")) < max(len(weights), 1) and not (agents.headed and options.seeks_peak):
         numeric = [column for column in agents.free() if agents.is_numeric(column)]
         likely = agents.amounts(lambda title: role_of(title) != "cost")
         agents.give("capacity", likely or numeric)
