@@ -1,6 +1,7 @@
 """The options that name a problem, shared by the commands that read one."""
 
 import argparse
+import contextlib
 import math
 import os
 from pathlib import Path
@@ -8,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from parcolony.cli.one_file import OneFile
 from parcolony.formats.options import CHOICES, OVERRIDES
+from parcolony.model.errors import InputError
 
 if TYPE_CHECKING:
     from parcolony.model.problem import Problem
+
+SMALL_FILE = 2**16  # bytes; a file of any name may then be a problem file
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -110,10 +114,25 @@ def input_paths(args: argparse.Namespace) -> list[Path]:
     """Every file of the problem, so that no output overwrites one. The plan in force may be an earlier result."""
     from parcolony.formats.output_kinds import Kind, kind_of
 
+    tables = _tables_of(args.instance) if args.instance else []
     plans = [] if args.current is None else [args.current]
-    return _named(args) + [
-        plan for plan in plans if not (plan.is_file() and os.access(plan, os.R_OK) and kind_of(plan) == Kind.RESULT)
-    ]
+    return (
+        _named(args)
+        + tables
+        + [plan for plan in plans if not (plan.is_file() and os.access(plan, os.R_OK) and kind_of(plan) == Kind.RESULT)]
+    )
+
+
+def _tables_of(path: Path) -> list[Path]:
+    """Those that a problem file names. Its faults are reported when it is read, and a pipe can be read just once."""
+    from parcolony.formats.source import read_content
+    from parcolony.formats.tables.loader.keys import files_named, parse
+
+    with contextlib.suppress(InputError, OSError):
+        is_small = path.is_file() and (path.suffix.lower() == ".toml" or path.stat().st_size < SMALL_FILE)
+        if is_small and isinstance(text := read_content(path), str):
+            return [path.parent / name for name in files_named(parse(path, text))]
+    return []
 
 
 def _named(args: argparse.Namespace) -> list[Path]:

@@ -39,7 +39,11 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument(
-        "instance", nargs="?", type=Path, metavar="INSTANCE", help="OR-Library text, JSON, a workbook or a long table"
+        "instance",
+        nargs="?",
+        type=Path,
+        metavar="INSTANCE",
+        help="a problem file, OR-Library text, JSON, a workbook or a long table",
     )
     add_run_options(parser, new=True)
     add_input_options(parser)

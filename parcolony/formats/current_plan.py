@@ -11,9 +11,9 @@ from parcolony.formats.claims import Claims, read_claims
 from parcolony.formats.csv_text import unguarded
 from parcolony.formats.source import read_content
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import name_keys, split_choices
 from parcolony.formats.tables.delimited import read_delimited
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import name_keys, split_choices
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted, name_key
@@ -76,7 +76,7 @@ def _by_names(path: Path, content: str | bytes, problem: Problem, failure: Input
     rows = list(zip(*(grid.texts(grid.codes[:, column]) for column in columns), strict=True))
     if name_key(rows[0][0]) not in tasks and name_key(rows[0][1]) not in agents:
         del rows[0]
-    return [(task, agent) for task, cell in rows if task for agent in split_choices(cell, agents) or [None]]
+    return [(task, agent) for task, cell in rows if task for agent in split_choices(cell, agents)]
 
 
 def _holding(grid: Grid, names: set[str], header: str | None) -> Sequence[int]:

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -23,6 +24,7 @@ log = logging.getLogger("parcolony")
 
 File: TypeAlias = str | os.PathLike[str]
 
+HEADING = re.compile(r"^\[\[?(agents|tasks|pairs|matrix)\]\]?\s*$", re.MULTILINE)  # of a problem file
 NUMBERS_ONLY = re.compile(r"[-+.\deE ]+")
 MODELLING_DATA = {
     "AMPL or MathProg": r"^\s*(data\s*;|(param|set)\b[^;]*:=)",
@@ -63,7 +65,7 @@ def read(
     Parameters
     ----------
     path
-        OR-Library text, a JSON instance, a workbook, or a long table with a row for each allowed pair.
+        A problem file, OR-Library text, a JSON instance, a workbook, or a long table with a row for each allowed pair.
     problem
         Which problem of an OR-Library file of several, counting from 1.
     maximize, minimize_peak_load, unassigned_cost, max_moves, move_cost, max_agents, goals
@@ -129,7 +131,9 @@ def read_with_account(account: Account, path: File | None, *, accept: Any, **giv
     named = [path, given["costs"], given["tasks"], *weight_files, given["capacities"], given["agents"]]
     files = [Path(file) for file in named if file]
     number = None if given["problem"] is None else int(given["problem"])
-    return with_assumptions(with_source(problem, Source(files[0].name, number)), _remarks(account, files))
+    return with_assumptions(
+        with_source(problem, Source(files[0].name, number)), _remarks(account, files + account.files)
+    )
 
 
 def _remarks(account: Account, files: list[Path]) -> list[str]:
@@ -178,12 +182,19 @@ def _read(
             "the costs are missing: give an instance file, --costs with --capacities, or --tasks with --agents"
         )
 
-    content = read_content(main, options.encoding) if main else None
+    content = read_content(main, None if main.suffix.lower() == ".toml" else options.encoding) if main else None
     form = _form(main, content, bool(agent_file)) if main and path is not None and isinstance(content, str) else "table"
     if form != "orlib" and options.problem not in (None, 1):
         raise InputError(
             f"{main or task_file or weight_files[0]} holds 1 problem, so there is no problem {options.problem}"
         )
+    if main and isinstance(content, str) and form == "toml":
+        if agent_file or task_file or options.column or options.rows or options.names:
+            raise InputError(
+                f"{main} says what its tables are, so --agents, --tasks, --capacities, --column, --rows and --names "
+                "do not go with it"
+            )
+        return _read_problem_file(main, content, options, account)
     if main and isinstance(content, str) and form != "table":
         if agent_file or task_file:
             raise InputError(f"{main} has its own capacities, so --capacities, --agents and --tasks do not go with it")
@@ -201,9 +212,29 @@ def _read(
     return problem
 
 
+def _read_problem_file(path: Path, text: str, options: Options, account: Account) -> Problem:
+    from parcolony.formats.current_plan import with_current
+    from parcolony.formats.tables.loader.keys import parse
+    from parcolony.formats.tables.loader.load import load
+    from parcolony.formats.tables.loader.table import Shelf
+
+    def with_plan(plan: Any) -> Problem:
+        return load(path, data, Shelf(path.parent, replace(options, current=plan), account))
+
+    data, account.is_stated = parse(path, text), True
+    if isinstance(data.get("current"), str) and options.current is None:
+        problem = with_current(path.parent / data["current"], data.get("encoding", options.encoding), with_plan)
+    else:
+        problem = with_plan(options.current)
+    hand_back_memory()
+    return problem
+
+
 def _form(path: Path, text: str, has_agents: bool) -> str:
     """The content decides, because benchmark files have no suffix and exports often have the wrong one."""
     start = text[:4096].lstrip()
+    if path.suffix.lower() == ".toml" or HEADING.search(start):
+        return "toml"
     if start.startswith(("{", "[")) or path.suffix.lower() == ".json":
         return "json"
     if path.suffix.lower() in (".xlsx", ".xlsm", ".ods"):

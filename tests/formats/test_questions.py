@@ -559,9 +559,8 @@ def instance(folder, **more):
     "more",
     [
         {"sense": "max"},
-        {"limits": [{"max": 1}]},
-        {"max_moves": 0},
-        {"max_agents": 2},
+        {"quotas": [{"max": 1}]},
+        {"max_swaps": 0},
         {"num_tasks": 4},
         {"name": {"a": 1}},
         {"dates": [3, 1, 2]},

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Set
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from parcolony.formats.questions import Answer, Question, by_value
@@ -28,6 +29,8 @@ class Entry(NamedTuple):
 @dataclass
 class Account:
     accepted: Set[str] = frozenset()  # the keys of the user's `--accept`
+    is_stated: bool = False  # a problem file says what each table is, so nothing is left to confirm
+    files: list[Path] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
@@ -54,7 +57,9 @@ class Account:
 
     def confirm(self, key: str, place: str, text: str, reading: str, *others: Answer) -> None:
         """Ask whether `reading` is right, unless the user has accepted `key`. It is then an assumption."""
-        if name_key(key) in self.accepted:
+        if self.is_stated:
+            self.assume(place, f"{text.partition(';')[0]}; {reading}")
+        elif name_key(key) in self.accepted:
             self.assume(place, f"{reading}, as accepted")
         else:
             self.ask(place, text, *others, by_value(f"if {reading}", "--accept", key))

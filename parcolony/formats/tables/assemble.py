@@ -9,7 +9,7 @@ import numpy as np
 from parcolony.formats.options import Options, hint_to_forbid
 from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import Body, Placed
+from parcolony.formats.tables.names import Body, Placed
 from parcolony.formats.tables.roles.kinds import MOST_MARGINS
 from parcolony.formats.tables.roles.listing import Listing
 from parcolony.formats.tables.roles.rules import is_like_a_header

@@ -6,11 +6,11 @@ import numpy as np
 
 from parcolony.formats.options import ALLOWED, FORBIDDEN
 from parcolony.formats.tables.assemble import Draft
-from parcolony.formats.tables.body import Body, Placed, name_keys, split_choices
+from parcolony.formats.tables.names import Body, Placed, name_keys, split_choices
 from parcolony.formats.tables.roles.listing import Listing
-from parcolony.formats.tables.roles.words import NO, YES
 from parcolony.formats.tables.stated import owners_of
 from parcolony.formats.tables.values import NumberReader
+from parcolony.formats.tables.words import NO, YES
 from parcolony.model.arrays import Flags
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted

@@ -3,8 +3,8 @@
 import numpy as np
 
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import Placed, name_keys, split_choices
 from parcolony.formats.tables.cells import MARKERS
+from parcolony.formats.tables.names import Placed, name_keys, split_choices
 from parcolony.formats.tables.roles.listing import Listing
 from parcolony.formats.tables.roles.words import rank_of
 from parcolony.model.arrays import Indices

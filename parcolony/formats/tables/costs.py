@@ -9,9 +9,9 @@ import numpy as np
 from parcolony.formats.digits import number_text
 from parcolony.formats.options import Options
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import Body, Placed, name_keys
 from parcolony.formats.tables.cells import EMPTY, MARKER, TEXT, make_cells
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import Body, Placed, name_keys
 from parcolony.formats.tables.review.costs import ask_of_costs, ask_of_header
 from parcolony.formats.tables.roles.listing import Listing, told_at
 from parcolony.model.errors import InputError

@@ -8,7 +8,6 @@ from itertools import islice
 from pathlib import Path
 
 from parcolony.formats.tables.cells import NUMBER, classify
-from parcolony.formats.tables.durations import with_hours
 from parcolony.formats.tables.grid import MAX_CELLS, Grid, make_grid, too_large
 from parcolony.model.errors import InputError
 
@@ -23,14 +22,13 @@ SPLITTING_COMMA = re.compile(r",[^\d ]")  # neither a decimal mark nor punctuati
 ONE_NUMBER = re.compile(r"[\d. ]+,\d+")
 
 
-def read_delimited(path: Path, text: str, decimal_comma: bool = False) -> Grid:
+def read_delimited(path: Path, text: str, decimal_comma: bool = False, delimiter: str | None = None) -> Grid:
     """`decimal_comma` settles whether a line such as 106,4 is one number or two."""
     if declared := DECLARATION.match(text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
+        delimiter, text = declared[1] if delimiter is None else delimiter, text[declared.end() - 1 :]
+    elif delimiter is None:
         delimiter = _delimiter(text, decimal_comma)
-    grid = _grid(path, text, delimiter, _rows(path, text, delimiter))
-    return with_hours(grid) if ":" in text else grid
+    return _grid(path, text, delimiter, _rows(path, text, delimiter))
 
 
 def read_strict_csv(path: Path, text: str) -> Grid:
@@ -58,7 +56,7 @@ def _lines(text: str) -> Iterator[str]:
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[list[str]]:
     lines, mark = _lines(text), re.escape(delimiter)
     if delimiter == " ":
-        lines = (line.strip() for line in lines)
+        lines = (line.strip().replace("\t", " ") for line in lines)
     elif '"' in text and delimiter != "\t":  # the reader takes a space after a closing quote for a fault
         padding = re.compile(rf'((?:^|{mark}) *"[^"]*(?:""[^"]*)*") +(?={mark}|$)')
         lines = (padding.sub(r"\1", line) if '" ' in line else line for line in lines)

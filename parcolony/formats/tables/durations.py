@@ -8,12 +8,14 @@ import numpy as np
 
 from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.words import AMOUNT, COST, INSTANT, LIMIT, WEIGHT, has, only
+from parcolony.formats.tables.roles.words import AMOUNT, COST, INSTANT, LIMIT, WEIGHT
+from parcolony.formats.tables.words import has, only
 from parcolony.model.arrays import Flags
 
 CLOCK = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?")
 HOUR = datetime.timedelta(hours=1)
 STEPS_AN_HOUR = 10**9
+SAMPLE = 2000  # rows and columns; only what a table is for depends on this, and not its numbers
 
 TIME = frozenset(["time"])
 SPAN = AMOUNT | WEIGHT | LIMIT
@@ -32,6 +34,7 @@ def with_hours(grid: Grid) -> Grid:
     Elsewhere they stay text, because a time of day looks the same and may be the name of a slot.
     """
     texts = np.flatnonzero(grid.cells.kinds == TEXT)
+    texts = texts[np.isin(texts, grid.codes[:SAMPLE, :SAMPLE])]
     clocks = texts[[CLOCK.fullmatch(text) is not None for text in grid.texts(texts)]]
     if not len(clocks) or not grid.codes.size:
         return grid
@@ -41,7 +44,7 @@ def with_hours(grid: Grid) -> Grid:
     first, shown = len(grid.cells.kinds), grid.texts(distinct)
     cells, codes = grid.cells.with_texts(shown), grid.codes.copy()
     cells.kinds[first:] = NUMBER
-    cells.point[first:] = cells.comma[first:] = [hours(_duration(text)) for text in shown]
+    cells.point[first:] = cells.comma[first:] = list(map(hours_in, shown))
     codes[is_amount] = first + places
     return replace(grid, cells=cells, codes=codes)
 
@@ -65,6 +68,6 @@ def _is_amount(title: str, words: frozenset[str]) -> bool:
     return has(title, words) and not has(title, NO_HOURS)
 
 
-def _duration(text: str) -> datetime.timedelta:
-    whole, minutes, seconds, *_ = *map(float, text.split(":")), 0
-    return datetime.timedelta(hours=whole, minutes=minutes, seconds=seconds)
+def hours_in(clock: str) -> float:
+    whole, minutes, seconds, *_ = *map(float, clock.split(":")), 0
+    return hours(datetime.timedelta(hours=whole, minutes=minutes, seconds=seconds))

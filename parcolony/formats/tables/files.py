@@ -14,6 +14,7 @@ from parcolony.formats.tables.assemble import assemble
 from parcolony.formats.tables.barred import bar_pairs
 from parcolony.formats.tables.costs import with_forbidden_words
 from parcolony.formats.tables.delimited import read_delimited
+from parcolony.formats.tables.durations import with_hours
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.long import read_lists
 from parcolony.formats.tables.matrices import read_matrices
@@ -26,9 +27,9 @@ from parcolony.formats.tables.roles.decide import decide
 from parcolony.formats.tables.roles.listing import IGNORE, keys_of
 from parcolony.formats.tables.roles.sheets import Sheets, Tables
 from parcolony.formats.tables.roles.trim import trim
-from parcolony.formats.tables.roles.words import NO
 from parcolony.formats.tables.stated import add_rules
 from parcolony.formats.tables.values import NumberReader
+from parcolony.formats.tables.words import NO
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
@@ -87,7 +88,7 @@ def _parse(files: Files, content: str | bytes | None, options: Options, account:
                     raise InputError(
                         f"{path} holds JSON, which is no table; save it as CSV, or give a whole JSON instance alone"
                     )
-                return [read_delimited(path, content, decimal_comma)]
+                return [with_hours(read_delimited(path, content, decimal_comma))]
             books[path.resolve()] = Sheets(Workbook(path, content, account), options, account)
         with _layout():
             return books[path.resolve()].for_role(role) if role else []

@@ -108,6 +108,10 @@ def column_letters(number: int) -> str:
     return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 
+def column_number(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
 def too_large(source: str) -> InputError:
     return InputError(f"{source} is too large: the limit is {MAX_CELLS:,} cells a table")
 

@@ -8,9 +8,9 @@ import numpy as np
 from parcolony.formats.options import Options
 from parcolony.formats.questions import by_value
 from parcolony.formats.tables.assemble import Draft, listed_names, rows_for, stacked
-from parcolony.formats.tables.body import Body, Named, Placed, name_keys
 from parcolony.formats.tables.choices import read_choices
 from parcolony.formats.tables.costs import is_forbidden, priced, read_cost_column
+from parcolony.formats.tables.names import Body, Named, Placed, name_keys
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.listing import Listing
 from parcolony.formats.tables.roles.resources import ask_of_order, pair_resources, resource_names

@@ -10,8 +10,8 @@ from parcolony.formats.options import ALLOWED, Options
 from parcolony.formats.questions import by_ignoring, by_role
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.assemble import Draft, listed_names, rows_for, stacked
-from parcolony.formats.tables.body import Body, Placed
 from parcolony.formats.tables.costs import is_forbidden, read_cost_column, read_costs
+from parcolony.formats.tables.names import Body, Placed
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.kinds import MOST_MARGINS
 from parcolony.formats.tables.roles.layout import Layout

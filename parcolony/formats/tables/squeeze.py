@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from parcolony.formats.tables.grid import column_letters
+from parcolony.formats.tables.grid import column_letters, column_number
 
 SMALL_AREA = 2**20  # cells of a rectangle that is harmless however empty it is
 MOST_EMPTY = 10  # cells of a larger rectangle for each one that is stored
@@ -40,10 +40,10 @@ def squeezed_xlsx(sheets: dict[str, bytes]) -> tuple[dict[str, bytes], Numbering
         return sheets, Numbering()  # a cell that states no place follows its neighbour, and cannot be renumbered
     places = {place for xml in sheets.values() for _, text in REFERENCE.findall(xml) for place in PLACE.findall(text)}
     rows = _kept(int(row) for _, row in places)
-    columns = _kept(_column_number(letters) for letters, _ in places if letters)
+    columns = _kept(column_number(letters.decode()) for letters, _ in places if letters)
 
     def moved(place: re.Match[bytes]) -> bytes:
-        letters = place[1] and column_letters(bisect_left(columns, _column_number(place[1])) + 1).encode()
+        letters = place[1] and column_letters(bisect_left(columns, column_number(place[1].decode())) + 1).encode()
         return b"%b%d" % (letters, bisect_left(rows, int(place[2])) + 1)
 
     def renumbered(reference: re.Match[bytes]) -> bytes:
@@ -80,13 +80,9 @@ def _extent(xml: bytes) -> tuple[int, int]:
     """The area of a sheet's rectangle, and how many of its cells state their places."""
     columns = COLUMN.findall(xml)
     height = max(map(int, ROW.findall(xml)), default=0)
-    return height * max(map(_column_number, set(columns)), default=0), len(columns)
+    return height * max((column_number(letters.decode()) for letters in set(columns)), default=0), len(columns)
 
 
 def _kept(used: Iterable[int]) -> list[int]:
     """The line after each stays too, since an empty line may set a table apart from a note."""
     return sorted({1}.union(*((line, line + 1) for line in set(used))))
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))

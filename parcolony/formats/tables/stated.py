@@ -9,10 +9,10 @@ from parcolony.formats.options import RULES, Options
 from parcolony.formats.questions import by_role
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.assemble import Draft, stacked
-from parcolony.formats.tables.body import MOST_REMARKS, Body, Named, Placed, name_keys, split_choices
+from parcolony.formats.tables.names import MOST_REMARKS, Body, Named, Placed, name_keys, split_choices
 from parcolony.formats.tables.roles.listing import IGNORE, Listing, told
-from parcolony.formats.tables.roles.words import NO, YES, words_of
 from parcolony.formats.tables.values import NumberReader
+from parcolony.formats.tables.words import NO, YES, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import find_names
 

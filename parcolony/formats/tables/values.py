@@ -14,9 +14,11 @@ from parcolony.formats.digits import typed_number
 from parcolony.formats.questions import by_value
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import INFINITE, MARKER, NUMBER, TEXT, Cell, classify
+from parcolony.formats.tables.durations import CLOCK, hours_in
 from parcolony.formats.tables.grid import Grid
 from parcolony.model.arrays import Indices
 from parcolony.model.errors import InputError
+from parcolony.model.names import nearest
 
 UNGROUPED = re.compile(r"\D*\d{4}")
 
@@ -29,8 +31,13 @@ class NumberReader:
     decimal: str | None
     account: Account = dataclasses.field(default_factory=Account)
 
-    def read(self, grid: Grid, codes: Indices, field: str, place: Callable[..., str]) -> np.ndarray:
-        """The numbers of these cells, with NaN for none. `place` names a cell from its index in `codes`."""
+    def read(
+        self, grid: Grid, codes: Indices, field: str, place: Callable[..., str], words: Sequence[str] = ()
+    ) -> np.ndarray:
+        """The numbers of these cells, with NaN for none. `place` names a cell from its index in `codes`.
+
+        A cell such as 1:30 is a number of hours. `words` are those that would have had a meaning.
+        """
 
         def first(code: int) -> str:
             index = np.unravel_index((codes == code).argmax(), codes.shape)
@@ -40,15 +47,20 @@ class NumberReader:
         used = np.zeros(len(cells.kinds), bool)
         used[codes] = True
         grid.refuse_uncalculated(used)
-        for code in np.flatnonzero(used & (cells.kinds == TEXT))[:1]:
-            hint = "; to forbid the pair, write x, leave the cell empty or use --forbidden" if field == "cost" else ""
-            raise InputError(f"{first(code)} is not a number{hint}")
+        clocks = np.flatnonzero(used & (cells.kinds == TEXT))
+        for clock, text in zip(clocks.tolist(), cells.texts(clocks), strict=True):
+            if not CLOCK.fullmatch(text):
+                hint = "; to forbid the pair, write x, leave the cell empty or use --forbidden"
+                if self.account.is_stated:
+                    hint = f'{nearest(text, words)}; a word needs a number or "forbidden" under the key values'
+                raise InputError(f"{first(clock)} is not a number{hint * (field == 'cost' or bool(words))}")
 
         mark = self.decimal
         for code in np.flatnonzero(used & ((cells.point < cells.comma) | (cells.point > cells.comma)))[:1]:
             mark = mark or self._mark(grid, cells[code], np.flatnonzero(used & (cells.kinds == NUMBER)), first(code))
         preferred, other = (cells.comma, cells.point) if mark == "comma" else (cells.point, cells.comma)
         values = np.where(np.isnan(preferred), other, preferred)
+        values[clocks] = list(map(hours_in, cells.texts(clocks)))
         special = np.flatnonzero(used & (cells.inexact | (cells.kinds == MARKER)))
         numbers = [_value(classify(content), mark, field) for content in cells.contents(special)]
         if Decimal in set(map(type, numbers)):
@@ -80,6 +92,8 @@ class NumberReader:
         raise InputError(
             f"{place} can mean {cell.point} or {cell.comma}; "
             "use --decimal point for the first, or --decimal comma for the second"
+            + '; in the problem file, decimal = "point" or "comma"'
+            * self.account.is_stated
         )
 
 

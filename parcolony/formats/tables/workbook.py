@@ -15,7 +15,7 @@ import numpy as np
 from parcolony.formats.source import OLD_EXCEL
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, UNCALCULATED, Content
-from parcolony.formats.tables.durations import CLOCK, hours, with_hours
+from parcolony.formats.tables.durations import CLOCK, hours
 from parcolony.formats.tables.grid import MAX_CELLS, Grid, column_letters, make_grid, too_large
 from parcolony.formats.tables.squeeze import Numbering
 from parcolony.formats.tables.unmask import unmasked
@@ -61,7 +61,7 @@ class Workbook:
             grid = make_grid(source, title, None, rows)
             rows_in_file, columns_in_file = map(_in_file, self._numbering, (grid.rows, grid.columns))
             grid = replace(grid, rows=rows_in_file, columns=columns_in_file)
-            return with_hours(_without_strays(grid, self._account))
+            return _without_strays(grid, self._account)
 
     def _sheet(self, title: str) -> tuple[Any, list[Span]]:
         """A sheet and its merged cells. Those of an .ods file are not listed, and `unmasked` has marked them."""

@@ -6,18 +6,8 @@ from parcolony.formats.tables.review.reading import Concern, Reading, spare_amou
 from parcolony.formats.tables.roles.listing import Listing
 from parcolony.formats.tables.roles.lists import resource_key
 from parcolony.formats.tables.roles.rules import MEANINGS, NOT_YET, rule_of
-from parcolony.formats.tables.roles.words import (
-    AMOUNT,
-    COST,
-    COUNT,
-    GAIN,
-    INSTANT,
-    LIMIT,
-    ROOM,
-    WEIGHT,
-    has,
-    only,
-)
+from parcolony.formats.tables.roles.words import AMOUNT, COST, COUNT, GAIN, INSTANT, LIMIT, ROOM, WEIGHT
+from parcolony.formats.tables.words import has, only
 
 NO_UNIT = LIMIT | {"available", "availability", "supply"}
 SENSES = {"--minimize": "if it holds the costs", "--maximize": "if it holds profits"}

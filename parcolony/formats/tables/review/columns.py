@@ -6,14 +6,14 @@ from collections.abc import Set
 from parcolony.formats.options import ALLOWED, FORBIDDEN
 from parcolony.formats.questions import by_ignoring, by_role
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import name_keys, split_choices
 from parcolony.formats.tables.cells import EMPTY
+from parcolony.formats.tables.names import name_keys, split_choices
 from parcolony.formats.tables.review.amounts import holds_amounts, is_rival_capacity
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.listing import Listing
 from parcolony.formats.tables.roles.rules import COUNTS, MEANINGS, NOT_YET, OTHER_RULE, flag_of, out_of_place
-from parcolony.formats.tables.roles.words import DENIAL, NO, YES, has
+from parcolony.formats.tables.words import DENIAL, NO, YES, has
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
 MOST_GROUPED = 0.75  # of the tasks; a column that is fuller describes them all, as a programme does

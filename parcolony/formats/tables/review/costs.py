@@ -15,19 +15,8 @@ from parcolony.formats.tables.cells import make_cells
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.listing import SAMPLE
 from parcolony.formats.tables.roles.rules import SIDE_WORDS
-from parcolony.formats.tables.roles.words import (
-    AMOUNT,
-    CHARGE,
-    CHOICE,
-    COST,
-    GAIN,
-    LIKE_AGENT,
-    LIKE_TASK,
-    PROFIT,
-    has,
-    only,
-    words_of,
-)
+from parcolony.formats.tables.roles.words import AMOUNT, CHARGE, CHOICE, COST, GAIN, LIKE_AGENT, LIKE_TASK, PROFIT
+from parcolony.formats.tables.words import has, only, words_of
 from parcolony.model.names import counted
 
 MOST_MARKS = 3  # distinct negative values

@@ -10,7 +10,7 @@ import numpy as np
 from parcolony.formats.options import Options
 from parcolony.formats.questions import Answer
 from parcolony.formats.tables.assemble import Draft
-from parcolony.formats.tables.body import name_keys
+from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.listing import SAMPLE, Listing, keys_of
 from parcolony.formats.tables.roles.lists import WIDEST

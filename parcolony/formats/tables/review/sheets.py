@@ -4,14 +4,15 @@ import numpy as np
 
 from parcolony.formats.questions import Answer, by_ignoring, by_role
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import NUMBER
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.review.columns import NOUNS, concern_of
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles.listing import SAMPLE, Listing, keys_of
 from parcolony.formats.tables.roles.rules import LONGEST_HEADER, NOT_YET, rule_of
-from parcolony.formats.tables.roles.words import LIMIT, has, is_detail, only, words_of
+from parcolony.formats.tables.roles.words import LIMIT, is_detail
+from parcolony.formats.tables.words import has, only, words_of
 
 FIRST_LINES = 3  # where the names of a list may stand
 

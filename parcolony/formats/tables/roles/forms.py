@@ -9,12 +9,13 @@ import numpy as np
 
 from parcolony.formats.options import Options
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.roles.listing import SAMPLE, keys_of, told
 from parcolony.formats.tables.roles.lists import WIDEST
-from parcolony.formats.tables.roles.words import CHOICE, has, role_of, spelt_rank
+from parcolony.formats.tables.roles.words import CHOICE, role_of, spelt_rank
+from parcolony.formats.tables.words import has
 from parcolony.model.names import name_key
 
 QUESTION = "question"  # the role of what stands before the brackets

@@ -5,9 +5,9 @@ from collections.abc import Set
 import numpy as np
 
 from parcolony.formats.options import BARS, RULES, Options
-from parcolony.formats.tables.body import name_keys, split_choices
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import name_keys, split_choices
 from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, Listing, keys_of, told_at
 from parcolony.formats.tables.roles.lists import WIDEST, resource_key, resources_of
 from parcolony.formats.tables.roles.rules import rule_of
@@ -19,11 +19,10 @@ from parcolony.formats.tables.roles.words import (
     LIKE_TASK,
     WEIGHT,
     axis_of,
-    has,
     heads_names,
-    only,
     rank_of,
 )
+from parcolony.formats.tables.words import has, only
 from parcolony.model.names import name_key
 
 MOST_MARGINS = 4  # lines beside those of the agents

@@ -11,24 +11,13 @@ import numpy as np
 
 from parcolony.formats.options import BARS, RULES, Options
 from parcolony.formats.tables.account import AS_ASKED, NO_ROLE, Account
-from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.roles.listing import IGNORE, Listing, keys_of, told_at
 from parcolony.formats.tables.roles.rules import PLAIN_WORDS, UNIT, rule_of
-from parcolony.formats.tables.roles.words import (
-    DETAIL,
-    NO,
-    ROOM,
-    WEIGHT,
-    YES,
-    axis_of,
-    has,
-    heads_names,
-    is_detail,
-    is_stamp,
-    only,
-)
+from parcolony.formats.tables.roles.words import DETAIL, ROOM, WEIGHT, axis_of, heads_names, is_detail, is_stamp
+from parcolony.formats.tables.words import NO, YES, has, only
 from parcolony.model.names import name_key
 
 OF_MARGINS = ("capacity", "weight", "unassigned_cost", *BARS, *RULES)  # the roles that a line beside a matrix can have

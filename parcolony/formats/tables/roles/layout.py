@@ -9,7 +9,8 @@ from parcolony.formats.questions import by_value
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.roles.resources import ask_of_order, pair_resources, resource_names
 from parcolony.formats.tables.roles.table import Table
-from parcolony.formats.tables.roles.words import UNASSIGNED, axis_of, resource_of, words_of
+from parcolony.formats.tables.roles.words import UNASSIGNED, axis_of, resource_of
+from parcolony.formats.tables.words import words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted, match_names, name_key
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from parcolony.formats.options import BARS, RULES, Options
 from parcolony.formats.tables.account import AS_ASKED, NO_EFFECT, NO_ROLE, Account
-from parcolony.formats.tables.body import first_rows, name_keys
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import first_rows, name_keys
 from parcolony.formats.tables.roles.rules import OTHER_RULE, is_plainly, is_rule, rule_of, states_nothing
 from parcolony.formats.tables.roles.table import Table, no_limits
-from parcolony.formats.tables.roles.words import DETAIL, LABEL, LIMIT, has, heads_names, is_detail, words_of
+from parcolony.formats.tables.roles.words import DETAIL, LABEL, LIMIT, heads_names, is_detail
+from parcolony.formats.tables.words import has, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 

@@ -22,13 +22,11 @@ from parcolony.formats.tables.roles.words import (
     LIMIT,
     ROOM,
     WEIGHT,
-    has,
     heads_names,
-    only,
     resource_of,
     role_of,
-    words_of,
 )
+from parcolony.formats.tables.words import has, only, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 

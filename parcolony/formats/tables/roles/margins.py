@@ -6,15 +6,16 @@ import numpy as np
 
 from parcolony.formats.options import RULES, Options
 from parcolony.formats.tables.account import REPEATS, Account
-from parcolony.formats.tables.body import name_keys
 from parcolony.formats.tables.cells import EMPTY, TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.labels import OF_MARGINS, Context, Matrix, one_line_of_names, starts_with_names
 from parcolony.formats.tables.roles.listing import Listing, keys_of, told, told_at
 from parcolony.formats.tables.roles.lists import resource_key, resources_of, shared_resources
 from parcolony.formats.tables.roles.rules import PLAIN_WORDS, SIDE_WORDS, UNIT, rule_of
-from parcolony.formats.tables.roles.words import CHARGE, has, only, role_of, words_of
+from parcolony.formats.tables.roles.words import CHARGE, role_of
+from parcolony.formats.tables.words import has, only, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 

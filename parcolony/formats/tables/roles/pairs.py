@@ -8,9 +8,9 @@ import numpy as np
 from parcolony.formats.options import Options
 from parcolony.formats.questions import by_role, by_value
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.body import split_choices
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.names import split_choices
 from parcolony.formats.tables.roles.kinds import has_long_header, has_numbered_choices
 from parcolony.formats.tables.roles.listing import Listing, keys_of, told_at
 from parcolony.formats.tables.roles.lists import WIDEST, give_weights, resource_key
@@ -24,17 +24,14 @@ from parcolony.formats.tables.roles.words import (
     LIKE_TASK,
     MOMENT,
     NEGATION,
-    NO,
     ROOM,
-    YES,
     axis_of,
-    has,
     heads_names,
     rank_of,
     role_of,
     spelt_rank,
-    words_of,
 )
+from parcolony.formats.tables.words import NO, YES, has, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 

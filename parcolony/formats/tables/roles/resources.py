@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.words import ROOM, only, resource_of
+from parcolony.formats.tables.roles.words import ROOM, resource_of
+from parcolony.formats.tables.words import only
 from parcolony.model.names import match_names, name_key
 
 

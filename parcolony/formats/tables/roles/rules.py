@@ -13,14 +13,11 @@ from parcolony.formats.tables.roles.words import (
     LIKE_AGENT,
     LIKE_TASK,
     NEEDED,
-    NO,
     ROOM,
     WEIGHT,
-    has,
     is_detail,
-    only,
-    words_of,
 )
+from parcolony.formats.tables.words import NO, has, only, words_of
 from parcolony.model.names import name_key
 
 OTHER_RULE = "other_rule"  # one that has no name here, such as a limit that agents share

@@ -1,5 +1,6 @@
 """Which file or sheet holds which table."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,24 +10,15 @@ from parcolony.formats.options import BARS, RULES, Options
 from parcolony.formats.questions import by_ignoring, by_role
 from parcolony.formats.tables.account import AS_ASKED, NO_ROLE, Account
 from parcolony.formats.tables.cells import NUMBER, TEXT
+from parcolony.formats.tables.durations import with_hours
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.kinds import has_long_header
 from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, keys_of, told
 from parcolony.formats.tables.roles.lists import WIDEST, resource_key
 from parcolony.formats.tables.roles.rules import is_rule, out_of_place, rule_of
 from parcolony.formats.tables.roles.trim import MOST_TITLES
-from parcolony.formats.tables.roles.words import (
-    AGENT,
-    AMOUNT,
-    LIKE_AGENT,
-    LIKE_TASK,
-    ROOM,
-    has,
-    heads_names,
-    only,
-    role_of,
-    words_of,
-)
+from parcolony.formats.tables.roles.words import AGENT, AMOUNT, LIKE_AGENT, LIKE_TASK, ROOM, heads_names, role_of
+from parcolony.formats.tables.words import has, only, words_of
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
@@ -52,6 +44,7 @@ class Sheets:
 
     def __init__(self, book: Workbook, options: Options, account: Account) -> None:
         self.book, self.options, self.account = book, options, account
+        self.grid = functools.cache(lambda title: with_hours(book.grid(title)))
         self.left = [title for title in book.titles if told(options, title) != IGNORE]
         for title in book.titles:
             if title not in self.left:
@@ -77,7 +70,7 @@ class Sheets:
         chosen = [title for title in titles if title not in self.book.hidden] or titles
         if role != "weight":
             chosen = [title for title in chosen if words_of(title) == [role]] or chosen
-        return self._take([self.book.grid(title) for title in chosen])
+        return self._take([self.grid(title) for title in chosen])
 
     def whole(self, tables: Tables) -> None:
         """Fill in the tables that no other file gives."""
@@ -127,7 +120,7 @@ class Sheets:
             else:
                 spare.append(grid)
         for title in self.left:
-            if title in self.book.hidden or self.book.grid(title).codes.size:
+            if title in self.book.hidden or self.grid(title).codes.size:
                 self.account.leave_out(str(self.book.path), "the sheet", title, NO_ROLE, is_header=True)
         return spare
 
@@ -167,7 +160,7 @@ class Sheets:
         return self._take([grid for grid in self._others() if only(grid.title, nouns)])
 
     def _filled(self) -> list[Grid]:
-        grids = (self.book.grid(title) for title in self.left if title not in self.book.hidden)
+        grids = (self.grid(title) for title in self.left if title not in self.book.hidden)
         return [grid for grid in grids if grid.codes.size]
 
     def _others(self) -> list[Grid]:

@@ -12,7 +12,8 @@ from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, keys_of, told
 from parcolony.formats.tables.roles.totals import without_totals
-from parcolony.formats.tables.roles.words import ROOM, WEIGHT, has, heads_names, role_of, words_of
+from parcolony.formats.tables.roles.words import ROOM, WEIGHT, heads_names, role_of
+from parcolony.formats.tables.words import has, words_of
 from parcolony.model.errors import InputError
 
 MOST_TITLES = 20  # rows

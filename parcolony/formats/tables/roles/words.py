@@ -1,72 +1,43 @@
 """The words by which headers, sheets and files say what they hold."""
 
-import functools
 import re
 
-from parcolony.model.names import name_key
+from parcolony.formats.tables.words import CAMEL_HUMP, WORD, any_of, has, only, words_of
 
-WORD = re.compile(r"[^\W_]+")
 MOMENT = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d:\d\d")
-CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
-
-
-@functools.lru_cache(maxsize=1024)
-def words_of(text: str) -> list[str]:
-    """The words in lower case and in the singular."""
-    words = WORD.findall(name_key(CAMEL_HUMP.sub(" ", text)))
-    return [re.sub("ies$", "y", word).removesuffix("s") or word for word in words]
-
-
-def _any(text: str) -> frozenset[str]:
-    return frozenset(words_of(text))
-
 
 # Words that settle a role.
-AGENT = _any("agent machine worker employee person server depot facility warehouse knapsack bin vehicle")
-TASK = _any("task job item order customer client")
-LABEL = _any("id name index no nr number label")
-PROFIT = _any("profit value score revenue benefit utility")
-COST = _any("cost price distance") | PROFIT
-WEIGHT = _any("weight req requirement resource demand size consumption usage")
-CAPACITY = _any("capacity cap limit")
+AGENT = any_of("agent machine worker employee person server depot facility warehouse knapsack bin vehicle")
+TASK = any_of("task job item order customer client")
+LABEL = any_of("id name index no nr number label")
+PROFIT = any_of("profit value score revenue benefit utility")
+COST = any_of("cost price distance") | PROFIT
+WEIGHT = any_of("weight req requirement resource demand size consumption usage")
+CAPACITY = any_of("capacity cap limit")
 UNASSIGNED = "unassigned"
 
 # Words that suggest one, where nothing settles it.
-LIKE_AGENT = AGENT | _any(
+LIKE_AGENT = AGENT | any_of(
     "reviewer referee supervisor advisor teacher tutor mentor club project course workshop seminar topic school room "
     "team crew host node site plant factory firm company supplier source origin hub truck van container box"
 )
-LIKE_TASK = TASK | _any("student pupil child applicant participant paper submission vm parcel package destination")
-GAIN = PROFIT | _any("gain worth reward earning income margin payoff rating affinity similarity satisfaction")
-AMOUNT = _any("duration hour minute time load workload effort volume mass quantity length")
-COUNT = _any("count qty quantity multiplicity")
-INSTANT = _any("start begin end finish arrival departure due release created submitted")
-CHARGE = _any("cost price fee charge penalty")
-LIMIT = CAPACITY | _any("max maximum quota upper ub most")
-ROOM = LIMIT | _any("supply seat place slot spot space vacancy available availability stock")
-CHOICE = _any("choice preference pref wish wishes option pick rank ranking priority")
+LIKE_TASK = TASK | any_of("student pupil child applicant participant paper submission vm parcel package destination")
+GAIN = PROFIT | any_of("gain worth reward earning income margin payoff rating affinity similarity satisfaction")
+AMOUNT = any_of("duration hour minute time load workload effort volume mass quantity length")
+COUNT = any_of("count qty quantity multiplicity")
+INSTANT = any_of("start begin end finish arrival departure due release created submitted")
+CHARGE = any_of("cost price fee charge penalty")
+LIMIT = CAPACITY | any_of("max maximum quota upper ub most")
+ROOM = LIMIT | any_of("supply seat place slot spot space vacancy available availability stock")
+CHOICE = any_of("choice preference pref wish wishes option pick rank ranking priority")
 ORDINALS = words_of("first second third fourth fifth sixth seventh eighth ninth tenth")
-DETAIL = LABEL | _any(
+DETAIL = LABEL | any_of(
     "year class grade age zip postcode phone timestamp date lat lon lng latitude longitude note comment remark email"
 )
 
-FILLER = _any("matrix table sheet of per")
-NEEDED = _any("needed required")
-TOTAL = _any("total sum grand summe gesamt insgesamt somme suma soma summa totale totaal razem итого 合计 合計")
-NEGATION = _any("not never least avoid t")  # the t of "don't"
-YES = _any("y true 1 x ja oui sí sì sim tak да wahr vrai verdadero vero waar") | {"yes", "✓", "✔"}
-DENIAL = _any("no false nein non nee nej não nie нет falsch faux falso onwaar")
-NO = DENIAL | {"n", "0", "-", "none", "na", "n/a"}
-
-
-def has(text: str, words: frozenset[str]) -> bool:
-    return not words.isdisjoint(words_of(text))
-
-
-def only(text: str, words: frozenset[str]) -> bool:
-    """Whether it has these words and no others."""
-    found = words_of(text)
-    return bool(found) and words.issuperset(found)
+FILLER = any_of("matrix table sheet of per")
+NEEDED = any_of("needed required")
+NEGATION = any_of("not never least avoid t")  # the t of "don't"
 
 
 def role_of(text: str) -> str | None:

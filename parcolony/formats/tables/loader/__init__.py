@@ -1,0 +1,1 @@
+"""A problem file to a `Problem`. The file says what each table and column is, and nothing here guesses."""

@@ -1,0 +1,146 @@
+"""The keys of a problem file, and its sections."""
+
+import reprlib
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from parcolony.model.errors import InputError
+from parcolony.model.names import nearest
+
+VERSION = 1
+DIALECT = ("delimiter", "decimal", "encoding", "comment")
+PLACE = ("file", "sheet", "range", "skip", "transpose", "header", *DIALECT)
+TABLE = (*PLACE, "values", "factor")
+LOADS = ("min_load", "min_load_if_used", "overtime_cost")  # one number for each resource and agent
+BARS = ("allowed", "forbidden")
+SIDE = (*TABLE, "name", "carry", "copies", *BARS, "latitude", "longitude", "x", "y")
+OF_AGENTS = ("capacity", *LOADS, "fixed_cost", "agent_copies")
+OF_TASKS = ("weight", "cost", "rank_costs", "unassigned_cost", "agents_per_task", "task_copies")
+LISTS = ("pinned", "together", "apart", "current")
+SCALARS = ("maximize", "minimize_peak_load", "max_agents", "max_moves", "move_cost", "goals")
+SECTIONS = {
+    "agents": (*SIDE, *OF_AGENTS),
+    "tasks": (*SIDE, *OF_TASKS, *LISTS, "choices", "missing", "cost_times"),
+    "pairs": (*TABLE, "agent", "task", "cost", "weight", *BARS, "pinned", "rank_costs", "missing"),
+    "matrix": (*TABLE, "holds", "resource", "rows", "name", "columns", "rank_costs", "missing"),
+    "match": ("agents", "tasks", "penalty", "where"),
+    "distance": ("decimals", "max", "factor"),
+    "limits": ("name", "agents", "tasks", "weight", "min", "max", "penalty"),
+}
+TOP = ("format_version", "title", "open_questions", "order", "file", *DIALECT, *SCALARS, *OF_AGENTS, *OF_TASKS, *LISTS)
+LOOK_UP = (*TABLE, "key", "by", "column")
+TYPES: dict[tuple[str, ...], tuple[tuple[type, ...], str]] = {
+    ("title", "file", "range", "resource", *DIALECT): ((str,), "text in quotation marks"),
+    ("sheet",): ((str, int), "the title of a sheet"),
+    ("header", "transpose", "maximize", "minimize_peak_load"): ((bool,), "true or false"),
+    ("format_version", "decimals", "open_questions"): ((int,), "a whole number"),
+    ("factor", "penalty"): ((int, float), "a number"),
+    ("missing",): ((int, float, str), 'a number or "forbidden"'),
+    ("skip", "rank_costs"): ((list,), "a list"),
+    ("values", "where"): ((dict,), "a table such as { word = 1 }"),
+}
+CHOICES = {
+    "holds": ("cost", "weight", *BARS),
+    "rows": ("agents", "tasks"),
+    "decimal": ("point", "comma", ".", ","),
+    "order": ("lists", "matrix"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """The top of the file, one of its tables, or a look-up."""
+
+    label: str  # such as "problem.toml, [agents]"
+    data: dict[str, Any]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.data
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self.data:
+            raise InputError(f"{self.label}: the key {key} is missing")
+        return self.data[key]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self.data.get(key, default)
+
+    def number(self, key: str, default: float) -> float:
+        if type(value := self.get(key, default)) not in (int, float) or not abs(value) <= max(default, 1e100):
+            raise self.fault(key, f"it must be a number, not {reprlib.repr(value)}")
+        return float(value)
+
+    def fault(self, key: str, cause: str) -> InputError:
+        return InputError(f"{self.label}, key {key}: {cause}")
+
+    def inner(self, key: str, data: dict[str, Any], keys: tuple[str, ...]) -> "Section":
+        return Section(f"{self.label}, key {key}", data).checked(keys)
+
+    def checked(self, keys: tuple[str, ...]) -> "Section":
+        for key, value in self.data.items():
+            if key not in keys:
+                hint = nearest(key, keys) or f"; the keys here are {', '.join(keys)}"
+                if homes := [name for name, theirs in SECTIONS.items() if key in theirs]:
+                    hint = f" here; it belongs under {_heading(homes[0])}"
+                if key in TOP and not homes:
+                    hint = " here; it belongs at the top of the file, above the first heading in brackets"
+                raise InputError(f"{self.label}: the key {key!r} is unknown{hint}")
+            for names, (types, words) in TYPES.items():
+                if key in names and type(value) not in types:
+                    raise self.fault(key, f"it must be {words}, not {reprlib.repr(value)}")
+            if key in CHOICES and value not in CHOICES[key]:
+                raise self.fault(key, f"it must be {' or '.join(map(repr, CHOICES[key]))}, not {reprlib.repr(value)}")
+        return self
+
+
+def parse(path: Path, text: str) -> dict[str, Any]:
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    if type(version := data.get("format_version", 1)) is int and not 1 <= version <= VERSION:
+        raise InputError(f"{path} has format version {version}, but this parcolony reads up to {VERSION}; upgrade it")
+    return data
+
+
+def sections_of(top: Section) -> dict[str, list[Section]]:
+    """The checked sections of each kind. One of a kind may stand in single brackets or in double."""
+    top.checked((*TOP, *SECTIONS))
+    found: dict[str, list[Section]] = {}
+    for kind, keys in SECTIONS.items():
+        given = top.get(kind, [])
+        if kind in CHOICES["rows"] and given and isinstance(given, list) and not isinstance(given[0], dict):
+            given = {"name": given}
+        entries = given if isinstance(given, list) else [given]
+        if not all(isinstance(entry, dict) for entry in entries):
+            raise top.fault(kind, f"it must be a table, under the heading {_heading(kind)}")
+        found[kind] = [
+            Section(f"{top.label}, {_heading(kind)}" + f" number {at}" * (len(entries) > 1), entry).checked(keys)
+            for at, entry in enumerate(entries, 1)
+        ]
+    return found
+
+
+def files_named(data: Any) -> list[str]:
+    """Every file that a problem file reads, however deep the key stands."""
+    if isinstance(data, list):
+        return [name for entry in data for name in files_named(entry)]
+    if not isinstance(data, dict):
+        return []
+    own = [data.get("file"), data.get("current") if "agents" in data or "pairs" in data or "matrix" in data else None]
+    return [name for name in own if isinstance(name, str)] + files_named(list(data.values()))
+
+
+def listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def is_look_up(value: Any) -> bool:
+    """Any other table of keys has a value for each resource."""
+    return isinstance(value, dict) and not {"column", "file"}.isdisjoint(value)
+
+
+def _heading(kind: str) -> str:
+    return f"[{kind}]" if kind in ("agents", "tasks", "distance") else f"[[{kind}]]"

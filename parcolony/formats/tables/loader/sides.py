@@ -1,0 +1,205 @@
+"""Who the agents and the tasks are, and which of them each row and column of each table is about."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parcolony.formats.tables.cells import EMPTY
+from parcolony.formats.tables.loader.column import Named, find, keys_of, unknown
+from parcolony.formats.tables.loader.keys import PLACE, Section, listed
+from parcolony.formats.tables.loader.rows import Holder, Loading, Rows
+from parcolony.formats.tables.loader.table import Table
+from parcolony.model.arrays import Indices
+from parcolony.model.errors import InputError
+from parcolony.model.names import counted, name_key
+
+KINDS = ("agent", "task")
+BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]", re.DOTALL)  # as a form heads its grid: Rank the projects [Art]
+
+
+class Line(NamedTuple):
+    """The agents or tasks that one table has, by name or only by their number."""
+
+    section: Section
+    source: str
+    size: int
+    names: list[str] | None = None
+    place: Any = str  # the cell of a name
+
+
+@dataclass
+class Matrix:
+    section: Section
+    table: Table
+    columns: list[int]
+    lines: dict[str, Line]
+    places: dict[str, Indices]  # of its agents and its tasks among all
+
+
+class Sides(NamedTuple):
+    agents: Rows
+    tasks: Rows
+    pairs: dict[Section, Rows]
+    matrices: list[Matrix]
+
+
+def sides_of(loading: Loading) -> Sides:
+    """A list gives the names and their order. Without one the matrices do, and then the tables of pairs."""
+    sides = {kind: Rows(loading, kind) for kind in KINDS}
+    lists = {kind: [_list(loading, section, kind) for section in loading.sections[f"{kind}s"]] for kind in KINDS}
+    pairs = {section: Rows(loading, "pair") for section in loading.sections["pairs"]}
+    matrices = [_matrix(loading, section, lists) for section in loading.sections["matrix"]]
+    for kind, side in sides.items():
+        own = [line for line, owner in lists[kind] if line and owner is None]
+        theirs = [matrix.lines[kind] for matrix in matrices]
+        _define(side, theirs + own if loading.top.get("order") == "matrix" else own + theirs, list(pairs))
+        for section, (line, owner) in zip(loading.sections[f"{kind}s"], lists[kind], strict=True):
+            if line and (table := loading.shelf.table(section)):
+                places = _places(side, line, is_whole=owner is None)
+                in_order = owner is None and np.array_equal(places, np.arange(side.size))
+                side.holders.append(
+                    Holder(section, table, None if in_order else places if owner is None else places[owner])
+                )
+        for matrix in matrices:
+            is_whole = "missing" not in matrix.section and matrix.section["holds"] != "forbidden"
+            matrix.places[kind] = _places(side, matrix.lines[kind], is_whole)
+            if matrix.section["rows"] == f"{kind}s":
+                side.holders.append(Holder(matrix.section, matrix.table, matrix.places[kind]))
+        for section, rows in pairs.items():
+            table = loading.table(section)
+            named, column = loading.names(table, section, kind, kind)
+            if side.names is None:
+                raise section.fault(kind, f"{side.source} must have a row for each {kind}, with its name")
+            owner = side.places(named.names, _first_cell(named, column.place))[named.of_row]
+            rows.size, rows.holders, rows.sides = len(owner), [Holder(section, table)], [(side, owner), *rows.sides]
+            side.holders.append(Holder(section, table, owner))
+    return Sides(sides["agent"], sides["task"], pairs, matrices)
+
+
+def _first_cell(named: Named, place: Any) -> Any:
+    return lambda at: place(int((named.of_row == at).argmax()))
+
+
+def _define(side: Rows, lines: list[Line], pairs: list[Section]) -> None:
+    loading, kind = side.loading, side.kind
+    if line := next((line for line in lines if line.names), next(iter(lines), None)):
+        side.size, side.names, side.source = line.size, line.names, line.source
+        return
+    for section in [each for each in pairs if {"cost", "weight", "allowed"} & {*each.data}] or pairs:
+        names = loading.names(table := loading.table(section), section, kind, kind)[0].names
+        if side.names:
+            names = side.names + [names[at] for at in np.flatnonzero(find(names, side.names) < 0)]
+        side.size, side.names, side.source = len(names), names, side.source or table.grid.source
+    if side.size:
+        return
+    if not any({"copies", f"{kind}_copies"} & {*each.data} for each in (*loading.sections[f"{kind}s"], loading.top)):
+        raise InputError(f"{loading.top.label}: nothing says who the {kind}s are; give [{kind}s] a file and a name")
+    side.size, side.source = 1, loading.top.label
+
+
+def _list(loading: Loading, section: Section, kind: str) -> tuple[Line | None, Indices | None]:
+    """Its names, and the name of each row if it is also a table of pairs, in which names repeat."""
+    if (table := loading.shelf.table(section)) is None:
+        if "name" not in section:
+            return None, None
+        if not isinstance(section["name"], list):
+            raise InputError(f"{section.label}: the key file is missing")
+        names = list(map(str, section["name"]))
+        return _distinct(Line(section, section.label, len(names), names, lambda _: section.label), kind), None
+    if "name" not in section:
+        return Line(section, table.grid.source, len(table.body.codes)), None
+    named, column = loading.names(table, section, "name", kind)
+    line = Line(section, table.grid.source, len(named.names), named.names, _first_cell(named, column.place))
+    for pairs in loading.sections["pairs"]:
+        if loading.table(pairs) is table and loading.names(table, pairs, kind, kind)[0] is named:
+            return line, named.of_row
+    for row in np.flatnonzero(named.of_row != np.arange(len(named.of_row)))[:1]:
+        raise InputError(f"{column.place(row)}: the name {named.names[named.of_row[row]]!r} appears twice")
+    return line, None
+
+
+def _distinct(line: Line, kind: str) -> Line:
+    seen = set()
+    for at, name in enumerate(line.names or ()):
+        key = keys_of([name])[0] if name[-1:].isdigit() and name[:1].isdigit() else name
+        if not name or key in seen:
+            raise InputError(
+                f"{line.place(at)}: the {f'name {name!r} appears twice' if name else f'{kind} is missing'}"
+            )
+        seen.add(key)
+    return line
+
+
+def _places(side: Rows, line: Line, is_whole: bool) -> Indices:
+    """By name if both have names, and else by position. With `is_whole`, none may be lacking."""
+    kind = side.kind
+    if line.names is None or side.names is None:
+        if line.size != side.size:
+            raise InputError(f"{line.source} has {counted(line.size, kind)}, but {side.source} has {side.size:,}")
+        return np.arange(side.size, dtype=np.int32)
+    places = side.places(line.names, line.place)
+    times = np.bincount(places, minlength=side.size)
+    for at in np.flatnonzero(times[places] > 1)[-1:].tolist():
+        raise InputError(f"{line.place(at)}: the name {line.names[at]!r} appears twice")
+    for at in np.flatnonzero(times == 0)[: int(is_whole)].tolist():
+        hint = '; if its pairs are not allowed, say missing = "forbidden"' * ("holds" in line.section)
+        raise InputError(f"{line.source} lacks {kind} {side.names[at]!r}, which {side.source} has{hint}")
+    return places
+
+
+def _matrix(loading: Loading, section: Section, lists: dict[str, list[tuple[Line | None, Any]]]) -> Matrix:
+    table, down = loading.table(section), section["rows"].removesuffix("s")
+    across, grid, source = KINDS[down == "agent"], table.grid, table.grid.source
+    if "resource" in section and section["holds"] != "weight":
+        raise section.fault("resource", 'it goes only with holds = "weight"')
+    rows = Line(section, source, len(table.body.codes))
+    if "name" in section:
+        columns = [loading.column(table, section, "name", name) for name in listed(section["name"]) or [None]]
+        names = [" ".join(filter(None, cells)) for cells in zip(*(each.texts() for each in columns), strict=True)]
+        rows = _distinct(rows._replace(names=names, place=columns[0].place), down)
+    known = next((line for line, _ in lists[across] if line and line.names), None)
+    given = section.get("columns")
+    if given is None:
+        found = _other_columns(loading, section, table, known)
+    else:
+        headers = given.values() if isinstance(given, dict) else listed(given)
+        found = [loading.position(table, section, "columns", header) for header in headers]
+    if not found:
+        raise InputError(f"{source} has names but no numbers")
+    titles = list(given) if isinstance(given, dict) else [table.header[at] for at in found] * table.is_headed
+    if known and known.names:
+        for at in np.flatnonzero(find(titles, known.names) < 0).tolist():
+            if (match := BRACKETED.fullmatch(titles[at])) and find([match[2]], known.names)[0] >= 0:
+                titles[at] = match[2]
+            elif loading.account.is_stated and given is None:
+                cause = unknown(titles[at], across, known.source, known.names)
+                raise InputError(f"{grid.place(0, found[at])}: {cause}; give {section.label} the key columns or name")
+    loading.used |= {(table, at): section["holds"] for at in found}
+    line = _distinct(Line(section, source, len(found), titles or None, lambda at: grid.place(0, found[at])), across)
+    return Matrix(section, table, found, {down: rows, across: line}, {})
+
+
+def _other_columns(loading: Loading, section: Section, table: Table, known: Line | None) -> list[int]:
+    """Those that are not empty, and that the problem file has no other use for."""
+    taken = {table.find(str(name)) for name in listed(section.get("name", []))}
+    names = set(keys_of(known.names or ())) if known else set()
+    for kind in ("agents", "tasks"):
+        for other in loading.sections[kind]:
+            if (theirs := loading.shelf.table(other)) is table and loading.account.is_stated:
+                headers = [text for key, value in other.data.items() if key not in PLACE for text in _texts(value)]
+                taken |= {theirs.find(text) for text in headers if name_key(text) not in names}
+    is_filled = (table.grid.kinds != EMPTY).any(axis=0)
+    return [at for at in np.flatnonzero(is_filled).tolist() if at not in taken]
+
+
+def _texts(value: Any) -> list[str]:
+    """The headers that a value may name."""
+    if isinstance(value, dict):
+        return [] if "file" in value else _texts(list(value.values()))
+    return (
+        [text for entry in value for text in _texts(entry)]
+        if isinstance(value, list)
+        else [value] * isinstance(value, str)
+    )
