@@ -25,6 +25,7 @@ from parcolony.relaxation.proof.prover import Prover
 from parcolony.run.outcome import user_bound
 from scripts.proof_cases import Case, make_case, optimum, typed
 from scripts.ruled_cases import make_ruled_case
+from scripts.spanning_cases import make_spanning_case
 from tests.oracles import feasible_plans
 
 ITERATIONS = 3
@@ -74,18 +75,22 @@ WAYS: dict[str, Callable[[Problem], Claim]] = {
 }
 
 
-def exact_optimum(problem: Problem, only: Sequence[Any] | None = None) -> Fraction | None:
+def exact_optimum(case: Case, only: Sequence[Any] | None = None) -> Fraction | None:
     """As `optimum`, but by enumeration if there are rules."""
-    if not rules_of(problem).stated():
+    problem = case.problem
+    if case.spanning is None and not rules_of(problem).stated():
         return optimum(problem, only)
-    values = [value for assignment, value in feasible_plans(problem) if only is None or assignment == only]
+    plans = (
+        feasible_plans(problem) if case.spanning is None else ((plan, cost) for plan, (cost,) in case.spanning.plans())
+    )
+    values = [value for assignment, value in plans if only is None or assignment == only]
     return (max if problem.maximize else min)(values, default=None)
 
 
 def faults(case: Case, best: Fraction | None, claim: Claim) -> Iterator[str]:
     """What is false in a claim, given the optimum."""
     sign = -1 if case.problem.maximize else 1
-    objective = None if claim.assignment is None else exact_optimum(case.problem, only=claim.assignment)
+    objective = None if claim.assignment is None else exact_optimum(case, only=claim.assignment)
     if claim.assignment is not None and objective is None:
         yield "the assignment is not feasible"
     if best is None:
@@ -109,7 +114,7 @@ def check(seeds: range, make: Callable[[int], Case] = make_case) -> tuple[list[s
         case, way = make(seed), list(WAYS)[seed % len(WAYS)]
         claim = WAYS[way](case.problem)
         statuses[f"{way}: {claim.status}"] += 1
-        best = exact_optimum(case.problem)
+        best = exact_optimum(case)
         found += [f"case {seed} ({case.kind}), {way}: {fault}" for fault in faults(case, best, claim)]
     return found, statuses
 
@@ -119,9 +124,11 @@ def main() -> int:
     parser.add_argument("--cases", type=int, default=20_000, help="how many (default: %(default)s)")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first (default: %(default)s)")
     parser.add_argument("--rules", action="store_true", help="add a random mix of rules to each case")
+    parser.add_argument("--spanning", action="store_true", help="add limits and other rules that span agents too")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.cases)
-    found, statuses = check(seeds, make_ruled_case if options.rules else make_case)
+    make = make_spanning_case if options.spanning else make_ruled_case if options.rules else make_case
+    found, statuses = check(seeds, make)
     for line in (*found, *(f"{status} {count:,}" for status, count in sorted(statuses.items()))):
         print(line)
     print(f"{options.cases:,} cases, {len(found):,} false claims")

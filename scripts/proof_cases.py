@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -23,6 +23,7 @@ class Case(NamedTuple):
     kind: str
     problem: Problem
     tolerance: Fraction
+    spanning: Any = None  # the `Case` of `tests.spanning` that lists its plans, if rules span agents
 
 
 def make_case(seed: int) -> Case:

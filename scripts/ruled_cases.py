@@ -12,7 +12,7 @@ CHANCE = 0.3  # of each rule
 
 
 def make_ruled_case(seed: int) -> Case:
-    kind, plain, tolerance = make_case(seed)
+    kind, plain, tolerance, _ = make_case(seed)
     random, cost = np.random.default_rng([seed, 1]), plain.cost[:AGENTS, :TASKS]
     agents, tasks = cost.shape
     weight = np.nan_to_num(plain.weight).reshape(-1, *plain.cost.shape)[:, :agents, :tasks]

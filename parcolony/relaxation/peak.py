@@ -57,11 +57,16 @@ def peak_bound(instance: Instance, shares: Floats) -> float:
 
 
 def _weighted_bound(instance: Instance, shares: Floats) -> int:
-    """The least peak at which the capacities, weighted by these shares, cover each task's least weighted weight."""
+    """The least peak at which the capacities, weighted by these shares, cover each task's least weighted weight.
+
+    Where only some of the agents may be used, the greatest capacities count.
+    """
     need = dual_value(instance.relaxed_pairs, np.zeros_like(instance.capacity), shares)  # no pair has a cost
 
     def covers(peak: int) -> bool:
-        return math.fsum((shares * np.minimum(instance.capacity, peak)).ravel().tolist()) * (1 + 1e-15) >= need
+        supply = (shares * np.minimum(instance.capacity, peak))[0]
+        counted = np.sort(supply[instance.counted])[::-1][: instance.most_used]
+        return math.fsum([*counted.tolist(), *supply[~instance.counted].tolist()]) * (1 + 1e-15) >= need
 
     return bisect.bisect_left(range(int(instance.scale.ceiling) + 1), True, key=covers)
 

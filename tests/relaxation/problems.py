@@ -1,5 +1,7 @@
 """Problems for the tests of bounds, and their optima by HiGHS on the textbook model."""
 
+import itertools
+
 import highspy
 import numpy as np
 
@@ -34,8 +36,41 @@ def multiple_knapsack(seed, agents, tasks):
     return Problem(profit, weight, capacity, maximize=True, unassigned_cost=0)
 
 
-def highs_optimum(problem, *, whole=True):
-    """The optimum, or with `whole` false that of the linear relaxation. None if it is infeasible."""
+def spanning_problem(seed, agents, tasks, kinds=None):
+    """Also its rules that span agents, as `highs_optimum` takes them. There may be few `kinds` of agents and tasks."""
+    rng = np.random.default_rng(seed)
+    of_agent, of_task = (
+        np.arange(count) if kinds is None else rng.integers(kinds, size=count) for count in (agents, tasks)
+    )
+
+    def table(low, high, *shape):
+        return rng.integers(low, high, (*shape, agents, tasks))[..., of_agent, :][..., of_task]
+
+    cost, weight, price = table(10, 51), table(5, 26, rng.integers(1, 3)), table(1, 10)
+    some_agents, some_tasks = (np.sort(rng.permutation(count)[: count // 2]).tolist() for count in (agents, tasks))
+    limits = [
+        {"weight": price, "max": int(0.9 * price.sum() / agents)},
+        {"weight": price, "agents": some_agents, "min": int(0.55 * price.sum() / agents)},
+        {"agents": some_agents, "tasks": some_tasks, "min": 1, "max": tasks // 5},
+        {"agents": some_agents[:1], "tasks": some_tasks[:3], "max": 1},
+    ]
+    limits = [limit | ({"penalty": int(rng.integers(1, 9))} if rng.random() < 0.3 else {}) for limit in limits]
+    stated = {"limits": [limit for limit in limits if rng.random() < 0.5]}
+    stated |= {"max_agents": agents * 3 // 4} if rng.random() < 0.5 else {}
+    local = {
+        "fixed_cost": table(0, 40)[:, 0],
+        "unassigned_cost": table(40, 90)[0],
+        "agents_per_task": 1 + (of_task == 0),
+    }
+    local = {name: value for name, value in local.items() if rng.random() < 0.3}
+    return Problem(cost, weight, np.floor(1.4 * weight.sum(axis=2) / agents), **local, **stated), stated
+
+
+def highs_optimum(problem, *, whole=True, limits=(), max_agents=None):
+    """The optimum, or with `whole` false that of the linear relaxation. None if it is infeasible.
+
+    Each of the `limits` is a single row.
+    """
     weight = problem.weight.reshape(-1, *problem.cost.shape)
     capacity, rules = problem.capacity.reshape(len(weight), -1), rules_of(problem)
     cost, agents = np.vstack([problem.cost, problem.unassigned_cost]), range(problem.num_agents)
@@ -52,8 +87,17 @@ def highs_optimum(problem, *, whole=True):
         highs.addConstr(highs.qsum(use[agent, task] for agent in agents) + count * use[len(agents), task] == count)
     for agent, task in rules.pinned.tolist():
         highs.addConstr(use[agent, task] == 1)
-    for agent in agents:
-        used = highs.addVariable(0, 1, rules.fixed_cost[agent], kind)
+    for limit in limits:
+        counts = np.broadcast_to(limit.get("weight", 1), problem.cost.shape)
+        cells = itertools.product(limit.get("agents", agents), limit.get("tasks", range(problem.num_tasks)))
+        total = highs.qsum(float(counts[cell]) * use[cell] for cell in cells)
+        missed = highs.addVariable(0, np.inf if "penalty" in limit else 0, limit.get("penalty", 0))
+        highs.addConstr(total + missed >= limit.get("min", 0))
+        highs.addConstr(total - missed <= limit.get("max", float(counts.sum())))
+    in_use = [highs.addVariable(0, 1, fixed, kind) for fixed in rules.fixed_cost]
+    if max_agents is not None:
+        highs.addConstr(highs.qsum(in_use) <= max_agents)
+    for agent, used in enumerate(in_use):
         for task in range(problem.num_tasks):
             highs.addConstr(use[agent, task] <= used)
         for resource, rate in enumerate(rules.overtime_cost[:, agent]):

@@ -5,14 +5,16 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, hot_kernel
 from parcolony.relaxation.knapsacks.loads import limits, load_cost
 from parcolony.relaxation.knapsacks.node import Node, Subproblem, idle_option, occupy
+from parcolony.relaxation.knapsacks.sides import Sides
 from parcolony.relaxation.knapsacks.terms import Terms, first_twin
+from parcolony.relaxation.knapsacks.totals import cost_of_sides
 
 MOST_FAULTS = 16  # tasks that are packed too seldom or too often; with more, a good plan is too unlikely for the work
 UNPLACED = -1
 
 
 @hot_kernel
-def complete(sub: Subproblem, node: Node, terms: Terms | None) -> tuple[float, int]:
+def complete(sub: Subproblem, node: Node, terms: Terms | None, sides: Sides | None) -> tuple[float, int]:
     """Make `node.plan` of the last packings. Returns its cost, infinite if it is no plan, and the work done."""
     tasks, faults = len(node.options), 0.0
     most_faults = 0 if terms is None else MOST_FAULTS  # without rules, mending slows the proofs down
@@ -41,6 +43,8 @@ def complete(sub: Subproblem, node: Node, terms: Terms | None) -> tuple[float, i
         cost += np.inf if node.plan[task] == UNPLACED else sub.cost[node.plan[task]]
     if terms is not None and cost < np.inf:
         cost += _cost_of_loads(sub, node, terms)
+    if sides is not None and cost < np.inf:
+        cost += cost_of_sides(node, sides)
     for task in range(tasks):
         if node.options[task] > 1 and node.plan[task] != UNPLACED:
             occupy(sub, node.room, node.plan[task], as_int(-1))
@@ -69,17 +73,17 @@ def _offer(sub: Subproblem, node: Node, terms: Terms | None, pair: int) -> None:
 
 @hot_kernel
 def _cost_of_loads(sub: Subproblem, node: Node, terms: Terms) -> float:
-    """Infinite if an agent lacks its least load."""
+    """Infinite if an agent lacks its least load, or too many are in use."""
     resources, agents = sub.capacity.shape
-    cost = 0.0
+    cost, used = 0.0, 0
     for agent in range(agents):
         terms.busy[agent] = not terms.may_idle[agent]
     for task in range(len(node.options)):
         terms.busy[sub.agent[node.plan[task]]] = True
     for agent in range(agents):
         if terms.busy[agent]:
-            cost += load_cost(sub, node, terms, agent)
+            cost, used = cost + load_cost(sub, node, terms, agent), used + (agent < terms.real_agents)
             for resource in range(resources):
                 if limits(sub, node, terms, resource, agent)[0]:
                     return np.inf
-    return cost
+    return cost if used <= terms.most_used else np.inf

@@ -1,4 +1,4 @@
-"""The term for agents that may stay idle, which spares them a fixed cost or a least load.
+"""The term for agents that may stay idle, which spares them a fixed cost, a least load or being counted.
 
 Each agent packs as if it were in use. One more knapsack then chooses who stays idle, such that the others still have
 room for all tasks. A task for several agents is left out whole or not at all, so its spare agent is such an agent too.
@@ -96,12 +96,20 @@ def cover_demand(sub: Subproblem, node: Node, terms: Terms, struck: Indices, dep
 
 
 @hot_kernel
-def choose_agents(
-    sub: Subproblem, node: Node, terms: Terms, sack: Knapsack, struck: Indices, shortfall: Floats, margin: float
+def spare_agents(
+    sub: Subproblem,
+    node: Node,
+    terms: Terms,
+    sack: Knapsack,
+    struck: Indices,
+    shortfall: Floats,
+    margin: float,
+    price: float,
 ) -> tuple[float, int]:
     """Leave those agents idle that save the most, within the surplus. Returns the saving and the work done.
 
-    Each resource's surplus alone limits the saving, so the one that allows the least decides.
+    Each resource's surplus alone limits the saving, so the one that allows the least decides. A real agent also saves
+    the `price`.
     """
     agents, count, saved, work = len(terms.worth), 0, np.inf, 0
     for agent in range(agents):
@@ -109,7 +117,8 @@ def choose_agents(
         node.taken[idle + 1] = struck[idle] != ALIVE
         node.penalty[idle] = node.penalty[idle + 1] = 0.0
         if is_undecided(struck, idle):
-            sack.profit[count], terms.owner[count], count = terms.worth[agent], agent, count + 1
+            sack.profit[count] = terms.worth[agent] + price * (agent < terms.real_agents)
+            terms.owner[count], count = agent, count + 1
     for resource in range(len(terms.supply)):
         for item in range(count):
             sack.weight[item] = terms.supply[resource, terms.owner[item]]

@@ -1,21 +1,23 @@
 """The Lagrangian bound: each task offers a reward, and each agent packs its knapsack as if it were alone.
 
 The multipliers are one array, which checkpoints hold. It has the tasks' rewards, and then the prices of capacity. Rules
-add the prices of least loads (both resource × agent, for a unit of `Subproblem.unit`), and those of staying apart
-(agent × list). Each function that prices something also returns a *size*, which is at least the magnitude of all that
-it added up, and so bounds the rounding error.
+add the prices of least loads (both resource × agent, for a unit of `Subproblem.unit`), those of staying apart
+(agent × list), and those of the rows' sides. Each function that prices something also returns a *size*, which is at
+least the magnitude of all that it added up, and so bounds the rounding error.
 """
 
 import numpy as np
 
-from parcolony.compiled.kernel import hot_kernel, inline_kernel
+from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.costs import EPSILON
-from parcolony.relaxation.knapsacks.idleness import choose_agents, take_all, takes_all_copies
+from parcolony.relaxation.knapsacks.headcount import choose_agents
+from parcolony.relaxation.knapsacks.idleness import take_all, takes_all_copies
 from parcolony.relaxation.knapsacks.knapsack import Knapsack, pack
 from parcolony.relaxation.knapsacks.lists import add_list_slopes, merge_twins, price_lists
 from parcolony.relaxation.knapsacks.loads import add_fillers, add_load_slopes, price_loads
 from parcolony.relaxation.knapsacks.node import Node, Subproblem, idle_option, is_undecided
+from parcolony.relaxation.knapsacks.sides import Sides, add_side_slopes, anchor_charge, charge_items, price_sides
 from parcolony.relaxation.knapsacks.terms import Terms, first_twin
 
 
@@ -24,6 +26,7 @@ def lagrangian_bound(
     sub: Subproblem,
     node: Node,
     terms: Terms | None,
+    sides: Sides | None,
     sack: Knapsack,
     struck: Indices,
     multipliers: Floats,
@@ -41,9 +44,15 @@ def lagrangian_bound(
     value, size, work = settled, settled, 3 * tasks
     for index in range(len(node.slope)):
         node.slope[index] = 0.0
+    if sides is not None:
+        refund, refund_size = price_sides(sides, multipliers)
+        value, size, work = value - refund, size + refund_size, work + 5 * tasks + 8 * len(sides.limit)
+        work += as_int(node.start[agents]) * (2 + 2 * len(sides.side) // (len(sides.start) - 1))
     for task in range(tasks):
         twin, unsettled = first_twin(terms, task), node.options[task] > 1
         reward = multipliers[twin] if terms is None else multipliers[twin] + terms.offset[task]
+        if sides is not None:
+            reward += anchor_charge(sub, sides, task)
         node.reward[task], node.leaving[task] = reward, 0.0
         node.slope[twin] += unsettled
         value += reward * unsettled
@@ -60,6 +69,8 @@ def lagrangian_bound(
                 value, size, work = value + worth, size + taken_size + fixed, work + 20 + 4 * count
                 continue
         size += _offer_pairs(sub, node, sack, agent)
+        if sides is not None:
+            size += charge_items(sub, node, sides, sack, agent)
         worth, load_size = price_loads(sub, node, terms, sack, multipliers, agent)
         items, room, work = count, node.room[sub.scarcest[agent], agent], work + 5 * count * resources
         if terms is not None:
@@ -81,6 +92,9 @@ def lagrangian_bound(
         roundings = 2 * roundings + 8 * (agents * resources + terms.priced_lists)
     for agent in range(agents):
         _add_slopes(sub, node, terms, multipliers, agent)
+    if sides is not None:
+        add_side_slopes(sub, node, sides, multipliers)
+        roundings += 8 * len(sides.limit)
     for spot in range(node.start[agents] if margin > 0 else 0):
         pair = node.open[spot]
         using = 0.0 if terms is None else node.penalty[idle_option(sub, sub.agent[pair]) + 1]

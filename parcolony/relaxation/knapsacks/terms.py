@@ -21,8 +21,9 @@ class Terms(NamedTuple):
     """What holds at every node, and then room to work in."""
 
     load: LoadRules  # for the relaxed weights
-    may_idle: Flags  # for each agent, whether being idle is allowed and spares it a cost or a least load
+    may_idle: Flags  # for each agent, whether being idle is allowed and spares it a cost, a least load or counting
     real_agents: int
+    most_used: int  # of those
     apart: Apart
     priced_lists: int  # so many of the first lists have a price at each agent
     twin: Indices  # for each task, the first of its twins, whose multiplier they all share ...
@@ -43,8 +44,9 @@ def terms_of(instance: Instance) -> Terms:
     mixed = np.flatnonzero(twin[apart.task[apart.start[:-1]]] != twin[apart.task[apart.start[1:] - 1]])
     return Terms(
         load=LoadRules._make(np.array(numbers, order="C") for numbers in load),
-        may_idle=may_idle(load),
+        may_idle=may_idle(load) | (instance.counted & instance.may_idle),
         real_agents=instance.real_agents,
+        most_used=instance.real_agents if instance.most_used is None else instance.most_used,
         apart=apart,
         priced_lists=min(int(mixed.max(initial=-1)) + 1, APART_PRICES // instance.agents),
         twin=twin,

@@ -7,7 +7,9 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, State
 from parcolony.relaxation.knapsacks.node import Node, Subproblem
+from parcolony.relaxation.knapsacks.sides import Sides
 from parcolony.relaxation.patterns.choice import Choice
+from parcolony.relaxation.patterns.coupling import keeps_couplings
 from parcolony.relaxation.patterns.generation import CLOSED, OPEN, ROUND_WORK, TOO_HARD, UNFINISHED, Generation
 from parcolony.relaxation.patterns.rounding import as_plan, contested
 from parcolony.relaxation.patterns.setting import setting_of
@@ -41,7 +43,9 @@ class Patterns:
         self._setting = setting_of(relaxation)._replace(rounded=rounded)
         self._account = record(notes, "patterns/account", ACCOUNT)
         self._store = Store(notes, len(self._setting.clash))
-        self._rewards = notes.setdefault("patterns/rewards", np.zeros(len(self._setting.clash)))
+        self._rewards = notes.setdefault(
+            "patterns/rewards", np.zeros(len(self._setting.clash) + self._setting.couplings)
+        )
 
     @property
     def is_due(self) -> bool:
@@ -51,7 +55,7 @@ class Patterns:
         """Of a search, with or without patterns."""
         self._account["work"] += work
 
-    def tighten(self, sub: Subproblem, node: Node, search: Search) -> Verdict:
+    def tighten(self, sub: Subproblem, node: Node, sides: Sides | None, search: Search) -> Verdict:
         """Go on from the penalties of a node's ascent. Pairs that no cheap pattern holds get an infinite one."""
         place, account = search.place[0], self._account
         cutoff, grain = place["cutoff"], place["grain"]
@@ -60,9 +64,11 @@ class Patterns:
         spots = np.flatnonzero(is_left)
         if not len(spots):
             return Verdict(OPEN, 0)
-        choice = Choice(self._setting, sub, node, search.struck, spots)
+        choice = Choice(self._setting, sub, node, sides, search.struck, spots)
         if self._store.is_empty:
-            self._rewards[:] = search.best[np.unique(self._setting.row, return_index=True)[1]]
+            firsts = np.unique(self._setting.row, return_index=True)[1]
+            of_tasks = search.best if sides is None else node.reward
+            self._rewards[:] = np.append(of_tasks[firsts], choice.coupling.ascended)
         gap = cutoff - place["value"]
         if not account["attempts"]:
             account["node_work"], account["box"] = 0, (gap + grain) / np.sqrt(choice.demand.sum())
@@ -78,7 +84,9 @@ class Patterns:
         node.penalty[spots[generation.bound + near.loss > cutoff]] = np.inf
         mix = generation.mix()
         advice = contested(sub, node, search, spots, *choice.usage(mix))
-        has_plan = as_plan(self._setting, sub, node, choice, mix)
+        has_plan = as_plan(self._setting, sub, node, choice, mix) and keeps_couplings(
+            self._setting, sub, sides, node.plan
+        )
         return Verdict(OPEN, work + near.work + ROUND_WORK, advice, has_plan, generation.rewards)
 
     def _book(self, outcome: int, generation: Generation, enough: float) -> int:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.costs import EPSILON
 from parcolony.relaxation.knapsacks.node import Node, Subproblem
+from parcolony.relaxation.knapsacks.sides import Sides
+from parcolony.relaxation.patterns.coupling import Coupling
 from parcolony.relaxation.patterns.gauges import limits_of, shortage_of
 from parcolony.relaxation.patterns.pricing import LATEST, NONE, Best, Items, best_patterns
 from parcolony.relaxation.patterns.setting import Setting
@@ -41,7 +43,9 @@ class Pricing(NamedTuple):
 class Choice:
     """An item is what a team may add of one row: one twin for a real agent, and all of them for the spare one."""
 
-    def __init__(self, setting: Setting, sub: Subproblem, node: Node, struck: Indices, spots: Longs) -> None:
+    def __init__(
+        self, setting: Setting, sub: Subproblem, node: Node, sides: Sides | None, struck: Indices, spots: Longs
+    ) -> None:
         """Of the node's open pairs, only those at these spots may be used. They include all of the spare agents'."""
         pairs, is_open = node.open[spots], node.options > 1
         agent, task = np.minimum(sub.agent[pairs], setting.real_agents), sub.task[pairs]
@@ -69,19 +73,23 @@ class Choice:
         weight = by_item(np.where(agent < setting.real_agents, sub.weight[:, pairs], freed)).T
         self._limits, self._weight = limits_of(setting, sub, node, self.teams, self.shortage, self._team, weight)
 
+        self.coupling = Coupling(setting, sides, self.teams, self._team, self._row, pairs[order[start]], self.demand)
+
         is_listed = is_real & (setting.clash.sum(axis=1) > 1)[self._row]
         self._is_late = ~is_listed | (len(node.room) > 1)  # one resource's table is exact once no list is left to heed
         self._is_needy = self._limits.lacking.max(axis=1)[self._team] > 0
         self._shape = first_equal(np.column_stack([self._team, np.where(is_listed, self._row, NONE), weight]))
 
     def price(self, rewards: Floats, most_steps: int, to_beat: Floats | None = None, slack: float = 0.0) -> Pricing:
-        """Let each team take the pattern that earns it most, given a reward for each row.
+        """Let each team take the pattern that earns it most, given a reward for each row and then each coupling.
 
         A positive `slack` asks for the losses up to that. A negative one forgoes so much of each gain, to save steps.
         """
         rewards = rewards if self._rounded is None else self._rounded(rewards)
+        rewards, offer = rewards[: len(self.demand)], self.coupling.offer(rewards[len(self.demand) :])
         earned, members, teams = rewards[self._row] * self._copies, self.teams.members, len(self.teams.members)
-        profit, to_beat = earned - self._cost, np.full(teams, -np.inf) if to_beat is None else to_beat
+        profit = earned - self._cost + offer.earned[self._team, self._row]
+        to_beat = np.full(teams, -np.inf) if to_beat is None else to_beat
         order = np.flatnonzero((profit > -max(slack, 0)) | self._is_needy)  # the others only make a pattern worse
         order = order[np.lexsort((-profit[order], self._is_late[order], self._team[order]))]
         team, row, sizes = self._team[order], self._row[order], (np.abs(earned) + self._cost_size)[order]
@@ -89,26 +97,37 @@ class Choice:
         items = Items(np.searchsorted(team, np.arange(teams + 1)), row, profit[order], self._weight[order], after)
         best = Best(np.full((teams, LATEST), -np.inf), np.zeros(len(order), np.int64), np.full(len(order), -np.inf))
         best.gain[:, 0] = np.maximum(to_beat, np.where(self.teams.may_idle, 0.0, -np.inf))
-        work = best_patterns(self._limits, items, self._stack, best, slack, most_steps)
+        limits = self._limits._replace(base=self._limits.base - offer.earned[:, -1])
+        work = best_patterns(limits, items, self._stack, best, slack, most_steps)
 
         gain, added = best.gain[:, 0] + max(-slack, 0), np.zeros((teams, len(rewards), LATEST))
         added[team, row] = self._copies[order, None] * (best.taken[:, None] >> np.arange(LATEST) & 1)
         owner, place = np.nonzero(best.gain > to_beat[:, None])
         added = added[owner, :, place]
         better, loss = Columns(owner, added, added @ rewards - best.gain[owner, place]), np.full(len(profit), slack)
+        better.cost[:] += (offer.earned[owner] * self.holding(better)).sum(axis=1)
         if gain.min() == -np.inf:
             return Pricing(np.inf, gain, better, loss[self._item], work)
         is_known = gain < np.inf
         size = self._size + np.abs(rewards) @ self.demand + members[is_known] @ np.abs(gain[is_known])
-        size += members[team] @ sizes + abs(slack) * members.sum()
-        error = 4 * (self.demand.sum() + len(rewards) + self._limits.room.size + 8) * EPSILON * size
+        size += members[team] @ sizes + abs(slack) * members.sum() + offer.size
+        error = (
+            4
+            * (self.demand.sum() + len(rewards) + self._limits.room.size + len(self.coupling.demand) + 8)
+            * EPSILON
+            * size
+        )
         loss[order] = np.minimum(gain[team] - best.with_item, slack)
         loss = np.where(is_known[self._team], loss - error, 0.0)
-        bound = self._constant + rewards @ self.demand - members @ gain - error
+        bound = self._constant + offer.constant + rewards @ self.demand - members @ gain - error
         return Pricing(bound, gain, better, loss[self._item], work)
 
     def is_used(self, patterns: Columns | Mix) -> Flags:
         return np.asarray(patterns.added.any(axis=1) | ~self.teams.may_idle[patterns.team])
+
+    def holding(self, patterns: Columns | Mix) -> Floats:
+        """Pattern × row: what each adds, and in a last column whether it is in use."""
+        return np.column_stack([patterns.added, self.is_used(patterns)])
 
     def usage(self, mix: Mix) -> tuple[Floats, Floats]:
         """How much the mix uses each spot's pair, and each real agent."""

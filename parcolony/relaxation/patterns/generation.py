@@ -30,9 +30,10 @@ class Generation:
         """`gap` is how far the node's bound so far lies below the cutoff."""
         self._cutoff, self._gap = cutoff, gap
         self.rewards, self.box, self.bound, self.work = rewards, box, -np.inf, 0
-        self._choice, self._store, self._rows = choice, store, np.flatnonzero(choice.demand)
-        self._demand: Floats = np.append(choice.demand[self._rows], choice.teams.members)
-        self._master = Master(self._demand)
+        self._choice, self._store, self._tasks, coupling = choice, store, np.flatnonzero(choice.demand), choice.coupling
+        self._rows = np.append(self._tasks, len(choice.demand) + coupling.binding)  # the rewards that the master sets
+        self._demand: Floats = np.concatenate([choice.demand[self._tasks], coupling.demand, choice.teams.members])
+        self._master = Master(self._demand, coupling.slacks(len(self._tasks), len(choice.teams.members)))
         self._centre = np.zeros(len(self._demand))
 
     def run(self, grain: float) -> int:
@@ -63,8 +64,8 @@ class Generation:
     def mix(self) -> Mix:
         """The master's last."""
         columns, amount = self._master.mix()
-        added = np.zeros((len(amount), len(self.rewards)))
-        added[:, self._rows] = columns[:, : len(self._rows)]
+        added = np.zeros((len(amount), len(self._choice.demand)))
+        added[:, self._tasks] = columns[:, : len(self._tasks)]
         return Mix(columns[:, len(self._rows) :].argmax(axis=1), added, amount)
 
     def _price_duals(self, duals: Floats) -> tuple[Pricing, Columns]:
@@ -73,7 +74,7 @@ class Generation:
         rewards[self._rows] = duals[: len(self._rows)]
         priced = self._price(rewards, earning - margin)
         team, added, cost = priced.better
-        improves = added @ rewards - cost > earning[team] + margin
+        improves = self._entries(priced.better) @ rewards[self._rows] - cost > earning[team] + margin
         return priced, Columns(team[improves], added[improves], cost[improves])
 
     def _price(self, rewards: Floats, to_beat: Floats | None) -> Pricing:
@@ -86,4 +87,9 @@ class Generation:
 
     def _add(self, columns: Columns) -> None:
         teams = np.eye(len(self._choice.teams.members))[columns.team]
-        self._master.add(np.hstack([columns.added[:, self._rows], teams]), columns.cost)
+        self._master.add(np.hstack([self._entries(columns), teams]), columns.cost)
+
+    def _entries(self, columns: Columns) -> Floats:
+        """In the master's rows of tasks and couplings."""
+        totals = self._choice.coupling.totals(columns.team, self._choice.holding(columns))
+        return np.hstack([columns.added[:, self._tasks], totals])

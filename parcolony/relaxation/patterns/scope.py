@@ -5,7 +5,7 @@ import numpy as np
 from parcolony.model.costs import CLIFF
 from parcolony.model.instance import Instance
 
-MOST_TASKS, MOST_AGENTS = 80, 64  # the master is dense, so that larger problems do better without it ...
+MOST_TASKS, MOST_AGENTS, MOST_ROWS = 80, 64, 80  # the master is dense, so that larger problems do better without it ...
 MOST_TASKS_OF_ONE_RESOURCE = 48  # ... and sooner where the knapsacks miss less
 
 
@@ -17,7 +17,8 @@ def needs_patterns(instance: Instance) -> bool:
     """
     tasks = np.count_nonzero(np.bincount(instance.task_map.first))  # without copies
     most = MOST_TASKS if instance.resources > 1 else MOST_TASKS_OF_ONE_RESOURCE
-    if tasks > most or instance.real_agents > MOST_AGENTS or instance.spans_agents:
+    rows = 0 if instance.rows is None else len(instance.rows.least)
+    if tasks > most or instance.real_agents > MOST_AGENTS or rows > MOST_ROWS:
         return False
     is_priced = bool(instance.load.least_if_used.any()) or instance.has_lists
     costs = np.unique(instance.pairs.cost[instance.pairs.cost > 0])

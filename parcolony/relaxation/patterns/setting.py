@@ -23,6 +23,8 @@ class Setting(NamedTuple):
     kind: Indices  # for each agent, a number that only like agents share
     load: LoadRules
     real_agents: int
+    most_used: int | None
+    couplings: int  # how many constraints span agents: the sides, and then any count
     stack: Stack
     rounded: Callable[[Floats], Floats] | None = None  # puts rewards on the grid of a certificate
 
@@ -36,4 +38,7 @@ def setting_of(relaxation: Relaxation) -> Setting:
         clash[np.ix_(members, members)] = True
     kind = np.where(kind == UNIQUE, UNIQUE - np.arange(len(kind), dtype=np.int32), kind)[: instance.real_agents + 1]
     stack = new_stack(len(clash), instance.resources + (instance.resources > 1))
-    return Setting(row, offset, clash, kind, instance.relaxed_load, instance.real_agents, stack)
+    couplings = len(relaxation.sides or ()) + (instance.most_used is not None)
+    return Setting(
+        row, offset, clash, kind, instance.relaxed_load, instance.real_agents, instance.most_used, couplings, stack
+    )

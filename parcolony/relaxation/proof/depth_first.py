@@ -8,6 +8,7 @@ from parcolony.relaxation.knapsacks.completion import complete
 from parcolony.relaxation.knapsacks.knapsack import Knapsack
 from parcolony.relaxation.knapsacks.node import Node, Subproblem
 from parcolony.relaxation.knapsacks.settling import settle
+from parcolony.relaxation.knapsacks.sides import Sides
 from parcolony.relaxation.knapsacks.terms import Terms
 from parcolony.relaxation.proof.branching import NO_ADVICE, backtrack, branch, learn
 from parcolony.relaxation.proof.evaluation import evaluate
@@ -26,6 +27,7 @@ def explore(
     sub: Subproblem,
     node: Node,
     terms: Terms | None,
+    sides: Sides | None,
     like: Likeness,
     sack: Knapsack,
     bundle: Bundle | None,
@@ -47,7 +49,7 @@ def explore(
     while place.depth >= 0:
         if work >= allowance or is_full(record):
             return PAUSED, work
-        settled, spent = settle(sub, node, terms, search.struck, int(place.depth))
+        settled, spent = settle(sub, node, terms, sides, search.struck, int(place.depth))
         work += spent
         closed = settled * (1 - len(node.options) * EPSILON) > place.cutoff
         if not closed and node.start[-1] == 0:
@@ -61,7 +63,7 @@ def explore(
         finished = False
         while not (closed or finished):
             finished = has_ascended(search, pace)
-            value, spent = evaluate(sub, node, terms, sack, bundle, search, record, pace, settled, finished)
+            value, spent = evaluate(sub, node, terms, sides, sack, bundle, search, record, pace, settled, finished)
             work, closed = work + spent, value > place.cutoff
             if finished or closed:
                 place.value = value  # the penalties count from this very number
@@ -69,7 +71,7 @@ def explore(
                 note_fall(search, pseudo_costs)
             else:
                 climb(sub, node, search, pace, value)
-                cost, spent = complete(sub, node, terms)
+                cost, spent = complete(sub, node, terms, sides)
                 work += spent + 5 * len(search.multipliers)
                 if cost <= wanted:
                     return FOUND, work

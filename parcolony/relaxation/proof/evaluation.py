@@ -7,6 +7,7 @@ from parcolony.relaxation.knapsacks.bundle import Bundle, estimate_bound, rememb
 from parcolony.relaxation.knapsacks.knapsack import Knapsack
 from parcolony.relaxation.knapsacks.lagrangian import lagrangian_bound
 from parcolony.relaxation.knapsacks.node import Node, Subproblem
+from parcolony.relaxation.knapsacks.sides import Sides
 from parcolony.relaxation.knapsacks.terms import Terms
 from parcolony.relaxation.proof.pace import Ascent
 from parcolony.relaxation.proof.recording import Record, on_grid
@@ -18,6 +19,7 @@ def evaluate(
     sub: Subproblem,
     node: Node,
     terms: Terms | None,
+    sides: Sides | None,
     sack: Knapsack,
     bundle: Bundle | None,
     search: Search,
@@ -32,18 +34,18 @@ def evaluate(
     """
     place = search.place[0]
     if bundle is None or not pace.estimates:
-        return _pack(sub, node, terms, sack, search, record, settled, is_last)
+        return _pack(sub, node, terms, sides, sack, search, record, settled, is_last)
 
     # The node's own row is written only when it branches. The deepest nodes share one, whose contents are a mere start.
     start = search.saved[min(int(place.depth), len(search.saved) - 1)]
     for index in range(0 if place.evaluations else len(start)):
         start[index] = search.multipliers[index]
     if is_last:
-        value, work = _pack(sub, node, terms, sack, search, record, settled, is_last)
+        value, work = _pack(sub, node, terms, sides, sack, search, record, settled, is_last)
         if value < search.reached[int(place.depth)]:  # the mean of wild steps is worse than where they began
             for index in range(len(start)):
                 search.best[index] = start[index]
-            value, spent = _pack(sub, node, terms, sack, search, record, settled, is_last)
+            value, spent = _pack(sub, node, terms, sides, sack, search, record, settled, is_last)
             work += spent
         return value, work + remember(sub, node, bundle, search.struck)
 
@@ -51,7 +53,7 @@ def evaluate(
     if bundle.trust[0] > 0 and -np.inf < estimate <= place.cutoff:  # a huge profit overflows its single precision
         bundle.trust[0] -= 1
         return estimate, work
-    value, spent = _pack(sub, node, terms, sack, search, record, settled, is_last)
+    value, spent = _pack(sub, node, terms, sides, sack, search, record, settled, is_last)
     # The error grows with each estimate, and must stay below the distance to the cutoff.
     distance, error = abs(place.cutoff - value) + place.grain, abs(estimate - value)
     bundle.trust[0] = pace.estimates if error * (pace.estimates + 1) <= distance else distance / error - 1
@@ -63,6 +65,7 @@ def _pack(
     sub: Subproblem,
     node: Node,
     terms: Terms | None,
+    sides: Sides | None,
     sack: Knapsack,
     search: Search,
     record: Record | None,
@@ -75,4 +78,5 @@ def _pack(
     if record is not None:
         on_grid(record, sub, multipliers)
         multipliers = record.rounded
-    return lagrangian_bound(sub, node, terms, sack, search.struck, multipliers, search.shortfall, settled, margin)
+    struck, shortfall = search.struck, search.shortfall
+    return lagrangian_bound(sub, node, terms, sides, sack, struck, multipliers, shortfall, settled, margin)

@@ -13,7 +13,6 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, State
 from parcolony.model.instance import Instance, Plan
-from parcolony.model.load_rules import may_idle
 from parcolony.model.outlook import Forecast
 from parcolony.model.proof import LEARNT, Proof, Reports
 from parcolony.model.work import iteration_work
@@ -289,4 +288,4 @@ def _pseudo_costs(notes: State, key: str, tasks: int) -> Floats:
 
 def _favours_branching(instance: Instance) -> bool:
     """Branching settles who is in use better than moves of tasks do, and the ants soon exhaust a small problem."""
-    return bool(may_idle(instance.load)[: instance.real_agents].any()) or needs_patterns(instance)
+    return bool(instance.may_idle[: instance.real_agents].any()) or needs_patterns(instance)

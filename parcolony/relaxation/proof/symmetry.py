@@ -4,13 +4,14 @@ Once all plans with a pair have been searched, so have those with any pair that 
 the renaming leaves the node's live pairs as they are (orbital branching).
 """
 
+import itertools
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from parcolony.compiled.kernel import as_int, hot_kernel
-from parcolony.model.arrays import Flags, Indices
+from parcolony.model.arrays import Flags, Indices, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.task_rules import first_twins
 from parcolony.relaxation.knapsacks.node import ALIVE, Subproblem, idle_option, strike
@@ -34,39 +35,53 @@ class Likeness(NamedTuple):
 
 
 def likeness_of(instance: Instance) -> Likeness:
-    return Likeness(_agent_kinds(instance), _task_kinds(instance), first_twins(instance.task_map))
+    twin = first_twins(instance.task_map)
+    if len(instance.pairs.cost) > MOST_PAIRS:
+        return Likeness(_kinds(range(instance.agents)), _kinds(range(instance.tasks)), twin)
+    columns = _columns(instance)
+    return Likeness(_agent_kinds(instance, columns), _task_kinds(instance, columns), twin)
 
 
-def _agent_kinds(instance: Instance) -> Kinds:
+def _columns(instance: Instance) -> Longs:
+    """For each pair, numbers that it shares only with those of the same cost and weights, in each row too."""
+    pairs, rows = instance.pairs, instance.rows
+    numbers = [pairs.cost.view(np.int64), *pairs.weight]
+    if rows is not None:
+        entries, start = np.column_stack([rows.row, rows.weight]), rows.start.tolist()
+        numbers.append(_numbered(entries[first:end].tobytes() for first, end in itertools.pairwise(start)))
+    return np.column_stack(numbers)
+
+
+def _agent_kinds(instance: Instance, columns: Longs) -> Kinds:
     pairs = instance.pairs
-    if len(pairs.cost) > MOST_PAIRS:
-        return _kinds(range(instance.agents))
     limits: list[Any] = [instance.capacity, instance.exact, np.arange(instance.agents) < instance.real_agents]
     limits += [*instance.load, *instance.relaxed_load]
     order = np.argsort(pairs.agent, kind="stable")
     owned = np.split(order, np.searchsorted(pairs.agent[order], np.arange(1, instance.agents)))
     return _kinds(
-        (*numbers, pairs.task[own].tobytes(), pairs.cost[own].tobytes(), pairs.weight[:, own].tobytes())
+        (*numbers, pairs.task[own].tobytes(), columns[own].tobytes())
         for numbers, own in zip(np.vstack(limits, dtype=object).T, owned, strict=True)
     )
 
 
-def _task_kinds(instance: Instance) -> Kinds:
+def _task_kinds(instance: Instance, columns: Longs) -> Kinds:
     pairs = instance.pairs
-    if len(pairs.cost) > MOST_PAIRS:
-        return _kinds(range(instance.tasks))
     lists = [b""] * instance.tasks
     if instance.has_lists:
         lists = [own.tobytes() for own in np.split(instance.apart.lists, instance.apart.lists_start[1:-1])]
     return _kinds(
-        (apart, pairs.agent[own].tobytes(), pairs.cost[own].tobytes(), pairs.weight[:, own].tobytes())
+        (apart, pairs.agent[own].tobytes(), columns[own].tobytes())
         for apart, own in zip(lists, map(slice, pairs.start[:-1], pairs.start[1:]), strict=True)
     )
 
 
-def _kinds(descriptions: Iterable[object]) -> Kinds:
+def _numbered(descriptions: Iterable[object]) -> Indices:
     numbers: dict[object, int] = {}
-    kind = np.array([numbers.setdefault(each, len(numbers)) for each in descriptions], np.int32)
+    return np.array([numbers.setdefault(each, len(numbers)) for each in descriptions], np.int32)
+
+
+def _kinds(descriptions: Iterable[object]) -> Kinds:
+    kind = _numbered(descriptions)
     kind[np.bincount(kind)[kind] == 1] = UNIQUE
     return Kinds(kind, np.zeros(len(kind), bool), np.zeros(len(kind), np.int32))
 

@@ -8,6 +8,7 @@ from parcolony.model.arrays import Flags, Floats, Indices, State
 from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.knapsacks.bundle import Bundle, bundle_of, inherited
 from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem, new_node
+from parcolony.relaxation.knapsacks.sides import Sides
 from parcolony.relaxation.patterns.bound import Patterns, Verdict
 from parcolony.relaxation.patterns.generation import CLOSED, UNFINISHED
 from parcolony.relaxation.proof.branching import backtrack, branch
@@ -71,13 +72,18 @@ class Tree:
         A `scribe` writes the steps down. Where its record fills up depends on the saves, so that pause costs no work.
         """
         relaxation, sub, node, search = self._relaxation, self._sub, self._node, self._search
-        terms, like, branches = relaxation.terms, relaxation.likeness, bool(self.place["branches"])
+        terms, like, sack, branches = (
+            relaxation.terms,
+            relaxation.likeness,
+            relaxation.sack,
+            bool(self.place["branches"]),
+        )
         self.place["cutoff"] = min(self.place["cutoff"], wanted)
         reason, work, is_full = PAUSED, 0, True
         while reason == PAUSED and is_full:
             record = None if scribe is None else scribe.record(self.live, self.place)
             orders = pseudo_costs, self._pace, wanted, allowance - work, branches and patterns is None
-            reason, spent = explore(sub, node, terms, like, relaxation.sack, self._bundle, search, record, *orders)
+            reason, spent = explore(sub, node, terms, self._sides, like, sack, self._bundle, search, record, *orders)
             work, is_full = work + spent, scribe is not None and scribe.collect(self.place)
         if scribe is not None and not branches:
             scribe.note_ascent(self.live, self.place, self.multipliers)
@@ -91,7 +97,7 @@ class Tree:
         sub, node, like, search = self._sub, self._node, self._relaxation.likeness, self._search
         depth, spots = int(self.place["depth"]), slice(node.start[-1])
         excluded = node.open[spots][self.place["value"] + node.penalty[spots] > self.place["cutoff"]]
-        verdict = patterns.tighten(sub, node, search)
+        verdict = patterns.tighten(sub, node, self._sides, search)
         if verdict.outcome == UNFINISHED:
             return verdict
         if scribe is not None and verdict.rewards is not None:  # The patterns lack the pairs that the ascent excluded.
@@ -159,6 +165,10 @@ class Tree:
     @functools.cached_property
     def _sub(self) -> Subproblem:
         return self._relaxation.subproblem(self.live)
+
+    @functools.cached_property
+    def _sides(self) -> Sides | None:
+        return None if self._relaxation.sides is None else self._relaxation.sides.of_pairs(self.live)
 
     @functools.cached_property
     def _bundle(self) -> Bundle | None:

@@ -20,12 +20,14 @@ def test_an_estimate_is_never_below_the_bound_and_equals_it_once_the_packings_ar
     node, errors = new_node(sub, instance.tasks, len(sub.task), len(start)), []
     for _ in range(100):  # so many nodes that every pattern is replaced
         struck = np.where(rng.random(len(sub.task)) < 0.4, 0, ALIVE).astype(np.int32)
-        settled, _ = settle(sub, node, None, struck, 0)
+        settled, _ = settle(sub, node, None, None, struck, 0)
         if settled < np.inf:
             multipliers = start * rng.uniform(0.9, 1.1, len(start))
             open_bundle(sub, node, bundle)
             before, _ = estimate_bound(node, bundle, multipliers, settled)
-            bound, _ = lagrangian_bound(sub, node, None, relaxation.sack, struck, multipliers, shortfall, settled, 0.0)
+            bound, _ = lagrangian_bound(
+                sub, node, None, None, relaxation.sack, struck, multipliers, shortfall, settled, 0.0
+            )
             slope = node.slope[: instance.tasks].copy()
             remember(sub, node, bundle, struck)
             assert estimate_bound(node, bundle, multipliers, settled)[0] == pytest.approx(bound, abs=0.01)

@@ -17,8 +17,9 @@ from parcolony.relaxation.proof import prover
 from scripts.check_proofs import by_prover, exact_optimum, faults
 from scripts.proof_cases import make_case
 from scripts.ruled_cases import make_ruled_case
+from scripts.spanning_cases import make_spanning_case
 from tests.oracles import brute_force, tiny_ruled_problem
-from tests.relaxation.problems import highs_optimum, random_problem, weaken_ascents
+from tests.relaxation.problems import highs_optimum, random_problem, spanning_problem, weaken_ascents
 from tests.relaxation.proof.test_prover import proved_objective
 from tests.relaxation.proof.test_prover_with_rules import RULES
 from tests.relaxation.proof.test_symmetry import repetitive_problem
@@ -57,11 +58,18 @@ def test_problems_of_like_agents_and_tasks_end_with_the_optimum_of_highs(outcome
     assert min(outcomes[generation.CLOSED], outcomes[generation.OPEN]) > 20
 
 
-@pytest.mark.parametrize("make", [make_case, make_ruled_case])
+def test_problems_with_rows_or_a_cap_on_agents_end_with_the_optimum_of_highs(outcomes):
+    for seed in range(30):
+        problem, stated = spanning_problem(seed, 4, 8, kinds=(2, None)[seed % 2])
+        assert proved_objective(problem) == pytest.approx(highs_optimum(problem, **stated)), seed
+    assert min(outcomes[generation.CLOSED], outcomes[generation.OPEN]) > 10
+
+
+@pytest.mark.parametrize("make", [make_case, make_ruled_case, make_spanning_case])
 def test_awkward_numbers_give_no_false_claim(outcomes, make):
     for seed in range(60):
         case = make(seed)
-        assert not list(faults(case, exact_optimum(case.problem), by_prover(case.problem, priced=seed % 2))), seed
+        assert not list(faults(case, exact_optimum(case), by_prover(case.problem, priced=seed % 2))), seed
     assert outcomes[generation.CLOSED] > 10
 
 

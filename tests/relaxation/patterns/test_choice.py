@@ -15,8 +15,8 @@ def root_choice(problem):
     relaxation = Relaxation(instance, np.zeros(instance.capacity.shape))
     sub = relaxation.subproblem(np.argsort(instance.pairs.agent, kind="stable").astype(np.int32))
     node, struck = new_node(sub, instance.tasks, len(sub.task), 0), np.full(len(sub.task), ALIVE, np.int32)
-    settle(sub, node, None, struck, 0)
-    return Choice(setting_of(relaxation), sub, node, struck, np.arange(node.start[-1]))
+    settle(sub, node, None, None, struck, 0)
+    return Choice(setting_of(relaxation), sub, node, None, struck, np.arange(node.start[-1]))
 
 
 def test_the_tasks_that_are_left_out_must_free_the_room_that_the_agents_lack():

@@ -1,0 +1,119 @@
+import copy
+import csv
+import math
+
+import numpy as np
+import pytest
+
+from parcolony.model.problem import Problem
+from parcolony.model.proof import Proof
+from parcolony.model.standard import standardise
+from parcolony.relaxation.linear.prices import capacity_prices
+from parcolony.relaxation.peak import PeakProver, peak_bound
+from parcolony.relaxation.proof.prover import Prover
+from parcolony.relaxation.proof.symmetry import UNIQUE, likeness_of
+from scripts.check_proofs import by_prover, exact_optimum, faults
+from scripts.spanning_cases import make_spanning_case
+from tests.relaxation.problems import highs_optimum, spanning_problem, weaken_ascents
+from tests.relaxation.proof.test_prover import prove, proved_objective, some_plan
+from tests.spanning import tiny_spanning_case
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def root_bound(problem):
+    instance = standardise(problem)
+    return instance.scale.to_objective(prove(instance, may_solve=False)[0])
+
+
+def test_tiny_problems_end_with_the_optimum_of_enumeration_whatever_the_incumbent():
+    for seed in range(80):
+        case = tiny_spanning_case(seed)
+        incumbent = some_plan(standardise(case.problem), seed, (0, 2, 30)[seed % 3])
+        assert (proved_objective(case.problem, incumbent),) == (case.optimum() or (None,)), seed
+
+
+def test_awkward_numbers_give_no_false_claim():
+    for seed in range(40):
+        case = make_spanning_case(seed)
+        assert not list(faults(case, exact_optimum(case), by_prover(case.problem, priced=seed % 2))), seed
+
+
+def test_medium_problems_end_with_the_optimum_of_highs():
+    for seed in range(12):
+        problem, stated = spanning_problem(seed, 5, 12)
+        assert proved_objective(problem) == pytest.approx(highs_optimum(problem, **stated)), seed
+
+
+def test_no_optimum_is_skipped_as_a_renaming(monkeypatch):
+    weaken_ascents(monkeypatch, evaluations=1)
+    for seed in range(30):
+        problem, stated = spanning_problem(seed, 4, 7, kinds=2)
+        assert proved_objective(problem) == pytest.approx(highs_optimum(problem, **stated)), seed
+
+
+def test_a_row_that_tells_two_apart_makes_them_unlike():
+    problem = Problem(np.zeros((4, 5)), None, 2, limits=[{"agents": [0, 1], "tasks": [0, 1, 2], "max": 1}])
+    agents, tasks, _ = likeness_of(standardise(problem))
+    assert (agents.kind.tolist(), tasks.kind.tolist()) == ([0, 0, 1, 1], [0, 0, 0, 1, 1])
+    assert UNIQUE not in agents.kind
+
+
+def test_the_root_chooses_the_best_of_the_agents():
+    spots = np.array([0, 1, 2, 50, 51, 52])
+    assert root_bound(Problem(np.abs(spots[:, None] - spots), None, 6, max_agents=2)) == 4
+
+
+def test_the_root_knows_that_the_few_agents_must_cover_the_demand():
+    problem = Problem(np.zeros((5, 11)), None, [4, 4, 4, 7, 8], fixed_cost=[10, 11, 12, 100, 120], max_agents=2)
+    assert root_bound(problem) == 110
+
+
+def test_a_soft_row_costs_no_more_than_its_penalty():
+    limit = {"agents": [0], "max": 1, "penalty": 3}
+    assert root_bound(Problem([[0, 0, 0, 0], [2, 5, 7, 9]], [2, 3, 4, 5], 20, limits=[limit])) == 2 + 3 + 3
+
+
+def test_a_least_peak_load_heeds_the_rows_and_the_count():
+    for seed in range(40):
+        case = tiny_spanning_case(seed, ("limits", "max_agents", "max_moves"), ("peak_load",), ("apart", "min_load"))
+        if case.goals == ["peak_load"] and np.diff((instance := standardise(case.problem)).pairs.start).all():
+            prover, plan = PeakProver(instance, np.ones(instance.capacity.shape), Proof(), prove=True), None
+            for _ in range(30):
+                bound, found, *_ = prover.step(plan)
+                plan = found or plan
+            assert bound == (math.inf if plan is None else plan.cost), seed
+            assert case.optimum() == (plan and (instance.scale.to_objective(bound),)), seed
+
+
+def test_a_peak_load_is_shared_by_no_more_than_the_most_agents():
+    instance = standardise(Problem(np.zeros((5, 12)), None, 12, max_agents=3, minimize_peak_load=True))
+    assert peak_bound(instance, np.ones((1, 5))) == 4
+
+
+def test_a_prover_resumed_at_any_step_finds_the_same():
+    def findings(seed, resume):
+        instance = standardise(spanning_problem(seed, 12, 70)[0])
+        prices, state, incumbent, seen = capacity_prices(instance), Proof(), None, []
+        running = Prover(instance, prices, state)
+        while not running.is_idle and len(seen) < 30:
+            bound, plan, work, _ = running.step(incumbent)
+            incumbent = plan or incumbent
+            seen.append((bound, plan and plan.agents.tolist(), work))
+            if resume:
+                state = copy.deepcopy(state)
+                running = Prover(instance, prices, state)
+        return seen
+
+    unbroken = [findings(seed, False) for seed in range(3)]
+    assert sum(map(len, unbroken)) > 10
+    assert [findings(seed, True) for seed in range(3)] == unbroken
+
+
+def test_a_public_problem_of_capacitated_medians_is_proved(outside_data):
+    folder = outside_data / "benchmarks/medians"
+    with open(folder / "known.csv") as file:
+        known = {row["instance"]: float(row["value"]) for row in csv.DictReader(file)}
+    most, points = np.loadtxt(folder / "cpmp09.txt", max_rows=1)[1], np.loadtxt(folder / "cpmp09.txt", skiprows=1)
+    cost = np.floor(np.linalg.norm(points[:, None, :2] - points[:, :2], axis=2))
+    assert proved_objective(Problem(cost, points[:, 3], points[:, 2], max_agents=int(most))) == known["cpmp09.txt"]
