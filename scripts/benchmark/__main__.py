@@ -6,7 +6,15 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from scripts.benchmark import other_suites, packing_suites, public_suites, rule_suites, shape_suites, size_suites
+from scripts.benchmark import (
+    limit_suites,
+    other_suites,
+    packing_suites,
+    public_suites,
+    rule_suites,
+    shape_suites,
+    size_suites,
+)
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.catalogue import Catalogue
 from scripts.benchmark.known import PUBLIC, ROOT
@@ -19,8 +27,9 @@ SUITES = {  # long runs come first, since the short ones can be read off them
         *(public_suites.twelve, public_suites.public, public_suites.floor, public_suites.units, public_suites.proofs),
         *(other_suites.huge, other_suites.rules, other_suites.depots, other_suites.startup, public_suites.peers),
         *(rule_suites.facilities, rule_suites.makespan, rule_suites.reviewers, rule_suites.mixes),
+        *(limit_suites.medians, limit_suites.choices, limit_suites.jobs),
         *(packing_suites.packings, packing_suites.nauss),
-        *(size_suites.sparse, size_suites.flows, size_suites.noise, size_suites.ranks),
+        *(size_suites.sparse, size_suites.flows, size_suites.limits, size_suites.noise, size_suites.ranks),
         *(shape_suites.knapsacks, shape_suites.shapes, shape_suites.sharing),
     )
 }
@@ -56,6 +65,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other solvers that may run")
     add("--recorded-peers", type=Path, metavar="CSV", help="other solvers' recorded figures, for the suite twelve")
     add("--depots", type=Path, metavar="FILE", help="the problem of the suite depots")
+    add("--jobs", type=Path, metavar="FOLDER", help="holds NAME/instance.json for each problem of the suite jobs")
     add("--tables-only", action="store_true", help="run nothing; write the tables of what has been run")
     add("--seeds", nargs="+", type=int, default=[1, 2, 3], help="for the suites that take several")
     add("--only", nargs="+", default=[], metavar="INSTANCE", help="leave other instances out, for a trial")
@@ -88,7 +98,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(os, "sched_setaffinity"):  # every solver inherits the same cores
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
     args.results.mkdir(parents=True, exist_ok=True)
-    catalogue = Catalogue(args.data, args.depots)
+    catalogue = Catalogue(args.data, args.depots, args.jobs)
     bench = Bench(catalogue, args.results, args.peers, args.recorded_peers, args.seeds, args.only, args.scale)
     bench.may_run = not args.tables_only
     names, status = [name for name in SUITES if name in args.suites or "all" in args.suites], 0

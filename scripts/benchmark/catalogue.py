@@ -4,6 +4,7 @@ d10200 is a public instance, gap1-3-max a small OR-Library problem, D-20x400-1 a
 seed, rule-forbidden a generated one with that rule, and depots the file given by --depots.
 facilities/yang-p1, makespan/111.txt and reviewers/2 (at least two papers each) are from the public sets with rules,
 mix/apart-20x400 is generated with one of the mixes of rules, and shape/crews_300x900 is one of the shapes.
+medians/SJC1.txt and choices/I07.txt are public too, and jobs/depots is depots/instance.json in the folder of --jobs.
 """
 
 import math
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from parcolony.formats.read import read
 from parcolony.model.generator import generate
 from scripts.benchmark import bulk, packings, ruled
 from scripts.benchmark.case import Case, Subject, Table, read_orlib
@@ -29,6 +31,7 @@ FACTORS = tuple(map(Fraction, ("0.001", "0.025", "0.3", "7", "12.5", "1000", "60
 class Catalogue:
     data: Path  # holds a folder for each public set
     depots: Path | None = None
+    jobs: Path | None = None  # holds a folder for each job
 
     def file(self, name: str) -> Path | None:
         """The file that a problem needs, if any."""
@@ -58,6 +61,12 @@ class Catalogue:
                 return ruled.makespan(self.data / family / name)
             case "knapsacks":
                 return ruled.knapsacks(self.data / family / name)
+            case "medians":
+                return ruled.medians(self.data / family / name)
+            case "choices":
+                return ruled.choices(self.data / family / name)
+            case "jobs":
+                return _job((self.jobs or self.data / family) / name / "instance.json")
             case "bins" | "vectors" | "hosts" | "machines":
                 return packings.READERS[family](self.data / family / name)
             case "bulk":
@@ -68,6 +77,11 @@ class Catalogue:
                 mix, size = name.split("-")
                 return ruled.generated(mix, *map(int, size.split("x")))
         return shaped(name)
+
+
+def _job(path: Path) -> Subject:
+    path.stat()  # The bench goes on after an OSError, which the reader would turn into an error of its own.
+    return read(path)
 
 
 def with_rule(rule: str, agents: int, tasks: int) -> Case:

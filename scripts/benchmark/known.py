@@ -9,12 +9,13 @@ ROOT = Path(__file__).resolve().parents[2]
 BEST_KNOWN = ROOT / "instances" / "best-known.csv"
 ORLIB_OPTIMA = ROOT / "instances" / "orlib-optima.csv"
 PUBLIC = ROOT / "instances" / "public"
-FAMILIES = "facilities", "makespan", "knapsacks", "bins", "vectors", "hosts", "machines", "nauss"
+FAMILIES = "facilities", "makespan", "knapsacks", "bins", "vectors", "hosts", "machines", "nauss", "medians", "choices"
 
 
 class Known(NamedTuple):
     bound: float
     best: float
+    attained: bool = True  # where false, `best` is itself only a bound
 
     @property
     def proved(self) -> bool:
@@ -24,7 +25,7 @@ class Known(NamedTuple):
         """Whether the bound passes the best value. A table rounds one with decimals to those that it shows."""
         shown = len(str(self.best).partition(".")[2])
         margin = 0.0 if self.best == int(self.best) else 0.5 / 10**shown
-        return (self.best - bound if maximize else bound - self.best) > margin
+        return self.attained and (self.best - bound if maximize else bound - self.best) > margin
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
@@ -43,6 +44,7 @@ def ruled_known(data: Path) -> dict[str, Known]:
         f"{table.parent.name}/{row['instance']}": Known(
             float(row["value"]) if row.get("proved", row.get("status")) in ("1", "proved") else -math.inf,
             float(row["value"]),
+            not row.get("status", "").endswith("bound"),
         )
         for table in (data / family / "known.csv" for family in FAMILIES)
         if table.exists()

@@ -12,9 +12,11 @@ from pathlib import Path
 
 from parcolony.cli import exits
 from parcolony.cluster.launcher import HOW_TO_GET_MPI, find_launcher, local_environment
-from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of
+from parcolony.model.evaluation import evaluate
+from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of
 from parcolony.model.standard import standardise
 from parcolony.relaxation.linear.prices import capacity_prices
+from parcolony.search.methods import Search
 from parcolony.version import __version__
 from scripts.benchmark.bulk import as_planned
 from scripts.benchmark.case import Subject, WrongAnswer, checked_objective, exact, in_own_order, write_neutral
@@ -69,6 +71,8 @@ def run_ours(
             elif exchange := EXCHANGE.search(line):
                 run.exchange_share = max(run.exchange_share or 0, float(exchange[1]) / (float(exchange[2]) or 1))
                 run.exchange_bytes = int(exchange[3])
+            elif Search.WHOLE.value in line:  # the route, which the prices may change
+                run.divided = Search.DIVIDED.value in line or Search.REGIONAL.value in line
             elif line.startswith("peak bytes "):
                 run.peak_megabytes = int(line.split()[-1]) / 1e6
         status = process.wait()
@@ -94,6 +98,9 @@ def run_ours(
         run.wrong = str(error)
         return run
     run.objective = float(restore(objective))
+    if isinstance(case, Problem):
+        has_more = len(rules_of(case).goals) > 1
+        run.goals = list(map(float, evaluate(case, result["assignment"]).goals.values() if has_more else [objective]))
     for moment in result["history"]:
         value = None if moment["objective"] is None else float(restore(exact(moment["objective"])))
         if value is not None and value != run.at(moment["seconds"]):

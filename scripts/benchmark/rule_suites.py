@@ -1,5 +1,6 @@
 """The suites on problems with rules, beside HiGHS and CP-SAT."""
 
+import math
 import statistics
 from collections.abc import Sequence
 
@@ -23,7 +24,7 @@ def facilities(bench: Bench) -> Section:
     texts, targets = [], []
     for family, (seconds, goal) in FACILITIES.items():
         names = bench.listed(f"facilities/{family}-")
-        above, proved, text = _against_known(bench, names, seconds)
+        above, proved, text = against_known(bench, names, seconds)
         texts.append(text)
         targets.append(
             at_most(f"{family}: mean % above in {seconds} s", goal, statistics.fmean(above) if above else None)
@@ -36,7 +37,7 @@ def facilities(bench: Bench) -> Section:
 def makespan(bench: Bench) -> Section:
     """Unrelated machines, least peak load, for 5 s."""
     names = bench.listed("makespan/")
-    above, _, text = _against_known(bench, names, 5)
+    above, _, text = against_known(bench, names, 5)
     target = at_least("At the optimum", len(names) - len(names) // 20, sum(share <= 0 for share in above))
     return Section("Least peak load", text, [target])
 
@@ -71,15 +72,19 @@ def mixes(bench: Bench) -> Section:
     return Section("Each rule, and all at once", table(header, rows), [at_least("As good as both", len(rows), wins)])
 
 
-def _against_known(bench: Bench, names: Sequence[str], seconds: float) -> tuple[list[float], int, str]:
-    """Our per cent above each best known value, our proofs, and the table. Our runs go on, to give the proof time."""
+def against_known(
+    bench: Bench, names: Sequence[str], seconds: float, *, maximize: bool = False
+) -> tuple[list[float], int, str]:
+    """Our per cent behind each known value, our proofs, and the table. Our runs go on, to give the proof time."""
     rows, ours, proofs = [], [], 0
+    sign, side = (-1, "below") if maximize else (1, "above")
     for name in names:
         best, run = bench.known[name].best, bench.run(name, seconds, variant=TO_THE_END)
-        runs = run, *(bench.peer(peer, name, seconds) for peer in bench.rule_peers)
-        above = [100 * or_worst(bench.excess(each, name, seconds)) / best for each in runs]
+        runs = run, *(bench.peer(peer, name, seconds, maximize=maximize) for peer in bench.rule_peers)
+        excesses = (bench.excess(each, name, seconds) for each in runs)
+        above = [math.inf if excess is None else 100 * sign * excess / best for excess in excesses]
         ours.append(above[0])
         proofs += run.proved
         rows.append([name.partition("/")[2], best, *above, run.proved])
-    header = ["Instance", "Best known", *(f"{solver}, % above" for solver in (OURS, *bench.rule_peers)), "We prove it"]
+    header = ["Instance", "Best known", *(f"{solver}, % {side}" for solver in (OURS, *bench.rule_peers)), "We prove it"]
     return ours, proofs, table(header, rows)

@@ -1,4 +1,4 @@
-"""Problems with rules: readers for four public sets, and a generator for each rule and for all at once."""
+"""Problems with rules: readers for six public sets, and a generator for each rule and for all at once."""
 
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,27 @@ def knapsacks(path: Path) -> Problem:
     _, capacity, items = np.split(numbers, [2, 2 + int(numbers[0])])
     profit = np.tile(items[1::2], (len(capacity), 1))
     return Problem(profit, items[::2], capacity, maximize=True, unassigned_cost=0)
+
+
+def medians(path: Path) -> Problem:
+    """Capacitated p-median: `n p`, then `x y capacity demand` for each point. The set cpmp rounds distances down."""
+    numbers = np.array(path.read_bytes().split(), float)
+    x, y, capacity, demand = numbers[2:].reshape(int(numbers[0]), 4).T
+    distance = np.hypot(x[:, None] - x, y[:, None] - y)
+    cost = np.floor(distance) if path.name.startswith("cpmp") else distance
+    return Problem(cost, demand, capacity, max_agents=int(numbers[1]))
+
+
+def choices(path: Path) -> Problem:
+    """Multiple-choice knapsack: `groups items resources`, the limits, then each group's number and its items.
+
+    An item is a profit and its weights. A group is a task, and each resource is a limit over all pairs.
+    """
+    numbers = np.array(path.read_bytes().split(), float)
+    groups, items, resources = map(int, numbers[:3])
+    profit, *weights = numbers[3 + resources :].reshape(groups, -1)[:, 1:].reshape(groups, items, -1).T
+    limits = [{"weight": weight, "max": most} for weight, most in zip(weights, numbers[3:], strict=False)]
+    return Problem(profit, capacity=groups, maximize=True, limits=limits)
 
 
 def reviewers(path: Path, least_papers: int = 0) -> Problem:

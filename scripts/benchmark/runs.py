@@ -70,6 +70,8 @@ class Run:
     wall: float | None = None  # seconds from start to exit
 
     # parcolony only.
+    goals: list[float] = field(default_factory=list)  # the checked value of each, for a `Problem`
+    divided: bool = False  # the ranks each rebuilt a part of one plan
     iterations: int | None = None
     seconds: float | None = None  # on the solver's clock
     clock_start: float | None = None  # wall seconds that passed before the solver's clock began

@@ -37,9 +37,10 @@ def _listed(
     weight: ArrayLike,
     capacity: ArrayLike,
     left_out: int | None = None,
+    limits: list[dict[str, Any]] | None = None,
 ) -> Problem:
     whole = (np.asarray(numbers).astype(np.int64) for numbers in (cost, weight, capacity))
-    return Problem.from_pairs(agent, task, *whole, unassigned_cost=left_out)
+    return Problem.from_pairs(agent, task, *whole, unassigned_cost=left_out, limits=limits)
 
 
 def _towns(rng: Generator, count: int, centres: int) -> NDArray[Any]:
@@ -165,7 +166,30 @@ def students_1000x5000(rng: Generator) -> Problem:
     )
 
 
-def _nearby(rng: Generator, m: int, n: int, choices: int, fill: float) -> Problem:
+def _students(rng: Generator, m: int, n: int, supervised: bool) -> Problem:
+    """Six choices each, by popularity; six places a project. A supervisor of four projects takes 21 students."""
+    popularity = np.exp(rng.normal(0, 0.7, m))
+    drawn = rng.choice(m, (n, 12), p=popularity / popularity.sum())
+    repeated = np.tril(drawn[:, :, None] == drawn[:, None, :], -1).any(axis=2)
+    ranked = np.take_along_axis(drawn, np.argsort(repeated, axis=1, kind="stable")[:, :6], axis=1)
+    limits = [{"agents": np.arange(m).reshape(-1, 4).tolist(), "max": 21}] if supervised else None
+    task, cost = np.repeat(np.arange(n), 6), np.tile(np.arange(1, 7) ** 2, n)
+    return _listed(ranked.ravel(), task, cost, np.ones(6 * n), np.full(m, 6), 100, limits)
+
+
+@shape
+def students_10000x50000(rng: Generator) -> Problem:
+    return _students(rng, 10_000, 50_000, supervised=False)
+
+
+@shape
+def supervised_10000x50000(rng: Generator) -> Problem:
+    """The same students and projects, with a total for each supervisor."""
+    return _students(rng, 10_000, 50_000, supervised=True)
+
+
+def _nearby(rng: Generator, m: int, n: int, choices: int, fill: float, group: int = 0) -> Problem:
+    """With a `group`, each so many agents share a limit on their load, halfway from the planted one to capacity."""
     from scipy.spatial import KDTree
 
     distance, agent = KDTree(rng.random((m, 2))).query(rng.random((n, 2)), choices)
@@ -173,7 +197,12 @@ def _nearby(rng: Generator, m: int, n: int, choices: int, fill: float) -> Proble
     planted = agent[np.arange(n), rng.integers(choices, size=n)]
     capacity = np.ceil(np.bincount(planted, demand, m) / fill)
     cost = np.rint(distance * np.sqrt(m) * 100 * demand[:, None])
-    return _listed(agent.ravel(), np.repeat(np.arange(n), choices), cost.ravel(), np.repeat(demand, choices), capacity)
+    limits = None
+    if group:
+        most = np.ceil(np.bincount(planted // group, demand) * (1 + 1 / fill) / 2)
+        limits = [{"agents": np.arange(m).reshape(-1, group).tolist(), "weight": demand, "max": most.tolist()}]
+    task = np.repeat(np.arange(n), choices)
+    return _listed(agent.ravel(), task, cost.ravel(), demand[task], capacity, limits=limits)
 
 
 @shape
@@ -185,6 +214,12 @@ def nearby_1000x20000(rng: Generator) -> Problem:
 @shape
 def nearby_5000x100000(rng: Generator) -> Problem:
     return _nearby(rng, 5000, 100_000, 8, 0.97)
+
+
+@shape
+def grouped_5000x100000(rng: Generator) -> Problem:
+    """The same, with a limit for each ten sites, which lie anywhere."""
+    return _nearby(rng, 5000, 100_000, 8, 0.97, group=10)
 
 
 @shape

@@ -1,7 +1,7 @@
 """The suites on large problems with few allowed pairs, and on what more ranks buy."""
 
 from scripts.benchmark.bench import Bench
-from scripts.benchmark.runs import SET_UP_EXACT, SET_UP_NOISY, TO_THE_END, equal_work
+from scripts.benchmark.runs import SET_UP_EXACT, SET_UP_NOISY, TO_THE_END, Run, equal_work
 from scripts.benchmark.tables import Figure, Section, Target, at_most, or_worst, table, total
 
 RELAXATION = {  # of the shapes of seed 1, solved as flows by OR-Tools
@@ -15,6 +15,8 @@ SPARSE = {  # the time limit; then the goals for the first plan in seconds, for 
     "shape/nearby_20000x1000000": (300, 60, 0.40, 3000),
 }
 FLOWS = {"shape/students_1000x5000": 0.2, "shape/matching_1000x1000": 0.6}  # seconds for the proof
+STUDENTS = "shape/students_10000x50000", "shape/supervised_10000x50000"
+GROUPED = "shape/grouped_5000x100000"
 NOISY = ("shape/nearby_5000x100000", "D-80x1600-1")
 DIVIDED = "shape/nearby_5000x100000"
 WORK = ((1, 10), (1, 60), (2, 10), (8, 10), (32, 10))  # ranks and iterations
@@ -44,6 +46,25 @@ def flows(bench: Bench) -> Section:
     ]
     rows = [[name, run.objective, run.proved] for name, run in runs.items()]
     return Section("Equal weights", table(["Problem", "Objective", "Proved"], rows), targets)
+
+
+def limits(bench: Bench) -> Section:
+    """50,000 students without and with supervisors' totals, and 100,000 tasks with a limit for each ten agents."""
+    runs = {name: bench.run(name, 60, variant=TO_THE_END) for name in bench.chosen([*STUDENTS, GROUPED])}
+    plain, supervised, grouped = (runs.get(name, Run()) for name in (*STUDENTS, GROUPED))
+    slower = (
+        or_worst(supervised.seconds) / plain.seconds if plain.seconds and plain.proved and supervised.proved else None
+    )
+    above = 100 * (or_worst(grouped.at(60 * bench.scale)) / grouped.bound - 1) if grouped.bound else None
+    targets = [
+        at_most("Time of the proof with supervisors over that without", 10, slower),
+        at_most(f"{GROUPED}: % above our bound at 60 s", 1, above),
+        Target(f"{GROUPED}: divided among the ranks", "yes", grouped.divided, grouped.divided),
+    ]
+    rows = [[name, run.objective, run.bound, run.proved, run.seconds] for name, run in runs.items()]
+    return Section(
+        "Large problems with limits", table(["Problem", "Objective", "Our bound", "Proved", "Seconds"], rows), targets
+    )
 
 
 def noise(bench: Bench) -> Section:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import parcolony
-from parcolony.model.problem import rules_of
+from parcolony.model.problem import pairs_of, rules_of
 from scripts import study_cooperation
 from scripts.benchmark.__main__ import SUITES, main
 from scripts.benchmark.bench import Bench
@@ -157,6 +157,42 @@ def test_the_suite_nauss_counts_optima_and_proofs_apart(tmp_path):
     section = SUITES["nauss"](Bench(Catalogue(tmp_path), tmp_path, may_run=False))
     assert [target.found for target in section.targets] == [2, 1]
     assert "| a | 2 | 39 |\n| b | none | none |" in section.text
+
+
+def test_medians_get_their_time_by_their_size_and_choices_count_downwards(tmp_path):
+    for family, rows in (("medians", "a,100,proved\nb,200,best known\nc,1,proved"), ("choices", "d,50,upper bound")):
+        (tmp_path / family).mkdir()
+        (tmp_path / family / "known.csv").write_text(f"instance,value,status\n{rows}\n")
+    for name, points in (("a", 100), ("b", 101), ("c", 725)):
+        (tmp_path / "medians" / name).write_text(f"{points} 5\n")
+    for name, seconds, objective in (("medians/a", 10.0, 101), ("medians/b", 60.0, 206), ("choices/d", 10.0, 48)):
+        store(tmp_path, Job(name, OURS, 1, TO_THE_END, seconds), Run(history=[(1, objective)], wall=3))
+    bench = Bench(Catalogue(tmp_path), tmp_path, may_run=False)
+    assert [SUITES[suite](bench).targets[0].found for suite in ("medians", "choices")] == [2, 4]
+    assert not bench.missing
+    assert not bench.known["choices/d"].refutes(49, maximize=True)  # a better bound than the one known
+
+
+def test_a_job_is_judged_by_its_goals_in_their_order(tmp_path):
+    for name, goals in (("students", [2, 999]), ("depots", [1425535]), ("reviewers", [217, 75922]), ("hosts", [80])):
+        store(tmp_path, Job(f"jobs/{name}", OURS, 1, TO_THE_END, 30.0), Run(goals=goals, wall=3))
+    section = SUITES["jobs"](Bench(Catalogue(tmp_path), tmp_path, may_run=False))
+    assert [target.met for target in section.targets] == [True, False, True, False, False]
+
+
+def test_a_job_is_read_from_its_folder_and_a_missing_one_is_a_failure(tmp_path, without_warm_up):
+    (tmp_path / "own" / "depots").mkdir(parents=True)
+    job = {"cost": [[1, 5, 1], [4, 2, 4]], "weight": [1, 1, 1], "capacity": [3, 3], "max_agents": 1}
+    (tmp_path / "own" / "depots" / "instance.json").write_text(json.dumps(job))
+    bench = Bench(Catalogue(tmp_path, jobs=tmp_path / "own"), tmp_path, only=["jobs/depots", "jobs/hosts"])
+    assert [target.found for target in SUITES["jobs"](bench).targets] == [[7], []]
+    assert len(bench.failures) == 1
+
+
+def test_the_supervisors_add_only_their_totals_to_the_students():
+    plain, supervised = (shaped(f"{name}_10000x50000") for name in ("students", "supervised"))
+    np.testing.assert_equal(pairs_of(plain), pairs_of(supervised))
+    assert [[limit.most.size for limit in problem.limits] for problem in (plain, supervised)] == [[], [2500]]
 
 
 def test_a_shape_comes_back_from_its_long_table(tmp_path):
