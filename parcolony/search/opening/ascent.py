@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.kernel import as_int, hot_kernel
-from parcolony.model.arrays import Floats
-from parcolony.search.opening.columns import Columns, priced_cost, priced_load, set_own_prices
+from parcolony.model.arrays import Flags, Floats
+from parcolony.search.opening.columns import Columns, priced_cost, priced_load, set_own_prices, within
 
 STEPS = 250
 LEAST_STEPS = 50
@@ -19,9 +19,12 @@ MEMORY = 0.92  # of the running averages; more gives finer shares, and needs mor
 LONGER, SHORTER = 1.25, 0.94  # the factors on the stride after a step that gains and after one that does not
 FINEST = 0.01  # the share of the first stride at which the steps end
 TIE = 1e-9
+HEADROOM = 0.5  # of the ceiling over a task's worth, as a share of how far that and the others have come
+MOST_ROUNDS = 30
 
 WORK_PER_STEP = 120_000.0
 WORK_PER_PAIR = 20.0
+WORK_PER_SIFTED_PAIR = 5.0
 
 
 class Outlook(NamedTuple):
@@ -36,42 +39,84 @@ class Outlook(NamedTuple):
 
 
 def ascend(columns: Columns, worth: Floats, first_stride: float) -> Generator[None, None, Outlook]:
-    """The volume algorithm on the tasks' multipliers, their `worth`. The first step moves them by about the stride."""
+    """The volume algorithm on the tasks' multipliers, their `worth`. The first step moves them by about the stride.
+
+    No agent takes a task that costs more than it is worth, so the steps look only at the pairs below a ceiling.
+    """
     best, cover = _relaxed(columns, worth)
-    direction, share, stride, steps = 1 - cover, best.share, first_stride, 0
-    most_steps = min(MOST_PAIR_VISITS // len(columns.task), STEPS)
-    while steps < LEAST_STEPS or (steps < most_steps and stride > FINEST * first_stride):
+    direction, share, stride = 1 - cover, best.share, first_stride
+    near, ceiling, start = columns, np.full(len(worth), -np.inf), worth
+    steps, visits, work = 0, 0, 0.0
+    while steps < LEAST_STEPS or (steps < STEPS and visits < MOST_PAIR_VISITS and stride > FINEST * first_stride):
         trial = worth + stride / max(float(np.sqrt(np.square(direction).mean())), 1e-9) * direction
-        outlook, cover = _relaxed(columns, trial)
+        if (trial > ceiling).any():
+            ceiling = np.maximum(ceiling, trial + HEADROOM * (np.abs(trial - start) + np.abs(trial - start).mean()))
+            near, work = within(columns, ceiling), work + WORK_PER_SIFTED_PAIR * len(columns.task)
+        outlook, cover = _relaxed(near, trial)
         direction = MEMORY * direction + (1 - MEMORY) * (1 - cover)
         share = MEMORY * share + (1 - MEMORY) * outlook.share
         gained = outlook.bound > best.bound
         stride *= LONGER if gained else SHORTER
         if gained:
             best, worth = outlook, trial
-        steps += 1
+        steps, visits = steps + 1, visits + len(near.task)
+        work += WORK_PER_STEP + WORK_PER_PAIR * near.weight.size
         yield
-    return best._replace(share=share, work=steps * (WORK_PER_STEP + WORK_PER_PAIR * columns.weight.size))
+    return best._replace(share=share, work=work)
 
 
 def _relaxed(columns: Columns, worth: Floats) -> tuple[Outlook, Floats]:
     """The relaxation at these multipliers, and how often it takes each task.
 
-    It uses the agents that pay, and further ones until they can hold the least total load of the scarcest resource.
+    The agents that it uses must hold the least total load of the scarcest resource.
     """
     value, prices, cover = np.zeros(len(columns.fixed)), np.zeros(columns.least.shape), np.zeros(len(worth))
     value_agents(columns, worth, prices, value)
     scarcest = (columns.lightest / np.maximum(columns.capacity.sum(axis=1), 1)).argmax()
     capacity, need = columns.capacity[scarcest], float(columns.lightest[scarcest])
-    share, rate = ((value < 0) | ~columns.switchable).astype(float), 0.0
-    others = np.flatnonzero((share == 0) & (capacity > 0) & (value < np.inf))
-    if (lack := need - (share * capacity).sum()) > 0 and len(others):
-        others = others[np.argsort(value[others] / capacity[others], kind="stable")]
-        share[others] = np.clip((lack - np.cumsum(capacity[others])) / capacity[others] + 1, 0, 1)
-        rate = float((value[others] / capacity[others])[share[others] > 0].max(initial=0))
+    share, rate = _covering(columns, value, capacity, need)
     count_takers(columns, worth, prices, share, cover)
-    base, value = float(worth.sum()) + rate * need, value - rate * capacity
-    return Outlook(base, value, share, prices, base + float((value[share > 0] * share[share > 0]).sum())), cover
+    value -= rate * capacity
+    toll = _paying(columns, value)[1]
+    value += toll * columns.counted
+    base = float(worth.sum()) - columns.refund + rate * need - toll * columns.most_used
+    bound = base + float(value[(value < 0) | ~columns.switchable].sum())
+    return Outlook(base, value, share, prices, bound), cover
+
+
+def _paying(columns: Columns, value: Floats) -> tuple[Flags, float]:
+    """The set of least value within the cap, and the toll for a counted agent at which no further one would pay."""
+    used = (value < 0) | ~columns.switchable
+    if (surplus := np.count_nonzero(used & columns.counted) - columns.most_used) <= 0:
+        return used, 0.0
+    rivals = np.flatnonzero(used & columns.counted & columns.switchable)
+    dropped = rivals[np.argsort(value[rivals], kind="stable")[-surplus:]]
+    used[dropped] = False
+    return used, -float(value[dropped].min(initial=0.0))
+
+
+def _covering(columns: Columns, value: Floats, capacity: Floats, need: float) -> tuple[Floats, float]:
+    """The shares of least value that have the capacity needed, and the rate for a unit of it at which they pay.
+
+    They mix a set that has too little with one that has enough. Each round finds the rate at which those two are
+    worth the same, and replaces one of them with the best set at that rate.
+    """
+    small, rate = _paying(columns, value)[0], 0.0
+    if capacity[small].sum() >= need:
+        return small.astype(float), rate
+    large = _paying(columns, np.where(value < np.inf, -capacity, np.inf))[0]
+    if capacity[large].sum() <= need:
+        return large.astype(float), rate
+    for _ in range(MOST_ROUNDS):
+        change = np.flatnonzero(small != large)
+        sign = np.where(large[change], 1, -1)
+        rate = max(float((sign * value[change]).sum() / (sign * capacity[change]).sum()), 0.0)
+        best = _paying(columns, value - rate * capacity)[0]
+        if not capacity[small].sum() < (room := capacity[best].sum()) < capacity[large].sum():
+            break
+        small, large = (best, large) if room < need else (small, best)
+    part = (need - capacity[small].sum()) / (capacity[large].sum() - capacity[small].sum())
+    return np.where(small == large, small, np.where(large, part, 1 - part)), rate
 
 
 @hot_kernel

@@ -7,9 +7,10 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, inline_kernel
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.instance import Instance
-from parcolony.model.load_rules import load_costs, may_idle
+from parcolony.model.load_rules import load_costs
 from parcolony.relaxation.linear.apart import SidePrices
 from parcolony.relaxation.linear.prices import surcharged
+from parcolony.relaxation.linear.row_dual import row_refunds
 
 
 class Columns(NamedTuple):
@@ -19,6 +20,9 @@ class Columns(NamedTuple):
     weight: Floats  # resource × pair
     fixed: Floats  # the cost of using an agent at its least load; infinite if it cannot be used
     switchable: Flags  # it is a choice whether to use the agent at all
+    counted: Flags  # the agents of which a set has ...
+    most_used: int  # ... at most so many
+    refund: float  # the price of the rows' limits, which the pairs' costs overstate a plan by at most
     # Resource × agent, for an agent in use.
     least: Floats
     free: Floats  # the load above which it pays overtime, or cannot go; no less than the least
@@ -33,16 +37,16 @@ class Columns(NamedTuple):
     bulk: Floats
 
 
-def columns_of(instance: Instance, apart: SidePrices | None = None) -> Columns:
-    """Each pair pays for the slots that it takes, and an agent in use is refunded the price of all its slots."""
-    pairs, rules, capacity = surcharged(instance.pairs, apart), instance.load, instance.capacity
+def columns_of(instance: Instance, side: SidePrices | None = None) -> Columns:
+    """Each pair pays for its slots and rows, and an agent in use is refunded the price of all its slots."""
+    pairs, rules, capacity = surcharged(instance.pairs, side), instance.load, instance.capacity
     order, counts = np.argsort(pairs.agent, kind="stable"), np.bincount(pairs.agent, minlength=instance.agents)
     totals = np.array([np.bincount(pairs.agent, weight, instance.agents) for weight in pairs.weight])
     fixed = load_costs(rules, rules.least_if_used, np.ones_like(counts))
-    if apart is not None:
-        fixed -= np.bincount(apart.agent, apart.price, instance.agents)
+    if side is not None:
+        fixed -= np.bincount(side.agent, side.price, instance.agents)
     unusable = (rules.least_if_used > np.minimum(capacity, totals)).any(axis=0) | (counts == 0)
-    choice = may_idle(rules) & ~instance.needed
+    choice = instance.may_idle & ~instance.needed
     return Columns(
         start=np.append(0, np.cumsum(counts)),
         task=pairs.task[order],
@@ -50,6 +54,9 @@ def columns_of(instance: Instance, apart: SidePrices | None = None) -> Columns:
         weight=pairs.weight.take(order, axis=1).astype(float),
         fixed=np.where(unusable & choice, np.inf, fixed),
         switchable=choice,
+        counted=instance.counted,
+        most_used=int(instance.most_used or 0),
+        refund=refund_of_rows(instance, side),
         least=rules.least_if_used.astype(float),
         free=np.maximum(rules.free, rules.least_if_used).astype(float),
         overtime=np.where(rules.free < capacity, rules.overtime, np.inf),
@@ -60,6 +67,18 @@ def columns_of(instance: Instance, apart: SidePrices | None = None) -> Columns:
         ratio=np.zeros(instance.tasks),
         bulk=np.zeros(instance.tasks),
     )
+
+
+def refund_of_rows(instance: Instance, side: SidePrices | None) -> float:
+    return 0.0 if instance.rows is None or side is None else float(row_refunds(instance.rows.relaxed, side.row).sum())
+
+
+def within(columns: Columns, ceiling: Floats) -> Columns:
+    """Without the pairs that cost more than their task's ceiling. An agent with a least load may need those too."""
+    needy = np.repeat(columns.least.any(axis=0), np.diff(columns.start))
+    kept = np.flatnonzero((columns.cost <= ceiling[columns.task]) | needy)
+    pairs = {name: getattr(columns, name).take(kept, axis=-1) for name in ("task", "cost", "weight")}
+    return columns._replace(start=np.searchsorted(kept, columns.start), **pairs)
 
 
 @inline_kernel

@@ -30,6 +30,15 @@ def covers(columns: Columns, used: Flags) -> bool:
 
 
 @inline_kernel
+def _surplus(columns: Columns, used: Flags) -> int:
+    """The number of agents beyond the cap."""
+    count = 0
+    for agent in range(len(used)):
+        count += used[agent] and columns.counted[agent]
+    return max(count - columns.most_used, 0)
+
+
+@inline_kernel
 def _draw(odds: Floats, stream: Stream) -> int:
     """An index, by odds that are summed up."""
     first, end, mark = as_int(0), len(odds) - 1, uniform(stream) * odds[-1]
@@ -58,8 +67,9 @@ def find_neighbour(
 
     The set and its prices are left in the trial. The odds, summed up, are those of each agent to be opened (first row)
     and to be closed. A set whose agents' `values` add up to `most_value` is not worth its relaxation.
+    No move leads further beyond the cap.
     """
-    end = climb.work[0] + most_work
+    end, surplus = climb.work[0] + most_work, _surplus(columns, used)
     while climb.work[0] < end:
         climb.work[0] += WORK_PER_MOVE + WORK_PER_AGENT * len(used)
         for agent in range(len(used)):
@@ -70,7 +80,7 @@ def find_neighbour(
                 trial[_draw(odds[closing], stream)], changed = not closing, True
         for agent in range(len(used)):
             value += values[agent] if trial[agent] else 0.0
-        if changed and value < most_value and covers(columns, trial):
+        if changed and value < most_value and _surplus(columns, trial) <= surplus and covers(columns, trial):
             for agent in range(len(used)):
                 for resource in range(len(prices)):
                     trial_prices[resource, agent] = prices[resource, agent]

@@ -56,7 +56,7 @@ def _dual_value(columns: Columns, climb: Climb, used: Flags, priced: Flags) -> f
     """Also finds the loads. An agent in use that is not yet priced gets its own best price."""
     for task in range(len(climb.least)):
         climb.least[task] = np.inf
-    value = 0.0
+    value = -columns.refund
     for known in (True, False):
         for agent in range(len(used)):
             if used[agent] and priced[agent] == known:

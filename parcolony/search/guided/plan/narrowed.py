@@ -1,5 +1,6 @@
 """The priced instance of one set of agents. Pairs and agents keep their numbers, but the others are out of reach."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +10,12 @@ from parcolony.model.arrays import Flags, Floats
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.subsets import with_agents
-from parcolony.relaxation.linear.prices import priced_costs, side_prices, surcharged
+from parcolony.relaxation.linear.apart import SidePrices
+from parcolony.relaxation.linear.prices import priced_costs, side_prices, surcharged, with_row_prices
 from parcolony.search.guided.plan.priced import PricedInstance, price_instance
 from parcolony.search.guided.plan.rule_state import RuleState, new_rule_state
 from parcolony.search.guided.plan.scales import Scales
+from parcolony.search.opening.columns import refund_of_rows
 
 OUT_OF_REACH = np.float32(1e31)  # a reduced cost above any real one
 WORK_PER_NARROWING = 500_000.0
@@ -38,7 +41,7 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     pairs, prices = instance.pairs, prices * used
     kept = used[pairs.agent]
     alone, own_prices = with_agents(instance, used), prices.compress(used, axis=1)
-    own, apart = alone.pairs, side_prices(alone, own_prices)
+    own, apart = alone.pairs, _side_prices(alone, own_prices, instance, whole)
     priced, own_scales = price_instance(alone, own_prices, apart)
 
     def widened(all_agents: NDArray[Any], these: NDArray[Any]) -> NDArray[Any]:
@@ -54,7 +57,7 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     waste = least_priced_cost(instance.load, instance.capacity, prices, used=True)
     bound = float(priced_costs(surcharged(own, apart), own_prices)[1].sum() + waste[used].sum())
     if apart is not None:
-        surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum())
+        surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum()) - refund_of_rows(instance, apart)
         surcharge[places] = apart.surcharge
         apart = apart._replace(agent=np.flatnonzero(used).astype(np.int32)[apart.agent], surcharge=surcharge)
     rules = new_rule_state(instance, scales.weight, apart)
@@ -70,3 +73,11 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     )
     own_scales = own_scales._replace(weight=scales.weight, penalty=widened(scales.penalty, own_scales.penalty))
     return Narrowed(narrowed, own_scales, rules, bound)
+
+
+def _side_prices(alone: Instance, prices: Floats, instance: Instance, whole: PricedInstance) -> SidePrices | None:
+    """The slots are priced anew. The rows keep the prices that they have with all agents, as in the set's bound."""
+    if alone.rows is None or (side := side_prices(instance, whole.price)) is None:
+        return side_prices(alone, prices)
+    charged = surcharged(alone.pairs, with_row_prices(alone, None, side.row))
+    return with_row_prices(alone, side_prices(replace(alone, pairs=charged, rows=None), prices), side.row)
