@@ -8,6 +8,8 @@ RULES = {
     "fixed costs": ("fixed_cost",),
     "least loads": ("min_load_if_used",),
     "all": ("fixed_cost", "min_load_if_used", "overtime_cost", "pinned", "apart", "unassigned_cost"),
+    "a cap": ("max_agents",),
+    "a cap and rows": ("max_agents", "fixed_cost", "limits", "apart"),
 }
 
 
@@ -28,5 +30,15 @@ def sites(agents, tasks, rules, *, resources=1, reach=None):
         "pinned": [(nearest[0, 1], 0)],
         "apart": nearest[:, 0].argsort()[: tasks // 10 * 2].reshape(-1, 2).tolist(),
         "unassigned_cost": np.where(rng.random(tasks) < 0.2, 400, np.nan),
+        "max_agents": agents // 2 if agents < 10 else 2 * agents // 5,
+        "limits": [{"agents": [list(range(first, agents, 3)) for first in range(3)], "max": 0.4 * tasks // 1}],
     }
     return Problem.from_pairs(agent, task, cost, weight[one], capacity[one], **{name: stated[name] for name in rules})
+
+
+def medians(points, most, seed=0):
+    """Each point is a task and an agent, and the agents that may be used are 85% full."""
+    rng = np.random.default_rng(seed)
+    place, demand = rng.integers(100, size=(points, 2)), rng.integers(1, 20, points)
+    distance = np.rint(np.linalg.norm(place[:, None] - place, axis=2))
+    return Problem(distance, demand, np.ceil(demand.sum() / most / 0.85), max_agents=most)
