@@ -1,8 +1,18 @@
 """Problems whose agents are alike."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from parcolony import Problem
+from parcolony.model.bins import bins_of
+from parcolony.model.instance import best_of
+from parcolony.model.problem import rules_of
+from parcolony.model.proof import Proof
+from parcolony.model.standard import standardise
+from parcolony.relaxation.packing.dive import Diver
+from parcolony.relaxation.volume import volume_bound
+from tests.spanning import Case
 
 
 def tiny_packing(seed):
@@ -52,3 +62,42 @@ def triplets(bins, seed=0, resources=1):
 
 def packing(size, agents, capacity=1000, **rules):
     return Problem(np.zeros((agents, size.shape[1])), size[:, None], capacity + np.zeros((len(size), agents)), **rules)
+
+
+def spanning_packing(seed, kinds):
+    """A tiny packing with rules of those kinds that span agents."""
+    base = tiny_knapsacks(seed) if seed % 4 == 3 else tiny_packing(seed)
+    keywords = {name: getattr(base, name) for name in ("unassigned_cost", *rules_of(base).stated())}
+    rng, kind = np.random.default_rng(seed), kinds[seed // 4 % len(kinds)]
+    some = rng.permutation(base.num_tasks)[:3].tolist()
+    limit = {"agents": [[0, 1], [2]], "tasks": some, "min": int(rng.integers(2)), "max": int(rng.integers(1, 3))}
+    stated = {
+        "limits": {"limits": [limit]},
+        "soft": {"limits": [limit | ({} if base.minimize_peak_load else {"penalty": 2})]},
+        "max_moves": {"current": [(int(rng.integers(3)), task) for task in some], "max_moves": 1},
+        "max_agents": {"max_agents": int(rng.integers(1, base.num_agents))},
+    }[kind]
+    problem = Problem(base.cost, base.weight, base.capacity, **keywords, **stated)
+    return Case(problem, base, stated)
+
+
+def check_dives(cases):
+    """No bound may pass the optimum, and no plan. Returns the share of the packings in which the dives reach it."""
+    hits = []
+    for case in cases:
+        instance, best = standardise(case.problem), None
+        if (bins := bins_of(instance)) is None or not instance.is_exact:
+            continue
+        diver = Diver(instance, bins, Proof(), 0, 0)
+        for _ in range(20):
+            best = best_of(best, diver.step(best, 0.0)[1])
+        if (optimum := case.optimum()) is None:
+            assert best is None or not best.feasible
+            continue
+        least = float((Fraction(optimum[0]) - instance.scale.offset) / instance.scale.unit)
+        error = 1e-9 * (1 + least)
+        assert diver.bound <= least + error
+        assert bins.has_optional or volume_bound(instance, bins) <= least + error
+        assert best is None or not best.feasible or best.cost >= least - error
+        hits.append(best is not None and best.feasible and best.cost <= least + error)
+    return np.mean(hits)

@@ -2,6 +2,8 @@
 
 What is left to minimise is the fixed costs and the tasks left out, or the peak load, or nothing. Prices and messages
 cannot tell such agents apart, so such an instance is better seen as kinds of item in kinds of bin.
+
+These know nothing of rows. So their bounds hold with rows too, and their plans may still have to be arranged.
 """
 
 import functools
@@ -29,6 +31,7 @@ class Bins:
     fixed_cost: Floats  # for each bin
     allowed: Flags  # bin × item
     left_out: Floats  # for each item, the cost of leaving out one of its tasks; infinite if they are required
+    most_used: int | None  # of all agents
 
     @functools.cached_property
     def has_optional(self) -> bool:
@@ -41,6 +44,15 @@ class Bins:
     @functools.cached_property
     def supply(self) -> Longs:
         return np.bincount(self.bin_of)
+
+    def most_of(self, values: Longs, supply: Longs) -> Longs:
+        """Of this supply of each bin, those of the greatest values that may be used beside the agents that it lacks."""
+        if self.most_used is None:
+            return supply
+        order, counts = np.argsort(-values, kind="stable"), np.zeros_like(supply)
+        left = max(self.most_used - int((self.supply - supply).sum()), 0)
+        counts[order] = np.diff(np.minimum(supply[order].cumsum(), left), prepend=0)
+        return counts
 
     @functools.cached_property
     def families(self) -> list[Longs]:
@@ -66,7 +78,7 @@ def bins_of(instance: Instance) -> Bins | None:
     having_pairs, like = np.unique(like, return_inverse=True)
     having_pairs = having_pairs[having_pairs < real]
     has_other_rules = instance.has_lists or load.least_if_used.any() or (load.free < instance.capacity).any()
-    if has_other_rules or instance.spans_agents or instance.agents > real + (not instance.peak):
+    if has_other_rules or instance.rows is not None or instance.agents > real + (not instance.peak):
         return None
     is_sparse = len(pairs.cost) < LEAST_ALLOWED * real * instance.tasks and not instance.by_kinds
     if is_sparse or not np.diff(pairs.start).all():
@@ -88,7 +100,8 @@ def bins_of(instance: Instance) -> Bins | None:
     size = size.T[tasks]
     relaxed = np.maximum(size - rounding, 0)
     allowed = allowed[agents].take(tasks, axis=1)  # indexing would order it by column, and kernels be compiled anew
-    return Bins(item_of, bin_of[like[:real]], size, relaxed, capacity[agents], fixed[agents], allowed, left_out[tasks])
+    of_bins = capacity[agents], fixed[agents], allowed
+    return Bins(item_of, bin_of[like[:real]], size, relaxed, *of_bins, left_out[tasks], instance.most_used)
 
 
 def in_common_units(instance: Instance) -> tuple[Longs, Longs, Longs] | None:

@@ -19,6 +19,7 @@ class Search(Enum):
     PEAK = "guided ants within a peak load"
     COSTLESS = "guided ants by weight until a plan fits"
     PACKING = "ants that repack into less room"
+    ALTERNATING = "guided ants in turns with ants that repack"
     POOLED = "guided ants that pack the choice of one knapsack"
 
 
@@ -41,6 +42,7 @@ def make_method(
     from parcolony.search.guided.large.regional import RegionalAnts
     from parcolony.search.guided.method import GuidedAnts
     from parcolony.search.guided.plan.guiding_prices import guiding_prices
+    from parcolony.search.packing.turns import AlternatingAnts
     from parcolony.search.peak import PeakAnts
     from parcolony.search.pooled import PooledAnts
 
@@ -49,6 +51,9 @@ def make_method(
         return PeakAnts(instance, settings, prices)
     if search is Search.COSTLESS:
         return CostlessAnts(instance, settings, prices)
+    if search is Search.ALTERNATING:
+        assert bins is not None
+        return AlternatingAnts(SearchContext(instance, prices, settings.memory), settings, bins)
     if search is Search.WHOLE:
         prices = guiding_prices(instance, prices)
     ants = {

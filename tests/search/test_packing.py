@@ -2,12 +2,13 @@ from collections import deque
 
 import numpy as np
 
+import parcolony
 from parcolony.compiled.random import new_stream
 from parcolony.model.bins import bins_of
 from parcolony.model.standard import standardise
 from parcolony.search.packing.method import PackingAnts
 from tests.oracles import brute_force
-from tests.packings import packing, tiny_packing, triplets
+from tests.packings import check_dives, packing, spanning_packing, tiny_packing, triplets
 
 
 def searched(instance, iterations):
@@ -52,3 +53,21 @@ def test_like_agents_and_tasks_are_found_in_any_order_and_unit():
     bins = bins_of(standardise(packing(np.array([[4, 5, 2, 4, 2]]), 4, [10, 4, 10, 4], fixed_cost=1)))
     assert (sorted(bins.supply), sorted(bins.demand)) == ([2, 2], [1, 2, 2])
     assert bins.allowed.flags.c_contiguous  # the kernels are compiled for no other order
+
+
+def test_under_a_cap_they_take_large_bins_though_small_ones_are_cheaper():
+    problem = packing(np.full((1, 12), 5), 12, [10] * 6 + [30] * 6, fixed_cost=[2] * 6 + [7] * 6, max_agents=4)
+    assert searched(standardise(problem), 10) == 13
+
+
+def test_they_find_a_plan_within_a_cap_that_first_fit_passes():
+    assert searched(standardise(packing(triplets(40), 50, max_agents=41)), 10) == 0
+
+
+def test_dives_keep_to_a_cap_and_their_bounds_hold():
+    assert check_dives(spanning_packing(seed, ("max_agents",)) for seed in range(60)) > 0.7
+
+
+def test_a_cap_that_leaves_room_for_the_volume_but_not_for_the_tasks_is_refuted():
+    size = np.random.default_rng(0).integers(340, 400, (1, 81))
+    assert parcolony.solve(packing(size, 50, max_agents=40), iterations=20).status == "infeasible"

@@ -2,6 +2,8 @@
 
 It has a row for each item and then one for each bin. A column is a pattern, with a 1 in its bin's row, or leaves out an
 item. The dearest of those costs 1. Where nothing has a cost all bins do, so that the program packs tightly.
+
+A cap on the agents in use is no row of it. Where all bins cost the same, the program uses as few as it can anyway.
 """
 
 import math
@@ -31,7 +33,7 @@ class Round(NamedTuple):
 
     bins: float  # the program's value before the new patterns
     bound: float  # on the cost of any plan for the demand; infinite if there is no such plan
-    is_short: bool  # the solution leaves required items out
+    is_short: bool  # the solution leaves required items out, or uses more bins than it may
     is_stuck: bool  # there are no new patterns
 
 
@@ -75,6 +77,9 @@ class Cover:
         if not is_optimal:
             return None, work + ROUND_WORK
         is_short = (self._amount[self._is_required.take(program.basis, mode="clip")] > SOME).any()
+        if self._bins.most_used is not None:
+            allowed = self._bins.most_of(demand[items:], demand[items:]).sum()
+            is_short |= self._amount[program.basis >= self._slacks].sum() > allowed + SLACK
         outcome = Round(float(dual @ demand), 0.0, bool(is_short), True)
         if self.is_within(outcome, enough):
             return outcome, work + ROUND_WORK
@@ -123,11 +128,14 @@ class Cover:
 def least_cost(bins: Bins, rewards: Longs, ceilings: Longs, demand: Longs) -> float:
     """Farley's bound: each item's reward is earned by a bin, which earns at most its ceiling, or by leaving it out.
 
-    The rewards are counted exactly, and go to the lowest bidders.
+    The rewards are counted exactly, and go to the lowest bidders. Under a cap, so many bins must be able to earn them.
     """
     earnings = np.append(rewards, ceilings)
     most = earnings.astype(object) * demand
     owed, paid = most[: len(rewards)].sum(), []
+    earnable = ceilings.astype(object) @ bins.most_of(ceilings, demand[len(rewards) :])
+    if most[: len(rewards)][np.isinf(bins.left_out)].sum() > earnable:
+        return math.inf
     rate = np.where(earnings > 0, np.append(bins.left_out, bins.fixed_cost), np.inf) / np.maximum(earnings, 1)
     for bidder in np.argsort(rate, kind="stable").tolist():
         if not owed or rate[bidder] == math.inf:

@@ -3,6 +3,8 @@
 A dive fixes patterns of the program's solution and solves it again for what is left. Where that can no longer beat the
 incumbent, it frees some of the fixed patterns. Each rank dives with its own random numbers. Where the dives keep
 failing, an exact search on pairs of tasks takes turns with them.
+
+The program knows nothing of rows. Each plan is arranged to keep them, and the dives get less work while that fails.
 """
 
 import math
@@ -15,6 +17,7 @@ from parcolony.model.bins import Bins
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.proof import Proof
 from parcolony.model.work import iteration_work
+from parcolony.relaxation.packing.arrangement import Arranger
 from parcolony.relaxation.packing.cover import MOST_STEPS, SLACK, Cover, Round, agents_of, least_cost
 from parcolony.relaxation.packing.pairing import Pairing
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
@@ -40,6 +43,7 @@ LEDGER = named_numbers(
     "bins",  # the program's value in the last round
     "debt",  # the work by which earlier iterations overran their share
     "credit",  # the work that the search on pairs may do before the next round of the dives
+    "refusals",  # the latest plans that the rows have spoilt
 )
 DIVES, PAIRING = "dives/", "pairing/"  # before the keys of their arrays
 
@@ -53,6 +57,7 @@ class Diver:
         self._ledger = record(self._state, "ledger", LEDGER)
         self._random = self._state.setdefault("random", new_stream(seed, rank, 0, 0))
         self._cover, self._pairing_state = Cover(bins, self._state), unprefixed(PAIRING, proof.notes)
+        self._arranger = None if instance.rows is None else Arranger(instance, bins)
         self._pairing: Pairing | None = None
         if not (instance.peak or bins.has_optional) and instance.tasks + len(bins.capacity) <= MOST_PAIRED:
             self._pairing = Pairing(instance, bins, self._pairing_state, self._random)
@@ -64,14 +69,16 @@ class Diver:
     @property
     def is_exhausted(self) -> bool:
         """Whether the bound has stopped rising. Dives may still find plans."""
-        return bool(self._ledger["dead_ends"] >= MANY_DEAD_ENDS and self._ledger["credit"] == 0)
+        ledger = self._ledger
+        is_stalled = ledger["dead_ends"] >= MANY_DEAD_ENDS and ledger["credit"] == 0
+        return bool(is_stalled or ledger["refusals"] >= FEW_DEAD_ENDS)
 
     def step(self, incumbent: Plan | None, bound: float, portion: float = 1.0) -> tuple[float, Plan | None, int]:
         """Do this iteration's share. Returns a bound, a better plan if it found one, and the work done."""
         ledger, best, work = self._ledger, incumbent, 0
         is_leading = incumbent is not None and incumbent.found_by == "tree"
         share = OPTIONAL_SHARE if self._bins.has_optional and not is_leading else SHARE
-        allowance = int(portion * share * iteration_work(self._instance) - ledger["debt"])
+        allowance = int(portion * share * iteration_work(self._instance) / (1 + ledger["refusals"]) - ledger["debt"])
         self._raise_bound(bound)
         if "fixed" not in self._state:
             self._begin(best)
@@ -90,17 +97,24 @@ class Diver:
         return self.bound, None if best is incumbent else best, work
 
     def _due_pairing(self, wanted: float) -> Pairing | None:
-        """With more at stake, its tree would be far too large."""
+        """With more at stake, its tree would be far too large. Once the rows spoil a plan, it has nothing to refute."""
         ledger, pairing, unit = self._ledger, self._pairing, self._cover.unit
         is_due = ledger["dead_ends"] >= FEW_DEAD_ENDS and (wanted < ledger["bound"] + unit or not unit)
-        return pairing if is_due and pairing is not None and pairing.is_open else None
+        return pairing if is_due and not ledger["refusals"] and pairing is not None and pairing.is_open else None
 
     def _dive(self, wanted: float, most_work: int) -> tuple[Plan | None, int]:
         """A round of column generation, and what follows from it. Returns any plan found, and the work done."""
         if self._instance.peak and self._needs_another_limit(wanted):
             self._draw_limit(wanted)
         outcome, work = self._cover.generate(int(self._ledger["steps"]), most_work)
-        return None if outcome is None else self._go_on(outcome, wanted), work
+        plan = None if outcome is None else self._go_on(outcome, wanted)
+        if plan is None or self._arranger is None:
+            return plan, work
+        plan, spent = self._arranger.arranged(plan.agents, self._random, iteration_work(self._instance))
+        is_wanted = plan.feasible and plan.cost <= wanted
+        self._ledger["refusals"] = 0 if is_wanted else self._ledger["refusals"] + 1
+        self._ledger["patience"] -= not is_wanted
+        return plan if is_wanted else None, work + spent
 
     def _wanted(self, best: Plan | None) -> float:
         """It must never rise, though a run hands back a plan from here only an iteration later."""

@@ -107,6 +107,8 @@ class _Shelves:
         times = _times_within(self._room[:, places].T, size, len(items))
         held = _times_within(self._capacity, size, len(items)) * (allowed & (self._capacity >= size).all(axis=1))
         dearness = bins.fixed_cost / (self._capacity @ bins.importance + 1e-300)
+        if bins.most_used is not None:  # The largest bins are then the most likely to hold all.
+            dearness = -self._capacity @ bins.importance
         for kind in np.argsort(dearness, kind="stable").tolist():
             if held[kind] and (left := len(items) - times.sum()) > 0:
                 opened = self._open(kind, -(-left // held[kind]))
@@ -116,6 +118,8 @@ class _Shelves:
         return self._agent[places]
 
     def _open(self, kind: int, wanted: int) -> Longs:
+        if self._bins.most_used is not None:
+            wanted = min(wanted, max(self._bins.most_used - self._count, 0))
         agents, self._spare[kind] = np.split(self._spare[kind], [wanted])
         places = np.arange(self._count, self._count + len(agents))
         self._agent[places], self._room[:, places] = agents, self._capacity[kind, :, None]
