@@ -78,7 +78,7 @@ def bins_of(instance: Instance) -> Bins | None:
     having_pairs, like = np.unique(like, return_inverse=True)
     having_pairs = having_pairs[having_pairs < real]
     has_other_rules = instance.has_lists or load.least_if_used.any() or (load.free < instance.capacity).any()
-    if has_other_rules or instance.rows is not None or instance.agents > real + (not instance.peak):
+    if has_other_rules or instance.agents > real + (not instance.peak):
         return None
     is_sparse = len(pairs.cost) < LEAST_ALLOWED * real * instance.tasks and not instance.by_kinds
     if is_sparse or not np.diff(pairs.start).all():

@@ -24,6 +24,7 @@ from parcolony.model.standard import standardise
 from parcolony.model.work import MOST_WORK
 from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.linear.prices import capacity_prices
+from parcolony.relaxation.packing.arrangement import Arranger
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.packing.pairing import Pairing
 from parcolony.relaxation.patterns.bound import Patterns
@@ -40,7 +41,7 @@ from parcolony.search.methods import Search, make_method
 RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1, "max_agents": 2}
 RULES["limits"] = [{"agents": [0, 1], "min": 2, "max": 9}]
 # These parts take about as long to compile as all the others.
-BOUND_PARTS = "tree", "certificate", "prices", "patterns", "recorded patterns", "packing"
+BOUND_PARTS = "tree", "certificate", "prices", "patterns", "recorded patterns", "packing", "arrangement"
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
 
 
@@ -139,6 +140,13 @@ def _packing(_: Instance) -> None:
     _colony("guided", Search.PACKING, instance, bins)
 
 
+def _arrangement(_: Instance) -> None:
+    instance = standardise(Problem(np.zeros((4, 12)), 1, 12, limits=RULES["limits"]))
+    bins = bins_of(instance)
+    assert bins is not None
+    Arranger(instance, bins).arranged(np.zeros(12, np.int32), new_stream(0), MOST_WORK)
+
+
 def _colony(name: str, search: Search, instance: Instance, bins: Bins | None = None) -> None:
     stream = new_stream(0)
     uniform(stream)  # methods also call these two from Python, perhaps only late in a run
@@ -164,6 +172,7 @@ PARTS: dict[str, Callable[[Instance], object]] = {
     "sets": _sets,
     "partition": _partition,
     "packing": _packing,
+    "arrangement": _arrangement,
     "guided": functools.partial(_colony, "guided", Search.WHOLE),
     "classic": functools.partial(_colony, "classic", Search.CLASSIC),
 }

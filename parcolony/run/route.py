@@ -71,7 +71,7 @@ class Profile(NamedTuple):
             bins=bins,
             by_kinds=False,
             dives=dives,
-            tree=not (dives and packing and has_one_price) or instance.tasks <= FEW_TASKS,
+            tree=not (dives and packing and has_one_price and instance.rows is None) or instance.tasks <= FEW_TASKS,
             pool=has_pairs and can_pool(instance),
             costless=has_pairs
             and not (peak or large or packing or instance.has_choice)
@@ -157,7 +157,8 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
         "partition": weighs_pairs and profile.large,
         "patterns": branches and tree and profile.patterns,
         "recorded patterns": branches and profile.certified and profile.patterns,
-        "packing": dives or search is Search.PACKING,
+        "packing": dives or search in (Search.PACKING, Search.ALTERNATING),
+        "arrangement": profile.rows and (dives or search is Search.ALTERNATING),
         method: search is not Search.PACKING,
     }
     rules = {"min_load": profile.rules, "apart": profile.lists, "fixed_cost": profile.choice}
@@ -181,7 +182,7 @@ def _guided_search(profile: Profile) -> Search:
     if profile.peak and not profile.by_kinds:
         return Search.PEAK
     if profile.bins is not None and not profile.bins.has_optional:
-        return Search.PACKING
+        return Search.ALTERNATING if profile.rows else Search.PACKING
     if profile.divisible:
         return Search.REGIONAL if profile.choice else Search.DIVIDED
     if profile.costless:
