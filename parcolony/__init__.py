@@ -15,11 +15,15 @@ if TYPE_CHECKING:
     from parcolony.api import read_result, solve, write_result
     from parcolony.formats.read import read
     from parcolony.model.errors import InputError
+    from parcolony.model.limit_result import LimitResult
     from parcolony.model.problem import Problem
-    from parcolony.model.result import Progress, Result, RunRecord
+    from parcolony.model.result import GoalResult, Move, Progress, Result, RunRecord
 
 __all__ = [
+    "GoalResult",
     "InputError",
+    "LimitResult",
+    "Move",
     "Problem",
     "Progress",
     "Result",
@@ -33,7 +37,10 @@ __all__ = [
 
 # Names load on first use, so that the command line can catch signals and limit threads before NumPy starts.
 _HOMES = {
+    "GoalResult": "model.result",
     "InputError": "model.errors",
+    "LimitResult": "model.limit_result",
+    "Move": "model.result",
     "Problem": "model.problem",
     "Progress": "model.result",
     "Result": "model.result",

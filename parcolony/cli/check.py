@@ -3,9 +3,13 @@
 import argparse
 import logging
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from parcolony.cli import exits
 from parcolony.cli.inputs import add_input_options, read_problem
+
+if TYPE_CHECKING:
+    from parcolony.formats.claims import Claims
 
 log = logging.getLogger("parcolony")
 
@@ -37,7 +41,6 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
 def run(args: argparse.Namespace) -> int:
     from parcolony.formats.audit import audit, figures_checked, left_unchecked
     from parcolony.formats.bare_list import as_pairs
-    from parcolony.formats.claims import read_claims
     from parcolony.model.errors import InputError
     from parcolony.model.sums import plain
 
@@ -45,12 +48,15 @@ def run(args: argparse.Namespace) -> int:
         if args.costs is None and args.tasks is None and not args.weights:
             raise InputError("check needs a problem and a result: check INSTANCE RESULT")
         args.instance, args.result = None, args.instance
-    claims = read_claims(args.result, args.decimal, args.encoding)
+    claims = _claims(args)
     if args.maximize is None and claims.maximize:
         log.info("%s was made with --maximize, so it is checked that way", args.result)
         args.maximize = True
     if claims.minimize_peak_load:
         args.minimize_peak_load = True
+    elif "goals" in claims.rules and claims.goals and vars(args).get("goals") is None:
+        args.goals = tuple(goal.name for goal in claims.goals)
+        log.info("%s was made for the goals %s, so it is checked that way", args.result, ",".join(args.goals))
     problem = read_problem(args)
     assert problem is not None
     if claims.bare_list is not None:
@@ -64,16 +70,30 @@ def run(args: argparse.Namespace) -> int:
     holds = objective is not None and not faults
     if objective is not None and holds:
         print(f"feasible: the assignment keeps every rule, and its objective is {plain(objective)}")
-        _print_some("checked: ", figures_checked(claims))
+        _print_some("checked: ", figures_checked(problem, claims))
     elif claims.pairs is None and claims.status not in ("optimal", "feasible") and len(faults) == 1:
         print(f"nothing to check: {faults[0]}")
     else:
         print(f"wrong: {args.result} does not hold")
         _print_some("", faults)
     if holds or claims.pairs is None:
-        _print_some("not checked: ", left_unchecked(claims))
+        _print_some("not checked: ", left_unchecked(problem, claims))
     _print_some("assumed in the result: ", claims.assumptions)
     return exits.OK if holds else exits.NOT_FEASIBLE
+
+
+def _claims(args: argparse.Namespace) -> "Claims":
+    """A table from which our figures were deleted no longer says what its headings mean, but the problem may."""
+    from parcolony.formats.claims import NoPlanError, read_claims
+    from parcolony.formats.result_titles import Titles
+    from parcolony.model.problem import wording_of
+
+    try:
+        return read_claims(args.result, args.decimal, args.encoding)
+    except NoPlanError:
+        if (problem := read_problem(args)) is None or not (wording := wording_of(problem)):
+            raise
+        return read_claims(args.result, args.decimal, args.encoding, Titles(wording.agent, wording.task))
 
 
 def _print_some(title: str, sentences: list[str]) -> None:

@@ -7,20 +7,19 @@ from fractions import Fraction
 
 import numpy as np
 
+from parcolony.formats.audit_goals import false_figures, leaves_out
+from parcolony.formats.audit_rules import false_limits, false_moves
 from parcolony.formats.claims import Claims
 from parcolony.formats.csv_text import unguarded
 from parcolony.formats.finder import Finder
-from parcolony.formats.one_move import better_by_one_move
-from parcolony.formats.precision import FINEST_STEP, TOLERANCE, Precision, exactly, step_of
-from parcolony.model.arrays import Floats
+from parcolony.formats.precision import Precision, shown, step_of
 from parcolony.model.evaluation import UNASSIGNED, Assignment, Evaluation, evaluate
 from parcolony.model.lineup import Lineup, placements
 from parcolony.model.names import label
 from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of
-from parcolony.model.result import relative_gap
 from parcolony.model.sums import as_typed, plain
 
-GAP_TOLERANCE = 1e-6  # a gap is often rounded for display, and a proof on long numbers leaves a trace of one
+OF_OPTIONS = "max_agents", "current", "max_moves", "move_cost"  # the rules that the command line may have added
 MOST_MOVES = 1_000_000  # where copies make more pairs, each task is only moved to its cheapest agent
 
 
@@ -38,20 +37,31 @@ def audit(problem: Problem, claims: Claims) -> tuple[Fraction | None, list[str]]
         problem = lineup.in_full() if lineup.num_pairs <= MOST_MOVES else lineup.around(*placements(agents))
     evaluation = evaluate(problem, agents)
     if not evaluation.feasible:
-        if _leaves_out(agents) and np.isnan(problem.unassigned_cost).all():
+        if leaves_out(agents) and np.isnan(problem.unassigned_cost).all():
             return None, ["if the result was made with --unassigned-cost, give check the same", *evaluation.faults]
         return None, evaluation.faults
-    faults += _false_figures(problem, claims, agents, evaluation)
+    faults += false_figures(problem, claims, agents, evaluation)
     faults += _false_amounts(problem, claims, find_agent, evaluation)
+    faults += [*false_limits(problem, claims, evaluation), *dict.fromkeys(false_moves(problem, claims, evaluation))]
+    if faults and (options := _options_lacked(problem, claims)):
+        faults.insert(0, f"the result was made with {' and '.join(options)}, so give check the same")
     return evaluation.objective, faults
 
 
-def figures_checked(claims: Claims) -> list[str]:
+def _options_lacked(problem: Problem, claims: Claims) -> list[str]:
+    lacked = set(claims.rules).difference(rules_of(problem).stated())
+    return [f"--{rule.replace('_', '-')}" for rule in OF_OPTIONS if rule in lacked]
+
+
+def figures_checked(problem: Problem, claims: Claims) -> list[str]:
     """The stated figures that `audit` adds up again, in a phrase, if there are any."""
     amounts = {what for what, *_ in claims.amounts}
     figures = {
         "objective": claims.objective is not None,
         "parts of the objective": bool(claims.parts),
+        "goals": "goals" in rules_of(problem).stated() and bool(claims.goals),
+        "use of the limits": bool(claims.limits or claims.limit_rows),
+        "moves": problem.current is not None and (claims.moves, claims.moved_from) != (None, None),
         "loads": "load" in amounts,
         "capacities": "capacity" in amounts,
     }
@@ -59,8 +69,13 @@ def figures_checked(claims: Claims) -> list[str]:
     return [f"the stated {' and '.join(filter(None, [', '.join(stated[:-1]), stated[-1]]))}"] if stated else []
 
 
-def left_unchecked(claims: Claims) -> list[str]:
-    """The claims that only a proof could confirm. `audit` can at most refute them."""
+def left_unchecked(problem: Problem, claims: Claims) -> list[str]:
+    """The claims that `audit` can at most refute, and the rules that the problem does not state."""
+    options = _options_lacked(problem, claims) if claims.pairs else []
+    return [*_unproved(claims), *(f"{option}, with which the result was made" for option in options)]
+
+
+def _unproved(claims: Claims) -> list[str]:
     if claims.status == "infeasible":
         return ["the claim that no assignment exists"]
     if claims.pairs is None:
@@ -69,7 +84,7 @@ def left_unchecked(claims: Claims) -> list[str]:
     if claims.status == "optimal":
         return [f"the claim that it is optimal; {tried}"]
     if claims.bound is not None:
-        return [f"the bound {_shown(claims.bound)}, on which the gap rests; {tried}"]
+        return [f"the bound {shown(claims.bound)}, on which the gap rests; {tried}"]
     return ["whether a better assignment exists"]
 
 
@@ -110,62 +125,6 @@ def _assignment(problem: Problem, claims: Claims, find_agent: Finder) -> tuple[A
     return np.array([] if faults else chosen, np.int64), faults
 
 
-def _leaves_out(agents: Assignment) -> bool:
-    return (UNASSIGNED if isinstance(agents, np.ndarray) else None) in agents
-
-
-def _false_figures(problem: Problem, claims: Claims, agents: Assignment, evaluation: Evaluation) -> Iterator[str]:
-    costs, step = _terms(problem)
-    precision = Precision(step, claims.from_workbook)
-    objective, bound, sign = evaluation.objective, claims.bound, -1 if problem.maximize else 1
-    if claims.objective is not None and not precision.agrees(claims.objective, objective):
-        hint = "; was it made with another --unassigned-cost?" if _leaves_out(agents) else ""
-        yield f"the stated objective is {_shown(claims.objective)}, but it adds up to {plain(objective)}{hint}"
-    else:
-        for name, stated in claims.parts.items():
-            if name in evaluation.parts and not precision.agrees(stated, true := evaluation.parts[name]):
-                yield f"the stated part {name} of the objective is {_shown(stated)}, but it adds up to {plain(true)}"
-    if claims.status in ("infeasible", "unknown"):
-        yield f"the status is {claims.status}, but the assignment is feasible"
-    if claims.gap is not None and bound is not None:
-        gap = relative_gap(float(objective), bound) or 0.0
-        if abs(claims.gap - gap) > GAP_TOLERANCE:
-            yield f"the stated gap is {claims.gap:.6g}, but the objective and the bound give {gap:.6g}"
-    if bound is None and claims.status != "optimal":
-        return
-
-    best, how = better_by_one_move(problem, agents, evaluation) or (objective, "this assignment")
-    if bound is not None and sign * exactly(bound) > sign * best and not precision.agrees(bound, best):
-        hint = "" if claims.maximize is not None or problem.maximize else "; if it is a maximum, give --maximize"
-        yield f"the stated bound is {_shown(bound)}, but {how} reaches {plain(best)}{hint}"
-    if claims.status == "optimal":
-        if abs(objective - best) > (TOLERANCE * abs(best) if precision.step is None else 0):
-            yield f"the status is optimal, but {how} reaches {plain(best)}"
-        elif bound is not None and not _meets(bound, objective, precision, costs):
-            yield f"the status is optimal, but the bound {_shown(bound)} does not meet the objective"
-
-
-def _meets(bound: float, objective: Fraction, precision: Precision, costs: Floats) -> bool:
-    """Whether the bound is at most a hair away. For an objective near zero, a typical cost says what a hair is."""
-    if precision.agrees(bound, objective):
-        return True
-    sizes = np.abs(costs[np.isfinite(costs) & (costs != 0)])
-    hair = GAP_TOLERANCE * max(abs(float(objective)), float(np.median(sizes)) if len(sizes) else 0)
-    return abs(exactly(bound) - objective) <= hair and not precision.leaves_room(bound, objective)
-
-
-def _terms(problem: Problem) -> tuple[Floats, Fraction | None]:
-    """The numbers that make up an objective, and the least step between two objectives."""
-    pairs, rules = pairs_of(problem), rules_of(problem)
-    costs = np.concatenate([pairs.cost, problem.unassigned_cost, rules.fixed_cost])
-    costs = pairs.weight[0] if rules.minimize_peak_load else costs
-    step = step_of(costs)
-    if (paid := rules.overtime_cost > 0).any():
-        price, load = step_of(rules.overtime_cost), step_of(np.append(pairs.weight, capacities_of(problem)[paid]))
-        step = step and price and load and min(step, max(price * load, FINEST_STEP))
-    return costs, step
-
-
 def _false_amounts(problem: Problem, claims: Claims, find_agent: Finder, evaluation: Evaluation) -> Iterator[str]:
     find_resource, capacity = (
         Finder("resource", problem.resources, problem.num_resources, claims),
@@ -182,8 +141,4 @@ def _false_amounts(problem: Problem, claims: Claims, find_agent: Finder, evaluat
             continue
         true = evaluation.load[resource][agent] if what == "load" else as_typed(capacity[resource, agent])
         if not precision[what][resource].agrees(stated, true):
-            yield f"the stated {what} of {label('agent', problem.agents, agent)} is {_shown(stated)}, not {plain(true)}"
-
-
-def _shown(number: float) -> int | float:
-    return plain(exactly(number))
+            yield f"the stated {what} of {label('agent', problem.agents, agent)} is {shown(stated)}, not {plain(true)}"

@@ -1,7 +1,7 @@
 """What a result file claims, read leniently so that other programs' results can be checked too."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,26 +10,42 @@ import numpy as np
 from parcolony.formats.csv_text import guarded, unguarded
 from parcolony.formats.digits import number_text
 from parcolony.formats.json_instance import check_version, parse_object
-from parcolony.formats.result_tables import PART, PEAK_SENSE, VERSION
+from parcolony.formats.result_columns import VERSION
+from parcolony.formats.result_titles import (
+    AGENT_COLUMNS,
+    AMOUNT,
+    FIGURES,
+    GOAL,
+    KEYS,
+    LIMIT_COLUMNS,
+    MOVE_COLUMNS,
+    PART,
+    PARTS,
+    PEAK_SENSE,
+    WITH_PROFITS,
+    WORD_KEYS,
+    Titles,
+    header_key,
+)
 from parcolony.formats.results import TYPES, result_value
 from parcolony.formats.source import read_verbatim, tidied
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.cells import EMPTY, NUMBER, UNSEEN
+from parcolony.formats.tables.cells import EMPTY, NUMBER
 from parcolony.formats.tables.delimited import read_delimited, read_strict_csv
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.roles.trim import MOST_TITLES
 from parcolony.formats.tables.values import NumberReader
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
+from parcolony.model.limit_result import LimitResult, LimitRow
 from parcolony.model.names import name_key
+from parcolony.model.result import GoalResult, Move
+from parcolony.model.rules import GOALS
 
-FIGURES = ("objective", "bound", "gap")
-PARTS = tuple(PART + name for name in ("pairs", "fixed_costs", "overtime", "left_out"))
-KEYS = (*FIGURES, *PARTS, "status", "sense", "assumptions", "format_version")
 WHOLE = re.compile("-?[0-9]{1,300}")
-AGENT_COLUMNS = ("agent", "least_overloaded_agent")
-OWN_HEADER = re.compile(f'task,({"|".join(AGENT_COLUMNS)}),"?agent_load')
-AMOUNT = re.compile(r"\s*(?:agent[_ ])?(load|capacity)(?:[_ ](.*))?", re.IGNORECASE | re.DOTALL)
+OWN_HEADER = re.compile(
+    f'task,({"|".join(AGENT_COLUMNS)}),"?agent_load|[^\\n]*,stop_reason,sense,[^\\n]*,format_version'
+)
 ASSUMPTION = re.compile(r"assumption(s|_[0-9]+)")
 LISTED = re.compile(r"[^\s,;\[\]]+")
 NOT_IN_A_LIST = re.compile(r"[^-0-9\s,;\[\]]|-(?![0-9])|[0-9]-|[0-9]{19}|\[[^\[]*\[")
@@ -53,25 +69,35 @@ class Claims:
     from_workbook: bool = False
     names: dict[str, tuple[str, ...]] = field(default_factory=dict)  # what the file calls its indices
     amounts: list[tuple[str, str | int, str | int, float]] = field(default_factory=list)  # what, resource, agent, value
+    rules: tuple[str, ...] = ()
+    goals: tuple[GoalResult, ...] = ()
+    limits: tuple[LimitResult, ...] = ()
+    limit_rows: list[tuple[str, LimitRow]] = field(default_factory=list)  # a table's, each with its limit's name
+    moves: tuple[Move, ...] | None = None
+    moved_from: tuple[Move, ...] | None = None  # as the table of the plan has them, which is without their new agents
+    moves_made: float | None = None
 
 
-def read_claims(path: Path, decimal: str | None = None, encoding: str | None = None) -> Claims:
+class NoPlanError(InputError):
+    """No table has the columns of tasks and agents."""
+
+
+def read_claims(
+    path: Path, decimal: str | None = None, encoding: str | None = None, titles: Titles | None = None
+) -> Claims:
+    """Our own tables say what their columns of tasks and agents are headed. For others, `titles` may."""
     content = read_verbatim(path, encoding)
     if isinstance(content, bytes):
         book = Workbook(path, content, Account())
-        return _from_tables(path, [book.grid(title) for title in book.titles], decimal)
+        return _from_tables(path, [book.grid(title) for title in book.titles], decimal, titles)
     if OWN_HEADER.match(content):
-        return _from_tables(path, [read_strict_csv(path, content)], decimal)
+        return _from_tables(path, [read_strict_csv(path, content)], decimal, titles)
     content = tidied(path, content)
     if not NOT_IN_A_LIST.search(content):
         return Claims(bare_list=list(map(int, LISTED.findall(content))))
     if content.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
         return _from_json(path, parse_object(path, content))
-    return _from_tables(path, [read_delimited(path, content)], decimal)
-
-
-def header_key(title: str) -> str:
-    return name_key(title.translate(UNSEEN)).replace(" ", "_")
+    return _from_tables(path, [read_delimited(path, content)], decimal, titles)
 
 
 def _from_json(path: Path, data: dict[str, Any]) -> Claims:
@@ -91,20 +117,24 @@ def _from_json(path: Path, data: dict[str, Any]) -> Claims:
             for task, entry in enumerate(assignment)
             for agent in ((entry or [None]) if isinstance(entry, list) else (entry,))
         ]
-    claims.parts, claims.minimize_peak_load = value("parts") or {}, "minimize_peak_load" in (value("rules") or ())
+    claims.parts, claims.rules = value("parts") or {}, value("rules") or ()
+    claims.minimize_peak_load = "minimize_peak_load" in claims.rules
+    claims.goals, claims.limits = value("goals") or (), value("limits") or ()
+    claims.moves = value("moves")
     for what in ("load", "capacity"):
         for resource, row in enumerate(value(what) or ()):
             claims.amounts += [(what, resource, at, amount) for at, amount in enumerate(row)]
     return claims
 
 
-def _from_tables(path: Path, grids: list[Grid], decimal: str | None) -> Claims:
+def _from_tables(path: Path, grids: list[Grid], decimal: str | None, given: Titles | None) -> Claims:
     from_workbook = all(grid.delimiter is None for grid in grids)
     claims, found = Claims(guarded=not from_workbook, from_workbook=from_workbook), False
     reader = NumberReader(grids, decimal)
+    words = _own_titles(claims, grids) or given or Titles()
     for whole in grids:
-        titles, grid = _below_header(whole)
-        header = {header_key(title): at for at, title in enumerate(titles)}
+        titles, grid = _below_header(claims, whole, words)
+        header = {header_key(title): at for at, title in reversed(list(enumerate(titles)))}
         agent_column = next((header[key] for key in AGENT_COLUMNS if key in header), None)
         agents = None if agent_column is None else _names(grid, grid.codes[:, agent_column])
         if "task" in header and agents is not None:
@@ -114,22 +144,75 @@ def _from_tables(path: Path, grids: list[Grid], decimal: str | None) -> Claims:
             tasks = _names(grid, grid.codes[:, header["task"]])
             pairs = [(task, agent or None) for task, agent in zip(tasks, agents, strict=True) if task or agent]
             claims.pairs = list(pairs) if "agent" in header and pairs else None
+        _add_moves(claims, grid, header)
+        _add_limit_rows(claims, reader, grid, header)
         if "key" in header and "value" in header:
             for row, key in enumerate(grid.texts(grid.codes[:, header["key"]])):
                 _add_figure(claims, reader, grid, name_key(key), row, header["value"])
         for column, title in enumerate(titles):
-            if (amount := AMOUNT.fullmatch(unguarded(title) if claims.guarded else title)) and agents:
+            if (amount := AMOUNT.fullmatch(title)) and agents:
                 what, resource = amount[1].lower(), amount[2] or ""
                 resource = guarded(resource) if claims.guarded else resource  # as it would stand in a cell of its own
                 rows = [row for row in _distinct_rows(grid, column, agent_column) if agents[row]]
                 amounts = zip(rows, _numbers(reader, grid, rows, column), strict=True)
                 claims.amounts += [(what, resource or 0, agents[row], amount) for row, amount in amounts]
-            elif (key := header_key(title)) in KEYS:
+            elif (key := header_key(title)) in KEYS or GOAL.fullmatch(key):
                 for row in _distinct_rows(grid, column):
                     _add_figure(claims, reader, grid, key, row, column)
     if not found:
-        raise InputError(f"{path} is not a result: it has no header with the columns task and agent")
+        columns = f"{words.of('task')} and {words.of('agent')}"
+        raise NoPlanError(f"{path} is not a result: it has no header with the columns {columns}")
+    if any(goal.name not in GOALS for goal in claims.goals):
+        raise InputError(f"{path} states only some of its goals, or a bound without its goal")
     return claims
+
+
+def _own_titles(claims: Claims, grids: list[Grid]) -> Titles | None:
+    """The user's words stand among the figures: below their keys in a CSV, and beside them in a workbook."""
+    words: dict[str, str] = {}
+    for whole in grids:
+        titles, grid = _below_header(claims, whole, Titles())
+        keys = list(map(header_key, titles))
+        cells = {key: grid.codes[:, keys.index(key)] for key in WORD_KEYS.values() if key in keys}
+        if {"key", "value"} <= set(keys):
+            rows = enumerate(grid.texts(grid.codes[:, keys.index("key")]))
+            cells = {key: grid.codes[row : row + 1, keys.index("value")] for row, key in rows}
+        for kind, key in WORD_KEYS.items():
+            if key in cells:
+                words[kind] = max(_texts(claims, grid, np.unique(cells[key])), default="")
+    return Titles(**words) if words else None
+
+
+def _add_moves(claims: Claims, grid: Grid, header: dict[str, int]) -> None:
+    task, source, target = map(header.get, MOVE_COLUMNS)
+    if task is None or source is None:
+        return
+    codes = grid.codes[grid.kinds[:, source] != EMPTY]
+    targets = [""] * len(codes) if target is None else _texts(claims, grid, codes[:, target])
+    rows = zip(_names(grid, codes[:, task]), _texts(claims, grid, codes[:, source]), targets, strict=True)
+    moves = tuple(Move(task=task, from_agent=old, to_agent=new or None) for task, old, new in rows)
+    setattr(claims, "moved_from" if target is None else "moves", moves)
+
+
+def _add_limit_rows(claims: Claims, reader: NumberReader, grid: Grid, header: dict[str, int]) -> None:
+    if not header.keys() >= set(LIMIT_COLUMNS):
+        return
+
+    def numbers(key: str) -> list[Any]:
+        if key not in header:
+            return [None] * len(grid.codes)
+        rows = np.flatnonzero(grid.kinds[:, header[key]] != EMPTY).tolist()
+        found = dict(zip(rows, _numbers(reader, grid, rows, header[key]), strict=True))
+        return list(map(found.get, range(len(grid.codes))))
+
+    names, *groups = (_texts(claims, grid, grid.codes[:, header[key]]) for key in LIMIT_COLUMNS[:3])
+    rows = map(LimitRow, *groups, *map(numbers, (*LIMIT_COLUMNS[3:], "paid")))
+    claims.limit_rows += [(name, row) for name, row in zip(names, rows, strict=True) if name]
+
+
+def _texts(claims: Claims, grid: Grid, codes: np.ndarray) -> list[str]:
+    """As they were before they were kept from being run as formulas."""
+    return list(map(unguarded, _names(grid, codes))) if claims.guarded else _names(grid, codes)
 
 
 def _names(grid: Grid, codes: np.ndarray) -> list[str]:
@@ -138,11 +221,15 @@ def _names(grid: Grid, codes: np.ndarray) -> list[str]:
     return [("" if name.isspace() else name) if isinstance(name, str) else number_text(name) for name in contents]
 
 
-def _below_header(grid: Grid) -> tuple[list[str], Grid]:
+def _below_header(claims: Claims, grid: Grid, words: Titles) -> tuple[list[str], Grid]:
+    """The titles, in our own words, and the rows."""
     for row in range(min(len(grid.codes), MOST_TITLES)):
-        titles = _names(grid, grid.codes[row])
+        titles = list(map(words.ours, _texts(claims, grid, grid.codes[row])))
         keys = set(map(header_key, titles))
-        if (len(keys) > 1 and keys & set(AGENT_COLUMNS)) or {"key", "value"} <= keys:
+        if (len(keys) > 1 and keys & {*AGENT_COLUMNS, *WORD_KEYS.values(), "moved_to", "limit_name"}) or {
+            "key",
+            "value",
+        } <= keys:
             body = grid.part(slice(row + 1, None))
             for long in (body.kinds[:, grid.lengths[row] :] != EMPTY).any(axis=1).nonzero()[0][:1]:
                 raise InputError(f"{grid.source}, row {body.rows[long]} has more cells than the header")
@@ -185,12 +272,18 @@ def _add_figure(claims: Claims, reader: NumberReader, grid: Grid, key: str, row:
     if key in PARTS:
         claims.parts[key.removeprefix(PART)] = _numbers(reader, grid, [row], column)[0]
         return
-    if key in FIGURES:
+    if goal := GOAL.fullmatch(key):
+        _add_goal(claims, int(goal[1]) - 1, goal[2], _numbers(reader, grid, [row], column)[0])
+        return
+    if key == "rules_stated":
+        claims.rules = tuple(text.split())
+        return
+    if key in (*FIGURES, "moves_made"):
         value = _numbers(reader, grid, [row], column)[0]
     elif key == "status":
         value = result_value(Path(grid.source), key, text, TYPES[key])
     elif key == "sense":
-        key, value = "maximize", text.startswith("max")
+        key, value = "maximize", text.startswith("max") or text.endswith(WITH_PROFITS)
         claims.minimize_peak_load = text == PEAK_SENSE
     else:
         if key == "format_version":
@@ -199,3 +292,13 @@ def _add_figure(claims: Claims, reader: NumberReader, grid: Grid, key: str, row:
     if getattr(claims, key) not in (None, value):
         raise InputError(f"{grid.place(row, column)}: a second, different {key}")
     setattr(claims, key, value)
+
+
+def _add_goal(claims: Claims, place: int, name: str, number: float) -> None:
+    goals = [
+        *claims.goals,
+        *[GoalResult(name="", value=None, bound=None, proved=False)] * (place + 1 - len(claims.goals)),
+    ]
+    goal = goals[place]
+    goals[place] = replace(goal, bound=number) if name == "bound" else replace(goal, name=name, value=number)
+    claims.goals = tuple(goals)

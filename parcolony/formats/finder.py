@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from parcolony.formats.claims import Claims, header_key
+from parcolony.formats.claims import Claims
 from parcolony.formats.csv_text import unguarded
+from parcolony.formats.result_titles import header_key
 from parcolony.formats.tables.cells import UNSEEN
 from parcolony.formats.xlsx import NOT_IN_XML, storable
 from parcolony.model.names import name_key
@@ -13,6 +14,11 @@ Spelling = Callable[[str], str]
 
 def _visible(name: str) -> str:
     return NOT_IN_XML.sub(" ", name).translate(UNSEEN).strip()
+
+
+def loosely(name: str) -> str:
+    """What is left of a name that is only compared, whichever file it has passed through."""
+    return " ".join(_visible(storable(name)).split())
 
 
 def _stored_after(prefix: str) -> Spelling:

@@ -8,9 +8,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from parcolony.formats.digits import typed_number
+from parcolony.formats.json_values import json_values
 from parcolony.formats.options import Options, hint_to_forbid
 from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import AS_ASKED, Account
@@ -19,13 +18,13 @@ from parcolony.formats.tables.roles.words import axis_of, words_of
 from parcolony.model.copies import Copies
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.problem import RULE_KEYWORDS, Problem, stated_rules
+from parcolony.model.problem import RULE_KEYWORDS, Problem
+from parcolony.model.rule_reader import with_infinity
 from parcolony.model.size import MAX_WEIGHTS, check_size
 
 log = logging.getLogger("parcolony")
 
-VERSION = 3  # 2 added the rules and 3 the copies, which a reader of an earlier version would pass over
+VERSION = 3  # 2 added the rules, and 3 the copies, limits and goals, which an earlier reader would pass over
 SPELLINGS = {
     "cost": ("cost", "costs"),
     "weight": ("weight", "weights", "req"),
@@ -50,6 +49,7 @@ COUNTING = {"n", "num", "nb", "number", "count", "of"}
 NOT_AVAILABLE = {"na", "n/a", "x", "-"}  # as R and people write null
 QUOTED_NUMBER = re.compile(r" *-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,4})? *")
 NUMBER_RULES = {"min_load", "min_load_if_used", "fixed_cost", "overtime_cost", "agents_per_task", *Copies._fields}
+NUMBER_RULES |= {"max_agents", "max_moves", "move_cost"}
 MAX_VALUES = 2.2 * MAX_WEIGHTS  # a cost and a weight a pair, and some names
 
 
@@ -113,6 +113,10 @@ def _problem(path: Path, data: dict[str, Any], options: Options) -> Problem:
         raise InputError(f'{path} has no "cost"; a JSON instance has "cost", "weight" and "capacity"')
     for key in data.keys() & {"cost", "weight", "capacity", "unassigned_cost", *NUMBER_RULES}:
         data[key] = _unquoted(data[key])
+    if "capacity" in data:
+        data["capacity"] = _endless(data["capacity"])
+    if isinstance(data.get("limits"), list):
+        data["limits"] = list(map(_unquoted_limit, data["limits"]))
     if "cost" in data:
         if options.forbidden:
             data["cost"] = _without(data["cost"], make_cells(options.forbidden).values.tolist(), options.forbidden)
@@ -123,9 +127,8 @@ def _problem(path: Path, data: dict[str, Any], options: Options) -> Problem:
     counts = {key: names.pop(key) for key, value in list(names.items()) if type(value) is int}
     rules = options.rules(False if data.get("maximize") is None else data["maximize"], data.get("unassigned_cost"))
     rules = {rule: data[rule] for rule in RULE_KEYWORDS if data.get(rule) is not None} | rules
-    if data.get("capacity") is None and not any(
-        map(rules.get, ("minimize_peak_load", "goals", "limits", "max_agents"))
-    ):
+    is_limited = "max_agents" in rules or any(map(rules.get, ("minimize_peak_load", "goals", "limits")))
+    if data.get("capacity") is None and not is_limited:
         raise InputError(f'{path} has no "capacity"; a JSON instance has "cost", "weight" and "capacity"')
     try:
         problem = Problem(data.get("cost"), data.get("weight"), data.get("capacity"), **rules, **names)
@@ -138,24 +141,7 @@ def _problem(path: Path, data: dict[str, Any], options: Options) -> Problem:
 
 
 def json_text(problem: Problem) -> str:
-    """The whole problem."""
-    stated = stated_rules(problem)
-    data = {"format_version": VERSION}
-    optional = ["unassigned_cost"] * (not np.isnan(problem.unassigned_cost).all())
-    for key in ("cost", "weight", "capacity", *optional, "maximize", "agents", "tasks", "resources", *stated):
-        if (value := getattr(problem, key)) is not None and value is not False:
-            data[key] = _listed(value)
-    return json.dumps(data, separators=(",", ":")) + "\n"
-
-
-def _listed(value: Any) -> Any:
-    if not isinstance(value, np.ndarray):
-        return list(map(_listed, value)) if isinstance(value, tuple) else value
-    if np.isinf(value).any():  # only copies of agents can be
-        return ["inf" if count == np.inf else int(count) for count in value.tolist()]
-    if ((value == np.rint(value)) & (np.abs(value) <= LAST_EXACT)).all():
-        return value.astype(np.int64).tolist()
-    return np.where(np.isnan(value), np.array(None), value).tolist()
+    return json.dumps({"format_version": VERSION} | json_values(problem), separators=(",", ":")) + "\n"
 
 
 def _for_each_agent(data: dict[str, Any]) -> Any:
@@ -191,6 +177,19 @@ def _unquoted(value: Any, depth: int = 0) -> Any:
     if isinstance(value, str) and value.strip().lower() in NOT_AVAILABLE:
         return None
     return typed_number(value.strip()) if isinstance(value, str) and QUOTED_NUMBER.fullmatch(value) else value
+
+
+def _unquoted_limit(limit: Any) -> Any:
+    """A weight that is one text names a resource."""
+    if not isinstance(limit, dict):
+        return limit
+    numbers = {"min", "max", "penalty", *["weight"] * isinstance(limit.get("weight"), list)}
+    return {key: _unquoted(value) if key in numbers else value for key, value in limit.items()}
+
+
+def _endless(capacity: Any) -> Any:
+    """With infinity for "inf", also where there is a list for each resource."""
+    return with_infinity(list(map(with_infinity, capacity)) if isinstance(capacity, list) else capacity)
 
 
 def _known_keys(path: Path, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

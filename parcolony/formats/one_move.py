@@ -1,100 +1,103 @@
 """A test of a claimed optimum: whether moving one task does better. Floats propose, and `evaluate` decides."""
 
-from fractions import Fraction
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from parcolony.formats.precision import TOLERANCE
-from parcolony.model.arrays import Floats, Indices, Longs
+from parcolony.formats.move_estimates import Estimates, Steps
+from parcolony.model.arrays import Flags, Floats, Longs, spans
 from parcolony.model.evaluation import UNASSIGNED, Assignment, Evaluation, agents_in, chosen_pairs, evaluate
 from parcolony.model.names import label
-from parcolony.model.pairs import NO_PAIR
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.pairs import NO_PAIR, cell_keys
+from parcolony.model.problem import Problem, pairs_of, rules_of
+from parcolony.model.result import is_maximised
 
 MOVES_TRIED = 20
-CHUNK = 1 << 20  # pairs at a time
+CHUNK = 1 << 20  # moves at a time
 
 
-def better_by_one_move(problem: Problem, assignment: Assignment, now: Evaluation) -> tuple[Fraction, str] | None:
-    """A better objective that keeps every rule, and the move in words."""
-    sign, several = -1 if problem.maximize else 1, rules_of(problem).several_agents
-    for task, giver, taker in _Moves(problem, assignment, now).most_promising():
+def losses(problem: Problem, evaluation: Evaluation) -> list[Any]:
+    """The goals' values, with signs that make the best plan the least."""
+    return [-value if is_maximised(goal, problem.maximize) else value for goal, value in evaluation.goals.items()]
+
+
+def better_by_one_move(problem: Problem, assignment: Assignment, now: Evaluation) -> tuple[Evaluation, str] | None:
+    """A plan that keeps every rule and is better by the goals in their order, and the move in words."""
+    several = rules_of(problem).several_agents
+    for _, task, giver, taker in sorted(_promising(problem, assignment, now))[:MOVES_TRIED]:
         moved: Any = assignment.copy() if isinstance(assignment, np.ndarray) else list(assignment)
         if taker == UNASSIGNED:
             moved[task] = UNASSIGNED if isinstance(moved, np.ndarray) else None
         else:
             moved[task] = sorted({*agents_in(moved[task]), taker} - {giver}) if several else taker
-        if (after := evaluate(problem, moved)).feasible and sign * after.objective < sign * now.objective:
+        if (after := evaluate(problem, moved)).feasible and losses(problem, after) < losses(problem, now):
             name = label("task", problem.tasks, task)
             if taker == UNASSIGNED:
-                return after.objective, f"leaving {name} out"
+                return after, f"leaving {name} out"
             source = f" from {label('agent', problem.agents, giver)}" if several and giver != UNASSIGNED else ""
-            return after.objective, f"moving {name}{source} to {label('agent', problem.agents, taker)}"
+            return after, f"moving {name}{source} to {label('agent', problem.agents, taker)}"
     return None
 
 
-class _Moves:
-    """What each move would add to the objective, as a cost. A task with several agents moves from its dearest."""
+def _promising(
+    problem: Problem, assignment: Assignment, now: Evaluation
+) -> Iterator[tuple[list[float], int, int, int]]:
+    """What a move seems to add to each goal, its task, the agent that gives it up and the one that takes it."""
+    pairs, (chosen, left_out, _) = pairs_of(problem), chosen_pairs(problem, assignment)
+    estimates = Estimates(problem, chosen, left_out, now)
+    for steps in _moves(problem, chosen, left_out):
+        change = estimates.changes(steps)
+        for move in _best(change).tolist():
+            own = steps.move == move
+            agents = dict(zip(steps.sign[own].tolist(), pairs.agent[steps.pair[own]].tolist(), strict=True))
+            yield change[:, move].tolist(), int(steps.task[move]), agents.get(-1, UNASSIGNED), agents.get(1, UNASSIGNED)
 
-    def __init__(self, problem: Problem, assignment: Assignment, now: Evaluation) -> None:
-        self.problem, self.pairs, self.rules = problem, pairs_of(problem), rules_of(problem)
-        self.sign, self.load = -1 if problem.maximize else 1, np.array(now.load, float)
-        self.chosen = chosen_pairs(problem, assignment)[0]
-        self.count = np.bincount(self.pairs.agent[self.chosen], minlength=problem.num_agents)
 
-    def most_promising(self) -> list[tuple[int, int, int]]:
-        """Moves as a task, the agent that gives it up and the one that takes it. Either may be UNASSIGNED."""
-        pairs, rules, chosen = self.pairs, self.rules, self.chosen
-        relief, left_out = self._change(chosen, -1), self.sign * self.problem.unassigned_cost
-        leaving = left_out + np.bincount(pairs.task[chosen], relief, len(left_out))
-        freed, given_up = -left_out, np.full(len(left_out), NO_PAIR)
-        dearest_last = np.argsort(-relief, kind="stable")
-        freed[pairs.task[chosen[dearest_last]]] = relief[dearest_last]
-        given_up[pairs.task[chosen[dearest_last]]] = chosen[dearest_last]
-        leaving[given_up == NO_PAIR] = np.inf
-        freed[(given_up == NO_PAIR) & (rules.agents_per_task > 1)] = np.inf
-        bound = np.concatenate([rules.pinned[rules.agents_per_task[rules.pinned[:, 1]] == 1, 1], *rules.together])
-        freed[bound] = leaving[bound] = np.inf
+def _best(change: Floats) -> Longs:
+    """The moves that gain most on the first goal that they change."""
+    decisive = change[(change != 0).argmax(axis=0), np.arange(change.shape[1])]
+    gains = np.flatnonzero(decisive < 0)
+    return gains[np.lexsort(change[::-1, gains])[:MOVES_TRIED]]
 
-        parts = np.array_split(np.arange(len(pairs.task)), len(pairs.task) // CHUNK + 1)
-        change = np.concatenate([*(self._change(part, 1) + freed[pairs.task[part]] for part in parts), leaving])
-        change[chosen] = np.inf
-        change[self._taken_by_a_rival()] = np.inf
-        gains = np.flatnonzero(change < 0)
-        moves = []
-        for move in gains[np.argsort(change[gains], kind="stable")[:MOVES_TRIED]].tolist():
-            leaves = move >= len(pairs.task)
-            task = move - len(pairs.task) if leaves else int(pairs.task[move])
-            giver = UNASSIGNED if given_up[task] == NO_PAIR else int(pairs.agent[given_up[task]])
-            moves.append((task, giver, UNASSIGNED if leaves else int(pairs.agent[move])))
-        return moves
 
-    def _change(self, pair: Longs, step: int) -> Floats:
-        """What it costs to add these pairs (1) or to drop them (-1), each on its own."""
-        agent = self.pairs.agent[pair]
-        load, count = self.load[:, agent], self.count[agent]
-        after = self._cost_of_load(agent, load + step * self.pairs.weight[:, pair], count + step)
-        own = 0 if self.rules.minimize_peak_load else step * self.sign * self.pairs.cost[pair]
-        return own + after - self._cost_of_load(np.arange(len(self.count)), self.load, self.count)[agent]
+def _moves(problem: Problem, chosen: Longs, left_out: Flags) -> Iterator[Steps]:
+    """In batches: leaving a task out, and giving it to a new agent in place of one of its own or of none."""
+    pairs, rules = pairs_of(problem), rules_of(problem)
+    is_bound = np.zeros(problem.num_tasks, bool)
+    is_bound[np.concatenate([np.zeros(0, int), *rules.together])] = True
+    pins = cell_keys(*rules.pinned.T)
+    free = chosen[~is_bound[pairs.task[chosen]] & ~np.isin(cell_keys(pairs.agent[chosen], pairs.task[chosen]), pins)]
 
-    def _cost_of_load(self, agent: Indices | Longs, load: Floats, count: Longs) -> Floats:
-        """Infinite where a rule is broken. Under the peak load, each agent that reaches the present peak costs 1."""
-        rules, capacity, used = self.rules, capacities_of(self.problem)[:, agent], count > 0
-        price, slack = rules.overtime_cost[:, agent], TOLERANCE * self.load[:, agent]
-        least = np.maximum(rules.min_load[:, agent], rules.min_load_if_used[:, agent] * used)
-        broken = (np.isnan(price) & (load > capacity * (1 + TOLERANCE))) | (load + slack < least * (1 - TOLERANCE))
-        paid = rules.fixed_cost[agent] * used + np.nansum(price * np.maximum(load - capacity, 0), axis=0)
-        if rules.minimize_peak_load:
-            paid = load[0] >= self.load.max()
-        return np.where(broken.any(axis=0), np.inf, paid)
+    may_leave = ~np.isnan(problem.unassigned_cost)
+    may_leave &= np.bincount(pairs.task[free], minlength=problem.num_tasks) == rules.agents_per_task
+    dropped = free[may_leave[pairs.task[free]]]
+    tasks, move = np.unique(pairs.task[dropped], return_inverse=True)
+    yield Steps(tasks.astype(np.int64), move, dropped, np.full(len(dropped), -1))
 
-    def _taken_by_a_rival(self) -> list[int]:
-        """The pairs whose agent has a task from which theirs is kept apart."""
-        pairs, in_plan = self.pairs, np.zeros(len(self.pairs.task), bool)
-        in_plan[self.chosen] = True
-        barred = []
-        for tasks in self.rules.apart:
-            own = np.concatenate([np.arange(pairs.start[task], pairs.start[task + 1]) for task in tasks])
-            barred += own[np.isin(pairs.agent[own], pairs.agent[own[in_plan[own]]])].tolist()
-        return barred
+    waiting = np.flatnonzero(left_out & ~is_bound & (rules.agents_per_task == 1))
+    tasks, given_up = np.append(pairs.task[free], waiting), np.append(free, np.full(len(waiting), NO_PAIR))
+    is_open = ~_barred(problem, chosen)
+    for part in np.array_split(np.arange(len(tasks)), np.diff(pairs.start)[tasks].sum() // CHUNK + 1):
+        which, new = spans(pairs.start, tasks[part])
+        old = given_up[part][which]
+        kept = is_open[new]
+        if not rules.stated():  # Then only a better pair can gain, and most are not.
+            gain = pairs.cost[old] - pairs.cost[new]
+            kept &= (old == NO_PAIR) | (gain < 0 if problem.maximize else gain > 0)
+        new, old = new[kept], old[kept]
+        gives = np.flatnonzero(old != NO_PAIR)
+        sign = np.repeat([1, -1], [len(new), len(gives)])
+        move = np.append(np.arange(len(new)), gives)
+        yield Steps(pairs.task[new].astype(np.int64), move, np.append(new, old[gives]), sign)
+
+
+def _barred(problem: Problem, chosen: Longs) -> Flags:
+    """The pairs in the plan, and those whose agent has a task from which theirs is kept apart."""
+    pairs = pairs_of(problem)
+    in_plan = np.bincount(chosen, minlength=len(pairs.task)) > 0
+    barred = in_plan.copy()
+    for tasks in rules_of(problem).apart:
+        own = spans(pairs.start, tasks)[1]
+        barred[own] |= np.isin(pairs.agent[own], pairs.agent[own[in_plan[own]]])
+    return barred

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from parcolony.formats.result_titles import LIMITS_SHEET, MOVES_SHEET
 from parcolony.formats.source import ZIP
 from parcolony.model.generator import class_capacity, generate
 
@@ -26,16 +27,21 @@ class Kind(StrEnum):
 
 
 LATER_TITLES = rb'([^"\n]|"[^"]*")*?"?stop_reason\b.*\bformat_version\b'  # a resource's name may hold a line break
+FIRST_COLUMNS = rb"(x|left_out|used|overtime|under)\.|worst_task|peak_|moves"
 BEGINNINGS = (
     (Kind.RESULT, rb'\s*\{\s*"format_version":\s*\d+,\s*"status":\s*"\w+",\s*"objective":'),
     (Kind.RESULT, rb'(\xef\xbb\xbf)?("?)task\2\W("?)(least_overloaded_)?agent\3\W' + LATER_TITLES),
+    (Kind.RESULT, rb"(?=[^\n]*\b(agent|task)_column\b)" + LATER_TITLES),
     (Kind.CERTIFICATE, rb"parcolony certificate \d+\n"),
     (Kind.REPORT, rb"(?s)<!DOCTYPE html>.*?: parcolony report</title>"),
     (Kind.SUMMARY, rb"(?s)<!DOCTYPE html>.*?: parcolony summary</title>"),
     (Kind.SUMMARY, rb"(\xef\xbb\xbf)?instance,problem,fingerprint,sense,method,[a-z_,]*,core_seconds\r\n"),
     (Kind.SUMMARY, rb'\{"format_version": \d+, "rows": \[\{"instance":'),
     (Kind.MODEL, rb"(\*.*\n)*NAME parcolony\b"),
-    (Kind.MODEL, rb"(\\.*\n)*M(ax|in)imize\n objective: ([-+] \S+ (x|left_out|used|overtime)\.|0 nothing)"),
+    (
+        Kind.MODEL,
+        rb"(\\.*\n)*M(ax|in)imize\n objective: ([-+] \S+ (%s)|0 nothing)" % FIRST_COLUMNS,
+    ),
 )
 RESULT_SHEETS = ({"Assignment", "Loads", "Summary"}, {"Least overloaded", "Loads", "Summary"})
 SUMMARY_SHEETS = ("Table", "Runs", "Remarks")
@@ -47,7 +53,8 @@ def kind_of(path: Path) -> Kind | None:
         head = file.read(HEAD_BYTES)
     if head.startswith(ZIP):
         sheets = _sheets(path)
-        return Kind.RESULT if sheets in RESULT_SHEETS else Kind.SUMMARY if sheets == set(SUMMARY_SHEETS) else None
+        is_result = sheets - {LIMITS_SHEET, MOVES_SHEET} in RESULT_SHEETS
+        return Kind.RESULT if is_result else Kind.SUMMARY if sheets == set(SUMMARY_SHEETS) else None
     for kind, beginning in BEGINNINGS:
         if re.match(beginning, head):
             return kind

@@ -8,7 +8,7 @@ import numpy as np
 
 from parcolony.model.arrays import Floats
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.sums import MOST_DECIMALS, as_typed
+from parcolony.model.sums import MOST_DECIMALS, as_typed, plain
 
 TOLERANCE = 1e-12  # relative; lets pass a sum that another program made in floats
 FINEST_STEP = Fraction(1, 10**6)  # ... whose error may well exceed a finer step
@@ -37,6 +37,10 @@ class Precision(NamedTuple):
 
 def exactly(stated: float) -> Fraction:
     return Fraction(stated) if isinstance(stated, int) else as_typed(stated)
+
+
+def shown(stated: float) -> int | float:
+    return plain(exactly(stated))
 
 
 def step_of(numbers: Floats) -> Fraction | None:

@@ -1,5 +1,6 @@
 """Results as JSON, and the choice of format for writing."""
 
+import functools
 import json
 import math
 import os
@@ -14,19 +15,23 @@ import numpy as np
 
 from parcolony.formats.json_instance import check_version, parse_object
 from parcolony.formats.output import atomic_write, check_writable
-from parcolony.formats.result_tables import VERSION, write_csv, write_workbook
+from parcolony.formats.result_columns import VERSION
+from parcolony.formats.result_tables import write_csv, write_workbook
 from parcolony.formats.source import read_content
 from parcolony.formats.xlsx import SHEET_ROWS
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import tasks_by_agent
+from parcolony.model.limit_result import LimitResult
 from parcolony.model.problem import Problem
-from parcolony.model.result import PASSING, Progress, Result, RunRecord
+from parcolony.model.result import PASSING, GoalResult, Move, Progress, Result, RunRecord
+from parcolony.model.rules import GOALS
+from parcolony.model.wording import Wording
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 SIMPLE = {int, float, str, NoneType}
 UNIONS = (UnionType, typing.Union)
 LARGEST = 1e300
-RECORDS = (Result, Progress, RunRecord)
+RECORDS = (Result, Progress, RunRecord, GoalResult, LimitResult, Move, Wording)
 OPTIONAL = {  # a file may lack these keys
     field.name
     for field in (*fields(Result), *fields(Progress))
@@ -51,7 +56,8 @@ def result_json(result: Result) -> dict[str, Any]:
     if result.run is None:  # A result of format 1 or 2 is written as it was read.
         for moment in data["history"]:
             del moment["found_by"]
-    return {key: value for key, value in data.items() if value or key not in OMITTED_IF_EMPTY}
+    omitted = OMITTED_IF_EMPTY - ({"moves"} if "current" in result.rules else set())
+    return {key: value for key, value in data.items() if getattr(result, key, True) or key not in omitted}
 
 
 def check_rows(path: Path, problem: Problem) -> None:
@@ -98,6 +104,8 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
     """A JSON value as the type that `Result` declares for it."""
     origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if type(value) is str and origin in UNIONS and str in parts:
+        return value
     if origin in UNIONS:
         fitting = next((part for part in parts if (typing.get_origin(part) or part) is type(value)), parts[0])
         return None if value is None and NoneType in parts else result_value(path, key, value, fitting)
@@ -112,9 +120,11 @@ def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
         for field in _stored(kind):
             if field.name not in value and field.name not in OPTIONAL:
                 raise InputError(f'{path} is not a parcolony result: {key or "it"} has no "{field.name}"')
-        types = TYPES if kind is Result else {field.name: field.type for field in fields(kind)}
-        names = [field.name for field in _stored(kind) if field.name in value]
-        return kind(**{name: result_value(path, name, value[name], types[name]) for name in names})
+        types = TYPES if kind is Result else {field.name: field.type for field in _stored(kind)}
+        names, within = [field.name for field in _stored(kind) if field.name in value], key and f"{key}."
+        record = kind(**{name: result_value(path, within + name, value[name], types[name]) for name in names})
+        _check_record(path, key, record)
+        return record
     if kind is int and isinstance(value, float) and value.is_integer():
         return int(value)
     if kind is float:
@@ -125,6 +135,16 @@ def result_value(path: Path, key: str, value: Any, kind: Any) -> Any:
     raise InputError(f"{path}: {key} cannot be {json.dumps(value)[:40]}")
 
 
+def _check_record(path: Path, key: str, record: Any) -> None:
+    if isinstance(record, GoalResult) and record.name not in GOALS:
+        raise InputError(f"{path}: {key}.name cannot be {json.dumps(record.name)[:40]}")
+    if isinstance(record, LimitResult):
+        rows = len(record.agents or "-") * len(record.tasks or "-")
+        if any(isinstance(cells, list) and len(cells) != rows for cells in (record.total, record.min, record.max)):
+            raise InputError(f"{path}: the lists of {key} disagree on the number of its rows")
+
+
+@functools.cache
 def _stored(kind: Any) -> list[Field[Any]]:
     return [field for field in fields(kind) if field.metadata != PASSING]
 
@@ -136,8 +156,8 @@ def _check_sizes(path: Path, result: Result) -> None:
     tables = [table for table in by_agent if table is not None]
     by_task = (result.task_cost, result.cheapest_agent, result.cheapest_cost)
     sizes: dict[str, list[Any]] = {
-        "agents": [result.agents, *(row for table in tables for row in table)],
-        "tasks": [result.tasks, *plans, *by_task],
+        "agents": [result.agents, *(row for table in tables for row in table), *result.wording.agent_columns.values()],
+        "tasks": [result.tasks, *plans, *by_task, *result.wording.task_columns.values()],
         "resources": [result.resources, *tables],
     }
     for kind, lists in sizes.items():
@@ -165,6 +185,9 @@ def _as_they_are(items: Sequence[Any], kinds: set[Any]) -> bool:
 def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(value) if _as_they_are(value, SIMPLE) else [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, RECORDS):
-        return {field.name: _plain(getattr(value, field.name)) for field in _stored(type(value))}
+        kind: Any = type(value)
+        return {field.name: _plain(getattr(value, field.name)) for field in _stored(kind)}
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.broken_rules import Placements, broken_task_rules
-from parcolony.model.limit_use import LimitUse, broken_rows, limit_use
+from parcolony.model.limit_use import LimitUse, broken_rows, limit_results, limit_use, penalty_paid
+from parcolony.model.moves import moves_to
 from parcolony.model.names import counted, label
 from parcolony.model.pairs import NO_PAIR, Pairs, locate, sorted_pairs
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of, stated_rules
+from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of, stated_rules, wording_of
 from parcolony.model.sums import as_typed, exact_sum, exact_sums, plain
 
 UNASSIGNED = -1  # in an array; a list has None
@@ -40,6 +41,7 @@ class Evaluation:
     goals: dict[str, Fraction] = field(default_factory=dict, compare=False)  # the problem's, in their order
     limits: list[LimitUse] = field(default_factory=list, compare=False)
     moved: Flags | None = field(default=None, compare=False)  # for each pair of the plan in force, if there is one
+    placed: Placements | None = field(default=None, compare=False)
 
     @property
     def feasible(self) -> bool:
@@ -77,7 +79,7 @@ def evaluate(problem: Problem, assignment: Assignment) -> Evaluation:
     }
     goals = {goal: Fraction(measures[goal]()) for goal in rules.goals}
     least, first = np.maximum(rules.min_load, rules.min_load_if_used * used), rules.goals[0]
-    return Evaluation(goals[first], load, faults, parts if first == "cost" else {}, least, goals, uses, moved)
+    return Evaluation(goals[first], load, faults, parts if first == "cost" else {}, least, goals, uses, moved, placed)
 
 
 def _parts(
@@ -93,8 +95,7 @@ def _parts(
     if rules.move_cost:
         parts["moves"] = sign * moves * as_typed(rules.move_cost)
     if soft := [(limit, use) for limit, use in zip(rules.limits, uses, strict=True) if limit.is_soft]:
-        paid = (as_typed(limit.penalty) * abs(miss) for limit, use in soft for miss in use.missed.values())
-        parts["penalties"] = sign * sum(paid, Fraction(0))
+        parts["penalties"] = sign * sum(starmap(penalty_paid, soft), Fraction(0))
     return parts
 
 
@@ -129,7 +130,7 @@ def objective_of(problem: Problem, assignment: Assignment) -> Fraction:
 
 
 def rule_figures(problem: Problem, evaluation: Evaluation | None, given: Problem | None = None) -> dict[str, Any]:
-    """What a `Result` says of the objective's parts and of the rules. The problem may be that `given`, written out."""
+    """What a `Result` says of the objective's parts, the rules and the words. `problem` may be `given`, written out."""
     rules, stated = rules_of(problem), rules_of(problem).stated()
 
     def listed(table: Floats) -> list[list[float | None]]:
@@ -142,6 +143,9 @@ def rule_figures(problem: Problem, evaluation: Evaluation | None, given: Problem
         "rules": stated_rules(given or problem),
         "min_load": listed(least) if {"min_load", "min_load_if_used"}.intersection(stated) else None,
         "overtime_cost": listed(rules.overtime_cost) if "overtime_cost" in stated else None,
+        "limits": limit_results(problem, evaluation.limits if evaluation else ()),
+        "moves": moves_to(problem, evaluation.placed) if evaluation and evaluation.placed else (),
+        "wording": wording_of(problem),
     }
 
 

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+from parcolony.model.limit_result import LimitResult
 from parcolony.model.outlook import Outlook
+from parcolony.model.wording import Wording
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal[
@@ -21,6 +23,11 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))
+
+
+def is_maximised(goal: str, maximize: bool) -> bool:
+    """A problem's sense applies only to the goals that are made of its costs."""
+    return maximize and goal in ("cost", "worst_task")
 
 
 def reaches(objective: float | None, target: float, maximize: bool) -> bool:
@@ -129,6 +136,23 @@ class GoalResult:
     proved: bool
 
 
+@dataclass(frozen=True, kw_only=True)
+class Move:
+    """A pair of the plan in force that the new plan lacks. Agents and tasks without names go by their index.
+
+    Attributes
+    ----------
+    task, from_agent
+        The pair. An agent that the problem no longer has keeps its name.
+    to_agent
+        The agent that takes its place, or None if the task is left out or now has fewer agents.
+    """
+
+    task: str | int
+    from_agent: str | int
+    to_agent: str | int | None
+
+
 def improvements(history: Sequence[Progress]) -> list[Progress]:
     """The moments at which the objective, and not only the bound, became better."""
     earlier = [None, *(past.objective for past in history)]
@@ -151,7 +175,7 @@ class Result:
     status
         ``optimal`` (proved), ``feasible``, ``infeasible`` (proved) or ``unknown`` (nothing feasible found).
     objective
-        The objective of `assignment`, or None.
+        The value of the first goal for `assignment`, or None.
     bound
         No assignment is better than this. None if the problem is infeasible.
     assignment
@@ -162,7 +186,7 @@ class Result:
     ranks, seed, method, stop_reason
         How the run went.
     maximize
-        The problem's sense.
+        Whether the problem's costs are profits. `is_maximum` says whether the objective is maximised.
     agents, tasks, resources
         The problem's names, where it has any.
     load, capacity
@@ -176,8 +200,8 @@ class Result:
     resumes
         The seconds at which the run was resumed from a checkpoint.
     parts
-        What adds up to the objective: ``pairs``, ``fixed_costs``, ``overtime`` and ``left_out``. Empty without an
-        assignment, and where the objective is the peak load.
+        What adds up to the objective: ``pairs``, ``fixed_costs``, ``overtime`` and ``left_out``, and ``moves`` and
+        ``penalties`` where the problem has such prices. Empty without an assignment, or if the objective is no cost.
     rules
         The names of the problem's rules.
     min_load, overtime_cost
@@ -185,14 +209,16 @@ class Result:
         includes `min_load_if_used` for agents with a task. A hard limit has an overtime cost of None.
     estimated_worth
         Resource × agent: about how much one more unit of capacity would improve the objective, or None where the agent
-        is not full. It is the price in the linear relaxation, and exact where each capacity is a number of tasks.
+        is not full. It is the price in the linear relaxation, and exact where each capacity is a number of tasks
+        and there are no rules. It is None altogether unless the cost is the only goal, and under `max_agents`.
     task_cost
         For each task what it adds to the objective, left out or not; a list where its entry in `assignment` is one.
     cheapest_agent, cheapest_cost
         For each task the allowed agent with the best cost or profit, whatever the capacities and rules, and that
-        figure. These and the two above are None without an assignment, and where the objective is the peak load.
-    choices
-        Where the problem was read from ranked choices, how many got their first, their second and so on.
+        figure. These and `task_cost` are None without an assignment, and where no goal is made of the costs.
+    choices, rank_costs
+        Where the problem was read from ranked choices, how many got their first, their second and so on, and what
+        each rank costs.
     assumptions
         Sentences that say what was left out or assumed when the problem was read, and whether the assignment uses a
         cost that looks like a placeholder, such as 9999. The status holds for the problem as it was read.
@@ -200,6 +226,12 @@ class Result:
         The instance, settings and effort. None for a result of format 1 or 2.
     goals
         The problem's goals in their order. The first is the objective, and ``optimal`` means that all are proved.
+    limits
+        The use of each of the problem's limits, by the plan that `load` is of.
+    moves
+        The moves of that plan, if the problem has a plan in force.
+    wording
+        The title, words and carried columns that a problem file gave.
     """
 
     status: Status
@@ -234,6 +266,20 @@ class Result:
     assumptions: tuple[str, ...] = field(default=(), repr=False)
     run: RunRecord | None = field(default=None, repr=False)
     goals: tuple[GoalResult, ...] = field(default=(), repr=False)
+    limits: tuple[LimitResult, ...] = field(default=(), repr=False)
+    moves: tuple[Move, ...] = field(default=(), repr=False)
+    rank_costs: tuple[float, ...] = field(default=(), repr=False)
+    wording: Wording = field(default_factory=Wording, repr=False)
+
+    @property
+    def goal(self) -> str:
+        """The name of the first goal, whose value is the objective."""
+        return self.goals[0].name if self.goals else "peak_load" if "minimize_peak_load" in self.rules else "cost"
+
+    @property
+    def is_maximum(self) -> bool:
+        """Whether a greater objective is better."""
+        return is_maximised(self.goal, self.maximize)
 
     @property
     def gap(self) -> float | None:

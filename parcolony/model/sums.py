@@ -26,6 +26,14 @@ def plain(number: Fraction) -> int | float:
     return int(number) if number.denominator == 1 else float(number)
 
 
+def plain_list(numbers: Floats) -> list[Any]:
+    """Whole where they are whole, and None for NaN."""
+    listed = numbers.astype(object)
+    whole = (numbers == np.floor(numbers)) & (np.abs(numbers) <= LAST_EXACT)
+    listed[whole], listed[np.isnan(numbers)] = numbers[whole].astype(np.int64), None
+    return list(listed.tolist())
+
+
 def exact_sums(numbers: Floats, group: NDArray[Any], groups: int) -> list[Fraction]:
     """The sum of each group's numbers. Those of up to 15 digits are added as whole numbers, by their decimals."""
     totals = np.zeros(groups, object)

@@ -4,8 +4,8 @@ import sys
 from typing import TYPE_CHECKING
 
 from parcolony.model.names import counted
-from parcolony.model.problem import Problem, size_in_words
-from parcolony.model.result import Progress
+from parcolony.model.problem import Problem, rules_of, size_in_words
+from parcolony.model.result import Progress, is_maximised
 from parcolony.model.settings import Settings
 from parcolony.model.state import Limits
 from parcolony.report.terminal import open_terminal
@@ -35,7 +35,11 @@ class Display(Observer):
         search = f"{settings.method} ants on {counted(ranks, 'rank')}, seed {settings.seed}"
         if self._status_line:
             self._status_line.open()
-        self._print(f"{'Maximising' if problem.maximize else 'Minimising'} over {size}: {search}, {_until(limits)}")
+        aim = "Maximising" if is_maximised(problem.goals[0], problem.maximize) else "Minimising"
+        if "goals" in rules_of(problem).stated():
+            aim += f" {problem.goals[0]}" + "".join(f", then {goal}" for goal in problem.goals[1:])
+            aim += "," * (len(problem.goals) > 1)
+        self._print(f"{aim} over {size}: {search}, {_until(limits)}")
         self._print(ROW.format("seconds", "iteration", "objective", "bound", "gap", ""))
         if progress.iterations or progress.objective is not None:
             self._row(progress, "resumed" if progress.iterations else "start")

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.result import Result
-from parcolony.report.wording import UNASSIGNED, name_of, names, number
+from parcolony.report.nouns import noun, plural
+from parcolony.report.wording import UNASSIGNED, heading, name_of, names, number, printable
 
 
 class Load(NamedTuple):
@@ -36,6 +37,7 @@ class Duty(NamedTuple):
     agent: str
     loads: list[Load]  # one a resource
     tasks: list[int]
+    carried: list[str]  # the agent's cell of each carried column
 
     @property
     def broken(self) -> bool:
@@ -53,11 +55,12 @@ def roster(result: Result) -> list[Duty]:
     if plan is None or result.load is None:
         return []
     tasks, loads = tasks_by_agent(plan), zip(*loads_of(result), strict=True)
+    columns = result.wording.agent_columns.values()
     duties = [
-        Duty(name, list(next(loads)), tasks.get(agent, []))
+        Duty(name, list(next(loads)), tasks.get(agent, []), [printable(cells[agent]) for cells in columns])
         for agent, name in enumerate(names("agent", result.agents, len(result.capacity[0])))
     ]
-    return [*duties, Duty(UNASSIGNED, [], tasks[None])] if None in tasks else duties
+    return [*duties, Duty(UNASSIGNED, [], tasks[None], [""] * len(columns))] if None in tasks else duties
 
 
 def loads_of(result: Result) -> list[list[Load]]:
@@ -74,6 +77,14 @@ def loads_of(result: Result) -> list[list[Load]]:
 
 def task_names(result: Result, duty: Duty) -> list[str]:
     return [name_of("task", result.tasks, task) for task in duty.tasks]
+
+
+def duty_headings(result: Result) -> tuple[list[str], str]:
+    """Those of the agent and of what it carries, and that of its tasks."""
+    tasks = plural(result, "task")
+    is_noun = result.wording.task is None or noun(result, "task") != "task"
+    carried = map(printable, result.wording.agent_columns)
+    return [heading(result, "agent"), *carried], tasks[0].upper() + tasks[1:] if is_noun else heading(result, "task")
 
 
 def resource_titles(result: Result) -> list[str]:

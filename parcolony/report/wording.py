@@ -8,12 +8,14 @@ from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.names import counted
 from parcolony.model.numbers import LAST_EXACT
 from parcolony.model.outlook import Outlook
-from parcolony.model.result import Progress, Result, first_best
+from parcolony.model.result import Progress, Result, first_best, is_maximised
+from parcolony.report.nouns import so_many, word
 
 MISSING = "-"
 ASSUMPTIONS = "Left out or assumed"
 UNASSIGNED = "(unassigned)"
 PARTS = {"pairs": "pairs", "fixed_costs": "fixed costs", "overtime": "overtime", "left_out": "tasks left out"}
+PARTS |= {"moves": "moves", "penalties": "penalties"}
 
 CHOICES = ("first", "second", "third")
 
@@ -93,29 +95,75 @@ def overloaded_title(result: Result) -> str:
     return f"Least overloaded plan found. It is NOT feasible: it breaks at least one {broken}."
 
 
+def heading(result: Result, kind: str) -> str:
+    return printable(word(result, kind))
+
+
+def counts_agents(result: Result) -> bool:
+    """Whether a rule or a goal turns on which agents are in use."""
+    named = {*result.rules, *(goal.name for goal in result.goals)}
+    return not named.isdisjoint({"fixed_cost", "min_load_if_used", "max_agents", "agents_used"})
+
+
+def objective_title(goal: str) -> str:
+    """For a column or an axis."""
+    return "objective" if goal == "cost" else goal.replace("_", " ")
+
+
+def goal_value(result: Result, goal: str, value: float | None) -> str:
+    """The worst cost of a task is the name of its rank, where it has one."""
+    ranks = dict(zip(result.rank_costs, result.wording.ranks, strict=False))
+    return printable(ranks[value]) if goal == "worst_task" and value is not None and value in ranks else number(value)
+
+
+def choices_made(result: Result) -> str:
+    if result.wording.ranks:
+        made = zip(result.choices, result.wording.ranks, strict=False)
+        return ", ".join(f"{count:,} × {printable(rank)}" for count, rank in made if count)
+    counts = [f"{count:,} {rank}" for count, rank in zip(result.choices, CHOICES, strict=False)]
+    later = sum(result.choices[len(CHOICES) :])
+    return ", ".join([*counts, f"{later:,} later"] if later else counts)
+
+
+def parts_of(result: Result) -> str:
+    """Empty if only the pairs add to the objective."""
+    if not any(amount for name, amount in result.parts.items() if name != "pairs"):
+        return ""
+    return ", ".join(f"{title} {number(result.parts[name])}" for name, title in PARTS.items() if result.parts.get(name))
+
+
+def _goal_facts(result: Result) -> list[tuple[str, str]]:
+    rows = []
+    for place, goal in enumerate(result.goals if len(result.goals) > 1 and result.feasible else (), 1):
+        side = "upper" if is_maximised(goal.name, result.maximize) else "lower"
+        state = "proved" if goal.proved else "no bound" if goal.bound is None else f"{side} bound {number(goal.bound)}"
+        rows.append((f"Goal {place}", f"{goal.name} {goal_value(result, goal.name, goal.value)} ({state})"))
+    return rows
+
+
 def facts(result: Result) -> list[tuple[str, str]]:
     """The headline of a result, as labels and values."""
     rows = [("Status", STATUSES[result.status])]
     if result.objective is not None:
-        what = "the peak load, " if "minimize_peak_load" in result.rules else ""
-        sense = "maximised" if result.maximize else "minimised"
+        what = f"{result.goal}, " * ("goals" in result.rules) or "the peak load, " * (result.goal == "peak_load")
+        sense = "maximised" if result.is_maximum else "minimised"
         rows.append(("Objective", f"{number(result.objective)} ({what}{sense})"))
-    if any(amount for name, amount in result.parts.items() if name != "pairs"):
-        parts = [f"{title} {number(result.parts[name])}" for name, title in PARTS.items() if result.parts.get(name)]
-        rows.append(("Made of", ", ".join(parts)))
+    if parts := parts_of(result):
+        rows.append(("Made of", parts))
     if result.bound is not None:
-        rows.append(("Upper bound" if result.maximize else "Lower bound", number(result.bound)))
+        rows.append(("Upper bound" if result.is_maximum else "Lower bound", number(result.bound)))
     if result.gap is not None:
         rows.append(("Gap", percent(result.gap)))
+    rows += _goal_facts(result)
     if result.choices:
-        counts = [f"{count:,} {rank}" for count, rank in zip(result.choices, CHOICES, strict=False)]
-        later = sum(result.choices[len(CHOICES) :])
-        rows.append(("Choices", ", ".join([*counts, f"{later:,} later"] if later else counts)))
+        rows.append(("Choices", choices_made(result)))
     if result.assignment is not None and (left_out := result.assignment.count(None)):
-        rows.append(("Unassigned", f"{left_out:,} of {counted(len(result.assignment), 'task')}"))
-    if result.assignment is not None and {"fixed_cost", "min_load_if_used"}.intersection(result.rules):
+        rows.append(("Unassigned", f"{left_out:,} of {so_many(result, 'task', len(result.assignment))}"))
+    if result.assignment is not None and counts_agents(result):
         used = len(tasks_by_agent(result.assignment).keys() - {None})
-        rows.append(("In use", f"{used:,} of {counted(len(result.capacity[0]), 'agent')}"))
+        rows.append(("In use", f"{used:,} of {so_many(result, 'agent', len(result.capacity[0]))}"))
+    if result.assignment is not None and "current" in result.rules:
+        rows.append(("Moves", f"{len(result.moves):,}"))
     if result.rules:
         rows.append(("Rules", printable(", ".join(result.rules))))
     if (best := first_best(result.history, result.objective)) is not None and best.found_by is not None:

@@ -65,7 +65,7 @@ def test_one_move_is_found_exactly_where_one_does_better(seed):
             if sign * worth < sign * value and sum(old != new for old, new in zip(plan, other, strict=True)) == 1
         ]
         found = better_by_one_move(problem, plan, evaluate(problem, plan))
-        assert found[0] in better if found else not better or rules_of(problem).several_agents
+        assert found[0].objective in better if found else not better or rules_of(problem).several_agents
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -86,7 +86,7 @@ def test_check_finds_a_broken_rule(change, fault, suffix, tmp_path, capsys):
 def test_a_task_can_move_from_one_of_its_agents():
     problem = Problem([[1], [5], [2]], capacity=1, agents_per_task=2)
     found = better_by_one_move(problem, [[0, 1]], evaluate(problem, [[0, 1]]))
-    assert found == (3, "moving task 0 from agent 1 to agent 2")
+    assert (found[0].objective, found[1]) == (3, "moving task 0 from agent 1 to agent 2")
 
 
 def test_the_peak_load_needs_only_weights(tmp_path):

@@ -4,7 +4,7 @@ import dataclasses
 
 from parcolony.model.evaluation import evaluate, rule_figures
 from parcolony.model.problem import capacities_of
-from parcolony.model.result import Progress, Result
+from parcolony.model.result import GoalResult, Progress, Result
 from parcolony.model.sums import plain
 
 AWKWARD_NAMES = ("<script>alert(1)</script>", r"$\frac{1$ & $x$", "_東京 \x1b[31m\x00")
@@ -56,6 +56,10 @@ def result_for(problem, plan, **changes):
     given = {name: getattr(problem, name) for name in ("maximize", "agents", "tasks", "resources")}
     given |= {"load": [list(map(plain, row)) for row in found.load], "capacity": capacities_of(problem).tolist()}
     given |= {"bound": None, "history": (), "resumes": (), **rule_figures(problem, found)}
+    if found.feasible and "goals" in given["rules"]:
+        given["goals"] = tuple(
+            GoalResult(name=name, value=plain(value), bound=None, proved=False) for name, value in found.goals.items()
+        )
     if found.feasible:
         return feasible(**given | {"objective": plain(found.objective), "assignment": plan} | changes)
     return overloaded(**given | {"least_overloaded": plan, "explanation": tuple(found.faults)} | changes)

@@ -44,7 +44,7 @@ def test_a_result_gives_a_page_that_needs_nothing_else(tmp_path):
     write_result(feasible(), tmp_path / "result.json")
     assert main(["report", str(tmp_path / "result.json"), "--output", str(tmp_path / "page.html")]) == 0
     page = (tmp_path / "page.html").read_text()
-    progress, loads = drawn_texts(page)
+    loads, progress = drawn_texts(page)
     assert {"objective", "lower bound", "resumed"} <= set(progress)
     assert {"Ana", "Bo", "Cy"} <= set(loads)
     assert re.search(r"Bo</th>.*4 / 8.*wash.*shop", page)
@@ -66,13 +66,13 @@ def test_names_stay_text_in_the_page_and_in_its_plots():
     page = report_page("</title><script>", result)
     assert "<script" not in page
     assert page.replace("\n", "").isprintable()
-    assert {r"$\frac{1$ & $x$", r"_東京 \x1b[31m\x00", "_$a_$"} <= set(drawn_texts(page)[1])
+    assert {r"$\frac{1$ & $x$", r"_東京 \x1b[31m\x00", "_$a_$"} <= set(drawn_texts(page)[0])
 
 
 def test_a_plan_that_does_not_fit_is_never_called_an_assignment():
     page = report_page("run", overloaded())
-    assert "<h2>Assignment" not in page
-    assert "NOT feasible" in drawn_texts(page)[1]
+    assert "<h2>By agent" not in page
+    assert "NOT feasible" in drawn_texts(page)[0]
     assert '<tr class="over"><th>Bo' in page
 
 

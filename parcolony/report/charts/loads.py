@@ -10,7 +10,7 @@ from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.result import Result
 from parcolony.report.charts.axes import BLUE, GREY, NAME_WIDTH, ORANGE, RED, given_or_new, name_ticks, say_empty
 from parcolony.report.roster import loads_of, resource_titles
-from parcolony.report.wording import names, shortened
+from parcolony.report.wording import counts_agents, names, shortened
 
 COLOURS = (BLUE, ORANGE, "#2e8b57", "#7b5aa6", "#8c6d4f", "#17a2b8")  # red is kept for overloads
 TALLEST = 300  # per cent; where a bar stops, also that of a load on no capacity
@@ -24,7 +24,7 @@ Legend = list[tuple[Artist, str]]
 def plot_loads(result: Result, ax: Axes | None = None) -> Axes:
     """Plot each agent's load as a share of its capacity, with a bar for each resource.
 
-    Least loads, overtime and unused agents are marked. Under `minimize_peak_load`, the share is of the peak.
+    Least loads, overtime and unused agents are marked. Where the peak load is the objective, the share is of it.
     Beyond 250 agents, each resource is a curve instead, from the fullest agent to the emptiest.
     Where nothing feasible was found, it shows the least overloaded plan, and says so.
 
@@ -41,7 +41,7 @@ def plot_loads(result: Result, ax: Axes | None = None) -> Axes:
     loads = loads_of(result)
     load, capacity, least, soft = np.array(loads, float).transpose(2, 0, 1)
     broken = np.array([[entry.broken for entry in row] for row in loads])
-    peak = "minimize_peak_load" in result.rules
+    peak = result.goal == "peak_load"
     whole = np.full_like(load, load.max()) if peak else capacity
     share = _per_cent(load, whole)
     colours = [COLOURS[resource % len(COLOURS)] for resource in range(len(load))]
@@ -77,7 +77,7 @@ def _bars(resources: int, agents: int) -> tuple[Floats, float]:
 
 def _unused(result: Result) -> list[int]:
     """The agents without a task, where a rule turns on that."""
-    if {"fixed_cost", "min_load_if_used"}.isdisjoint(result.rules):
+    if not counts_agents(result):
         return []
     used = tasks_by_agent(result.assignment or result.least_overloaded or [])
     return [agent for agent in range(len(result.capacity[0])) if agent not in used]
@@ -116,5 +116,5 @@ def _draw_curves(ax: Axes, share: Floats, broken: Flags, colours: list[str]) -> 
             dots = [0, len(span) - 1]  # since a few among thousands would not show as a line
             red = np.where(wrong[span], shares[order[span]], np.nan)
             ax.plot(span + 1, red, color=RED, marker="o", markersize=4, markevery=dots, zorder=4)
-    ax.set(xlim=(-0.01 * agents, 1.01 * agents), xlabel=f"the {agents:,} agents, from the fullest to the emptiest")
+    ax.set(xlim=(-0.01 * agents, 1.01 * agents), xlabel=f"all {agents:,}, from the fullest to the emptiest")
     ax.grid(alpha=0.25)

@@ -15,6 +15,7 @@ from parcolony.report.charts.curves import (
     runs_on,
     show_legend,
 )
+from parcolony.report.wording import objective_title
 
 MARKERS = {"start": "D", "set-up": "s", "ants": "o", "tree": "^"}
 
@@ -36,7 +37,7 @@ def plot_progress(result: Result, ax: Axes | None = None, *, label: str | None =
     bounds = [(moment.seconds, moment.bound) for moment in result.history if moment.bound is not None]
     if not objectives and not bounds:
         return say_empty(ax, "The run has found neither an objective nor a bound.")
-    run, bound = name_for(ax, label, f"{result.method}, seed {result.seed}"), "upper" if result.maximize else "lower"
+    run, bound = name_for(ax, label, f"{result.method}, seed {result.seed}"), "upper" if result.is_maximum else "lower"
     begun = next((moment.seconds for moment in result.history if moment.iterations), 0.0)
     draw_steps(ax, objectives, result.seconds, run, begun, color=BLUE, label="objective")
     draw_steps(ax, bounds, result.seconds, run, begun, color=ORANGE, linestyle="--", label=f"{bound} bound")
@@ -47,7 +48,7 @@ def plot_progress(result: Result, ax: Axes | None = None, *, label: str | None =
             style = {"marker": marker, "label": f"found by: {finder}"}
             ax.scatter(*zip(*own, strict=True), s=22, facecolors="none", edgecolors=GREY, linewidths=0.8, **style)  # type: ignore[arg-type,misc]
     frame_curves(ax)
-    ax.set(xlabel="seconds", ylabel="objective")
+    ax.set(xlabel="seconds", ylabel=objective_title(result.goal))
     show_legend(ax, _entries(ax, by_run=label is not None or len(runs_on(ax)) > 1))
     return ax
 

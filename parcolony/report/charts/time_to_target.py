@@ -56,5 +56,5 @@ def plot_time_to_target(
 
 
 def _seconds_to(result: Result, target: float) -> float | None:
-    good = (past for past in result.history if reaches(past.objective, target, result.maximize))
+    good = (past for past in result.history if reaches(past.objective, target, result.is_maximum))
     return next((past.seconds for past in good), None)

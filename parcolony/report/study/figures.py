@@ -57,7 +57,7 @@ def _conditions(subject: Subject, trial: Trial) -> Record:
         "instance": named.name,
         "problem": named.number,
         "fingerprint": run and run.fingerprint,
-        "sense": "maximize" if result.maximize else "minimize",
+        "sense": "maximize" if result.is_maximum else "minimize",
         "method": result.method,
         "options": run and options(run),
         "settings": settings_of(result),

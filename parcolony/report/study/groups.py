@@ -33,7 +33,7 @@ class Subject:
 
     @property
     def maximize(self) -> bool:
-        return self.named.result.maximize
+        return self.named.result.is_maximum
 
 
 class Study(NamedTuple):
@@ -79,13 +79,16 @@ def _in_order(text: str) -> list[Any]:
 
 def _title(trial: Trial) -> str:
     name, number = trial.instance.name, trial.instance.number
-    return name + ("" if number is None else f" #{number}") + " (max)" * trial.instance.maximize
+    goal = f" ({trial.result.goal})" * ("goals" in trial.result.rules)
+    return name + ("" if number is None else f" #{number}") + " (max)" * trial.instance.maximize + goal
 
 
 def _about_runs(subjects: list[Subject]) -> list[str]:
     trials, remarks = [trial for subject in subjects for trial in subject.trials], []
     if unfinished := [trial.path.name for trial in trials if not trial.is_finished]:
         remarks.append(f"Unfinished, and counted as far as they have come: {_some(unfinished)}.")
+    if ranked := [subject.title for subject in subjects if len(subject.named.result.goals) > 1]:
+        remarks.append(f"The figures are those of the first goal, and proved means all goals: {_some(ranked)}.")
     if old := [trial.path.name for trial in trials if trial.result.run is None]:
         remarks.append(
             f"Results of format 1 or 2 do not say what their problem and settings were: {_some(old)}. They are grouped "
@@ -131,13 +134,13 @@ def _surely_differ(subjects: list[Subject]) -> bool:
 
 
 def _beats(result: Result, value: float) -> bool:
-    return result.objective is not None and not reaches(value, result.objective, result.maximize)
+    return result.objective is not None and not reaches(value, result.objective, result.is_maximum)
 
 
 def _is_beyond_bound(value: float, result: Result) -> bool:
-    nowhere = -math.inf if result.maximize else math.inf
+    nowhere = -math.inf if result.is_maximum else math.inf
     bound = nowhere if result.status == "infeasible" else result.bound
-    return bound is not None and not reaches(bound, value, result.maximize)
+    return bound is not None and not reaches(bound, value, result.is_maximum)
 
 
 def _some(names: list[str]) -> str:

@@ -12,6 +12,7 @@ from parcolony.formats.output_kinds import Kind, kind_of
 from parcolony.model.errors import InputError, cause_of
 from parcolony.model.result import Result, first_best
 from parcolony.model.settings import Settings
+from parcolony.model.wording import Wording
 from parcolony.run.stored import read_stored
 
 COMPANIONS = re.compile(r"\.(lock|prev|damaged|old|stalled|parcolony\.tmp)(\.?\d+)?$")  # of a checkpoint
@@ -122,7 +123,7 @@ def _trial(path: Path, result: Result) -> Trial:
         number=None if run is None else run.problem,
         agents=len(result.capacity[0]),
         tasks=len(plan) if plan else None,
-        maximize=result.maximize,
+        maximize=result.is_maximum,
     )
     if run is None:
         outline = result.maximize, result.capacity, result.rules
@@ -131,6 +132,7 @@ def _trial(path: Path, result: Result) -> Trial:
         problem, siblings = run.fingerprint, None
     lists = ("agents", "tasks", "load", "assignment", "least_overloaded", "min_load", "overtime_cost")
     dropped: dict[str, Any] = dict.fromkeys((*lists, "estimated_worth", "task_cost", "cheapest_agent", "cheapest_cost"))
+    dropped |= {"limits": (), "moves": (), "wording": Wording()}
     return Trial(path, instance, problem, siblings, replace(result, capacity=[], explanation=(), **dropped))
 
 
