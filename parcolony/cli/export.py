@@ -1,6 +1,7 @@
 """The `export` command: write a problem for a MILP solver."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from parcolony.model.errors import InputError, cause_of
 
 EXAMPLES = """examples:
   parcolony export instances/workshop.json --output workshop.lp
-  parcolony export --costs costs.csv --capacities capacities.csv --output model.mps"""
+  parcolony export --costs costs.csv --capacities capacities.csv --output model.mps
+  parcolony export problem.toml --goals worst_task,cost --hold 3 --output cost.lp"""
 
 
 def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -24,6 +26,14 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     parser.add_argument("instance", metavar="INSTANCE", type=Path, nargs="?", help="the problem; omit it with --costs")
     parser.add_argument("--output", type=Path, action=OneFile, required=True, metavar="FILE", help="a .mps or .lp file")
+    parser.add_argument(
+        "--hold",
+        type=float,
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="with several goals: the first must be this good, and the next is the objective; may be repeated",
+    )
     add_input_options(parser)
     parser.set_defaults(run=run)
 
@@ -34,11 +44,13 @@ def run(args: argparse.Namespace) -> int:
     from parcolony.formats.output import atomic_write, check_writable
     from parcolony.formats.output_kinds import Kind
 
+    if not all(map(math.isfinite, args.hold)):
+        raise InputError("--hold takes a finite number")
     writers = {".mps": mps_lines, ".lp": lp_lines}
     check_writable(args.output, Kind.MODEL, inputs=input_paths(args), suffixes=writers)
     if (problem := read_problem(args)) is None:
         raise InputError("export needs a problem: export INSTANCE --output FILE")
-    lines = writers[args.output.suffix.lower()](milp_of(problem))
+    lines = writers[args.output.suffix.lower()](milp_of(problem, args.hold))
     try:
         with atomic_write(args.output) as temporary, temporary.open("w", encoding="ascii") as file:
             file.writelines(f"{line}\n" for line in lines)

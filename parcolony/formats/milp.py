@@ -1,98 +1,52 @@
-"""The whole problem as a mixed-integer program, under names that any solver takes."""
+"""The whole problem as a mixed-integer program."""
 
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
-from itertools import chain, pairwise
-from itertools import count as naturals
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from parcolony.model.arrays import Flags, Floats, Longs
+from parcolony.formats.milp_model import Milp, Term, safe_names
+from parcolony.model.arrays import Flags, Longs
+from parcolony.model.errors import InputError
+from parcolony.model.limits import Groups, Limit
+from parcolony.model.names import counted
 from parcolony.model.offer import written_out
+from parcolony.model.pairs import cell_keys
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.result import is_maximised
 
-LONGEST_NAME = 40  # two of them and a title make a row's name, of which CBC takes 100 letters
-
-Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and coefficients, which broadcast
-
-
-class Milp:
-    """Columns are binary or else anything from 0 up. The first ones are the allowed pairs, in their order."""
-
-    def __init__(self, maximize: bool) -> None:
-        self.maximize = maximize
-        self.columns: list[str] = []
-        self.cost: Floats = np.zeros(0)
-        self.binary: Flags = np.zeros(0, bool)
-        self.rows: list[str] = []
-        self.senses: list[str] = []  # <=, >= or =
-        self.sides: list[float] = []
-        self._terms: list[Sequence[NDArray[Any]]] = []
-
-    def add_columns(self, names: Sequence[str], cost: ArrayLike, binary: bool = True) -> Longs:
-        self.columns += names
-        self.cost = np.append(self.cost, np.full(len(names), cost, float))
-        self.binary = np.append(self.binary, np.full(len(names), binary))
-        return np.arange(len(self.columns) - len(names), len(self.columns))
-
-    def add_rows(self, names: Sequence[str], sense: str, side: ArrayLike, *terms: Term) -> None:
-        """The terms count the new rows from 0."""
-        for row, column, value in terms:
-            self._terms.append(np.broadcast_arrays(np.add(row, len(self.rows), dtype=np.int64), column, value))
-        self.rows += names
-        self.senses += [sense] * len(names)
-        self.sides += np.full(len(names), side, float).tolist()
-
-    def by_row(self) -> Iterable[tuple[list[int], list[float]]]:
-        """Each row's columns and coefficients."""
-        return self._grouped(0, len(self.rows))
-
-    def by_column(self) -> Iterable[tuple[list[int], list[float]]]:
-        return self._grouped(1, len(self.columns))
-
-    def _grouped(self, axis: int, count: int) -> Iterable[tuple[list[int], list[float]]]:
-        own, other, value = (np.concatenate([term[part] for term in self._terms]) for part in (axis, 1 - axis, 2))
-        order = np.flatnonzero(value)
-        order = order[np.argsort(own[order], kind="stable")]
-        start, other, value = np.searchsorted(own[order], np.arange(count + 1)), other[order], value[order]
-        return ((other[first:end].tolist(), value[first:end].tolist()) for first, end in pairwise(start.tolist()))
+LONGEST_PART = 28  # a limit's name and those of two groups make a row's name
 
 
-def milp_of(problem: Problem) -> Milp:
-    formulation = _Formulation(written_out(problem))
+def milp_of(problem: Problem, held: Sequence[float] = ()) -> Milp:
+    """The first goals are at least as good as the values that they are `held` at, and the next is the objective."""
+    if len(held) >= len(problem.goals):
+        raise InputError(
+            f"--hold is given for {counted(len(held), 'goal')}, which leaves none of the problem's "
+            f"({', '.join(problem.goals)}) to be the objective"
+        )
+    formulation = _Formulation(written_out(problem), problem.goals[: len(held) + 1])
     formulation.add_tasks()
     formulation.add_task_rules()
     formulation.add_loads()
+    formulation.add_limits()
+    formulation.add_moves()
+    formulation.set_goals(held)
     return formulation.model
 
 
-def safe_names(names: Sequence[str] | None, count: int) -> list[str]:
-    """Distinct words of ASCII letters, digits and underscores. A name that is one already stays as it is."""
-    if names is None:
-        return list(map(str, range(count)))
-    plain = (unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in names)
-    words = [re.sub(r"\W+", "_", name.strip())[:LONGEST_NAME] for name in plain]
-    taken = {"", *(word for word, name in zip(words, names, strict=True) if word == name)}
-    for index, name in enumerate(names):
-        stem, endings = words[index], chain([f"_{index}"], (f"_{index}_{again}" for again in naturals()))
-        while words[index] != name and words[index] in taken:
-            ending = next(endings)
-            words[index] = stem[: LONGEST_NAME - len(ending)] + ending
-        taken.add(words[index])
-    return words
-
-
 class _Formulation:
-    def __init__(self, problem: Problem) -> None:
+    """The columns get their prices as they are added. `set_goals` makes those the objective, a row or nothing."""
+
+    def __init__(self, problem: Problem, goals: tuple[str, ...]) -> None:
+        self.goals, self.counted = goals, dict[str, Longs]()  # for each goal but the cost, the columns that it adds up
         self.problem, self.pairs, self.rules = problem, pairs_of(problem), rules_of(problem)
         self.agents = safe_names(problem.agents, problem.num_agents)
         self.tasks = safe_names(problem.tasks, problem.num_tasks)
-        self.sign, self.model = -1 if problem.maximize else 1, Milp(problem.maximize)
+        self.sign, self.model = -1 if problem.maximize else 1, Milp(is_maximised(goals[-1], problem.maximize))
         names = self._pair_names("x", self.pairs.agent, self.pairs.task)
-        self.x = self.model.add_columns(names, 0 if self.rules.minimize_peak_load else self.pairs.cost)
+        self.x = self.model.add_columns(names, self.pairs.cost)
 
     def add_tasks(self) -> None:
         """A task has its number of agents, unless it is left out."""
@@ -101,6 +55,13 @@ class _Formulation:
         left_out = self.model.add_columns([f"left_out.{self.tasks[task]}" for task in optional], unassigned[optional])
         terms = (self.pairs.task, self.x, 1), (optional, left_out, wanted[optional])
         self.model.add_rows([f"task.{task}" for task in self.tasks], "=", wanted, *terms)
+        self.counted["left_out"] = left_out
+        if "worst_task" in self.goals:
+            worst = self.counted["worst_task"] = self.model.add_columns(["worst_task"], 0, binary=False)
+            self.model.free.append("worst_task")
+            costs = (self.pairs.task, self.x, self.pairs.cost), (optional, left_out, unassigned[optional])
+            names, sense = [f"worst.{task}" for task in self.tasks], ">=" if self.problem.maximize else "<="
+            self.model.add_rows(names, sense, 0, *costs, (np.arange(len(names)), worst, -1))
 
     def add_task_rules(self) -> None:
         """A forbidden pair has no column, so it counts as 0 in each of these rows."""
@@ -124,7 +85,12 @@ class _Formulation:
     def add_loads(self) -> None:
         model, rules, everyone = self.model, self.rules, np.arange(self.problem.num_agents)
         switched = (rules.fixed_cost > 0) | rules.min_load_if_used.any(axis=0)
-        used = self._add_use(switched)
+        switched |= rules.max_agents < np.inf or "agents_used" in self.goals
+        used = self.counted["agents_used"] = self._add_use(switched)
+        if rules.max_agents < np.inf:
+            model.add_rows(["max_agents"], "<=", rules.max_agents, (0, used, 1))
+        for peak in ("peak_load", "peak_share"):
+            self.counted[peak] = model.add_columns([peak] * (peak in self.goals), 0, binary=False)
         resources = safe_names(self.problem.resources, self.problem.num_resources)
         for resource, (capacity, price) in enumerate(
             zip(capacities_of(self.problem), rules.overtime_cost, strict=True)
@@ -140,9 +106,70 @@ class _Formulation:
             least = rules.min_load_if_used[resource]
             term = np.arange(np.count_nonzero(least)), used[least > 0], -least[least > 0]
             self._add_load_rows("min_load_if_used", names, resource, everyone[least > 0], ">=", 0, term)
-        if rules.minimize_peak_load:
-            peak = model.add_columns(["peak_load"], 1, binary=False)
-            self._add_load_rows("peak", self.agents, 0, everyone, "<=", 0, (everyone, peak, -1))
+            if "peak_share" in self.goals:
+                own = everyone[rules.has_share[resource]]
+                term = np.arange(len(own)), self.counted["peak_share"], -capacity[own]
+                self._add_load_rows("share", names, resource, own, "<=", 0, term)
+        if "peak_load" in self.goals:
+            self._add_load_rows("peak", self.agents, 0, everyone, "<=", 0, (everyone, self.counted["peak_load"], -1))
+
+    def add_limits(self) -> None:
+        """A row whose total is always zero needs no max."""
+        for index, limit in enumerate(self.rules.limits):
+            pair, row, weight = limit.entries(self.pairs)
+            least, most = limit.least.ravel(), limit.most.ravel()
+            has_most = np.isfinite(most) & (np.bincount(row, minlength=len(most)) > 0)
+            for title, miss, sign, ends, holds in (
+                ("max", "over", -1, most, has_most),
+                ("min", "under", 1, least, least > 0),
+            ):
+                names, own = self._row_names(index, limit, np.flatnonzero(holds)), holds[row]
+                terms: list[Term] = [(np.cumsum(holds)[row[own]] - 1, pair[own], weight[own])]
+                if limit.is_soft:
+                    missed = self.model.add_columns(
+                        [f"{miss}.{name}" for name in names], self.sign * limit.penalty, False
+                    )
+                    terms.append((np.arange(len(names)), missed, sign))
+                self.model.add_rows(
+                    [f"{title}.{name}" for name in names], ">=" if sign > 0 else "<=", ends[holds], *terms
+                )
+
+    def add_moves(self) -> None:
+        if (current := self.rules.current) is None:
+            return
+        moves = self.counted["moves"] = self.model.add_columns(["moves"], self.sign * self.rules.move_cost, False)
+        stays = self.x[np.isin(cell_keys(self.pairs.agent, self.pairs.task), cell_keys(current.agent, current.task))]
+        self.model.add_rows(["current"], "=", len(current.task), (0, stays, 1), (0, moves, 1))
+        if self.rules.max_moves < np.inf:
+            self.model.add_rows(["max_moves"], "<=", self.rules.max_moves, (0, moves, 1))
+
+    def set_goals(self, held: Sequence[float]) -> None:
+        model, goals, cost = self.model, self.problem.goals, self.model.cost
+        for place, goal in enumerate(self.goals):
+            model.cost = cost if goal == "cost" else np.bincount(self.counted[goal], minlength=len(cost)).astype(float)
+            if place < len(held):
+                sense = ">=" if is_maximised(goal, self.problem.maximize) else "<="
+                model.add_rows([f"hold.{goal}"], sense, held[place], (0, np.arange(len(cost)), model.cost))
+        if later := goals[len(self.goals) :]:
+            model.remarks.append(
+                f"a model has one objective, and this one's is the goal {self.goals[-1]}; for {later[0]}, solve it and "
+                f"export again with {'one more ' * bool(held)}--hold and its optimum"
+            )
+
+    def _row_names(self, index: int, limit: Limit, rows: Longs) -> list[str]:
+        """Limits may share a name, so each begins with its number. A side that is one group has no name."""
+
+        def side(groups: Groups, names: Sequence[str] | None) -> list[str]:
+            if not groups.each:
+                return [
+                    f".{name}" * (groups.number > 1) for name in safe_names(groups.labels, groups.number, LONGEST_PART)
+                ]
+            words = safe_names(names, int(groups.member.max()) + 1, LONGEST_PART)
+            return [f".{words[member]}" for member in groups.member.tolist()]
+
+        name = f"{index}_{safe_names([limit.name], 1, LONGEST_PART)[0]}" if limit.name else str(index)
+        agents, tasks = side(limit.agents, self.problem.agents), side(limit.tasks, self.problem.tasks)
+        return [name + agents[row // len(tasks)] + tasks[row % len(tasks)] for row in rows.tolist()]
 
     def _add_use(self, switched: Flags) -> Longs:
         """Each switched agent's column. A row for each pair heeds tasks of no weight, and tightens the relaxation."""

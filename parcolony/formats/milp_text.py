@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator
 from itertools import compress
 
-from parcolony.formats.milp import Milp
+from parcolony.formats.milp_model import Milp
 
 log = logging.getLogger("parcolony")
 
@@ -16,9 +16,7 @@ ROW_TYPES = {"<=": "L", ">=": "G", "=": "E"}
 def mps_lines(model: Milp) -> Iterator[str]:
     """Always a minimisation, since CBC ignores an OBJSENSE section and GLPK refuses it."""
     objective, sign = ("negated_objective", -1) if model.maximize else ("objective", 1)
-    if model.maximize:
-        log.warning(NEGATED)
-        yield f"* {NEGATED}"
+    yield from _remarks("*", [*model.remarks, *[NEGATED] * model.maximize])
     yield from ("NAME parcolony", "ROWS", f" N {objective}")
     yield from (f" {ROW_TYPES[sense]} {row}" for row, sense in zip(model.rows, model.senses, strict=True))
     yield "COLUMNS"
@@ -36,18 +34,29 @@ def mps_lines(model: Milp) -> Iterator[str]:
     yield from (f"    RHS {row} {_number(side)}" for row, side in zip(model.rows, model.sides, strict=True) if side)
     yield "BOUNDS"
     yield from (f" UP BOUND {name} 1" for name in compress(model.columns, model.binary))
+    yield from (f" FR BOUND {name}" for name in model.free)
     yield "ENDATA"
 
 
 def lp_lines(model: Milp) -> Iterator[str]:
+    yield from _remarks("\\", model.remarks)
     yield "Maximize" if model.maximize else "Minimize"
     yield from _sum(model, "objective", range(len(model.columns)), model.cost.tolist(), "")
     yield "Subject To"
     for row, sense, side, (columns, values) in zip(model.rows, model.senses, model.sides, model.by_row(), strict=True):
         yield from _sum(model, row, columns, values, f" {sense} {_number(side)}")
+    if model.free:
+        yield from ("Bounds", *(f" {name} free" for name in model.free))
     yield "Binaries"
     yield from (f" {name}" for name in compress(model.columns, model.binary))
     yield "End"
+
+
+def _remarks(mark: str, remarks: list[str]) -> Iterator[str]:
+    """The user hears each too."""
+    for remark in remarks:
+        log.warning("%s", remark)
+        yield f"{mark} {remark}"
 
 
 def _marker(opening: bool) -> str:
