@@ -11,17 +11,17 @@ from parcolony.model.problem import Problem, hard_capacities, pairs_of, rules_of
 from parcolony.model.sums import as_typed, exact_sums, plain
 from parcolony.model.task_rules import UNPINNED, TaskMap, list_entries
 from parcolony.relaxation.infeasibility.demand import required_tasks
-from parcolony.relaxation.infeasibility.phrases import of_resource
+from parcolony.relaxation.infeasibility.phrases import of_resource, opening
 
 
 def why_homeless(problem: Problem, group: list[int]) -> str:
     """For a task, or for tasks that go together, which the instance has left without a pair."""
     rules, which = rules_of(problem), _tasks(problem, group)
     if len(counts := np.unique(rules.agents_per_task[group])) > 1:
-        return f"{_opening(which)} must go together, but one needs {counted(counts[0], 'agent')} and one {counts[-1]}."
+        return f"{opening(which)} must go together, but one needs {counted(counts[0], 'agent')} and one {counts[-1]}."
     for members in rules.apart:
         if len(both := np.intersect1d(members, group).tolist()) > 1:
-            return f"{_opening(_tasks(problem, both))} must go together, and must also be kept apart."
+            return f"{opening(_tasks(problem, both))} must go together, and must also be kept apart."
     together = ", which must go together" if len(group) > 1 else ""
     pinned = np.unique(rules.pinned[np.isin(rules.pinned[:, 1], group), 0]).tolist()
     if len(pinned) > counts[0]:
@@ -31,7 +31,7 @@ def why_homeless(problem: Problem, group: list[int]) -> str:
         )
     for agent in pinned:
         if cause := _why_not(problem, group, agent):
-            return f"{_opening(label('agent', problem.agents, agent))} has a pin for {which}{together}, but {cause}."
+            return f"{opening(label('agent', problem.agents, agent))} has a pin for {which}{together}, but {cause}."
 
     start, pairs = f"No agent can take {which}{together}", pairs_of(problem)
     own = _pairs_of_tasks(pairs.start, group)
@@ -76,7 +76,7 @@ def conflicts(problem: Problem, instance: Instance, tasks: TaskMap) -> Iterator[
         copies = _spans(tasks.first[members], tasks.copies[members])
         if len(agents := np.unique(pairs.agent[_pairs_of_tasks(pairs.start, copies)]).tolist()) < needs[index]:
             yield (
-                f"{_opening(_tasks(problem, members.tolist()))} must be kept apart, which takes {needs[index]} agents, "
+                f"{opening(_tasks(problem, members.tolist()))} must be kept apart, which takes {needs[index]} agents, "
                 f"but only {listing('agent', problem.agents, agents)} can take any of them."
             )
 
@@ -90,7 +90,7 @@ def _by_list(lists: tuple[Indices, ...], reduce: np.ufunc, values: Longs) -> Lon
 
 def _too_few_agents(problem: Problem, task: int, agents: list[int]) -> str:
     return (
-        f"{_opening(_tasks(problem, [task]))} needs {rules_of(problem).agents_per_task[task]} agents, "
+        f"{opening(_tasks(problem, [task]))} needs {rules_of(problem).agents_per_task[task]} agents, "
         f"but only {listing('agent', problem.agents, agents)} can take it."
     )
 
@@ -109,7 +109,7 @@ def _pins_in_conflict(problem: Problem, tasks: TaskMap) -> Iterator[str]:
         holders, times = np.unique(agent[own], return_counts=True)
         for holder in holders[times > 1].tolist():
             yield (
-                f"{_opening(_tasks(problem, task[own][agent[own] == holder].tolist()))} must be kept apart, "
+                f"{opening(_tasks(problem, task[own][agent[own] == holder].tolist()))} must be kept apart, "
                 f"but pins give them to {label('agent', problem.agents, holder)}."
             )
     for holder in np.unique(agent).tolist():
@@ -149,7 +149,3 @@ def _spans(firsts: Longs, counts: Longs) -> Longs:
 
 def _tasks(problem: Problem, tasks: list[int]) -> str:
     return listing("task", problem.tasks, tasks)
-
-
-def _opening(words: str) -> str:
-    return words[0].upper() + words[1:]

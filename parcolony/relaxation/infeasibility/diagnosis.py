@@ -18,7 +18,11 @@ from parcolony.model.sums import exact_sum, plain
 from parcolony.relaxation.infeasibility.conflicts import conflicts, why_homeless
 from parcolony.relaxation.infeasibility.demand import demand_of, most_held, required_tasks
 from parcolony.relaxation.infeasibility.least_loads import unfilled_least_loads
+from parcolony.relaxation.infeasibility.limits import unkept_limits
+from parcolony.relaxation.infeasibility.max_agents import too_few_agents
 from parcolony.relaxation.infeasibility.phrases import EXPLAINED, of_resource
+from parcolony.relaxation.infeasibility.priced_rows import priced_conflict
+from parcolony.relaxation.infeasibility.tally import choices_of
 from parcolony.relaxation.linear.prices import priced_costs, shortage_prices
 
 
@@ -64,11 +68,14 @@ def volume_shortage(given: Problem) -> tuple[str, ...]:
 
 
 def shortage(problem: Problem, instance: Instance) -> Generator[None, None, tuple[str, ...]]:
-    """Sentences that prove capacity or load short, or none if there is no cheap proof. No task may be homeless."""
+    """Sentences that prove a capacity, load or limit short, if there is a cheap proof. No task may be homeless."""
     if _fits_easily(instance):
         return ()
     problem = offer_of(problem).problem
     if found := tuple(islice(unfilled_least_loads(problem, instance), EXPLAINED)):
+        return found
+    choices = choices_of(problem, instance) if instance.spans_agents else None
+    if choices and (found := tuple(islice(unkept_limits(problem, choices), EXPLAINED))):
         return found
     if (prices := (yield from shortage_prices(instance))) is not None:
         pairs, source, required = demand_of(problem, instance)
@@ -77,7 +84,9 @@ def shortage(problem: Problem, instance: Instance) -> Generator[None, None, tupl
         shortfalls = [_shortfall(problem, usable, source, resource, row) for resource, row in enumerate(prices)]
         if found := tuple(filter(None, shortfalls))[:EXPLAINED] or _weighted_shortfall(problem, usable, prices):
             return found
-    return _too_many_tasks(problem, instance)
+    if (found := _too_many_tasks(problem, instance)) or choices is None:
+        return found
+    return tuple(too_few_agents(problem, choices)) or (yield from priced_conflict(problem, instance, choices))
 
 
 def _fits_easily(instance: Instance) -> bool:
