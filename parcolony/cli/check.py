@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         args.maximize = True
     if claims.minimize_peak_load:
         args.minimize_peak_load = True
-    elif "goals" in claims.rules and claims.goals and vars(args).get("goals") is None:
+    elif "goals" in claims.rules and claims.goals and args.goals is None:
         args.goals = tuple(goal.name for goal in claims.goals)
         log.info("%s was made for the goals %s, so it is checked that way", args.result, ",".join(args.goals))
     problem = read_problem(args)

@@ -32,7 +32,8 @@ def limit_use(limit: Limit, chosen: Pairs) -> LimitUse:
         exact = dict.fromkeys(np.flatnonzero(least).tolist(), Fraction(0))
         exact |= zip(used.tolist(), exact_sums(weight, place, len(used)), strict=True)
         total[list(exact)] = list(map(float, exact.values()))
-        exact = {at: exact[at] for at in np.flatnonzero(((total <= least) & (least > 0)) | (total >= most)).tolist()}
+        near = np.flatnonzero(((total <= least) & (least > 0)) | ((total >= most) & (total > 0)))
+        exact = {at: exact[at] for at in near.tolist()}
     nearest = {at: max(as_typed(least[at]), has) for at, has in exact.items()}
     nearest = {at: has if total[at] < most[at] else min(has, as_typed(most[at])) for at, has in nearest.items()}
     return LimitUse(total, {at: has - nearest[at] for at, has in exact.items() if has != nearest[at]})

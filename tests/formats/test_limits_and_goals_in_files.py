@@ -157,3 +157,19 @@ def test_one_move_is_found_exactly_where_one_does_better_by_the_goals_in_order(s
         ]
         found = better_by_one_move(case.problem, plan, evaluate(case.problem, plan))
         assert tuple(found[0].goals.values()) in better if found else not better
+
+
+def test_an_unused_row_with_a_max_of_zero_is_kept_whatever_the_weights():
+    problem = Problem([[1], [2]], capacity=1, limits=[{"agents": "each", "weight": [0.5], "max": [1, 0]}])
+    assert (evaluate(problem, [0]).feasible, evaluate(problem, [1]).feasible) == (True, False)
+
+
+def test_check_takes_the_goals_from_the_result_and_names_the_options_that_it_lacks(tmp_path, capsys):
+    given = {"cost": [[1, 9], [9, 1]], "capacity": 2, "maximize": True}
+    instance, path = str(put(tmp_path / "p.json", json.dumps(given))), tmp_path / "r.csv"
+    write_result(result_for(Problem(**given, goals=["agents_used", "cost"]), [0, 0], status="optimal", bound=1), path)
+    assert main(["check", instance, str(path)]) == 0
+    write_result(result_for(Problem(**given, max_agents=1), [0, 0], status="optimal", bound=10), path)
+    assert main(["check", instance, str(path), "--max-agents", "1"]) == 0
+    assert main(["check", instance, str(path)]) == 3
+    assert "made with --max-agents, so give check the same" in capsys.readouterr().out
