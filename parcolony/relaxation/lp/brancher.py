@@ -1,0 +1,94 @@
+"""One rank's branch and bound on the linear relaxation: first the root, then the proof and neighbourhoods in turn.
+
+Each rank searches on its own, with its own random numbers. Only plans and bounds pass between them.
+"""
+
+import math
+
+import numpy as np
+
+from parcolony.compiled.random import new_stream
+from parcolony.model.arrays import Floats
+from parcolony.model.instance import Instance, Plan
+from parcolony.model.proof import Proof
+from parcolony.model.work import iteration_work
+from parcolony.relaxation.lp.cutoffs import Cutoffs
+from parcolony.relaxation.lp.depth_first import EXHAUSTED, FOUND, explore
+from parcolony.relaxation.lp.ground import Ground
+from parcolony.relaxation.lp.search import Search
+from parcolony.relaxation.lp.share import Share
+from parcolony.relaxation.lp.visits import Visits
+from parcolony.relaxation.state import prefixed, unprefixed
+
+PROOF_LEAD, OTHERS_LEAD = 1.0, 0.15  # the proof's work for each unit of the visits', on rank 0 and on the others
+GAIN = 0.1  # a bound that closes this share of the gap counts as a gain, as a better plan does
+PREFIX, SEARCHES = "lp/", ("core/", "cutoff/", "visit/")  # before the keys of their arrays
+
+
+class Brancher:
+    """Keeps all that it knows in the proof's notes."""
+
+    def __init__(self, instance: Instance, prices: Floats, proof: Proof, seed: int, rank: int) -> None:
+        self._instance, self._prices, self._proof = instance, prices, proof
+        stored = unprefixed(PREFIX, proof.notes)
+        state = self._state = {key: array for key, array in stored.items() if not key.startswith(SEARCHES)}
+        state.setdefault("random", new_stream(seed, rank, 0, 1))
+        self._bound, self._lead = state.setdefault("bound", np.zeros(1)), OTHERS_LEAD if rank else PROOF_LEAD
+        self._ground, self.share = Ground(instance, state), Share(instance, state)
+        self._core, cutoff, visit = (Search.stored(stored, name) for name in SEARCHES)
+        self._cutoffs, self._visits = Cutoffs(self._ground, state, cutoff), Visits(self._ground, state, visit)
+
+    @property
+    def bound(self) -> float:
+        return min(float(self._bound[0]), self._ground.least)
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether no plan is left that it could look for."""
+        return bool(self._bound[0] > self._ground.wanted)
+
+    def step(self, incumbent: Plan | None, bound: float, portion: float = 1.0) -> tuple[Plan | None, int]:
+        """Do this iteration's share, given a bound. Returns a better plan if it found one, and the work done."""
+        ground, work = self._ground, 0
+        ground.best = None
+        ground.note(incumbent)
+        self._raise_bound(bound)
+        wanted, bound = ground.wanted, float(self._bound[0])
+        allowance = self.share.allowance(portion * self.share.now(incumbent) * iteration_work(self._instance))
+        while work < allowance and not self.is_exhausted:
+            work += self._go_on(allowance - work)
+        has_gained = ground.wanted < wanted or self._bound[0] - bound > GAIN * (wanted - bound)
+        self.share.spend(work, allowance, has_gained=has_gained)
+        self._store()
+        return None if ground.best is incumbent else ground.best, work
+
+    def _go_on(self, most_work: int) -> int:
+        if not self._ground.root.is_solved:
+            return self._sift(most_work)
+        if self._cutoffs.spent > self._lead * self._visits.spent:
+            return self._visits.go_on(most_work)
+        self._bound[0], work = self._cutoffs.go_on(float(self._bound[0]), most_work)
+        return work
+
+    def _sift(self, most_work: int) -> int:
+        ground, root = self._ground, self._ground.root
+        if self._core is None:
+            self._core, work = ground.plant(root.next_core(self._prices, ground.best_ones(), ground.random()))
+            return work
+        outcome, work = explore(self._core.tree, ground.stream, math.inf, most_work)
+        if outcome in (FOUND, EXHAUSTED):
+            work += root.take_in(self._core, outcome == FOUND, ground.random())
+            self._raise_bound(ground.scale.round_up(root.bound))
+            self._core = None
+        return work
+
+    def _raise_bound(self, bound: float) -> None:
+        self._bound[0] = max(self._bound[0], bound)
+
+    def _store(self) -> None:
+        notes = self._proof.notes
+        for key in [key for key in notes if key.startswith(PREFIX)]:
+            del notes[key]
+        notes |= prefixed(PREFIX, self._state)
+        for name, search in zip(SEARCHES, (self._core, self._cutoffs.search, self._visits.search), strict=True):
+            notes |= {} if search is None else search.arrays(PREFIX + name)

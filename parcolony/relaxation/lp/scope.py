@@ -1,0 +1,26 @@
+"""Which instances the branch and bound on the linear relaxation takes. Nothing here is compiled."""
+
+import numpy as np
+
+from parcolony.model.instance import Instance
+from parcolony.model.work import is_large
+
+MOST_ENTRIES = 3_000_000  # with more, a pass over the whole program outlasts an iteration
+
+
+def suits_simplex(instance: Instance) -> bool:
+    """Every task must have a pair."""
+    if instance.rows is None or instance.peak or (is_large(instance) and has_knapsacks(instance)):
+        return False
+    pairs = instance.pairs
+    listed = int(np.diff(pairs.start)[instance.apart.task].sum())
+    return (instance.resources + 2) * len(pairs.cost) + len(instance.rows.row) + listed <= MOST_ENTRIES
+
+
+def has_knapsacks(instance: Instance) -> bool:
+    """Whether unequal weights meet a capacity that can bind. The linear relaxation is then seldom nearly whole."""
+    agent = instance.pairs.agent
+    for weight, free in zip(instance.pairs.weight, instance.load.free, strict=True):
+        if (weight[(np.bincount(agent, weight, len(free)) > free)[agent]] > 1).any():
+            return True
+    return False

@@ -1,0 +1,69 @@
+"""A branch and bound on a part of the program, as plain arrays that a checkpoint can hold."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self, get_type_hints
+
+import numpy as np
+
+from parcolony.model.arrays import Floats, Longs, State
+from parcolony.relaxation.lp.depth_first import Tree, new_tree
+from parcolony.relaxation.lp.program import Part, Program
+
+MOST_COLUMNS = 50_000  # of a search; with more, its nodes are too slow to get far
+PLANTING_WORK, WORK_PER_COLUMN, WORK_PER_ENTRY = 400_000, 12, 150  # the columns are the whole's, the entries the part's
+
+
+class Search(NamedTuple):
+    tree: Tree
+    origin: Longs  # as in `Part`
+    ones: Longs
+
+    @classmethod
+    def of(cls, part: Part, side: Floats, learnt: Floats) -> Self:
+        """It starts from the whole's basis and pseudo-costs."""
+        gains, counts = learnt.take(np.append(part.origin[: part.program.binaries], -1), axis=2)
+        return cls(new_tree(part.program, side[part.origin], gains, counts), part.origin, part.ones)
+
+    @classmethod
+    def stored(cls, state: State, prefix: str) -> "Search | None":
+        search: Search | None = _built(cls, state, prefix) if prefix + "origin" in state else None
+        return search
+
+    def arrays(self, prefix: str) -> State:
+        return dict(_flattened(self, prefix))
+
+    def planting_work(self, whole: Program) -> int:
+        return PLANTING_WORK + WORK_PER_COLUMN * len(whole.cost) + WORK_PER_ENTRY * len(self.tree.program.rows.across)
+
+    def teach(self, learnt: Floats) -> None:
+        """Write its pseudo-costs back to the whole's."""
+        branching = self.tree.branching
+        learnt[:, :, np.append(self.origin[: self.tree.program.binaries], -1)] = branching.gains, branching.counts
+
+    def rounded(self) -> Longs:
+        """The whole's binary columns that are one at the present node."""
+        program, count = self.tree.program, self.tree.program.binaries
+        value = np.where(program.lower == program.upper, program.lower, self.tree.simplex.vertex.value)
+        return np.append(self.ones, self.origin[:count][value[:count] > 0.5])
+
+    @property
+    def is_at_leaf(self) -> bool:
+        program = self.tree.program
+        return bool((program.lower == program.upper)[: program.binaries].all())
+
+
+def _flattened(fields: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, field in zip(fields._fields, fields, strict=True):
+        if isinstance(field, tuple):
+            yield from _flattened(field, f"{prefix}{name}/")
+        else:
+            yield prefix + name, np.asarray(field)
+
+
+def _built(kind: Any, state: State, prefix: str) -> Any:
+    def field(name: str, hint: Any) -> Any:
+        if hasattr(hint, "_fields"):
+            return _built(hint, state, f"{prefix}{name}/")
+        return hint(state[prefix + name]) if hint in (int, float) else state[prefix + name]
+
+    return kind(*(field(name, hint) for name, hint in get_type_hints(kind).items()))
