@@ -122,6 +122,6 @@ class _Sums:
         return (
             f"{opening(self._name)} {asks} {end}{in_all}{groups and ' for '}{groups}, but {cause}: "
             f"short by {self._scale.shown(lack)}."
-            + f" The like holds for {counted(others, 'more group')}."
+            + f" It is also missed for {counted(others, 'other group')}."
             * (others > 0)
         )

@@ -32,7 +32,7 @@ def _volume(problem: Problem, choices: Choices, allowed: int) -> Iterator[str]:
         largest = np.sort(capacity[np.unique(pairs.agent)])[::-1][:allowed]
         if np.isfinite(largest).all() and (need := exact_sum(weight[order[is_needed]])) > (held := exact_sum(largest)):
             yield (
-                f"so many agents hold at most {plain(held)}{of_resource(problem, resource)}, and the tasks that must "
+                f"that many agents hold at most {plain(held)}{of_resource(problem, resource)}, and the tasks that must "
                 f"be assigned need at least {plain(need)}: short by {plain(need - held)}"
             )
 
@@ -43,7 +43,7 @@ def _places(problem: Problem, choices: Choices, allowed: int) -> Iterator[str]:
     if (held := int(np.sort(room)[::-1][:allowed].sum())) < need:
         each = ", where a task counts once for each of its agents" * rules_of(problem).several_agents
         yield (
-            f"so many agents have room for at most {held:,} of the {counted(need, 'task')} that must be assigned"
+            f"that many agents have room for at most {held:,} of the {counted(need, 'task')} that must be assigned"
             f"{each}: short by {need - held:,}"
         )
 
