@@ -39,6 +39,8 @@ from parcolony.model.problem import (
     source_of,
     with_assumptions,
     with_source,
+    with_wording,
+    wording_of,
 )
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.result import FINDERS, Progress
@@ -46,6 +48,7 @@ from parcolony.model.settings import make_settings, settings_values
 from parcolony.model.state import Certificate, Limits, News, RunState
 from parcolony.model.sums import as_typed
 from parcolony.model.task_rules import map_tasks
+from parcolony.model.wording import Wording
 
 if TYPE_CHECKING:
     from h5py import Group
@@ -165,6 +168,8 @@ class Contents:
         problem = Problem.from_pairs(*(get_array(group, name) for name in PAIR_FIELDS), **self._common(group))
         problem = as_ranked(problem, get_array(group, "rank_costs") if "rank_costs" in group else ())
         problem = with_source(problem, Source(*get_json(group, "source")) if "source" in group else Source())
+        if "wording" in group:
+            problem = with_wording(problem, Wording.restored(get_json(group, "wording")))
         return with_assumptions(problem, get_json(group, "assumptions") if "assumptions" in group else ())
 
     def _common(self, group: Group) -> dict[str, Any]:
@@ -185,6 +190,8 @@ def _put_problem(group: Group, problem: Problem) -> None:
         put_array(group, "rank_costs", np.array(rank_costs))
     if assumptions := assumptions_of(problem):
         put_json(group, "assumptions", assumptions)
+    if wording := wording_of(problem):
+        put_json(group, "wording", vars(wording))
     put_rules(group, problem)
 
 
