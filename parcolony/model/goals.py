@@ -12,11 +12,13 @@ from parcolony.model.names import nearest
 from parcolony.model.numbers import entry_error, to_flag
 from parcolony.model.rules import GOALS, ONLY_COST, ONLY_PEAK_LOAD, Rules
 
-GOALS_OF_COSTS = (
-    "cost",
-    "worst_task",
-)  # the only ones that `maximize` applies to
+GOALS_OF_COSTS = "cost", "worst_task"  # the only ones that `maximize` applies to
 GOALS_FOR_OPTIONAL_TASKS = "cost", "left_out", "worst_task"  # under any other, assigning nothing would win
+
+
+def sign_of(goal: str, maximize: bool) -> int:
+    """The factor that turns a goal's value into one to be minimised."""
+    return -1 if maximize and goal in GOALS_OF_COSTS else 1
 
 
 def checked_goals(goals: Any, minimize_peak_load: Any) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from parcolony.model.evaluation import UNASSIGNED, agents_in, choices, chosen_pa
 from parcolony.model.frames import Labelled, with_row_names
 from parcolony.model.lineup import Lineup, placements
 from parcolony.model.names import counted, find_names, is_missing, label
-from parcolony.model.offer import as_offered
+from parcolony.model.offer import as_offered, enough_copies
 from parcolony.model.pairs import NO_PAIR, locate
 from parcolony.model.problem import Problem, capacities_of, copies_of, pairs_of, rules_of
 from parcolony.model.result import Result
@@ -49,13 +49,33 @@ def _depth(item: Any) -> int:
 
 
 def starting_assignment(problem: Problem, initial: Sequence[Any] | Result) -> list[Any]:
-    """An assignment in which some tasks may be OPEN. Loads may be wrong, but the other tasks keep every rule.
+    """An assignment in which some tasks may be OPEN. The others keep every rule about tasks.
 
-    Tasks that go together are all OPEN, or none is. Copies of agents are numbered as in the run's offer.
+    Loads, limits and the numbers of agents and moves may be wrong, since the search repairs those. Tasks that go
+    together are all OPEN, or none is. Copies of agents are numbered as in the run's offer.
     """
     if copies_of(problem).stated():
         return _among_copies(problem, initial)
     return _carried_over(problem, initial) if isinstance(initial, Result) else _checked(problem, initial)
+
+
+def start_in_force(problem: Problem) -> list[Any] | None:
+    """The pairs of the plan in force whose agents remain, if any. A task without one is left out if it may be.
+
+    Unlike a user's start it may break any rule, and a task may have too few agents.
+    """
+    if problem.current is None or not (problem.current.agent >= 0).any():
+        return None
+    if copies_of(problem).stated():
+        problem = Lineup(problem, enough_copies(problem)).without_pairs()
+    takers: list[list[int]] = [[] for _ in range(problem.num_tasks)]
+    for agent, task in zip(problem.current.agent.tolist(), problem.current.task.tolist(), strict=True):
+        takers[task].append(max(agent, OPEN))
+    several, required = rules_of(problem).several_agents, np.isnan(problem.unassigned_cost).tolist()
+    return [
+        (sorted(agents, reverse=True)[:count][::-1] if several else max(agents)) if agents else OPEN if must else None
+        for agents, must, count in zip(takers, required, problem.agents_per_task.tolist(), strict=True)
+    ]
 
 
 def _among_copies(problem: Problem, initial: Sequence[Any] | Result) -> list[Any]:

@@ -359,6 +359,23 @@ def restated(problem: Problem, pairs: Pairs, unassigned_cost: Floats, rules: Rul
     return other
 
 
+def with_rules(problem: Problem, **changes: Any) -> Problem:
+    """Another problem, in which these fields of the rules differ."""
+    return restated(problem, problem._pairs, problem.unassigned_cost, problem._rules._replace(**changes))
+
+
+def with_capacities(problem: Problem, capacities: Floats) -> Problem:
+    other = copy.copy(problem)
+    other._capacities = capacities
+    return other
+
+
+def with_sense(problem: Problem, *, maximize: bool) -> Problem:
+    other = copy.copy(problem)
+    other.maximize = maximize
+    return other
+
+
 def repeated(
     problem: Problem,
     agent_row: Longs,

@@ -4,12 +4,16 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.colony import Shared
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.outlook import Outlook
 from parcolony.model.problem import Problem
 from parcolony.model.proof import Reports
+from parcolony.model.ranking.attempt import Ranking
+from parcolony.model.ranking.restate import solved_for
 from parcolony.model.result import Progress, StopReason
 from parcolony.model.settings import Settings
 from parcolony.model.standard import standardise
@@ -48,7 +52,10 @@ class News(NamedTuple):
 
 @dataclass(kw_only=True)
 class RunState:
-    """All of a run but its colonies and proofs. Ranks hold the same, except for the fields that only rank 0 keeps."""
+    """All of a run but its colonies and proofs. Ranks hold the same, except for the fields that only rank 0 keeps.
+
+    With a `ranking`, the prices, plans and bounds are those of its attempt.
+    """
 
     problem: Problem
     settings: Settings
@@ -72,6 +79,8 @@ class RunState:
     starts: list[str] = field(default_factory=list)  # a digest of each starting assignment that has been taken in
     newcomers: list[Indices] = field(default_factory=list)  # those of them that have yet to enter the populations
     earlier_ranks: list[int] = field(default_factory=list)  # before each resume, as far as the format has kept them
+    ranking: Ranking | None = None  # where the goals need more than one objective
+    own_start_is_due: bool = False  # the search has yet to be offered the plan in force, or the last attempts' best
 
     # Rank 0 only.
     early: News | None = None  # found apart from the search, which never hears of it
@@ -80,8 +89,29 @@ class RunState:
     resumes: list[float] = field(default_factory=list)
     explanation: tuple[str, ...] = ()
 
+    def solved(self) -> Problem:
+        """The problem, with an objective in place of its goals."""
+        return solved_for(self.problem, None if self.ranking is None else self.ranking.attempt)
+
     def instance(self) -> Instance:
-        return standardise(self.problem, with_presolve=self.presolved)
+        return standardise(self.solved(), with_presolve=self.presolved)
+
+    @property
+    def search_iterations(self) -> int:
+        """Those since the colonies were founded."""
+        return self.iterations - (0 if self.ranking is None else self.ranking.begun)
+
+    @property
+    def has_plan(self) -> bool:
+        """Whether a feasible one is known, perhaps from an earlier attempt."""
+        plan = self.best_known().plan
+        return (plan is not None and plan.feasible) or (self.ranking is not None and bool(self.ranking.shown.values))
+
+    def clear_search(self) -> None:
+        """Forget all that is in terms of the instance."""
+        self.prices = self.greedy = self.pending = self.reports = self.early = self.outlook = None
+        self.shared, self.bound = Shared(np.zeros(0, np.float32), None, {}), 0.0
+        self.finds, self.newcomers, self.explanation, self.own_start_is_due = [], [], (), True
 
     def resume_on(self, ranks: int) -> None:
         self.resumes.append(self.seconds)

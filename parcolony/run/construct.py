@@ -14,12 +14,12 @@ from parcolony.search.greedy.first_fit import first_fit_plans
 
 
 def greedy_plan(
-    instance: Instance, show: Callable[[News], None], pause: Callable[[], StopReason | None]
+    instance: Instance, show: Callable[[News], None], pause: Callable[[], StopReason | None], has_plan: bool
 ) -> tuple[Plan | None, StopReason | None]:
     """The best plan of the greedy rules if any fits, or else why they were stopped.
 
     A stopped construction returns no plan, though it has shown what it had: a resumed run must begin it again, so that
-    the clock cannot change the search's path.
+    the clock cannot change the search's path. Unless the run `has_plan` already, a stop waits a little for one.
     """
     best, reason, deadline = None, None, 0.0
     plans = first_fit_plans if instance.by_kinds else constructed_plans
@@ -28,6 +28,6 @@ def greedy_plan(
             show(News(best := plan, 0.0))
         if reason is None and (reason := pause()):
             deadline = time.monotonic() + LAST_SECONDS
-        if reason and (best is not None or time.monotonic() > deadline):
+        if reason and (has_plan or best is not None or time.monotonic() > deadline):
             return None, reason
     return best, None

@@ -32,7 +32,7 @@ from parcolony.run.pace import Pace
 from parcolony.run.proving import Proving
 from parcolony.run.remarks import log
 from parcolony.run.route import Route
-from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
+from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time, out_of_turn
 from parcolony.search.protocol import Method
 
 FIRST_SAVE_SECONDS = 1.0  # soon, so that `status` has something to show and a bad disk is found out early
@@ -173,7 +173,7 @@ class Loop:
         Their own first plans are often far cheaper and nearly fit, and they stop repairing those once any plan fits.
         """
         state = self.state
-        if state.iterations >= OWN_ITERATIONS and state.settings.method == "guided":
+        if state.search_iterations >= OWN_ITERATIONS and state.settings.method == "guided":
             state.shared.incumbent = best_of(state.shared.incumbent, state.greedy)
         if state.pending is not None:
             if state.pending.plan is not None:
@@ -200,7 +200,7 @@ class Loop:
     def _vote(self) -> Votes:
         """Only rank 0's clock counts, since its seconds are the ones that are stored and reported."""
         seconds = self.clock.seconds
-        reason = self.asked() or (out_of_time(self.state, seconds) if self.world.is_root else None)
+        reason = self.asked() or (out_of_turn(self.state, seconds) if self.world.is_root else None)
         due = seconds >= self._save_due
         if due:
             self._save_due = math.inf  # until that save is over

@@ -2,11 +2,12 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from parcolony.cluster.world import World
-from parcolony.model.instance import Instance, best_of, credited
+from parcolony.model.instance import Instance, Plan, best_of, credited
 from parcolony.model.result import StopReason
 from parcolony.model.state import News, RunState
 from parcolony.run.certifying import certifiable
@@ -14,9 +15,9 @@ from parcolony.run.construct import greedy_plan
 from parcolony.run.history import History
 from parcolony.run.pauses import Start, unless_stopped
 from parcolony.run.remarks import log
-from parcolony.run.request import Request
+from parcolony.run.request import Proved, Request
 from parcolony.run.route import FLOW_KERNELS, Profile, choose_route
-from parcolony.run.starts import borrowed_bound, digest, initial_plan
+from parcolony.run.starts import borrowed_bound, digest, initial_plan, own_start
 from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
 
 LEAST_SET_UP_SECONDS = 0.5  # no time limit cuts the set-up shorter, so a small problem always gets an iteration
@@ -43,17 +44,23 @@ class Preparation:
         self.route = choose_route(profile, settings.method, ants_only=settings.ants_only)
         self._begun, self._found = state.seconds, News(None, 0.0)
         self._has_constructed = False
-        starts = {digest(instance, start): start for start in request.initial}
+        starts = {digest(state, instance, start): start for start in request.initial}
         self._waiting = {key: start for key, start in starts.items() if key not in state.starts}
-        self._borrowed = max((borrowed_bound(proved, instance.scale) for proved in request.proved), default=0.0)
+        bounds = (borrowed_bound(proved, instance.scale) for proved in request.proved if isinstance(proved, Proved))
+        self._borrowed = max(bounds, default=0.0)
 
     def construct(self) -> None:
         """A flow is often done sooner than the greedy rules, so they wait for it unless they may spare compiling it."""
-        route = self.route
+        state, route = self._state, self.route
         self._offer_starts()
         self._borrow_bound()
-        if not (self._needs_set_up() and route.flow) or route.enumeration or self._state.limits.target is not None:
+        own = self._own_start()
+        may_do = state.limits.target is not None or (state.ranking is not None and not state.ranking.standing.values)
+        is_due = not (self._needs_set_up() and route.flow) or route.enumeration or may_do
+        if is_due:
             self._follow_greedy_rules()
+        self._offer_own_start(own)
+        if is_due:
             self._stop_if_good_enough()
 
     def take_shortcuts(self) -> None:
@@ -63,12 +70,12 @@ class Preparation:
         with self._clock.paused():
             from parcolony.run.shortcuts import at_a_glance, by_flow
 
-        if start := world.on_root(lambda: at_a_glance(state.problem, instance, self.route, state.greedy)):
+        if start := world.on_root(lambda: at_a_glance(state.solved(), instance, self.route, state.greedy)):
             self._take(start)
         elif self.route.flow:
             self._load_kernels(FLOW_KERNELS if world.is_root else (), ())
             if self._needs_set_up():
-                steps = by_flow(state.problem, instance, self._show)
+                steps = by_flow(state.solved(), instance, self._show)
                 self._take(world.on_root(lambda: unless_stopped(steps, self._pause)))
             if state.prices is None:
                 self._follow_greedy_rules()
@@ -82,10 +89,12 @@ class Preparation:
         from parcolony.run.set_up import SetUp
 
         unplaced = next(map(self._instance.from_assignment, self._waiting.values()), None)
+        alone = replace(state, problem=state.solved(), ranking=None)
         self._take(
-            self._world.on_root(lambda: SetUp(state, self._instance, route, self._show, self._pause, unplaced).run())
+            self._world.on_root(lambda: SetUp(alone, self._instance, route, self._show, self._pause, unplaced).run())
         )
         self._offer_starts()
+        self._offer_own_start(self._own_start())
 
     def _needs_set_up(self) -> bool:
         return self._state.prices is None and self._state.stop_reason == "running"
@@ -96,7 +105,9 @@ class Preparation:
         is_due = state.greedy is None and (state.prices is None or known is None or not known.feasible)
         if is_due and not self._has_constructed and not state.settings.ants_only:
             self._has_constructed = True
-            plan, reason = self._world.on_root(lambda: greedy_plan(self._instance, self._show, self._pause))
+            plan, reason = self._world.on_root(
+                lambda: greedy_plan(self._instance, self._show, self._pause, state.has_plan)
+            )
             state.greedy, state.stop_reason = credited(plan, "set-up"), reason or state.stop_reason
 
     def _stop_if_good_enough(self) -> None:
@@ -110,7 +121,8 @@ class Preparation:
         """What must be compiled first is compiled with the clock stopped, and with a plan shown and saved."""
 
         def before_compiling() -> None:
-            self._follow_greedy_rules()
+            if self._state.ranking is None:  # otherwise there has been a try, and the cache must not change the path
+                self._follow_greedy_rules()
             self._save()
 
         if self._state.stop_reason != "running":
@@ -171,6 +183,30 @@ class Preparation:
                 state.newcomers.append(plan.agents)
         if (best := best_of(*plans.values())) is not None and best.beats(state.shared.incumbent):
             self._pass_on(News(credited(best, "start"), state.bound))
+
+    def _own_start(self) -> Plan | None:
+        """It is shown at once, if it is due and need not wait for the prices."""
+        state = self._state
+
+        def shown() -> Plan | None:
+            start = own_start(state)
+            plan = credited((start and initial_plan(state, self._instance, start, mend=True)) or None, "start")
+            if plan is not None and self._history is not None:
+                state.early = News(plan, 0.0) | state.early
+                self._history.show(state.early)
+            return plan
+
+        has_any = state.ranking is not None or state.problem.current is not None
+        return self._world.on_root(shown) if has_any and state.own_start_is_due else None
+
+    def _offer_own_start(self, plan: Plan | None) -> None:
+        """One that the greedy rules beat would only hold the ants back. If those were stopped, that is not known."""
+        state = self._state
+        if plan is not None and state.stop_reason == "running":
+            state.own_start_is_due = False
+            if state.greedy is None or not state.greedy.beats(plan):
+                state.newcomers.append(plan.agents)
+                self._pass_on(News(plan, state.bound))
 
     def _borrow_bound(self) -> None:
         if self._borrowed <= self._state.bound or self._state.certificate:  # It must hold the whole proof itself.

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from parcolony.model.costs import CostScale
 from parcolony.model.errors import InputError
 from parcolony.model.problem import Problem
+from parcolony.model.ranking.standing import Standing
 
 Assigned: TypeAlias = Sequence[int | None]  # as `starting_assignment` gives it: checked, and perhaps with OPEN
 
@@ -34,7 +35,7 @@ class Request:
     gap: float | None = None
     prove: bool | None = None
     initial: tuple[Assigned, ...] = ()
-    proved: tuple[Proved, ...] = ()
+    proved: tuple[Proved | Standing, ...] = ()
     checkpoint: Path | None = None
     checkpoint_every: float | None = None
     certificate: Path | None = None

@@ -15,6 +15,7 @@ from parcolony.cluster.checkpoint.store import Checkpoint
 from parcolony.cluster.world import World
 from parcolony.model.colony import Shared
 from parcolony.model.errors import InputError
+from parcolony.model.ranking.standing import Standing
 from parcolony.model.result import Progress, StopReason
 from parcolony.model.state import News, RunState
 from parcolony.run.history import add_moment
@@ -37,7 +38,8 @@ class Lifeline(Observer):
             unsearched = Shared(np.zeros(0, np.float32), None, {})
             outline = replace(state, prices=None, shared=unsearched, pending=None, reports=None, finds=[])
         self._has_sent_state = True
-        self.send("found", outline, best, progress)
+        # The outline is of one attempt, and the news may be of a later one.
+        self.send("found", outline, best if state.ranking is None else state.ranking.shown, progress)
 
     def send(self, *message: object) -> None:
         if self._connection is not None:
@@ -51,10 +53,14 @@ class Listener:
     def __init__(self) -> None:
         self.state: RunState | None = None
 
-    def hear(self, outline: RunState | None, best: News, progress: Progress) -> None:
+    def hear(self, outline: RunState | None, best: News | Standing, progress: Progress) -> None:
         state = self.state = outline or self.state
         assert state is not None
-        state.early, state.iterations, state.seconds = best, progress.iterations, progress.seconds
+        if isinstance(best, News):
+            state.early = best
+        elif state.ranking is not None:
+            state.ranking.shown = best
+        state.iterations, state.seconds = progress.iterations, progress.seconds
         last = state.history[-1] if state.history else None
         if last is None or (last.objective, last.bound) != (progress.objective, progress.bound):
             add_moment(state.history, progress)

@@ -33,12 +33,13 @@ def solve(request: Request, world: World, observer: Observer, asked: Asked) -> O
         saved = True
         try:
             if not run.is_finished():
-                preparation = run.begin()  # the route
+                run.begin()  # the route
                 with run.showing_progress():
-                    preparation.construct()  # a greedy plan, which needs no compiled code
-                    preparation.take_shortcuts()  # enumeration or a flow, where the route has one
-                    preparation.set_up()  # prices, the first bound, and for a large problem the plan that they suggest
-                    run.search(preparation.route)  # iterate, exchange, save when due
+                    for preparation in run.attempts():  # one, unless goals are ranked
+                        preparation.construct()  # a greedy plan, which needs no compiled code
+                        preparation.take_shortcuts()  # enumeration or a flow, where the route has one
+                        preparation.set_up()  # prices, the first bound, and for a large problem a plan from them
+                        run.search(preparation.route)  # iterate, exchange, save when due
                 saved = run.save()
             saved &= run.certifying.deliver()  # the certificate, if one was asked for
             return Outcome(world.on_root(lambda: result_of(run.state, run.instance)), not saved)  # the exact check

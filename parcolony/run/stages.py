@@ -1,6 +1,8 @@
 """One rank's way through a run, a stage at a time. Numba is loaded only by a run that has something left to do."""
 
 import contextlib
+import functools
+import logging
 from collections.abc import Iterator
 
 from parcolony.cluster.checkpoint.store import Checkpoint
@@ -9,16 +11,18 @@ from parcolony.model.colony import Colony
 from parcolony.model.errors import InputError
 from parcolony.model.instance import best_of
 from parcolony.model.proof import Proof
+from parcolony.model.ranking.attempt import Ranking
 from parcolony.run.certifying import Certifying
 from parcolony.run.history import History
 from parcolony.run.observer import Observer
 from parcolony.run.preparation import Preparation
+from parcolony.run.ranked.succession import described, ranked_end, succeeded
 from parcolony.run.remarks import log
 from parcolony.run.request import Request
 from parcolony.run.route import Route
-from parcolony.run.start import begin
-from parcolony.run.starts import initial_plan
-from parcolony.run.stopping import Asked, Clock, Goal, out_of_time
+from parcolony.run.start import begin, instance_for
+from parcolony.run.starts import given_standing, initial_plan
+from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
 from parcolony.run.take_up import admit_newcomers, take_up
 from parcolony.search.methods import make_method
 
@@ -40,11 +44,14 @@ class Run:
         self._history = History(self.state, self.instance, self._clock, observer) if world.is_root else None
         self._colony: Colony | None = None
         self._proof = Proof()
+        self._only: Preparation | None = None
+        self._announced: int | None = None  # the goal whose route was last logged
 
     def is_finished(self) -> bool:
         """Whether a stored run has nothing left to do."""
         state = self.state
-        state.stop_reason = Goal(state, self.instance).reached() or out_of_time(state, state.seconds) or "running"
+        reached = ranked_end(state, self.instance) if state.ranking else Goal(state, self.instance).reached()
+        state.stop_reason = reached or out_of_time(state, state.seconds) or "running"
         if state.stop_reason == "running":
             return False
         state.limits = self._stored_limits  # The result tells of the run as it was made.
@@ -55,7 +62,7 @@ class Run:
             )
         return True
 
-    def begin(self) -> Preparation:
+    def begin(self) -> None:
         """Take up a stored run's colonies, and choose the route."""
         state = self.state
         self.certifying.open()
@@ -63,12 +70,27 @@ class Run:
             state.resume_on(self._world.size)
             assert self._checkpoint is not None
             self._colony, self._proof = self._checkpoint.load_own()
-        preparation = Preparation(
-            state, self.instance, self._request, self._world, self._clock, self._history, self._asked, self.save
-        )
-        if self._world.is_root:
-            log.info("Route: %s.", preparation.route)
-        return preparation
+        if (ranking := state.ranking) is None:
+            self._only = self._prepare()
+        else:
+            given = functools.partial(given_standing, ranking.standing, state.problem, self._request)
+            ranking.standing = self._world.on_root(given)
+
+    def attempts(self) -> Iterator[Preparation]:
+        """The start of each pass through the stages. Only ranked goals need more than one."""
+        state, world = self.state, self._world
+        if self._only is not None:
+            yield self._only
+        while state.ranking is not None and state.stop_reason != "stalled":
+            asked = VOTES[world.largest(VOTES.index(self._asked()))]
+            decide = functools.partial(succeeded, state, self.instance, self._clock.seconds, asked, self._history)
+            state.stop_reason, state.iterations, ranking = world.on_root(decide)
+            if ranking is not None:
+                self._take(ranking)
+            elif state.stop_reason == "running":
+                yield self._prepare()
+            else:
+                return
 
     @contextlib.contextmanager
     def showing_progress(self) -> Iterator[None]:
@@ -89,7 +111,7 @@ class Run:
         from parcolony.run.loop import Loop
 
         route = presumed.given(self.instance, state.prices)
-        if route.search is not presumed.search and world.is_root:
+        if route.search is not presumed.search and world.is_root and state.ranking is None:
             log.info("Route, given the prices: %s.", route)
         method = make_method(route.search, self.instance, state.settings, state.prices, route.profile.bins)
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
@@ -115,11 +137,38 @@ class Run:
         if self._history is not None:
             self.state.early = self._history.best
 
+    def _prepare(self) -> Preparation:
+        """Only a goal's first attempt tells the user its route."""
+        state = self.state
+        preparation = Preparation(
+            state, self.instance, self._request, self._world, self._clock, self._history, self._asked, self.save
+        )
+        goal = 0 if state.ranking is None else state.ranking.attempt.goal
+        if self._world.is_root:
+            level = logging.DEBUG if goal == self._announced else logging.INFO
+            log.log(level, "Route%s: %s.", described(state), preparation.route)
+        self._announced = goal
+        return preparation
+
+    def _take(self, ranking: Ranking) -> None:
+        """Another attempt gets new colonies and a new proof."""
+        state = self.state
+        before, state.ranking = state.ranking, ranking
+        if before is None or before.attempt != ranking.attempt:
+            state.clear_search()
+            self.instance, self._colony, self._proof = instance_for(state), None, Proof()
+        if self._history is not None:
+            self._history.follow(self.instance)
+
     def _check_start_is_no_better(self) -> None:
         """A run that is over cannot take in a plan, and its result must stay its own."""
         state = self.state
-        plan = best_of(*(initial_plan(state, self.instance, start) for start in self._request.initial))
-        if plan is not None and plan.feasible and plan.beats(state.best_known().plan):
+        if (ranking := state.ranking) is not None:
+            is_better = given_standing(ranking.shown, state.problem, self._request).beats(ranking.shown)
+        else:
+            plan = best_of(*(initial_plan(state, self.instance, start) for start in self._request.initial))
+            is_better = plan is not None and plan.feasible and plan.beats(state.best_known().plan)
+        if is_better:
             raise InputError(
                 f"{self._request.checkpoint}: this run has reached its limit, so it cannot go on from a better start; "
                 "give it a larger limit, or name another checkpoint file"

@@ -10,8 +10,10 @@ from parcolony.model.colony import Shared
 from parcolony.model.errors import InputError
 from parcolony.model.instance import Instance
 from parcolony.model.problem import Problem
+from parcolony.model.ranking.restate import needs_attempts
 from parcolony.model.settings import Settings, check_supported, conflicts, make_settings
 from parcolony.model.state import Limits, RunState
+from parcolony.run.ranked.schedule import first_ranking
 from parcolony.run.remarks import log
 from parcolony.run.request import Request
 
@@ -37,9 +39,15 @@ def begin(request: Request, stored: RunState | None, world: World) -> tuple[RunS
         state.checkpoint_every = float(request.checkpoint_every)
     if world.is_root and request.time_limit is None and request.iterations is None and not (stored or request.prove):
         log.info("The run stops after %g s. Ask for more with --time-limit SECONDS.", state.limits.time_limit)
+    if not stored and needs_attempts(problem):
+        state.ranking = first_ranking(problem, state.limits)
+    return state, instance_for(state)
+
+
+def instance_for(state: RunState) -> Instance:
     instance = state.instance()
     state.units = float(instance.scale.offset), float(instance.scale.unit)
-    return state, instance
+    return instance
 
 
 def _settings(request: Request, stored: RunState | None) -> Settings:
@@ -81,4 +89,5 @@ def _new_state(problem: Problem, settings: Settings, world: World) -> RunState:
         prices=None,
         shared=Shared(np.zeros(0, np.float32), None, {}),  # until a method lays its own
         bound=0.0,
+        own_start_is_due=True,
     )

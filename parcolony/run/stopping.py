@@ -6,10 +6,13 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
+from parcolony.model.goals import sign_of
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.result import StopReason, relative_gap
 from parcolony.model.state import RunState
 from parcolony.run.outcome import user_bound, user_objective
+from parcolony.run.ranked.findings import Findings
+from parcolony.run.ranked.schedule import is_overdue
 
 Asked: TypeAlias = Callable[[], StopReason | None]  # whether someone has asked this rank to stop, and who
 
@@ -45,9 +48,12 @@ class Goal:
     def __init__(self, state: RunState, instance: Instance) -> None:
         self._state, self._instance = state, instance
         self._cost, self._objective = math.inf, math.nan  # of the last plan seen, so that none is converted twice
+        self._findings = None if state.ranking is None else Findings(state, instance)
 
     def reached(self) -> StopReason | None:
         state = self._state
+        if self._findings is not None:
+            return self._findings.reached()
         if state.bound == math.inf:
             return "infeasible"
         plan = best_of(state.shared.incumbent, state.greedy)
@@ -66,7 +72,8 @@ class Goal:
             return None
         if plan.cost != self._cost:
             self._cost, self._objective = plan.cost, user_objective(state.problem, self._instance, plan)
-        if target is not None and (self._objective >= target if state.problem.maximize else self._objective <= target):
+        sign = sign_of(state.problem.goals[0], state.problem.maximize)
+        if target is not None and sign * self._objective <= sign * target:
             return "target"
         reached = relative_gap(self._objective, user_bound(self._instance, state.bound, plan))
         return "gap" if gap is not None and reached is not None and reached <= gap else None
@@ -74,3 +81,10 @@ class Goal:
 
 def out_of_time(state: RunState, seconds: float) -> StopReason | None:
     return "time_limit" if state.limits.time_limit is not None and seconds >= state.limits.time_limit else None
+
+
+def out_of_turn(state: RunState, seconds: float) -> StopReason | None:
+    """As `out_of_time`, but also when it is only a goal's share of the time that is up."""
+    if state.ranking is not None and is_overdue(state.ranking.turn, state.limits, seconds):
+        return "time_limit"
+    return out_of_time(state, seconds)

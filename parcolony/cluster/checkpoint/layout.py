@@ -23,9 +23,11 @@ from parcolony.cluster.checkpoint.datasets import (
     put_json,
     put_plan,
 )
+from parcolony.cluster.checkpoint.ranking import ranking_from_json, ranking_to_json
 from parcolony.cluster.checkpoint.rules import get_rules, put_rules, stated_capacities
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, evaluate
+from parcolony.model.goals import sign_of
 from parcolony.model.offer import as_listed, offer_of
 from parcolony.model.outlook import Outlook
 from parcolony.model.problem import (
@@ -60,7 +62,7 @@ FORMAT_VERSION = 3
 PAIR_FIELDS = ("agent", "task", "cost", "weight")
 NAMES = ("agents", "tasks", "resources")
 RUN_FIELDS: tuple[str, ...] = ("iterations", "seconds", "ranks", "stop_reason", "checkpoint_every", "resumes")
-RUN_FIELDS += ("presolved", "earlier_ranks", "starts")  # formats 1 and 2 lack these
+RUN_FIELDS += ("presolved", "earlier_ranks", "starts", "own_start_is_due")  # formats 1 and 2 lack these
 HISTORY_ROW = np.dtype(
     [("seconds", "f8"), ("iterations", "i8"), ("objective", "f8"), ("bound", "f8"), ("found_by", "u1")]
 )
@@ -80,6 +82,8 @@ def put_state(file: Group, state: RunState) -> None:
     run = {name: getattr(state, name) for name in RUN_FIELDS}
     run |= {"certificate": asdict(state.certificate)} if state.certificate else {}
     put_json(file, "run", run | {"limits": asdict(state.limits), "explanation": state.explanation})
+    if state.ranking is not None:
+        put_json(file, "ranking", ranking_to_json(state.ranking))
     if state.outlook is not None:
         put_json(file, "outlook", asdict(state.outlook))
     put_array(file, "history", np.array([_row(moment, state.problem) for moment in state.history], HISTORY_ROW))
@@ -140,6 +144,7 @@ class Contents:
             version=str(file.attrs["parcolony_version"]),
             units=tuple(get_array(file, "units").tolist()) if "units" in file else None,
             outlook=Outlook.from_json(get_json(file, "outlook")) if "outlook" in file else None,
+            ranking=ranking_from_json(get_json(file, "ranking")) if "ranking" in file else None,
             certificate=Certificate(**run["certificate"]) if "certificate" in run else None,
             explanation=tuple(run["explanation"]),
             **{name: run[name] for name in RUN_FIELDS if name in run},
@@ -197,25 +202,36 @@ def _put_problem(group: Group, problem: Problem) -> None:
 
 def _put_incumbent(file: Group, state: RunState) -> None:
     """The best plan in the user's terms, for other programs. A resumed run does not read it."""
-    if (best := state.best_known().plan) is None:
+    if (entries := _best_offered(state)) is None:
         return
-    problem = offer_of(state.problem).problem
-    assignment, rules = np.where(best.agents < problem.num_agents, best.agents, UNASSIGNED), rules_of(problem)
-    entries: Assignment = assignment
-    if rules.together or rules.several_agents or problem is not state.problem:  # the instance numbers them otherwise
-        real = [None if agent < 0 else agent for agent in assignment.tolist()]
-        problem, entries, _ = as_listed(state.problem, map_tasks(rules, pairs_of(problem)).to_assignment(real))
+    problem, assignment = state.problem, entries
+    if isinstance(entries, list):
+        problem, entries, _ = as_listed(problem, entries)
         columns = zip_longest(*(agents_in(entry) or [UNASSIGNED] for entry in entries), fillvalue=UNASSIGNED)
         table = np.array(list(columns), np.int32).T
-        assignment = table if rules.several_agents else table[:, 0]
+        assignment = table if rules_of(problem).several_agents else table[:, 0]
     evaluation = evaluate(problem, entries)
     if evaluation.feasible:
         put_arrays(file, "incumbent", {"assignment": assignment, "objective": float(evaluation.objective)})
 
 
+def _best_offered(state: RunState) -> Assignment | None:
+    """An array where the instance numbers the agents and tasks as the user does, and else a list for the offer."""
+    if state.ranking is not None:
+        return state.ranking.shown.assignment
+    if (best := state.best_known().plan) is None:
+        return None
+    problem = offer_of(solved := state.solved()).problem
+    assignment, rules = np.where(best.agents < problem.num_agents, best.agents, UNASSIGNED), rules_of(problem)
+    if not (rules.together or rules.several_agents or problem is not solved):
+        return assignment
+    real = [None if agent < 0 else agent for agent in assignment.tolist()]
+    return map_tasks(rules, pairs_of(problem)).to_assignment(real)
+
+
 def _row(moment: Progress, problem: Problem) -> tuple[float | None, ...]:
     """A whole bound that no float holds is rounded to the safe side."""
-    bound, sign = moment.bound, -1 if problem.maximize else 1
+    bound, sign = moment.bound, sign_of(problem.goals[0], problem.maximize)
     if isinstance(bound, int) and max(sign * float(bound), sign * as_typed(float(bound))) > sign * bound:
         bound = math.nextafter(bound, -sign * math.inf)
     return moment.seconds, moment.iterations, moment.objective, bound, FINDERS.index(moment.found_by)

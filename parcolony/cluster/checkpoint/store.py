@@ -95,17 +95,17 @@ class Checkpoint:
 
         The colonies stay as last saved and never hear of the plan, so a resumed run still takes the same path.
         """
-        state, best = self._read(found.problem), found.best_known()
+        state = self._read(found.problem)
         own: Iterable[Own]
         if state is None:
             state, own = found, ((Colony.unstarted(), Proof()) for _ in range(found.ranks))
-        elif best.plan is None or not best.plan.beats(state.best_known().plan):
+        elif not _takes_best(state, found):
             return True
         else:
             contents = self._contents
             assert contents is not None
             own = map(contents.parcel, range(contents.colonies))
-            state.early, state.stop_reason = best | state.early, found.stop_reason
+            state.stop_reason = found.stop_reason
             state.history.append(replace(found.history[-1], seconds=state.seconds, iterations=state.iterations))
         return self._try_to_write(state, own)
 
@@ -188,6 +188,18 @@ class Checkpoint:
         elif self._path.exists():
             with contextlib.suppress(OSError):  # worth a try, but no reason to go without a checkpoint
                 staging.keep_as(self._path, staging.unused_name(beside(self._path, "damaged")))
+
+
+def _takes_best(state: RunState, found: RunState) -> bool:
+    """Whether the plan that was found is better. If so, the state now holds it apart from the search."""
+    if state.ranking is not None and found.ranking is not None:
+        is_better = found.ranking.shown.beats(state.ranking.shown)
+        state.ranking.shown |= found.ranking.shown
+        return is_better
+    best = found.best_known()
+    if is_better := best.plan is not None and best.plan.beats(state.best_known().plan):
+        state.early = best | state.early
+    return is_better
 
 
 def _difference(stored: Problem, given: Problem) -> str | None:
