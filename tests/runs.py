@@ -14,6 +14,13 @@ def open_problem():
     return generate("D", 10, 100, seed=5)
 
 
+def with_goals(*goals, **rules):
+    """Neither its cost nor a peak is proved within the few iterations of a test."""
+    plain, rng = open_problem(), np.random.default_rng(0)
+    weight = 100 * plain.weight + rng.integers(100, size=plain.weight.shape)
+    return Problem(plain.cost, weight, 100 * plain.capacity, goals=goals, **rules)
+
+
 def ring_problem(agents=90, tasks=600, *, resources=1, optional=False):
     """Agents stand on a ring, and each task may go to the five nearest. So gains are local."""
     rng = np.random.default_rng(0)
