@@ -17,7 +17,7 @@ from parcolony.run.pauses import Start, unless_stopped
 from parcolony.run.remarks import log
 from parcolony.run.request import Proved, Request
 from parcolony.run.route import FLOW_KERNELS, Profile, choose_route
-from parcolony.run.starts import borrowed_bound, digest, initial_plan, own_start
+from parcolony.run.starts import borrowed_bound, digest, initial_plan, own_plan
 from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
 
 LEAST_SET_UP_SECONDS = 0.5  # no time limit cuts the set-up shorter, so a small problem always gets an iteration
@@ -84,6 +84,8 @@ class Preparation:
     def set_up(self) -> None:
         state, route = self._state, self.route
         self._load_kernels(route.kernels if self._world.is_root else route.colony_kernels, route.rules)
+        if self._needs_set_up() and state.ranking is not None and state.ranking.attempt.refuted is not None:
+            self._repair_without_prices(is_all=state.ranking.is_hasty)
         if not self._needs_set_up():
             return
         from parcolony.run.set_up import SetUp
@@ -189,8 +191,7 @@ class Preparation:
         state = self._state
 
         def shown() -> Plan | None:
-            start = own_start(state)
-            plan = credited((start and initial_plan(state, self._instance, start, mend=True)) or None, "start")
+            plan = credited(own_plan(state, self._instance), "start")
             if plan is not None and self._history is not None:
                 state.early = News(plan, 0.0) | state.early
                 self._history.show(state.early)
@@ -207,6 +208,15 @@ class Preparation:
             if state.greedy is None or not state.greedy.beats(plan):
                 state.newcomers.append(plan.agents)
                 self._pass_on(News(plan, state.bound))
+
+    def _repair_without_prices(self, *, is_all: bool) -> None:
+        """That often answers a probe, in a fraction of the time that the prices take."""
+        state, instance = self._state, self._instance
+        unpriced = replace(state, prices=np.zeros(instance.capacity.shape))
+        if (plan := self._world.on_root(lambda: own_plan(unpriced, instance))) is not None and plan.feasible:
+            state.greedy = best_of(state.greedy, credited(plan, "set-up"))
+        state.own_start_is_due &= not is_all
+        self._stop_if_good_enough()
 
     def _borrow_bound(self) -> None:
         if self._borrowed <= self._state.bound or self._state.certificate:  # It must hold the whole proof itself.

@@ -154,7 +154,7 @@ class Run:
         """Another attempt gets new colonies and a new proof."""
         state = self.state
         before, state.ranking = state.ranking, ranking
-        if before is None or before.attempt != ranking.attempt:
+        if before is None or before.attempt != ranking.attempt or before.is_hasty:
             state.clear_search()
             self.instance, self._colony, self._proof = instance_for(state), None, Proof()
         if self._history is not None:

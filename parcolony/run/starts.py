@@ -18,7 +18,7 @@ from parcolony.model.errors import InputError
 from parcolony.model.evaluation import evaluate
 from parcolony.model.fingerprint import fingerprint
 from parcolony.model.initial import OPEN, listed_starts, start_in_force, starting_assignment
-from parcolony.model.instance import Instance, Plan
+from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.offer import as_listed
 from parcolony.model.pairs import NO_PAIR
 from parcolony.model.problem import Problem
@@ -67,9 +67,15 @@ def given_standing(standing: Standing, problem: Problem, request: Request) -> St
     return standing
 
 
-def own_start(state: RunState) -> Assigned | None:
-    """The best plan of the earlier attempts, or else the plan in force, so that among equal plans few tasks move."""
-    return (state.ranking and state.ranking.standing.assignment) or start_in_force(state.problem)
+def own_plan(state: RunState, instance: Instance) -> Plan | None:
+    """The start that a run gives itself, repaired: the best plan of the earlier attempts, or else the plan in force.
+
+    Where moves count it is the better of the two, since a repair seldom takes back a move that is no longer needed.
+    """
+    starts = [] if state.ranking is None else [state.ranking.standing.assignment]
+    if state.ranking is None or not starts[0] or state.ranking.attempt.objective == "moves":
+        starts.append(start_in_force(state.problem))
+    return best_of(*(initial_plan(state, instance, start, mend=True) for start in starts if start is not None))
 
 
 def _proved_by(state: RunState) -> Proved | Standing:

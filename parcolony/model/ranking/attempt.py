@@ -34,8 +34,8 @@ class Turn(NamedTuple):
 class Descent(NamedTuple):
     """How the probes of a goal have fared."""
 
+    hasty: int = 0  # those still to be made that give way before the set-up
     too_hard: Fraction | None = None  # the last cap at which one gave way
-    probes: int = 0
     misses: int = 0  # those in a row that found no plan
     setbacks: int = 0  # how often even the easiest gave way
 
@@ -51,3 +51,8 @@ class Ranking:
     until: int | None  # that at which it gives way
     turn: Turn
     descents: tuple[Descent, ...]  # one a goal
+
+    @property
+    def is_hasty(self) -> bool:
+        """Whether the attempt gets only what needs no prices: the shortcuts, a greedy plan and a repaired start."""
+        return self.until == self.begun

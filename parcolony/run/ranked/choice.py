@@ -61,19 +61,13 @@ def _guide(problem: Problem, goal: int) -> str | None:
 
 
 def _cap(problem: Problem, standing: Standing, goal: int, descent: Descent) -> tuple[Fraction, Bound]:
-    """Bisect what is left above the bound and above the caps that were too hard.
-
-    Few plans tie on the cost, so after that goal the first guess is that nothing is left to gain.
-    """
+    """Bisect what is left above the bound and above the caps that were too hard."""
     ladder = ladder_of(offer_of(problem).problem, problem.goals[goal])
     value, lowest = standing.values[goal], Fraction(standing.bounds[goal].value)
     highest = ladder.below(value)
     if descent.too_hard is not None and descent.too_hard < highest:
         lowest = max(lowest, ladder.above(descent.too_hard))
-    if descent.misses >= MISSES or lowest >= highest or (not descent.probes and "cost" in problem.goals[:goal]):
-        cap = highest
-    else:
-        cap = ladder.at_most((lowest + highest) / 2)
+    cap = highest if descent.misses >= MISSES or lowest >= highest else ladder.at_most((lowest + highest) / 2)
     return cap, Bound(ladder.above(cap), value if cap == highest else ladder.above(cap))
 
 

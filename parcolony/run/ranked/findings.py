@@ -107,6 +107,7 @@ class Findings:
     def is_over(self, absorbed: Standing) -> bool:
         state, ranking = self._state, self._ranking
         gives_way = ranking.until is not None and state.iterations >= ranking.until
+        gives_way &= not (ranking.is_hasty and state.own_start_is_due)
         return gives_way or self.is_spent() or has_served(ranking.attempt, absorbed, state.limits)
 
     def reached(self) -> StopReason | None:

@@ -12,13 +12,14 @@ from parcolony.model.ranking.attempt import Descent, Ranking, Turn
 from parcolony.model.ranking.ladder import least_loss
 from parcolony.model.ranking.standing import Standing
 from parcolony.model.state import Limits
-from parcolony.run.ranked.choice import is_last_step, next_attempt
+from parcolony.run.ranked.choice import MISSES, is_last_step, next_attempt
 from parcolony.run.ranked.findings import open_goals
 
 FIRST_TURN = 32  # iterations; each later goal gets half as many as the one before
 GROWTH = 2  # a later round's first turn is so many times the run so far, so that little of its work is a repeat
 TIME_SHARE = 2 / 3  # of the time left, for any goal but the last
 PATIENCE = 16  # iterations before a probe gives way; it doubles with each setback
+HASTY_PROBES = 8  # at most, to begin with; a set-up takes far longer than one of them
 LAST_STEP_PATIENCE = 4  # times as much, for a probe that may prove its goal
 
 
@@ -26,7 +27,11 @@ def first_ranking(problem: Problem, limits: Limits) -> Ranking:
     offer = offer_of(problem).problem
     standing = Standing.unsearched(tuple(least_loss(offer, goal) for goal in problem.goals))
     attempt, turn = next_attempt(problem, standing, 0, Descent()), _turn(problem, limits, 0, 0, 0, 0.0)
-    descents = (Descent(),) * len(problem.goals)
+    # Few plans tie on the cost, so after that goal the first guess is that nothing is left to gain.
+    descents = tuple(
+        Descent(misses=MISSES) if "cost" in problem.goals[:goal] else Descent(hasty=HASTY_PROBES)
+        for goal in range(len(problem.goals))
+    )
     return Ranking(
         standing=standing, shown=standing, attempt=attempt, begun=0, until=turn.until, turn=turn, descents=descents
     )
@@ -47,7 +52,8 @@ def next_ranking(
     attempt, until = next_attempt(problem, standing, turn.goal, descents[turn.goal]), turn.until
     if len(attempt.caps) > turn.goal:
         patience = PATIENCE * (LAST_STEP_PATIENCE if is_last_step(attempt, standing) else 1)
-        until = iterations + patience * 2 ** descents[turn.goal].setbacks
+        descent = descents[turn.goal]
+        until = iterations + (0 if descent.hasty else patience * 2**descent.setbacks)
     begun = ranking.begun if attempt == ranking.attempt else iterations
     return replace(
         ranking, standing=standing, attempt=attempt, begun=begun, until=until, turn=turn, descents=tuple(descents)
@@ -59,14 +65,16 @@ def _descent(ranking: Ranking, standing: Standing) -> Descent:
     goal, caps = attempt.goal, attempt.caps
     if attempt.refuted is None or len(caps) == goal:
         return descent
-    descent, misses = descent._replace(probes=descent.probes + 1), descent.misses + 1
+    hasty, misses = max(descent.hasty - 1, 0), descent.misses + 1
     if standing.rank[:goal] != caps[:goal] or standing.values[goal] <= caps[goal]:
-        return descent._replace(misses=0)
-    if standing.bounds[goal].proves >= attempt.refuted.proves:
-        return descent._replace(misses=misses)
-    if is_last_step(attempt, standing):
-        return Descent(probes=descent.probes, setbacks=descent.setbacks + 1)
-    return descent._replace(too_hard=caps[goal], misses=misses)
+        after = descent._replace(hasty=hasty, misses=0)
+    elif standing.bounds[goal].proves >= attempt.refuted.proves:
+        after = descent._replace(hasty=hasty, misses=misses)
+    elif is_last_step(attempt, standing):
+        after = Descent(setbacks=descent.setbacks + 1)
+    else:
+        after = descent._replace(hasty=hasty, too_hard=caps[goal], misses=misses)
+    return Descent(misses=MISSES) if descent.hasty and not after.hasty else after
 
 
 def _next_turn(

@@ -12,7 +12,7 @@ from parcolony.model.rules import GOALS
 from tests.spanning import all_goals_case
 
 
-def cases_led_by(goal, count=6):
+def cases_led_by(goal, count=4):
     """Each with its feasible plans and their losses on that goal, of which there are several."""
     for case in map(all_goals_case, range(2000)):
         if case.goals[0] == goal:

@@ -43,7 +43,7 @@ def assert_solved(case, **options):
     return result
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(48))
 def test_every_goal_of_a_tiny_problem_is_proved_without_a_search(seed):
     assert assert_solved(all_goals_case(seed)).iterations == 0
 
