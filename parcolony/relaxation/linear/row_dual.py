@@ -3,14 +3,40 @@
 A row's price is positive where its most binds, and negative where its least does. No price passes a soft row's penalty.
 """
 
+from typing import NamedTuple, TypeAlias
+
 import numpy as np
+from numpy.typing import NDArray
 
 from parcolony.compiled.kernel import hot_kernel, inline_kernel
-from parcolony.model.arrays import Floats, Indices
+from parcolony.model.arrays import Floats, Indices, Singles
 from parcolony.model.pairs import Pairs, frozen
 from parcolony.model.rows import NO_MOST, Rows
 from parcolony.relaxation.linear.newton import SmoothDual, Supply
 from parcolony.relaxation.linear.softmin import FAINT, LIVE, Torn, priced
+
+Places: TypeAlias = NDArray[np.uint32]
+
+
+class Options(NamedTuple):
+    """The pairs among which tasks have a real choice, each with an entry for every price that it pays.
+
+    Conjugate gradients pass over them dozens of times, so they lie close together, and their indices have no sign.
+    """
+
+    start: Places  # where each task's options begin; one more entry marks the end
+    share: Floats
+    first_entry: Places  # likewise for each option
+    price: Places  # for each entry, its place among the prices
+    weight: Singles
+    along: Floats  # room to work on one task
+
+
+def _new_options(pairs: Pairs, rows: Rows) -> Options:
+    count, entries = len(pairs.cost), pairs.weight.size + len(rows.row)
+    start, first_entry, price = (np.zeros(size, np.uint32) for size in (len(pairs.start), count + 1, entries))
+    along = np.zeros(np.diff(pairs.start).max())
+    return Options(start, np.zeros(count), first_entry, price, np.zeros(entries, np.float32), along)
 
 
 def row_supply(rows: Rows) -> Supply:
@@ -45,7 +71,7 @@ class RowDual(SmoothDual):
         flat = Supply._make(np.append(*both) for both in zip(supply, self._row_supply, strict=True))
         self._measure(flat, np.append(self.unit, row_units(rows)))
         self._most_entries = int(np.diff(rows.start).max())
-        self._settled_totals, self._scratch = np.zeros((2, len(rows.least)))
+        self._settled_totals, self._options = np.zeros(len(rows.least)), _new_options(pairs, rows)
 
     def split(self, prices: Floats) -> tuple[Floats, Floats]:
         """For a unit of weight each: the prices of capacity, and of the rows."""
@@ -53,7 +79,7 @@ class RowDual(SmoothDual):
         return capacity, np.clip(rows, self._row_supply.shortfall, self._row_supply.overtime)
 
     def _parts(self, flat: Floats) -> tuple[Floats, Floats]:
-        count = len(flat) - len(self._scratch)
+        count = len(flat) - len(self._settled_totals)
         return flat[:count].reshape(self._shape), flat[count:]
 
     def _reach(self, change: Floats) -> float:
@@ -80,12 +106,13 @@ class RowDual(SmoothDual):
         return found
 
     def _variances(self) -> tuple[Floats, Floats]:
-        (variance, square), of_rows = super()._variances(), np.zeros((2, len(self._scratch)))
-        add_variances(self._rows, self._torn, self._count, self._scratch, *of_rows)
-        return np.append(variance, of_rows[0]), np.append(square, of_rows[1])
+        self._curved = list_options(self._pairs, self._rows, self._torn, self._count, self._shape[1], self._options)
+        mean, variance, square = np.zeros((3, len(self.unit)))
+        add_variances(self._options, self._curved, mean, variance, square)
+        return np.maximum(variance, 0), square
 
     def _bend(self, direction: Floats, image: Floats) -> None:
-        add_image(self._pairs, self._rows, self._torn, self._count, *self._parts(direction), *self._parts(image))
+        add_image(self._options, self._curved, direction, image)
 
 
 @inline_kernel
@@ -133,45 +160,58 @@ def add_shares(rows: Rows, torn: Torn, places: int, totals: Floats) -> None:
 
 
 @hot_kernel
-def add_variances(rows: Rows, torn: Torn, count: int, mean: Floats, variance: Floats, square: Floats) -> None:
-    """Each row's variance, and its tasks' mean squares. `mean` is room to work in, all zero before and after."""
+def list_options(pairs: Pairs, rows: Rows, torn: Torn, count: int, agents: int, options: Options) -> int:
+    """From the last shares. Returns the number of tasks that have a choice."""
+    tasks = end = entries = 0
     for task in range(count):
-        first, end = torn.start[task], torn.start[task + 1]
-        for place in range(first, end):
-            _add(rows, torn.pair[place], float(torn.share[place]), mean)
-        for place in range(first, end):
-            for entry in range(rows.start[torn.pair[place]], rows.start[torn.pair[place] + 1]):
-                row, weight = rows.row[entry], float(rows.weight[entry])
-                square[row] += torn.share[place] * weight * weight
-                variance[row] += torn.share[place] * weight * weight - mean[row] * mean[row]
-                mean[row] = 0.0
-    for row in range(len(variance)):
-        variance[row] = max(variance[row], 0.0)
-
-
-@inline_kernel
-def _along(pairs: Pairs, rows: Rows, by_load: Floats, by_row: Floats, pair: int) -> float:
-    total = charge(rows, by_row, pair)
-    for resource in range(len(by_load)):
-        total += by_load[resource, pairs.agent[pair]] * pairs.weight[resource, pair]
-    return total
+        total, live = 0.0, 0
+        for place in range(torn.start[task], torn.start[task + 1]):
+            if torn.share[place] > FAINT:
+                total, live = total + torn.share[place], live + 1
+        for place in range(torn.start[task], torn.start[task + 1] if live > 1 else 0):
+            if torn.share[place] > FAINT:
+                pair, options.share[end] = torn.pair[place], torn.share[place] / total
+                for resource in range(len(pairs.weight)):
+                    options.price[entries] = resource * agents + pairs.agent[pair]
+                    options.weight[entries], entries = pairs.weight[resource, pair], entries + 1
+                for entry in range(rows.start[pair], rows.start[pair + 1]):
+                    options.price[entries] = len(pairs.weight) * agents + rows.row[entry]
+                    options.weight[entries], entries = rows.weight[entry], entries + 1
+                end += 1
+                options.first_entry[end] = entries
+        tasks += live > 1
+        options.start[tasks] = end
+    return tasks
 
 
 @hot_kernel
-def add_image(
-    pairs: Pairs, rows: Rows, torn: Torn, count: int, by_load: Floats, by_row: Floats, loads: Floats, totals: Floats
-) -> None:
-    """Add the covariance of the loads and the totals, times a direction, to those."""
-    for task in range(count):
-        first, end, mean, mass = torn.start[task], torn.start[task + 1], 0.0, 0.0
-        for place in range(first, end):
-            if torn.share[place] > FAINT:
-                mean += torn.share[place] * _along(pairs, rows, by_load, by_row, torn.pair[place])
-                mass += torn.share[place]
-        for place in range(first, end):
-            if torn.share[place] > FAINT:
-                pair = torn.pair[place]
-                moved = torn.share[place] * (_along(pairs, rows, by_load, by_row, pair) - mean / mass)
-                _add(rows, pair, moved, totals)
-                for resource in range(len(loads)):
-                    loads[resource, pairs.agent[pair]] += moved * pairs.weight[resource, pair]
+def add_variances(options: Options, tasks: int, mean: Floats, variance: Floats, square: Floats) -> None:
+    """As `SmoothDual._variances`. `mean` is room to work in, all zero before and after."""
+    for task in range(tasks):
+        first, end = options.start[task], options.start[task + 1]
+        for option in range(first, end):
+            for entry in range(options.first_entry[option], options.first_entry[option + 1]):
+                mean[options.price[entry]] += options.share[option] * options.weight[entry]
+        for option in range(first, end):
+            for entry in range(options.first_entry[option], options.first_entry[option + 1]):
+                price, own = options.price[entry], options.share[option] * float(options.weight[entry]) ** 2
+                square[price] += own
+                variance[price] += own - mean[price] * mean[price]
+                mean[price] = 0.0
+
+
+@hot_kernel
+def add_image(options: Options, tasks: int, direction: Floats, image: Floats) -> None:
+    """Add the covariance of the loads and the totals, times a direction, to the image."""
+    for task in range(tasks):
+        first, end, mean = options.start[task], options.start[task + 1], 0.0
+        for option in range(first, end):
+            along = 0.0
+            for entry in range(options.first_entry[option], options.first_entry[option + np.uint32(1)]):
+                along += direction[options.price[entry]] * options.weight[entry]
+            options.along[option - first] = along
+            mean += options.share[option] * along
+        for option in range(first, end):
+            moved = options.share[option] * (options.along[option - first] - mean)
+            for entry in range(options.first_entry[option], options.first_entry[option + np.uint32(1)]):
+                image[options.price[entry]] += moved * options.weight[entry]
