@@ -24,6 +24,7 @@ from parcolony.model.standard import standardise
 from parcolony.model.work import MOST_WORK
 from parcolony.relaxation.certificate.scribe import Scribe
 from parcolony.relaxation.linear.prices import capacity_prices
+from parcolony.relaxation.lp.brancher import Brancher
 from parcolony.relaxation.packing.arrangement import Arranger
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.packing.pairing import Pairing
@@ -41,7 +42,7 @@ from parcolony.search.methods import Search, make_method
 RULES: dict[str, Any] = {"min_load": 1, "apart": [[0, 1]], "fixed_cost": 1, "max_agents": 2}
 RULES["limits"] = [{"agents": [0, 1], "min": 2, "max": 9}]
 # These parts take about as long to compile as all the others.
-BOUND_PARTS = "tree", "certificate", "prices", "patterns", "recorded patterns", "packing", "arrangement"
+BOUND_PARTS = "tree", "simplex", "certificate", "prices", "patterns", "recorded patterns", "packing", "arrangement"
 ITERATIONS = 3  # enough to build a population, to rebuild it, and to do so after an exchange
 
 
@@ -80,6 +81,12 @@ def _tree(instance: Instance) -> None:
     tree.explore(np.zeros(pseudo_costs_shape(instance.tasks)), 0.0, 0)
     tree.place["depth"] = 1
     tree.split()
+
+
+def _simplex(instance: Instance) -> None:
+    brancher = Brancher(instance.without_rules(), _no_prices(instance), Proof(), 0, 0)
+    for _ in range(ITERATIONS):
+        brancher.step(None, 0.0)
 
 
 def _certificate(instance: Instance) -> None:
@@ -164,6 +171,7 @@ PARTS: dict[str, Callable[[Instance], object]] = {
     "flow": _flow,
     "prices": capacity_prices,
     "tree": _tree,
+    "simplex": _simplex,
     "certificate": _certificate,
     "patterns": _patterns,
     "recorded patterns": _recorded_patterns,

@@ -4,12 +4,13 @@ import math
 import time
 
 from parcolony.cluster.world import World
-from parcolony.model.instance import Instance, Plan, best_of
+from parcolony.model.instance import Instance, Plan, best_of, credited
 from parcolony.model.outlook import Outlook
 from parcolony.model.proof import Proof, Reports
 from parcolony.model.state import RunState
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.certificate.scribe import Scribe
+from parcolony.relaxation.lp.brancher import Brancher
 from parcolony.relaxation.packing.dive import Diver
 from parcolony.relaxation.peak import PeakProver
 from parcolony.relaxation.proof.forecast import Searching
@@ -48,18 +49,30 @@ class Proving:
         self._diver: Diver | None = None
         if route.dives and (bins := route.profile.bins) is not None:
             self._diver = Diver(instance, bins, proof, state.settings.seed, world.rank)
+        self._brancher = Brancher(*known, state.settings.seed, world.rank) if route.simplex else None
 
     @property
     def bound(self) -> float:
         """One that holds whatever the other ranks have left to search. No certificate can state that of the dives."""
         state = self._state
-        return state.bound if self._diver is None or state.certificate else max(state.bound, self._diver.bound)
+        return max(
+            [state.bound, *(each.bound for each in (self._diver, self._brancher) if each and not state.certificate)]
+        )
 
     @property
     def searching(self) -> Searching | None:
         return self._prover.forecaster.searching if isinstance(self._prover, Prover) else None
 
     def step(self, incumbent: Plan | None, portion: float = 1.0) -> Finding:
+        """The simplex method has its share first, and the other bounds have theirs of what is left."""
+        if self._brancher is None:
+            return self._step_others(incumbent, portion)
+        left = 1 - self._brancher.share.now(incumbent)
+        plan, work = self._brancher.step(incumbent, self._state.bound, portion)
+        floor, better, spent, report = self._step_others(credited(plan, "tree") or incumbent, left * portion)
+        return Finding(max(floor, self._brancher.bound), best_of(better, plan), work + spent, report)
+
+    def _step_others(self, incumbent: Plan | None, portion: float) -> Finding:
         """Only rank 0 answers for the plans that no tree holds."""
         finding = Finding(0.0 if self._world.is_root else math.inf, None, 0, idle_report(self._tasks))
         if isinstance(self._prover, Prover):
@@ -107,7 +120,8 @@ class Proving:
 
     def _warn_if_over(self, reports: Reports) -> None:
         state = self._state
-        may_rise = by_name(reports)["busy"].any() or (self._diver is not None and not self._diver.is_exhausted)
+        may_rise = by_name(reports)["busy"].any()
+        may_rise |= any(each and not each.is_exhausted for each in (self._diver, self._brancher))
         self._idle_exchanges = 0 if may_rise else self._idle_exchanges + 1
         if self._idle_exchanges == SURELY_IDLE and state.limits.prove and self._world.is_root:
             log.warning(

@@ -10,6 +10,7 @@ from parcolony.model.by_weight import by_weight, feasibility_only
 from parcolony.model.instance import Instance
 from parcolony.model.work import is_large
 from parcolony.relaxation.flow.structure import has_flow_bound
+from parcolony.relaxation.lp.scope import suits_simplex
 from parcolony.relaxation.patterns.scope import needs_patterns
 from parcolony.relaxation.pool import can_pool
 from parcolony.search.methods import Search
@@ -40,6 +41,7 @@ class Profile(NamedTuple):
     by_kinds: bool  # it has pairs only for the first of like agents, so nothing may work on pairs
     dives: bool  # the program over a packing's patterns is small enough to solve, and likely to help
     tree: bool  # a tree search may prove more than the other bounds
+    simplex: bool  # it has rows, and its linear relaxation is small enough to branch on
     pool: bool  # the agents are alike, and the cost lies in which tasks are left out
     costless: bool  # the costs give no hint of what fits, and the weights do
     divisible: bool  # the ranks gain by each rebuilding a part of one plan
@@ -72,6 +74,7 @@ class Profile(NamedTuple):
             by_kinds=False,
             dives=dives,
             tree=not (dives and packing and has_one_price and instance.rows is None) or instance.tasks <= FEW_TASKS,
+            simplex=has_pairs and suits_simplex(instance),
             pool=has_pairs and can_pool(instance),
             costless=has_pairs
             and not (peak or large or packing or instance.has_choice)
@@ -111,6 +114,7 @@ class Route(NamedTuple):
     enumeration: bool
     flow: bool
     dives: bool  # in the linear program over the patterns of a packing
+    simplex: bool  # branch and bound on the linear relaxation
     tree: bool
     branches: bool  # or else the tree only ascends its root, for a bound
     start: bool  # the set-up makes the plan from which the ants start
@@ -134,7 +138,8 @@ class Route(NamedTuple):
         tree = "a Lagrangian tree" if self.branches else "a Lagrangian bound"
         tree += " with patterns" * ("patterns" in self.kernels)
         first = "volumes" if self.profile.by_kinds else "prices"
-        bound = " and ".join([first, *["dives over patterns"] * self.dives, *[tree] * self.tree])
+        others = ("dives over patterns", self.dives), ("a simplex tree", self.simplex), (tree, self.tree)
+        bound = " and ".join([first, *(name for name, taken in others if taken)])
         search = self.search.value + ", from a rounded plan" * self.start
         return ", or else ".join([*shortcuts, f"{search}, with {bound}{' under a falling limit' * self.profile.peak}"])
 
@@ -146,9 +151,11 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
     search = _guided_search(profile) if guided else Search.CLASSIC
     dives, tree = branches and profile.dives, profile.tree if branches else not (profile.peak or profile.by_kinds)
     tree |= profile.certified
+    simplex = branches and profile.simplex and not profile.certified
     weighs_pairs = guided and search is not Search.PACKING
     needs = {
         "tree": tree,
+        "simplex": simplex,
         "certificate": profile.certified,
         "moves": not profile.by_kinds,
         "messages": weighs_pairs,
@@ -168,6 +175,7 @@ def choose_route(profile: Profile, method: str, *, ants_only: bool = False) -> R
         enumeration=branches and profile.tiny and not profile.certified,
         flow=branches and profile.flow,
         dives=dives,
+        simplex=simplex,
         tree=tree,
         branches=branches,
         start=weighs_pairs and (profile.large or profile.peak),
