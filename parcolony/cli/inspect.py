@@ -8,18 +8,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from parcolony.cli import exits
-from parcolony.cli.inputs import add_input_options, read_arguments
+from parcolony.cli.inputs import add_input_options, input_paths, read_arguments
+from parcolony.cli.one_file import OneFile
 from parcolony.formats.options import RULES
-from parcolony.model.errors import InputError
+from parcolony.model.errors import InputError, cause_of
+from parcolony.run.remarks import log
 
 if TYPE_CHECKING:
+    from parcolony.formats.tables.account import Account
     from parcolony.model.problem import Problem
 
 NAMES_SHOWN = 5
 EXAMPLES = """examples:
   parcolony inspect plan.xlsx
   parcolony inspect --costs ranks.csv --agents clubs.csv --column "capacity=Max pupils"
-  parcolony inspect pairs.csv --json"""
+  parcolony inspect pairs.csv --json
+  parcolony inspect --tasks form.csv --agents projects.csv --save problem.toml"""
 
 
 def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -33,20 +37,27 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     parser.add_argument("instance", nargs="?", type=Path, metavar="INSTANCE", help="as for solve")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    purpose = "write what was understood as a problem file, with each open question as a comment"
+    parser.add_argument("--save", type=Path, action=OneFile, metavar="FILE.toml", help=purpose)
     add_input_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     """If the files are refused, what was understood until then is still shown."""
+    from parcolony.formats.output import check_writable
     from parcolony.formats.read import read_with_account
-    from parcolony.formats.tables.account import LEFT_OUT, SEE_INSPECT, Account
+    from parcolony.formats.tables.account import LEFT_OUT, SEE_DRAFT, SEE_INSPECT, Account
 
-    account, refusal = Account(), None
+    if args.save:
+        check_writable(args.save, inputs=input_paths(args), suffixes=[".toml"])
+        if args.save.exists() and args.save.stat().st_size:
+            raise InputError(f"cannot write {args.save}: it may have been edited, so it is kept; remove it first")
+    account, refusal = Account(keeps_draft=bool(args.save)), None
     try:
         found = _describe(read_with_account(account, args.instance, **read_arguments(args)))
     except InputError as error:
-        refusal = str(error).removesuffix(SEE_INSPECT)
+        refusal = str(error).removesuffix(SEE_INSPECT).removesuffix(SEE_DRAFT)
         found = {}
     entries = [entry._asdict() for entry in dict.fromkeys(account.entries)]
     found |= {
@@ -60,9 +71,27 @@ def run(args: argparse.Namespace) -> int:
         "error": refusal,
     }
     print(json.dumps(found, indent=2) if args.json else "\n".join(_lines(found, entries)))
+    if args.save and (account.draft or not refusal):
+        _save(args, account, refusal)
     if refusal:
-        raise InputError(refusal)
+        raise InputError(refusal + SEE_DRAFT * (account.is_guessed and not args.save))
     return exits.OK
+
+
+def _save(args: argparse.Namespace, account: "Account", refusal: str | None) -> None:
+    from parcolony.formats.output import atomic_write
+    from parcolony.formats.read import UNREADABLE
+
+    if account.draft is None:
+        raise InputError(f"{args.instance} holds a whole problem, so there is nothing for --save to draft")
+    fault = refusal and (refusal.partition(UNREADABLE)[2] if account.questions else refusal)
+    text = account.draft(args.save, refusal=fault, current=args.current)
+    try:
+        with atomic_write(args.save) as temporary:
+            temporary.write_text(text, encoding="utf-8")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot write {args.save}: {cause_of(error)}") from None
+    log.info("Wrote %s%s", args.save, ", with what is open as comments" * bool(refusal))
 
 
 def _describe(problem: "Problem") -> dict[str, Any]:

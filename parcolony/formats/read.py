@@ -13,7 +13,7 @@ from parcolony.formats.options import Options, finite_numbers, goal_names, role_
 from parcolony.formats.orlib import read_orlib
 from parcolony.formats.questions import message
 from parcolony.formats.source import hand_back_memory, read_content
-from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.account import SEE_DRAFT, Account
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 from parcolony.model.problem import Lists, Problem, Source, with_assumptions, with_source
@@ -25,6 +25,7 @@ log = logging.getLogger("parcolony")
 File: TypeAlias = str | os.PathLike[str]
 
 HEADING = re.compile(r"^\[\[?(agents|tasks|pairs|matrix)\]\]?\s*$", re.MULTILINE)  # of a problem file
+UNREADABLE = "As it stands, it cannot be read: "
 NUMBERS_ONLY = re.compile(r"[-+.\deE ]+")
 MODELLING_DATA = {
     "AMPL or MathProg": r"^\s*(data\s*;|(param|set)\b[^;]*:=)",
@@ -124,9 +125,9 @@ def read_with_account(account: Account, path: File | None, *, accept: Any, **giv
     except InputError as error:
         if not account.questions:
             raise
-        raise InputError(f"{message(account.questions)}\nAs it stands, it cannot be read: {error}") from None
+        raise InputError(f"{message(account.questions)}\n{UNREADABLE}{error}") from None
     if account.questions:
-        raise InputError(message(account.questions))
+        raise InputError(message(account.questions) + SEE_DRAFT * account.is_guessed)
 
     named = [path, given["costs"], given["tasks"], *weight_files, given["capacities"], given["agents"]]
     files = [Path(file) for file in named if file]
@@ -205,9 +206,14 @@ def _read(
         return (read_json if form == "json" else read_orlib)(main, content, options, account)
 
     from parcolony.formats.tables.files import Files, read_tables
+    from parcolony.formats.tables.loader.table import Shelf
 
-    problem = read_tables(Files(main, weight_files, agent_file, task_file), content, options, account)
+    shelf = Shelf(Path(), options, account)
+    if main:
+        shelf.open(main, {}, content)
     del content
+    problem = read_tables(Files(main, weight_files, agent_file, task_file), shelf)
+    del shelf
     hand_back_memory()
     return problem
 

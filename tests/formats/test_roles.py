@@ -79,7 +79,6 @@ READ = {  # the tables and options, the optimum, and a remark
         7,
         "",
     ),
-    "row without a name": ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, 7, "repeating"),
     "row named by the user": ({"costs": RANKS + " / Zahl,2,2,2", "column": {"capacity": "Zahl"}}, 7, ""),
     "pupils Min and Max": (
         {"costs": RANKS.replace("p1", "Min").replace("p3", "Cy").replace("p5", "Max"), "agents": SEATS},
@@ -181,11 +180,6 @@ READ = {  # the tables and options, the optimum, and a remark
         },
         14,
         "left out .*'b'",
-    ),
-    "title in the first column": (
-        {"costs": beside(RANKS, "class,7a,7a,7b,7b,7b", 0).replace(" / ", " / capacity,,2,2,2 / ", 1)},
-        7,
-        "",
     ),
     "student numbers": ({"costs": beside(RANKS, "Matrikel,15,11,13,19,12", 0), "agents": SEATS}, 7, ""),
     "demand in other words": (
@@ -352,6 +346,7 @@ def test_an_unknown_or_unclear_rule_is_refused_unless_the_user_leaves_it_out(tmp
         ({"tasks": "item,a,b / " + ITEMS, "agents": BINS}, "(?s)--column weight=a.*--column weight=b"),
         ({"tasks": "item,weight,value / i1,-5,1", "agents": BINS}, "row 2, column 2 .*the weight is negative"),
         ({"costs": DEPOTS, "agents": LIMITS, "tasks": "task,size / c1,1 / c2,1 / c3,1"}, "lacks task 'c4'"),
+        ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, "name is missing.*--save"),
         ({"costs": DEPOTS + " / West,1,1,1,1", "agents": LIMITS}, "'West' appears twice"),
     ],
 )

@@ -92,7 +92,7 @@ def test_any_layout_of_a_random_problem_reads_back(tmp_path, seed):
         ("p,q,r\n1.5,20,\n4,50,1200", "r,q,p\n,8,7\n11,10.25,9", "Zoë,Bo\n30.5,40"),
         (",0,1,2\n0,1.5,20,\n1,4,50,1200", ",0,1,2\n0,7,8,\n1,9,10.25,11", ",0\n0,30.5\n1,40"),
         ("7,1.5,20,\n3,4,50,1200", "7,7,8,\n3,9,10.25,11", "3,40\n7,30.5"),
-        ("p,q,r\nZoë,1.5,20,x\nBo,4,50,1200", WEIGHTS, "site,name,capacity\nnorth,Bo,40\nsouth,Zoë,30.5"),
+        (",p,q,r\nZoë,1.5,20,x\nBo,4,50,1200", WEIGHTS, "site,name,capacity\nnorth,Bo,40\nsouth,Zoë,30.5"),
         ("p,q,r,agent\n1.5,20,x,Zoë\n4,50,1200,Bo", WEIGHTS, CAPACITIES),
         (COSTS + "Total,5.5,70,1200", WEIGHTS.replace("r\n", "r\n,h,h,h\n"), CAPACITIES + "Total,70.5"),
     ],

@@ -1,7 +1,7 @@
 """The record of a reading: what became of each sheet, row and column, what was assumed, and what must be asked."""
 
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Callable, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +14,8 @@ from parcolony.model.names import name_key
 LEFT_OUT = "left out"
 NO_ROLE, AS_ASKED = "for want of a role", "as asked"
 NO_EFFECT, REPEATS = "as restricting nothing", "as repeating the capacities"
-SEE_INSPECT = " (`parcolony inspect` shows what was understood)"
+SEE_INSPECT = " (`parcolony inspect` shows what was understood, and with --save FILE.toml drafts a problem file)"
+SEE_DRAFT = "\nOr say it in a problem file, which `parcolony inspect` drafts with --save FILE.toml."
 MOST_LISTED = 12  # parts of one table that a sentence names
 
 
@@ -30,6 +31,9 @@ class Entry(NamedTuple):
 class Account:
     accepted: Set[str] = frozenset()  # the keys of the user's `--accept`
     is_stated: bool = False  # a problem file says what each table is, so nothing is left to confirm
+    is_guessed: bool = False  # the input is tables without a problem file
+    keeps_draft: bool = False  # which holds on to all their cells
+    draft: Callable[..., str] | None = None  # gives the text of a problem file for them
     files: list[Path] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)

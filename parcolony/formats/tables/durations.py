@@ -15,7 +15,7 @@ from parcolony.model.arrays import Flags
 CLOCK = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]{1,6})?))?")
 HOUR = datetime.timedelta(hours=1)
 STEPS_AN_HOUR = 10**9
-SAMPLE = 2000  # rows and columns; only what a table is for depends on this, and not its numbers
+SAMPLE = 300  # rows and columns that show whether a table has such cells
 
 TIME = frozenset(["time"])
 SPAN = AMOUNT | WEIGHT | LIMIT
@@ -33,11 +33,10 @@ def with_hours(grid: Grid) -> Grid:
 
     Elsewhere they stay text, because a time of day looks the same and may be the name of a slot.
     """
-    texts = np.flatnonzero(grid.cells.kinds == TEXT)
-    texts = texts[np.isin(texts, grid.codes[:SAMPLE, :SAMPLE])]
-    clocks = texts[[CLOCK.fullmatch(text) is not None for text in grid.texts(texts)]]
-    if not len(clocks) or not grid.codes.size:
+    if not any(map(CLOCK.fullmatch, grid.texts(np.unique(grid.codes[:SAMPLE, :SAMPLE])))):
         return grid
+    texts = np.flatnonzero(grid.cells.kinds == TEXT)
+    clocks = texts[[CLOCK.fullmatch(text) is not None for text in grid.texts(texts)]]
     is_clock = np.isin(grid.codes, clocks)
     is_amount = is_clock & _headed_as_amounts(grid, is_clock)
     distinct, places = np.unique(grid.codes[is_amount], return_inverse=True)

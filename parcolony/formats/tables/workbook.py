@@ -42,8 +42,11 @@ class Workbook:
         self.hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
         self.grid = functools.cache(self._grid)
 
+    def source(self, title: str) -> str:
+        return f"{self.path}, sheet {title!r}"
+
     def _grid(self, title: str) -> Grid:
-        source = f"{self.path}, sheet {title!r}"
+        source = self.source(title)
         with self._reading(source):
             sheet, merged = self._sheet(title)
             if sheet.end and math.prod(last + 1 for last in sheet.end) > MAX_CELLS:

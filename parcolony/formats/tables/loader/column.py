@@ -83,9 +83,15 @@ class Column:
         values = dict.fromkeys(keys_of(marks), FORBIDDEN) | words_in(section) | self.values
         return replace(self, values=values, factor=self.factor * section.number("factor", 1))
 
+    def checked(self) -> "Column":
+        """A formula without a value would pass for an empty cell."""
+        if self.grid.delimiter is None:
+            self.grid.refuse_uncalculated(np.bincount(self.codes.ravel(), minlength=len(self.grid.cells.kinds)) > 0)
+        return self
+
     def distinct(self) -> Named:
         """In order of first appearance."""
-        codes = self.codes.ravel()
+        codes = self.checked().codes.ravel()
         first = first_rows(codes, len(self.grid.cells.kinds))
         found, index = codes[np.sort(first[first < len(codes)])], np.zeros(len(first), np.int32)
         index[found] = np.arange(len(found))
@@ -123,12 +129,10 @@ class Column:
     def flags(self, role: str) -> Flags:
         """Where a cell says yes. Under `allowed`, an empty cell is the answer that is not written."""
         texts, index = self.distinct()
-        self.grid.refuse_uncalculated(np.bincount(self.codes.ravel(), minlength=len(self.grid.cells.kinds)) > 0)
         keys = [self._answer(key, role) for key in keys_of(texts)]
         yes, no, empty = (np.array([key in words for key in keys]) for words in (YES, NO, {""}))
-        unclear = ~(yes | no | empty) | (
-            empty & yes.any() & no.any() & (role == "allowed" or not self.reader.account.is_stated)
-        )
+        is_strict = role == "allowed" or (role == FORBIDDEN and not self.reader.account.is_stated)
+        unclear = ~(yes | no | empty) | (empty & yes.any() & no.any() & is_strict)
         for at in np.argwhere(unclear[index])[:1]:
             hint = "; the key values says what a word means" * self.reader.account.is_stated
             raise InputError(f"{self.place(*at)}: {texts[index[tuple(at)]]!r} is not yes or no{hint}")
@@ -143,7 +147,6 @@ class Column:
     def lists(self, known: set[str], keep_empty: bool = False) -> Listed:
         """A cell that is one of the `known` keys is not split."""
         texts, index = self.distinct()
-        self.grid.refuse_uncalculated(np.bincount(self.codes, minlength=len(self.grid.cells.kinds)) > 0)
         parts = [split_choices(text, known) or [""] * keep_empty for text in texts]
         row, name = spans(np.cumsum([0, *map(len, parts)]), index)
         return Listed(row, name, [part for cell in parts for part in cell])
@@ -159,22 +162,25 @@ def words_in(section: Section) -> dict[str, Any]:
 
 def keys_of(names: Sequence[str]) -> list[str]:
     """What tells names apart: neither letter case nor spacing, nor the decimals of 1.0."""
-    keys = name_keys(names)
-    joined = "\0".join(keys)
-    return (
-        NEEDLESS_DECIMALS.sub(r"\1", joined).split("\0") if ".0" in joined and joined.count("\0") < len(keys) else keys
-    )
+    return without_needless_decimals(name_keys(names))
+
+
+def without_needless_decimals(names: list[str]) -> list[str]:
+    text = "\0".join(names)
+    return NEEDLESS_DECIMALS.sub(r"\1", text).split("\0") if ".0" in text and text.count("\0") < len(names) else names
+
+
+def row_texts(columns: Sequence[Column]) -> list[str]:
+    """The cells of each row with spaces between them."""
+    texts = [column.checked().texts() for column in columns]
+    return texts[0] if len(texts) == 1 else [" ".join(filter(None, cells)) for cells in zip(*texts, strict=True)]
 
 
 def joined(columns: Sequence[Column]) -> Named:
-    """The cells of each row with spaces between them."""
-    for column in columns:
-        column.grid.refuse_uncalculated(np.bincount(column.codes, minlength=len(column.grid.cells.kinds)) > 0)
     if len(columns) == 1:
         return columns[0].distinct()
     position: dict[str, int] = {}
-    rows = (" ".join(filter(None, cells)) for cells in zip(*(column.texts() for column in columns), strict=True))
-    of_row = np.array([position.setdefault(text, len(position)) for text in rows], np.int32)
+    of_row = np.array([position.setdefault(text, len(position)) for text in row_texts(columns)], np.int32)
     return Named(list(position), of_row)
 
 

@@ -5,26 +5,47 @@ from collections import defaultdict
 import numpy as np
 
 from parcolony.formats.tables.account import LEFT_OUT, Entry
-from parcolony.formats.tables.cells import EMPTY
+from parcolony.formats.tables.cells import EMPTY, TEXT
+from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.loader.keys import Section
 from parcolony.formats.tables.loader.rows import Loading
 from parcolony.formats.tables.loader.table import Table
+from parcolony.formats.tables.words import TOTAL, has, only, words_of
 from parcolony.model.errors import InputError
 
 NOT_NAMED, OUTSIDE = "as not named", "as outside the range"
+NEIGHBOURS = 20  # lines with which a last one is compared
+MOST_ROWS = 100  # that are listed as left out
+LONGEST_NAME = 3  # words, beyond which a lone text is a sentence
+
+
+def stray_line(section: Section, table: Table) -> str | None:
+    """A last line that looks like a total or a note, and would pass for data. A `range` says that all are meant."""
+    if "range" in section:
+        return None
+    is_wide = "holds" in section and "columns" not in section and table.is_headed
+    return _last_line(table.grid) or (_last_line(table.grid.turned().filled()) if is_wide else None)
+
+
+def _last_line(grid: Grid) -> str | None:
+    if len(grid.codes) < 3:
+        return None
+    filled = np.flatnonzero(grid.kinds[-1] != EMPTY)
+    *above, text = grid.texts(grid.codes[-NEIGHBOURS:, filled[0]])
+    gaps, is_lone = np.diff(grid.rows), len(filled) == 1 and grid.kinds[-1, filled[0]] == TEXT
+    is_sentence = len(text.split()) > max(LONGEST_NAME, 1 + max(len(name.split()) for name in above))
+    is_marked = any(mark in text and not any(mark in name for name in above) for mark in ":#*")
+    if has(text, TOTAL) and only(text, TOTAL.union(*map(words_of, grid.texts(grid.codes[0, :NEIGHBOURS])))):
+        return f"{grid.turned().line(-1)}: {text!r} looks like a total"
+    if is_lone and (gaps[-1] > gaps.min() or is_sentence or is_marked):
+        return f"{grid.turned().line(-1)}: {text[:60]!r} looks like a note"
+    return None
 
 
 def refuse_strays(section: Section, table: Table) -> None:
-    """A `range` says that all its lines are meant."""
     grid = table.grid
-    if "range" not in section:
-        sideways = (
-            Table(grid.turned().filled(), True, None) if "holds" in section and "columns" not in section else None
-        )
-        if stray := table.stray_line() or (sideways and table.is_headed and sideways.stray_line()):
-            raise InputError(
-                f"{grid.source}, {stray}; give {section.label} a range, which ends before it or takes it in"
-            )
+    if stray := stray_line(section, table):
+        raise InputError(f"{grid.source}, {stray}; give {section.label} a range, which ends before it or takes it in")
     if grid.delimiter is not None and not grid.is_turned and (table.is_headed or "choices" not in section):
         usual = grid.lengths[0] if table.is_headed else np.bincount(grid.lengths).argmax()
         for row in np.flatnonzero((grid.kinds[:, grid.columns > usual] != EMPTY).any(axis=1))[:1]:
@@ -48,17 +69,9 @@ def account_for(loading: Loading) -> None:
                 account.use(grid.source, grid.line(at), table.header[at], role)
             elif (grid.source, grid.line(at)) not in lines:
                 account.entries.append(Entry(grid.source, grid.line(at), table.header[at], LEFT_OUT, NOT_NAMED))
-    sheets = {
-        (book, title): f"{book.path}, sheet {title!r}" for book in loading.shelf.books.values() for title in book.titles
-    }
-    for (book, title), source in sheets.items():
+    for source, (place, whole) in loading.shelf.origins().items():
         if source not in covered:
-            account.entries.append(Entry(str(book.path), "the sheet", title, LEFT_OUT, NOT_NAMED))
-    whole = [
-        *loading.shelf.grids.values(),
-        *(book.grid(title) for (book, title), at in sheets.items() if at in covered),
-    ]
-    for grid in (grid for grid in whole if grid.source in covered):
-        if all(len(rows) < len(grid.rows) for rows in covered[grid.source]):
-            for row in np.setdiff1d(grid.rows, np.concatenate(covered[grid.source]))[:100].tolist():
-                account.leave_out(grid.source, f"row {row}", "", OUTSIDE)
+            account.entries.append(Entry(place["file"], "the sheet", place.get("sheet", ""), LEFT_OUT, NOT_NAMED))
+        elif all(len(rows) < len(whole().rows) for rows in covered[source]):
+            for row in np.setdiff1d(whole().rows, np.concatenate(covered[source]))[:MOST_ROWS].tolist():
+                account.leave_out(source, f"row {row}", "", OUTSIDE)

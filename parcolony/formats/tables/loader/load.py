@@ -56,7 +56,7 @@ def _problem(loading: Loading, sides: Sides) -> Problem:
     placed = {key: _for_each_resource(agents, key, resources) for key in ("capacity", *LOADS)}
     for side in (agents, tasks):
         for key in NUMBERS[side.kind]:
-            if (found := _stated(side, key)) and given.get(key) is None:
+            if given.get(key) is None and (found := _stated(side, key)):
                 placed[key] = _numbers(side, key, *found)
     is_scaled = _stated(tasks, "cost_times")
     times = is_scaled and finite(tasks.numbers(is_scaled[0], "cost_times", is_scaled[1], "factor"), "factor")
@@ -66,7 +66,7 @@ def _problem(loading: Loading, sides: Sides) -> Problem:
     places = {key: found.place for key, found in placed.items() if found} | {"weight": pairs.place}
     limits = enumerate(loading.sections["limits"])
     given["limits"] = [limit_of(each, sides, resources, places, f"limits[{at}]") for at, each in limits] or None
-    given["resources"] = None if None in resources else resources
+    given["resources"] = None if resources in ([None], list(map(str, range(len(resources))))) else resources
     given.setdefault("capacity", np.full((len(resources), agents.size), np.inf))
     problem = _made(loading, pairs, given, places)
     is_ranked = (len(sources.costs) == 1 and not (sources.extras or is_scaled)) or options.rank_costs

@@ -44,7 +44,8 @@ class Loading:
             raise section.fault(key, f"it must be the header of a column, not {reprlib.repr(name)}")
         if (at := table.find(str(name))) is None or at < 0:
             raise section.fault(key, table.lacks(str(name)))
-        self.used.setdefault((table, at), key)
+        _, is_inner, outer = section.label.partition(", key ")
+        self.used.setdefault((table, at), outer if is_inner and key != "key" else key)
         return at
 
     def column(self, table: Table, section: Section, key: str, name: Any) -> Column:

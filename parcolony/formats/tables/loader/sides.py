@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parcolony.formats.tables.cells import EMPTY
-from parcolony.formats.tables.loader.column import Named, find, keys_of, unknown
+from parcolony.formats.tables.loader.column import Named, find, keys_of, row_texts, unknown, without_needless_decimals
 from parcolony.formats.tables.loader.keys import PLACE, Section, listed
 from parcolony.formats.tables.loader.rows import Holder, Loading, Rows
 from parcolony.formats.tables.loader.table import Table
@@ -121,14 +121,16 @@ def _list(loading: Loading, section: Section, kind: str) -> tuple[Line | None, I
 
 
 def _distinct(line: Line, kind: str) -> Line:
-    seen = set()
-    for at, name in enumerate(line.names or ()):
-        key = keys_of([name])[0] if name[-1:].isdigit() and name[:1].isdigit() else name
-        if not name or key in seen:
-            raise InputError(
-                f"{line.place(at)}: the {f'name {name!r} appears twice' if name else f'{kind} is missing'}"
-            )
-        seen.add(key)
+    """In a matrix, letter case may be all that tells two names apart."""
+    keys = without_needless_decimals(line.names or [])
+    if "" in keys or len(set(keys)) < len(keys):
+        seen = set()
+        for at, key in enumerate(keys):
+            if not key or key in seen:
+                raise InputError(
+                    f"{line.place(at)}: the {f'name {key!r} appears twice' if key else f'{kind} is missing'}"
+                )
+            seen.add(key)
     return line
 
 
@@ -157,9 +159,10 @@ def _matrix(loading: Loading, section: Section, lists: dict[str, list[tuple[Line
     rows = Line(section, source, len(table.body.codes))
     if "name" in section:
         columns = [loading.column(table, section, "name", name) for name in listed(section["name"]) or [None]]
-        names = [" ".join(filter(None, cells)) for cells in zip(*(each.texts() for each in columns), strict=True)]
+        names = row_texts(columns)
+        names = _without_question(names, _first_named(lists[down]))
         rows = _distinct(rows._replace(names=names, place=columns[0].place), down)
-    known = next((line for line, _ in lists[across] if line and line.names), None)
+    known = _first_named(lists[across])
     given = section.get("columns")
     if given is None:
         found = _other_columns(loading, section, table, known)
@@ -169,16 +172,27 @@ def _matrix(loading: Loading, section: Section, lists: dict[str, list[tuple[Line
     if not found:
         raise InputError(f"{source} has names but no numbers")
     titles = list(given) if isinstance(given, dict) else [table.header[at] for at in found] * table.is_headed
-    if known and known.names:
-        for at in np.flatnonzero(find(titles, known.names) < 0).tolist():
-            if (match := BRACKETED.fullmatch(titles[at])) and find([match[2]], known.names)[0] >= 0:
-                titles[at] = match[2]
-            elif loading.account.is_stated and given is None:
-                cause = unknown(titles[at], across, known.source, known.names)
-                raise InputError(f"{grid.place(0, found[at])}: {cause}; give {section.label} the key columns or name")
+    titles = _without_question(titles, known)
+    if known and known.names and given is None and loading.account.is_stated:
+        for at in np.flatnonzero(find(titles, known.names) < 0)[:1].tolist():
+            cause = unknown(titles[at], across, known.source, known.names)
+            raise InputError(f"{grid.place(0, found[at])}: {cause}; give {section.label} the key columns or name")
     loading.used |= {(table, at): section["holds"] for at in found}
     line = _distinct(Line(section, source, len(found), titles or None, lambda at: grid.place(0, found[at])), across)
     return Matrix(section, table, found, {down: rows, across: line}, {})
+
+
+def _first_named(lists: list[tuple[Line | None, Any]]) -> Line | None:
+    return next((line for line, _ in lists if line and line.names), None)
+
+
+def _without_question(titles: list[str], known: Line | None) -> list[str]:
+    """A title that is no listed name, but ends with one in brackets, stands for that."""
+    if known is None or not any("[" in title for title in titles):
+        return titles
+    inner = [match[2] if (match := BRACKETED.fullmatch(title)) else title for title in titles]
+    is_asked = (find(titles, known.names or ()) < 0) & (find(inner, known.names or ()) >= 0)
+    return [name if asked else title for title, name, asked in zip(titles, inner, is_asked, strict=True)]
 
 
 def _other_columns(loading: Loading, section: Section, table: Table, known: Line | None) -> list[int]:

@@ -1,8 +1,9 @@
 """Finding a section's table in its file, and a column in that table."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,9 @@ import numpy as np
 from parcolony.formats.options import Options
 from parcolony.formats.source import read_content
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.cells import EMPTY, TEXT
 from parcolony.formats.tables.delimited import read_delimited
 from parcolony.formats.tables.grid import Grid, column_letters, column_number
 from parcolony.formats.tables.loader.keys import DIALECT, PLACE, Section, listed
-from parcolony.formats.tables.words import TOTAL, has, only, words_of
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key, nearest
@@ -25,7 +24,7 @@ RANGE = re.compile(r"([A-Z]{0,4})([0-9]{0,9})(?::([A-Z]{0,4})([0-9]{0,9}))?")
 LETTERS = re.compile("[A-Z]{1,4}")
 DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " "}
 MARKS = {".": "point", ",": "comma"}
-FIRST_ROWS, LONGEST_NAME = 20, 3  # rows in which a header may stand; words beyond which a lone text is a sentence
+FIRST_ROWS = 20  # in which a header is sought for an error's advice
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,23 +85,6 @@ class Table:
     def _line(self, column: int) -> str:
         return f"{'row' if self.grid.is_turned else 'column'} {self._letter(column)}"
 
-    def stray_line(self) -> str | None:
-        """A last line that looks like a total or a note. It would pass for an agent or a task."""
-        grid = self.grid
-        if len(grid.codes) < 3:
-            return None
-        filled = np.flatnonzero(grid.kinds[-1] != EMPTY)
-        text, is_text = grid.texts(grid.codes[-1, filled[:1]])[0], grid.kinds[-1, filled[0]] == TEXT
-        gaps, is_lone = np.diff(grid.rows), is_text and len(filled) == 1
-        above = grid.texts(grid.codes[-FIRST_ROWS:-1, filled[0]])
-        is_sentence = len(text.split()) > max(LONGEST_NAME, 1 + max(len(name.split()) for name in above))
-        is_marked = any(mark in text and not any(mark in name for name in above) for mark in ":#*")
-        if has(text, TOTAL) and only(text, TOTAL.union(*map(words_of, self.header))):
-            return f"{grid.turned().line(-1)}: {text!r} looks like a total"
-        if is_lone and (gaps[-1] > gaps.min() or is_sentence or is_marked):
-            return f"{grid.turned().line(-1)}: {text[:60]!r} looks like a note"
-        return None
-
 
 class Shelf:
     """The files of a problem, each of which is parsed once."""
@@ -149,7 +131,8 @@ class Shelf:
         if len(DELIMITERS.get(place.get("delimiter", ""), place.get("delimiter", ""))) > 1:
             raise section.fault("delimiter", f"it must be one character, not {place['delimiter']!r}")
         bounds = _bounds(section)
-        letters = [name for value in section.data.values() for name in listed(value) if LETTERS.fullmatch(str(name))]
+        named = (listed(value) for key, value in section.data.items() if key not in (*PLACE, "resource"))
+        letters = [name for names in named for name in names if LETTERS.fullmatch(str(name))]
         is_relative = not place.get("header", True) and any(column_number(name) < bounds[0] for name in letters)
         if (key := repr((sorted(place.items()), is_relative))) not in self.tables:
             grid = _cut(self._sheet(section, place), section, bounds)
@@ -159,6 +142,17 @@ class Shelf:
                 raise InputError(f"{grid.source} {lack}" + f" in the range {section.get('range')}" * ("range" in place))
             self.tables[key] = table
         return self.tables[key]
+
+    def origins(self) -> dict[str, tuple[dict[str, Any], Callable[[], Grid]]]:
+        """For each text file and sheet, as messages call it, the keys that name it and a way to its cells."""
+        found: dict[str, Any] = {}
+        for (path, *_), grid in self.grids.items():
+            place = {"file": str(path)} | ({} if grid.delimiter == "," else {"delimiter": grid.delimiter})
+            found[grid.source] = place, partial(lambda grid: grid, grid)
+        for path, book in self.books.items():
+            for title in book.titles:
+                found[book.source(title)] = {"file": str(path), "sheet": title}, partial(book.grid, title)
+        return found
 
     def _decimal(self, place: dict[str, Any]) -> str | None:
         return MARKS.get(place.get("decimal", ""), place.get("decimal", self.options.decimal))

@@ -5,7 +5,7 @@ from parcolony.formats.tables.review.costs import LESS_IS_BETTER
 from parcolony.formats.tables.review.reading import Concern, Reading, spare_amounts
 from parcolony.formats.tables.roles.listing import Listing
 from parcolony.formats.tables.roles.lists import resource_key
-from parcolony.formats.tables.roles.rules import MEANINGS, NOT_YET, rule_of
+from parcolony.formats.tables.roles.rules import MEANINGS, needs, rule_of
 from parcolony.formats.tables.roles.words import AMOUNT, COST, COUNT, GAIN, INSTANT, LIMIT, ROOM, WEIGHT
 from parcolony.formats.tables.words import has, only
 
@@ -23,7 +23,7 @@ def holds_amounts(reading: Reading, listing: Listing, column: int) -> Concern | 
         roles = " or ".join(["weights"] * bool(weights) + ["costs"] * bool(costs))
         return Concern(f"it has numbers that could be {roles}", (*weights, *costs))
     if _may_matter(reading, listing, column, AMOUNT | COUNT | WEIGHT | COST | GAIN):
-        text = f"it has numbers that may matter, but a factor or a second cost {NOT_YET}"
+        text = f"it has numbers that may matter, but a factor {needs('cost_times')}"
         return Concern(text, _as_copies(reading, listing, column))
     return None
 
@@ -85,7 +85,7 @@ def _are_capacities_by_chance(reading: Reading, agents: Listing) -> bool:
 def _as_costs(reading: Reading, listing: Listing, column: int) -> list[Answer]:
     """A task's own cost changes no plan unless the task may be left out."""
     options, role = reading.options, ("cost", listing.handle(column))
-    are_optional = options.unassigned_cost is not None or "unassigned_cost" in reading.draft.placed
+    are_optional = options.unassigned_cost is not None or reading.has_unassigned_costs
     if not reading.lacks_costs or not (listing.kind == "pair" or are_optional):
         return []
     if options.maximize is not None:
@@ -111,7 +111,7 @@ def _of_agents(reading: Reading, listing: Listing, column: int) -> Concern | Non
         return _as_rule_of_load(reading, listing, column)
     answer = by_role(f"if {MEANINGS['fixed_cost']}", ("fixed_cost", reading.handle(listing, column)))
     answers = () if listing.columns("fixed_cost") or has(title, COUNT) else (answer,)
-    text = f"it has numbers that may matter, but a further limit {NOT_YET}"
+    text = f"it has numbers that may matter, but a further limit {needs('[[limits]]')}"
     return Concern(text, (*answers, *_as_copies(reading, listing, column)))
 
 

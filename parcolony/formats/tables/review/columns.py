@@ -12,7 +12,7 @@ from parcolony.formats.tables.review.amounts import holds_amounts, is_rival_capa
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.listing import Listing
-from parcolony.formats.tables.roles.rules import COUNTS, MEANINGS, NOT_YET, OTHER_RULE, flag_of, out_of_place
+from parcolony.formats.tables.roles.rules import COUNTS, MEANINGS, OTHER_RULE, flag_of, needs, out_of_place
 from parcolony.formats.tables.words import DENIAL, NO, YES, has
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
@@ -84,7 +84,9 @@ def _says_yes_or_no(reading: Reading, listing: Listing, column: int, values: Set
     if (hint and kind != "pair") or (words.is_detail(listing.header[column]) and listing.is_numeric(column)):
         return None
     if kind == "task":
-        return Concern(f"it says yes or no of each task, and what follows from that {NOT_YET}")
+        return Concern(
+            f"it says yes or no of each task, and a rule for those with a yes {needs('[[limits]] or [[match]]')}"
+        )
     meanings = {FORBIDDEN: f"if a yes rules the {kind} out", ALLOWED: f"if a no rules the {kind} out"}
     if kind == "pair":
         meanings["pinned"] = "if a yes puts the pair in the plan"
@@ -115,7 +117,7 @@ def _names_its_own_side(reading: Reading, listing: Listing, column: int, values:
     if listing.kind != "agent" and _names_any("task", reading, listing, column, values):
         return _offering("it names tasks", OF_GROUPS, reading, listing, column)
     if listing.kind != "task" and _names_any("agent", reading, listing, column, values):
-        return Concern(f"it names agents, and a rule between agents {NOT_YET}")
+        return Concern(f"it names agents, and a limit that agents share {needs('[[limits]]')}")
     return None
 
 
@@ -152,10 +154,7 @@ def _grades_pairs(reading: Reading, listing: Listing, column: int, values: Set[s
     is_verdict = len(values) <= FEW_ANSWERS and not (words.is_detail(title) or words.heads_names(title, True))
     if not (is_verdict or reading.lacks_costs) or not listing.is_of_pairs(column):
         return None
-    return Concern(
-        f"it has a word for each pair, and what a word is worth {NOT_YET}; "
-        "write each as a number in the costs, or as x there to forbid the pair"
-    )
+    return Concern(f"it has a word for each pair, and what a word is worth {needs('cost and values')}")
 
 
 def _matches_sides(reading: Reading, listing: Listing, column: int, values: Set[str]) -> Concern | None:
@@ -164,7 +163,9 @@ def _matches_sides(reading: Reading, listing: Listing, column: int, values: Set[
     if reading.lacks_costs and agents and listing.kind == "task" and listing.is_worded(column):
         for at in agents.unused:
             if not words.is_detail(agents.header[at]) and (values & values_of(agents, at)) - NO:
-                return Concern(f"it shares words with the agents' {agents.listed([at])}, and matching them {NOT_YET}")
+                return Concern(
+                    f"it shares words with the agents' {agents.listed([at])}, and matching them {needs('[[match]]')}"
+                )
     return None
 
 

@@ -10,11 +10,11 @@ from parcolony.formats.options import Options
 from parcolony.formats.placeholders import LEAST_LEAP, LEAST_LEAP_OF_A_LOSS
 from parcolony.formats.questions import Answer, by_value
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.assemble import Draft
 from parcolony.formats.tables.cells import make_cells
-from parcolony.formats.tables.roles.decide import Roles
-from parcolony.formats.tables.roles.listing import SAMPLE
-from parcolony.formats.tables.roles.rules import SIDE_WORDS
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.review.reading import Reading
+from parcolony.formats.tables.roles.listing import SAMPLE, told_at
+from parcolony.formats.tables.roles.rules import SIDE_WORDS, needs
 from parcolony.formats.tables.roles.words import AMOUNT, CHARGE, CHOICE, COST, GAIN, LIKE_AGENT, LIKE_TASK, PROFIT
 from parcolony.formats.tables.words import has, only, words_of
 from parcolony.model.names import counted
@@ -26,8 +26,26 @@ NEUTRAL = SIDE_WORDS | {"plan", "problem", "assignment", "allocation", "input", 
 PAID_ONCE = LIKE_AGENT | LIKE_TASK | {"pair", "assignment"}
 
 
-def ask_of_costs(costs: np.ndarray, source: str, titles: Sequence[str], options: Options, account: Account) -> None:
+def ask_of_costs(reading: Reading, account: Account) -> None:
+    roles, options = reading.roles, reading.options
+    if roles.layout and roles.has_costs:
+        _ask_of_numbers(reading, roles.layout.cost.grid, roles.layout.cost.codes, roles.captions, account)
+        if reading.tables.is_main_inferred and reading.lacks_weights:
+            _ask_of_sheet(reading.source, roles.captions, options, account)
+    for listing in roles.listings():
+        for column in listing.columns("cost"):
+            title, grid = listing.header[column], listing.body
+            if title and not told_at(options, grid, column, title) and not has(title, LESS_IS_BETTER):
+                _ask_of_sense(grid.source, title, options, account)  # words that we do not know may as well mean scores
+            _ask_of_numbers(reading, grid, grid.codes[:, column], [title or grid.title], account)
+    if roles.gives_costs():
+        _ask_of_use(reading, account)
+
+
+def _ask_of_numbers(reading: Reading, grid: Grid, codes: np.ndarray, titles: Sequence[str], account: Account) -> None:
     """`titles` are what the costs are called: by their header, sheet or file."""
+    costs, source, options = reading.numbers(grid, codes), grid.source, reading.options
+    costs[np.isin(costs, make_cells(options.forbidden).values)] = np.nan
     if options.rank_costs is None and not options.ignores_costs:
         _ask_of_placeholders(costs, source, options, account)
         if not options.maximize:
@@ -35,20 +53,12 @@ def ask_of_costs(costs: np.ndarray, source: str, titles: Sequence[str], options:
     for title in [title for title in titles if _is_gain(title)][:1]:
         _ask_of_sense(source, title, options, account)
     for title in [title for title in titles if _is_per_unit(title)][:1]:
-        text = (
-            f"{title!r} seems to be a cost per unit, and multiplying it cannot be said yet; give each pair's whole cost"
-        )
+        text = f"{title!r} seems to be a cost per unit, and multiplying it {needs('cost_times')}"
         account.confirm(title, source, text, "each cost is paid once, whatever the task's weight")
 
 
-def ask_of_header(source: str, title: str, options: Options, account: Account) -> None:
-    """A column's header in words that we do not know may as well mean scores as costs."""
-    if not has(title, LESS_IS_BETTER):
-        _ask_of_sense(source, title, options, account)
-
-
-def ask_of_sheet(source: str, captions: Sequence[str], options: Options, account: Account) -> None:
-    """So may the title of a sheet that holds the costs only because no other does. "Sheet1" says nothing at all.
+def _ask_of_sheet(source: str, captions: Sequence[str], options: Options, account: Account) -> None:
+    """A sheet that holds the costs only because no other does may hold scores. "Sheet1" says nothing at all.
 
     This is for a head count, as in matching people. Beside demands, a sheet such as "Deliveries" is one of costs.
     """
@@ -58,15 +68,13 @@ def ask_of_sheet(source: str, captions: Sequence[str], options: Options, account
         _ask_of_sense(source, title, options, account)
 
 
-def ask_of_use(roles: Roles, draft: Draft, options: Options, account: Account) -> None:
+def _ask_of_use(reading: Reading, account: Account) -> None:
     """Costs are never multiplied by weights, and never stand in for them."""
-    if not roles.gives_costs():
-        return
-    if options.seeks_peak and "weight" not in draft.placed:
+    if reading.options.seeks_peak and reading.lacks_weights:
         text = "the peak load adds up weights, but there are only costs; times go in --weights, or under `weight`"
-        account.confirm("costs", draft.source, text, "the peak load is a number of tasks")
-    elif any(has(title, frozenset(["demand", "quantity"])) for title in roles.titles("weight")):
-        account.assume(draft.source, "no task is split between agents, and its cost is not multiplied by its demand")
+        account.confirm("costs", reading.source, text, "the peak load is a number of tasks")
+    elif any(has(title, frozenset(["demand", "quantity"])) for title in reading.roles.titles("weight")):
+        account.assume(reading.source, "no task is split between agents, and its cost is not multiplied by its demand")
 
 
 def _is_gain(title: str) -> bool:

@@ -9,9 +9,11 @@ import numpy as np
 
 from parcolony.formats.options import Options
 from parcolony.formats.questions import Answer
-from parcolony.formats.tables.assemble import Draft
+from parcolony.formats.tables.cells import MARKER
+from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.roles.decide import Roles
+from parcolony.formats.tables.roles.kinds import MOST_MARGINS
 from parcolony.formats.tables.roles.listing import SAMPLE, Listing, keys_of
 from parcolony.formats.tables.roles.lists import WIDEST
 from parcolony.formats.tables.roles.sheets import Tables
@@ -31,7 +33,6 @@ class Concern(NamedTuple):
 class Reading:
     tables: Tables
     roles: Roles
-    draft: Draft
     options: Options
 
     @cached_property
@@ -40,15 +41,46 @@ class Reading:
 
     @cached_property
     def names(self) -> dict[str, set[str]]:
-        return {kind: set(name_keys(self.draft.plain[f"{kind}s"] or [])) for kind in ("agent", "task")}
+        layout, names = self.roles.layout, {}
+        for kind in ("agent", "task"):
+            names[kind] = set(name_keys(getattr(layout, f"{kind}s").names or ())) if layout else set()
+            for listing in self._naming(kind)[: not names[kind]]:
+                names[kind] = keys_of(listing.body, listing.body.codes[:, listing.columns(kind)[0]])
+        return names
+
+    def _naming(self, kind: str) -> list[Listing]:
+        listings = [listing for listing in self.roles.listings() if listing.columns(kind)]
+        return sorted(listings, key=lambda listing: listing.kind == "pair")
+
+    def edge_tasks(self) -> list[str]:
+        """The first few and the last."""
+        if self.roles.layout and (names := self.roles.layout.tasks.names):
+            return names[:MOST_MARGINS] + names[-MOST_MARGINS:]
+        columns = [(listing.body, listing.columns("task")[0]) for listing in self._naming("task")[:1]]
+        ends = slice(MOST_MARGINS), slice(-MOST_MARGINS, None)
+        return [name for grid, at in columns for end in ends for name in grid.texts(grid.codes[end, at])]
+
+    @property
+    def source(self) -> str:
+        roles = self.roles
+        return (roles.layout.cost if roles.layout else roles.pairs or roles.tasks[0]).grid.source
 
     @property
     def lacks_costs(self) -> bool:
-        return not (self.roles.gives_costs() or self.draft.ranks or self.options.ignores_costs)
+        return not (self.roles.gives_costs() or self.roles.titles("choice") or self.options.ignores_costs)
 
     @property
     def lacks_weights(self) -> bool:
-        return "weight" not in self.draft.placed
+        return not (self.roles.layout.weights if self.roles.layout else self.roles.titles("weight"))
+
+    @property
+    def has_unassigned_costs(self) -> bool:
+        return bool(self.roles.titles("unassigned_cost") or (self.roles.layout and self.roles.layout.unassigned))
+
+    def numbers(self, grid: Grid, codes: np.ndarray) -> np.ndarray:
+        """Under the likelier decimal mark, which is good enough for a question."""
+        has_commas = self.options.decimal == "comma" or (not self.options.decimal and grid.marks == {"comma"})
+        return np.where(has_commas & ~np.isnan(grid.cells.comma), grid.cells.comma, grid.cells.values)[codes]
 
     def is_told(self, role: str) -> bool:
         return any(told == role for told, _ in self.options.column)
@@ -59,8 +91,13 @@ class Reading:
 
     def exceeds_capacities(self, listing: Listing, column: int) -> bool:
         """Whether no agent could take any task at these weights, as with the numbers of students or rooms."""
-        numbers = listing.sample.cells.values[listing.sample.codes[:, column]]
-        return bool(np.fmin.reduce(numbers) > self.draft.placed["capacity"].numbers.astype(float).max())
+        layout, holders = self.roles.layout, [each for each in self.roles.listings() if each.columns("capacity")]
+        if not (layout or holders):
+            return False
+        grid = layout.capacity.grid if layout else holders[0].body
+        codes = layout.capacity.codes if layout else grid.codes[:, holders[0].columns("capacity")]
+        capacities = np.where(grid.cells.kinds[codes] == MARKER, np.inf, np.nan_to_num(self.numbers(grid, codes)))
+        return bool(np.fmin.reduce(self.numbers(listing.sample, listing.sample.codes[:, column])) > capacities.max())
 
     def may_be_rule_of_load(self, agents: Listing, column: int) -> bool:
         """Whether the numbers could be least loads or fixed costs, whatever their header.

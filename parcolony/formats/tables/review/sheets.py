@@ -10,7 +10,7 @@ from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.review.columns import NOUNS, concern_of
 from parcolony.formats.tables.review.reading import Concern, Reading, values_of
 from parcolony.formats.tables.roles.listing import SAMPLE, Listing, keys_of
-from parcolony.formats.tables.roles.rules import LONGEST_HEADER, NOT_YET, rule_of
+from parcolony.formats.tables.roles.rules import LONGEST_HEADER, needs, rule_of
 from parcolony.formats.tables.roles.words import LIMIT, is_detail
 from parcolony.formats.tables.words import has, only, words_of
 
@@ -40,15 +40,12 @@ def _concern(reading: Reading, sheet: Grid) -> Concern | None:
         answer = by_role("if it holds the weights", ("weight", sheet.title))
         return Concern("it has numbers, and there is no sheet named Weights", (answer,))
     if len(named) > 1:
-        return Concern(
-            f"it names agents and tasks, but a rule on a sheet of its own {NOT_YET}; "
-            "to forbid a pair, write x as its cost"
-        )
+        return Concern(f"it names agents and tasks, and a second table about pairs {needs('[[matrix]] or [[pairs]]')}")
     if listing:
         return _of_list(reading, listing)
     is_headed_as_limits = any(has(word, LIMIT) and len(words_of(word)) <= LONGEST_HEADER for word in words)
     if len(numbers) and (is_headed_as_limits or len(words & _groups(reading)) > 1):
-        return Concern(f"it may set a limit on a group of agents or tasks, which {NOT_YET}")
+        return Concern(f"it may set a limit on a group of agents or tasks, which {needs('[[limits]]')}")
     return None
 
 
@@ -63,7 +60,7 @@ def _of_list(reading: Reading, listing: Listing) -> Concern | None:
             return Concern(f"{listing.listed([column])} may matter, but is only read in the list of {kind}s")
     describes = any(is_detail(listing.header[column]) for column in listing.unused)
     if len(listing.names) < len(reading.names[kind]) and not describes:
-        return Concern(f"it names some of the {kind}s, and what sets them apart {NOT_YET}")
+        return Concern(f"it names some of the {kind}s, and what sets them apart {needs('[[limits]]')}")
     return None
 
 

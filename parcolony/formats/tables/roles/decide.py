@@ -1,12 +1,16 @@
 """From the tables of a problem to the role of everything in them."""
 
+import logging
 from collections.abc import Set
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from parcolony.formats.options import Options
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import TEXT
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.roles.block import Block, no_limits
 from parcolony.formats.tables.roles.forms import QUESTION, plain_form
 from parcolony.formats.tables.roles.kinds import (
     has_long_header,
@@ -33,10 +37,12 @@ from parcolony.formats.tables.roles.lists import (
 from parcolony.formats.tables.roles.margins import peel
 from parcolony.formats.tables.roles.pairs import as_task_list, ask_of_numbered_pairs, open_pairs, settle_pairs
 from parcolony.formats.tables.roles.readings import readings
+from parcolony.formats.tables.roles.resources import ask_of_order, pair_resources, resource_names
 from parcolony.formats.tables.roles.sheets import Tables
-from parcolony.formats.tables.roles.table import Table, no_limits
 from parcolony.formats.tables.roles.trim import TITLE
 from parcolony.model.errors import InputError
+
+log = logging.getLogger("parcolony")
 
 
 @dataclass
@@ -50,6 +56,9 @@ class Roles:
     margins: list[Listing] = field(default_factory=list)
     labels: list[Listing] = field(default_factory=list)  # the lines beside a matrix that were left out
     has_costs: bool = True  # else the layout's first matrix holds weights, and only shows the allowed pairs
+    is_plain: bool = False  # the agents have only capacities, which the layout has read
+    resources: list[str] | None = None
+    capacities: list[int] = field(default_factory=list)  # for each resource, the number of its line in the file
     captions: list[str] = field(default_factory=list)  # what a matrix of costs is called: by its file, title or corner
 
     def listings(self) -> list[Listing]:
@@ -148,6 +157,13 @@ def _settle_lists(roles: Roles, options: Options, account: Account) -> None:
         raise InputError(f"both {holders[0].grid.source} and {holders[1].grid.source} give capacities; remove one")
     if holders or not options.seeks_peak:
         check_capacities(next(filter(None, (*holders, agents, pairs))), weights)
+    for holder in holders:
+        order, is_guessed = pair_resources(weights, holder.titles("capacity"), holder.grid.source)
+        if is_guessed:
+            ask_of_order(weights, holder.grid, account)
+        columns = [holder.columns("capacity")[at] for at in order or [0]]
+        roles.capacities = holder.grid.columns[columns].tolist()
+        roles.resources = resource_names(weights, [holder.header[column] for column in columns])
 
 
 def _settle_matrices(roles: Roles, grids: list[Grid], options: Options, account: Account) -> None:
@@ -177,9 +193,15 @@ def _settle_matrices(roles: Roles, grids: list[Grid], options: Options, account:
         )
     if roles.agents and not (is_plain or roles.agents.columns("capacity") or options.seeks_peak):
         check_capacities(roles.agents, titles)
-    roles.layout = _lay_out(roles, matrices, is_plain, options, account)
+    layout = roles.layout = _lay_out(roles, matrices, is_plain, options, account)
+    numbers = (layout.capacity.grid.turned() if layout.capacity.flipped else layout.capacity.grid).columns
+    roles.is_plain, roles.resources, roles.capacities = (
+        is_plain,
+        layout.resources,
+        numbers[layout.capacity.lines[1]].tolist(),
+    )
     for matrix in matrices:
-        table = next(table for table in (roles.layout.cost, *roles.layout.weights) if table.grid is matrix.grid)
+        table = next(table for table in (layout.cost, *layout.weights) if table.grid is matrix.grid)
         for lines in matrix.labels:
             lines.kind = "task" if table.flipped != lines.grid.is_turned else "agent"
             lines.roles = dict.fromkeys(lines.roles, lines.kind)
@@ -193,7 +215,7 @@ def _lay_out(roles: Roles, matrices: list[Matrix], is_plain: bool, options: Opti
     capacities = agents.grid.upright() if agents and is_plain else stated.grid
     everything = [*(matrix.grid for matrix in matrices), capacities]
 
-    def ways(matrix: Matrix, names: str | None) -> list[Table]:
+    def ways(matrix: Matrix, names: str | None) -> list[Block]:
         others = [grid for grid in everything if grid is not matrix.grid]
         found = list(readings(matrix.grid, others, capacities, names, matrix.named))
         if not found:
@@ -219,6 +241,13 @@ def _lay_out(roles: Roles, matrices: list[Matrix], is_plain: bool, options: Opti
             table.account_for("weight", account)
     if is_plain:
         layout.capacity.account_for("capacity", account)
+    if layout.cost.flipped:
+        log.info("%s has tasks in rows and agents in columns", source)
+        lines = layout.cost.grid.rows
+        for gap in np.flatnonzero(np.diff(lines) > 1)[: not layout.weights and layout.tasks.names is None]:
+            account.assume(source, f"the empty row {lines[gap] + 1} is no task")
+    for source in dict.fromkeys(table.grid.source for table in layout.weights if table.shape[0] < layout.agents.size):
+        log.info("%s has one weight a task, which holds for all agents", source)
     return layout
 
 

@@ -5,7 +5,7 @@ Each step looks at columns only, and is taken again on the turned grid.
 
 import re
 from collections.abc import Set
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.roles.listing import IGNORE, Listing, keys_of, told_at
 from parcolony.formats.tables.roles.rules import PLAIN_WORDS, UNIT, rule_of
-from parcolony.formats.tables.roles.words import DETAIL, ROOM, WEIGHT, axis_of, heads_names, is_detail, is_stamp
+from parcolony.formats.tables.roles.words import DETAIL, axis_of, heads_names, is_detail, is_stamp
 from parcolony.formats.tables.words import NO, YES, has, only
 from parcolony.model.names import name_key
 
@@ -103,22 +103,13 @@ def one_line_of_names(matrix: Matrix, context: Context, options: Options, accoun
     if not dropped and not names:
         return grid
     rest = [column for column in range(len(header)) if column != names and column not in dropped]
-    return _with_margin_titles(grid, names).part(columns=[names, *rest])
+    return grid.part(columns=[names, *rest])
 
 
 def _is_headed_by_corner(grid: Grid, context: Context) -> bool:
     """The corner heads the file's first column, unless only the rows have a spare line of labels."""
     has_spare = [len(_label_columns(way, way.texts(way.codes[0]), context)) > 1 for way in (grid, grid.turned())]
     return has_spare[0] if has_spare[0] != has_spare[1] else not grid.is_turned
-
-
-def _with_margin_titles(grid: Grid, names: int) -> Grid:
-    """A row of capacities has its title in the first column, whichever holds the names."""
-    codes = grid.codes.copy()
-    for row in np.flatnonzero(grid.kinds[:, names] == EMPTY):
-        if has(grid.texts(codes[row, :1])[0], ROOM | WEIGHT):
-            codes[row, names] = codes[row, 0]
-    return replace(grid, codes=codes)
 
 
 def _label_columns(grid: Grid, header: list[str], context: Context) -> list[int]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from parcolony.formats.questions import by_value
 from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.roles.block import Block
 from parcolony.formats.tables.roles.resources import ask_of_order, pair_resources, resource_names
-from parcolony.formats.tables.roles.table import Table
 from parcolony.formats.tables.roles.words import UNASSIGNED, axis_of, resource_of
 from parcolony.formats.tables.words import words_of
 from parcolony.model.errors import InputError
@@ -31,7 +31,7 @@ class Axis:
     reordered: str | None = None  # a table that names them in another order
     nameless: str | None = None  # a table, other than the costs, that can only be matched by position
 
-    def order(self, table: Table, axis: int) -> list[int]:
+    def order(self, table: Block, axis: int) -> list[int]:
         names, source = table.names[axis], table.grid.source
         order = list(range(self.size))
         if names is not None and self.names is not None:
@@ -52,13 +52,13 @@ class Axis:
 class Layout:
     """Tables in one order: costs and weights agent × task, capacities agent × resource."""
 
-    cost: Table
-    unassigned: Table | None
-    capacity: Table
+    cost: Block
+    unassigned: Block | None
+    capacity: Block
     agents: Axis
     tasks: Axis
     oddness: float
-    weights: list[Table] = field(default_factory=list)  # one a resource; a single line serves all agents
+    weights: list[Block] = field(default_factory=list)  # one a resource; a single line serves all agents
     resources: list[str] | None = None
     is_paired_by_order: bool = False  # the capacities with the weights
 
@@ -71,7 +71,7 @@ class _Misfit(Exception):
 
 
 def choose_layout(
-    cost_ways: Sequence[Table], weight_ways: Sequence[Sequence[Table]], capacity_ways: Sequence[Table], account: Account
+    cost_ways: Sequence[Block], weight_ways: Sequence[Sequence[Block]], capacity_ways: Sequence[Block], account: Account
 ) -> Layout:
     layouts, misfits = [], []
     for costs, capacities in itertools.product(cost_ways, capacity_ways):
@@ -103,7 +103,7 @@ def _check_names(layout: Layout) -> None:
             )
 
 
-def _rows_hint(table: Table) -> str | None:
+def _rows_hint(table: Block) -> str | None:
     """What the corner or the names, such as "Task 1", say that the grid's rows are."""
     grid = table.grid
     if table.name_column and (axis := axis_of(grid.cells[grid.codes[-1, 0]].text)):
@@ -113,12 +113,12 @@ def _rows_hint(table: Table) -> str | None:
     return axis_of(grid.cells[grid.codes[0, 0]].text) if table.name_row and table.name_column else None
 
 
-def _is_unusual(table: Table, usually_flipped: bool) -> bool:
+def _is_unusual(table: Block, usually_flipped: bool) -> bool:
     hint = _rows_hint(table)
     return table.flipped != (usually_flipped if hint is None else hint == "task")
 
 
-def _is_crossed(table: Table, agents: list[str] | None, tasks: list[str] | None) -> bool:
+def _is_crossed(table: Block, agents: list[str] | None, tasks: list[str] | None) -> bool:
     """Whether a table that names one axis only gives it the names of the other."""
     first, second = table.names
     return (first is None and _overlap(second, agents) and not _overlap(second, tasks)) or (
@@ -126,7 +126,7 @@ def _is_crossed(table: Table, agents: list[str] | None, tasks: list[str] | None)
     )
 
 
-def _fit(cost: Table, weight_ways: Sequence[Sequence[Table]], capacity: Table) -> Layout:
+def _fit(cost: Block, weight_ways: Sequence[Sequence[Block]], capacity: Block) -> Layout:
     lines = cost.oddness + capacity.oddness
     turns = UNUSUAL_COSTS * _is_unusual(cost, False) + UNUSUAL * _is_unusual(capacity, False)
     turns += CROSSED * _is_crossed(cost, capacity.names[0], None)
@@ -166,7 +166,7 @@ def _overlap(names: list[str] | None, others: list[str] | None) -> bool:
     return bool(set(map(name_key, names or ())) & set(map(name_key, others or ())))
 
 
-def _split_unassigned(cost: Table, capacity: Table) -> tuple[Table, Table | None]:
+def _split_unassigned(cost: Block, capacity: Block) -> tuple[Block, Block | None]:
     """An "agent" named unassigned, with no capacity, holds the cost of leaving each task out."""
     names = cost.names[0] or []
     spare = [at for at, name in enumerate(names) if UNASSIGNED in name.lower() and len(words_of(name)) <= 2]
@@ -176,8 +176,8 @@ def _split_unassigned(cost: Table, capacity: Table) -> tuple[Table, Table | None
     return cost.take([at for at in range(len(names)) if at not in spare], tasks), cost.take(spare, tasks)
 
 
-def _add_weights(layout: Layout, ways: Sequence[Table], in_one_table: bool) -> None:
-    def oddness(table: Table) -> float:
+def _add_weights(layout: Layout, ways: Sequence[Block], in_one_table: bool) -> None:
+    def oddness(table: Block) -> float:
         crossed = _is_crossed(table, layout.agents.names, layout.tasks.names)
         return table.oddness + UNUSUAL * _is_unusual(table, layout.cost.flipped) + CROSSED * crossed
 
@@ -199,7 +199,7 @@ def _add_weights(layout: Layout, ways: Sequence[Table], in_one_table: bool) -> N
     raise min(errors)[1]
 
 
-def _weight_rows(layout: Layout, agents: Axis, table: Table, in_one_table: bool) -> list[list[int]]:
+def _weight_rows(layout: Layout, agents: Axis, table: Block, in_one_table: bool) -> list[list[int]]:
     """For each resource in a table of weights, its lines in the order of the agents."""
     names, capacity = table.names[0], layout.capacity
     if in_one_table:
@@ -215,7 +215,7 @@ def _weight_rows(layout: Layout, agents: Axis, table: Table, in_one_table: bool)
     return [agents.order(table, 0)]
 
 
-def _names_option(table: Table) -> str:
+def _names_option(table: Block) -> str:
     return (("none", "column"), ("row", "both"))[table.name_row][table.name_column]
 
 
@@ -245,7 +245,7 @@ def _ask_of_names(best: Layout, layouts: Sequence[Layout], account: Account) -> 
 def _ask_of_way_up(best: Layout, layouts: Sequence[Layout], account: Account) -> None:
     """Ask where the tables also agree the other way up, and no header says which is meant."""
 
-    def turned(ours: Table, theirs: Table) -> bool:
+    def turned(ours: Block, theirs: Block) -> bool:
         same_names = (ours.name_row, ours.name_column) == (theirs.name_row, theirs.name_column)
         return same_names and ours.flipped != theirs.flipped and max(ours.shape) > 1
 

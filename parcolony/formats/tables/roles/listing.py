@@ -12,8 +12,8 @@ from parcolony.formats.tables.account import AS_ASKED, NO_EFFECT, NO_ROLE, Accou
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.names import first_rows, name_keys
+from parcolony.formats.tables.roles.block import Block, no_limits
 from parcolony.formats.tables.roles.rules import OTHER_RULE, is_plainly, is_rule, rule_of, states_nothing
-from parcolony.formats.tables.roles.table import Table, no_limits
 from parcolony.formats.tables.roles.words import DETAIL, LABEL, LIMIT, heads_names, is_detail
 from parcolony.formats.tables.words import has, words_of
 from parcolony.model.errors import InputError
@@ -236,22 +236,22 @@ class Listing:
             else:
                 account.use(self.grid.source, self.grid.line(column), title, str(role))
 
-    def capacity_table(self) -> Table:
+    def capacity_table(self) -> Block:
         """Agent × resource."""
         if not self.columns("capacity"):
             names = self.body.texts(self.body.codes[:, self.columns(self.kind)].ravel())
             return no_limits(self.grid.source, len(self.body.codes), names)
         return self._table(self.grid, self.columns("capacity"), self.headed, flipped=False)
 
-    def weight_tables(self) -> list[Table]:
+    def weight_tables(self) -> list[Block]:
         """For each resource, one line with a weight a task."""
         return [
             self._table(replace(self.body, title=self.header[column]), [column], False, flipped=True)
             for column in self.columns("weight")
         ]
 
-    def _table(self, grid: Grid, columns: list[int], headed: bool, flipped: bool) -> Table:
+    def _table(self, grid: Grid, columns: list[int], headed: bool, flipped: bool) -> Block:
         names = self.columns(self.kind)
         grid = grid.part(columns=names + columns)
         lines = np.arange(headed, len(grid.codes)), np.arange(len(names), len(names + columns))
-        return Table(grid, headed, bool(names), flipped, (lines[1], lines[0]) if flipped else lines, 0)
+        return Block(grid, headed, bool(names), flipped, (lines[1], lines[0]) if flipped else lines, 0)

@@ -6,13 +6,13 @@ import numpy as np
 
 from parcolony.formats.options import RULES, Options
 from parcolony.formats.tables.account import REPEATS, Account
-from parcolony.formats.tables.cells import EMPTY, TEXT
+from parcolony.formats.tables.cells import EMPTY
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.names import name_keys
 from parcolony.formats.tables.roles import words
 from parcolony.formats.tables.roles.labels import OF_MARGINS, Context, Matrix, one_line_of_names, starts_with_names
 from parcolony.formats.tables.roles.listing import Listing, keys_of, told, told_at
-from parcolony.formats.tables.roles.lists import resource_key, resources_of, shared_resources
+from parcolony.formats.tables.roles.lists import WIDEST, resource_key, resources_of, shared_resources
 from parcolony.formats.tables.roles.rules import PLAIN_WORDS, SIDE_WORDS, UNIT, rule_of
 from parcolony.formats.tables.roles.words import CHARGE, role_of
 from parcolony.formats.tables.words import has, only, words_of
@@ -52,7 +52,7 @@ def _margins(grid: Grid, context: Context, options: Options) -> dict[int, str]:
     """The role of each column that is headed for one, from either end of the table inwards."""
     header = grid.texts(grid.codes[0])
     start = int(starts_with_names(grid))
-    roles, shared = {}, shared_resources(context.agents, header, options)
+    roles, shared = {}, shared_resources(context.agents, header[:WIDEST] + header[WIDEST:][-WIDEST:], options)
     for column in range(start, len(header)) if options.column else ():
         if (role := told_at(options, grid, column, header[column])) in OF_MARGINS:
             roles[column] = str(role)
@@ -90,9 +90,8 @@ def _margin_role(grid: Grid, column: int, title: str, shared: set[str], context:
     if context.agents is None:
         return "capacity" if has(bare, words.ROOM) and not any(map(str.isdigit, words_of(bare))) else None
     is_alike = has(bare, words.ROOM) or resource_key(title) in resources_of(context.agents)
-    is_nameless = not title and (grid.kinds[0] == TEXT).sum() >= max(grid.codes.shape[1] - 2, 2)
     may_repeat = len(grid.codes) > 2 and name_key(title) not in context.labels
-    if may_repeat and (is_nameless or (title and is_alike)) and _repeats(grid, column, context.agents):
+    if may_repeat and title and is_alike and _repeats(grid, column, context.agents):
         return "capacity"
     return "capacity" if only(bare, frozenset(["capacity", "supply"])) else None
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.table import Table
+from parcolony.formats.tables.roles.block import Block
 from parcolony.formats.tables.roles.words import heads_names
 from parcolony.model.arrays import Indices
 
@@ -50,7 +50,7 @@ class Names(Enum):
 
 def readings(
     grid: Grid, others: Sequence[Grid], capacities: Grid, told: str | None, named: Set[str]
-) -> Iterator[Table]:
+) -> Iterator[Block]:
     """`others` are the problem's other grids. `told` is the user's word on where the names are, and `named` ours."""
 
     def verdict(line: str) -> Names:
@@ -70,7 +70,7 @@ def readings(
         lines = np.arange(name_row, height), np.arange(name_column, width)
         for flipped in (False, True):
             order = (lines[1], lines[0]) if flipped else lines
-            yield Table(grid, name_row, name_column, flipped, order, of_row + of_column, unsure)
+            yield Block(grid, name_row, name_column, flipped, order, of_row + of_column, unsure)
 
 
 def _verdict(grid: Grid, across: bool, others: Sequence[Grid], capacities: Grid) -> Names:

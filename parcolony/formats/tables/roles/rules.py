@@ -21,7 +21,6 @@ from parcolony.formats.tables.words import NO, has, only, words_of
 from parcolony.model.names import name_key
 
 OTHER_RULE = "other_rule"  # one that has no name here, such as a limit that agents share
-NOT_YET = "cannot be said yet"
 COUNTS = ("agents_per_task", "agent_copies", "task_copies")
 MEANINGS = {
     "min_load": "it is the least load of each agent",
@@ -119,8 +118,13 @@ def is_like_a_header(name: str, is_matrix: bool) -> bool:
     return is_limit or (is_short and (is_total or (is_matrix and bool(rule_of(name) or is_detail(name)))))
 
 
+def needs(key: str) -> str:
+    """The end of a question whose answer no option can give."""
+    return f"takes {key} in a problem file"
+
+
 def out_of_place(rule: str) -> str:
     """Why a rule cannot be read where it stands."""
     if rule in RULES:
         return f"it seems to state the rule {rule}, which is only read from a table with a row for each {RULES[rule]}"
-    return f"it seems to state a rule that {NOT_YET}, such as a further limit"
+    return f"it seems to state a rule that no option gives; a further limit {needs('[[limits]]')}"

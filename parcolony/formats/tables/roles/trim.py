@@ -88,13 +88,19 @@ def _is_like_a_name(grid: Grid, row: int, table: slice) -> bool:
     return len(text.split()) <= max(1 + max(len(name.split()) for name in names), LONGEST_NAME * has_empty_cells)
 
 
+def name_parts(header: list[str]) -> list[int]:
+    """The column of first names and that of last names, if there is one of each."""
+    header = [" ".join(words_of(title)) for title in header[:MOST_TITLES]]
+    found = [[at for at, title in enumerate(header) if title in titles] for titles in (FIRST_NAME, LAST_NAME)]
+    return found[0] + found[1] if list(map(len, found)) == [1, 1] else []
+
+
 def _with_whole_names(grid: Grid, account: Account) -> Grid:
     """Join first and last names into one column, where neither tells people apart."""
-    header = [" ".join(words_of(title)) for title in grid.texts(grid.codes[0, :MOST_TITLES])]
-    found = [[at for at, title in enumerate(header) if title in titles] for titles in (FIRST_NAME, LAST_NAME)]
-    if list(map(len, found)) != [1, 1] or any(len(grid.distinct(at)) == len(grid.codes) for [at] in found):
+    found = name_parts(header := grid.texts(grid.codes[0, :MOST_TITLES]))
+    if not found or any(len(grid.distinct(at)) == len(grid.codes) for at in found):
         return grid
-    [first], [last] = found
+    first, last = found
     parts = zip(grid.texts(grid.codes[1:, first]), grid.texts(grid.codes[1:, last]), strict=True)
     names = ["name", *(" ".join(name).strip() for name in parts)]
     codes = grid.codes.copy()
@@ -165,9 +171,6 @@ def _continues(grid: Grid, row: int, column: int) -> bool:
 def _rectangular(grid: Grid) -> Grid:
     """Refuse rows of different lengths: the missing cells of a cut-off row would pass for forbidden pairs."""
     lengths = np.minimum(grid.lengths, grid.columns[-1])
-    if len(lengths) > 1 and _lacks_corner(grid, lengths):
-        grid.codes[0] = np.roll(grid.codes[0], 1)
-        return grid.part()
     if not (grid.kinds[1:] == NUMBER).any():
         return grid  # ranked choices, of which some have fewer
     if lengths[-1] == lengths[0] - 1 and _has_margins(grid):
@@ -188,10 +191,3 @@ def _has_margins(grid: Grid) -> bool:
     """Whether the last row and column are demand and supply, whose common cell has no meaning."""
     titles = grid.texts(np.array([grid.codes[0, -1], grid.codes[-1, 0]]))
     return any(has(first, ROOM) and has(second, WEIGHT) for first, second in (titles, titles[::-1]))
-
-
-def _lacks_corner(grid: Grid, lengths: np.ndarray) -> bool:
-    """R and aligned text leave out the cell above the row names."""
-    one_short = (lengths[1:] == lengths[0] + 1).all() and grid.columns[-1] == len(grid.columns)
-    named = (grid.kinds[0, :-1] == TEXT).all() and (grid.kinds[1:, 0] == TEXT).all()
-    return bool(one_short and named and not heads_names(grid.cells[grid.codes[0, 0]].text))

@@ -8,13 +8,12 @@ import numpy as np
 
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.grid import Grid, make_grid
-from parcolony.formats.tables.values import NumberReader
 from parcolony.model.arrays import Indices, Longs
 from parcolony.model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Block:
     """Axis 0 runs down the grid, or across it if `flipped`."""
 
     grid: Grid
@@ -45,14 +44,8 @@ class Table:
     def _upright(self) -> Indices:
         return self.grid.codes.T if self.flipped else self.grid.codes
 
-    def take(self, first: Sequence[int], second: Sequence[int]) -> "Table":
+    def take(self, first: Sequence[int], second: Sequence[int]) -> "Block":
         return replace(self, lines=(self.lines[0][list(first)], self.lines[1][list(second)]))
-
-    def place(self, first: int, second: int) -> str:
-        return self._place(self.lines[0][first], self.lines[1][second])
-
-    def numbers(self, reader: NumberReader, field: str) -> np.ndarray:
-        return reader.read(self.grid, self.codes, field, self.place)
 
     def check_names(self) -> None:
         """Refuse a name that is missing or repeated."""
@@ -88,7 +81,7 @@ class Table:
         return f"{self.grid.source} has {rows} × {columns} numbers"
 
 
-def no_limits(source: str, count: int, names: Sequence[str] = ()) -> Table:
+def no_limits(source: str, count: int, names: Sequence[str] = ()) -> Block:
     """The capacities of agents that were given none."""
     grid = make_grid(source, "", None, [[name, "inf"] for name in names] or [["inf"]] * count)
-    return Table(grid, False, bool(names), False, (np.arange(count), np.array([int(bool(names))])), 0)
+    return Block(grid, False, bool(names), False, (np.arange(count), np.array([int(bool(names))])), 0)

@@ -1,76 +1,38 @@
-"""The numbers of a matrix of costs, matrices of weights and a table of capacities."""
+"""Tasks and agents at the edge of a table that may be margins: capacities, demands, rules or totals."""
 
 import itertools
-import logging
 import re
 
 import numpy as np
 
-from parcolony.formats.options import ALLOWED, Options
+from parcolony.formats.options import ALLOWED
 from parcolony.formats.questions import by_ignoring, by_role
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.assemble import Draft, listed_names, rows_for, stacked
-from parcolony.formats.tables.costs import is_forbidden, read_cost_column, read_costs
-from parcolony.formats.tables.names import Body, Placed
+from parcolony.formats.tables.review.reading import Reading
 from parcolony.formats.tables.roles.decide import Roles
 from parcolony.formats.tables.roles.kinds import MOST_MARGINS
 from parcolony.formats.tables.roles.layout import Layout
 from parcolony.formats.tables.roles.rules import is_like_a_header
-from parcolony.formats.tables.roles.table import Table
-from parcolony.formats.tables.values import NumberReader
 from parcolony.model.names import name_key
-from parcolony.model.size import check_size
-
-log = logging.getLogger("parcolony")
 
 LEAST_SERIES = 3  # names that differ only in their numbers, such as t1, t2 and t3
 
 
-def read_matrices(roles: Roles, layout: Layout, reader: NumberReader, options: Options) -> Draft:
-    grid, shape = layout.cost.grid, layout.cost.shape
-    check_size(*shape, layout.capacity.shape[1])
-    _report(layout, reader.account)
-    names = {"agents": layout.agents.names, "tasks": layout.tasks.names, "resources": layout.resources}
-    draft = Draft(grid.source, names)
-    cells, kinds = Placed(layout.cost.numbers(reader, "cost"), layout.cost.place), grid.cells.kinds[layout.cost.codes]
-    if roles.has_costs:
-        draft.placed["cost"] = read_costs(cells, kinds, grid.source, roles.captions, options, reader.account)
-    if (unassigned := layout.unassigned) is not None:
-        draft.placed["unassigned_cost"] = Placed(
-            unassigned.numbers(reader, "cost")[0], lambda at: unassigned.place(0, at)
-        )
-    for listing in roles.tasks:
-        rows = rows_for(listing, reader, names["tasks"], shape[1], grid.source)
-        names["tasks"] = names["tasks"] or listed_names(listing, reader)
-        for role in ("cost", "unassigned_cost"):
-            if (column := listing.column(role)) is not None:
-                body = Body(listing.body, reader)
-                found = (
-                    read_cost_column(listing, column, body, options) if role == "cost" else body.numbers(column, "cost")
-                )
-                draft.give(role, found.take(rows), listing.grid.source)
-
-    forbidden = (cells.numbers != cells.numbers) | is_forbidden(cells.numbers, options)
-    if not roles.has_costs:
-        values = draft.placed.get("cost", Placed(np.zeros(shape[1]), str))
-        draft.placed["cost"] = Placed(np.where(forbidden, np.nan, values.numbers), lambda _, task: values.place(task))
-    if layout.weights:
-        draft.placed["weight"] = stacked([_weights(table, forbidden, reader, options) for table in layout.weights])
-    capacity = layout.capacity.numbers(reader, "capacity").T
-    draft.placed["capacity"] = Placed(capacity, lambda resource, agent: layout.capacity.place(agent, resource))
-    _ask_of_capacities_as_task(layout, cells.numbers, capacity[0], reader.account)
-    _ask_of_flags_as_task(layout, cells.numbers, reader.account)
-    if not layout.weights and roles.agents in roles.margins:
-        _ask_of_demands_as_agent(layout, cells.numbers, capacity[0], reader.account)
-    _ask_of_names_outside_series(roles, layout, reader.account)
-    return draft
-
-
-def _weights(table: Table, forbidden: np.ndarray, reader: NumberReader, options: Options) -> Placed:
-    weights = np.broadcast_to(table.numbers(reader, "weight"), forbidden.shape)
-    if options.forbidden:
-        weights = np.where(forbidden & is_forbidden(weights, options), np.nan, weights)
-    return Placed(weights, lambda agent, task: table.place(agent % table.shape[0], task))
+def ask_of_names(reading: Reading, account: Account) -> None:
+    roles, layout = reading.roles, reading.roles.layout
+    if layout:
+        costs = reading.numbers(layout.cost.grid, layout.cost.codes)
+        capacities = reading.numbers(layout.capacity.grid, layout.capacity.codes[:, 0])
+        _ask_of_capacities_as_task(layout, costs, capacities, account)
+        _ask_of_flags_as_task(layout, costs, account)
+        if not layout.weights and roles.agents in roles.margins:
+            _ask_of_demands_as_agent(layout, costs, capacities, account)
+        _ask_of_names_outside_series(roles, layout, account)
+    for name in dict.fromkeys(reading.edge_tasks()):
+        if is_like_a_header(name, bool(layout)):
+            text = f"{name!r} stands among the tasks, but is named like a line of limits, rules, totals or labels"
+            text += "; if it is one, remove it" * (not layout)
+            account.confirm(name, reading.source, text, f"{name!r} is a task", *[by_ignoring(name)] * bool(layout))
 
 
 def _ask_of_capacities_as_task(layout: Layout, costs: np.ndarray, capacities: np.ndarray, account: Account) -> None:
@@ -142,15 +104,3 @@ def _outside_series(names: list[str]) -> list[str]:
     if not (first or last) or len(series) < LEAST_SERIES:
         return []
     return first + last if len({re.sub(r"\d+", "0", name) for name in series}) == 1 else []
-
-
-def _report(layout: Layout, account: Account) -> None:
-    source = layout.cost.grid.source
-    if layout.cost.flipped:
-        rows = layout.cost.grid.rows
-        if not layout.weights and layout.tasks.names is None and (gaps := np.flatnonzero(np.diff(rows) > 1)).size:
-            row = rows[gaps[0]] + 1
-            account.assume(source, f"the empty row {row} is no task")
-        log.info("%s has tasks in rows and agents in columns", source)
-    for source in dict.fromkeys(table.grid.source for table in layout.weights if table.shape[0] < layout.agents.size):
-        log.info("%s has one weight a task, which holds for all agents", source)
