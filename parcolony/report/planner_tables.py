@@ -8,7 +8,7 @@ from parcolony.model.limit_result import LimitResult, LimitRow, tightest_rows
 from parcolony.model.result import Result
 from parcolony.report.nouns import noun, plural
 from parcolony.report.rule_words import Listing, limit_state
-from parcolony.report.wording import MISSING, UNASSIGNED, heading, name_of, number, printable
+from parcolony.report.wording import MISSING, UNASSIGNED, heading, name_of, number
 
 MOST_ROWS = 1000
 MOST_LISTED = 5000  # tasks in the user's own order, where a list that breaks off is of little use
@@ -90,19 +90,21 @@ def _losing_most(result: Result) -> list[int]:
 def limit_listing(result: Result, limit: LimitResult, most: int) -> Listing:
     """At most so many rows, and only the columns that say something."""
     rows = list(limit.rows(tightest_rows(limit, most).tolist()))
-    named = [
-        (heading(result, kind), [printable(getattr(row, f"{kind}s")) for row in rows])
-        for kind in ("agent", "task")
-        if getattr(limit, f"{kind}s")
-    ]
-    named = [(f"{title} group", cells) for title, cells in named]
+    named, state = [], limit_state(limit)
+    remark = f"{state[0].upper()}{state[1:]}."
+    for kind, groups, names in (("agent", limit.agents, result.agents), ("task", limit.tasks, result.tasks)):
+        if groups and len(groups) == 1:
+            remark += f" It counts only these {plural(result, kind)}: {groups[0]}."
+        elif groups:
+            are_single = groups[0] in names if names else groups[0] == f"{kind} 0"
+            title = heading(result, kind) if are_single else f"Group of {plural(result, kind)}"
+            named.append((title, [getattr(row, f"{kind}s") for row in rows]))
     numbers = [
         (title, [number(getattr(row, key)) for row in rows])
         for title, key in (("Total", "total"), ("At least", "min"), ("At most", "max"), ("Pays", "paid"))
         if getattr(limit, key) is not None
     ]
-    columns, state = [*named, *numbers, ("State", list(map(_state, rows)))], limit_state(limit)
-    remark = f"{state[0].upper()}{state[1:]}."
+    columns = [*named, *numbers, ("State", list(map(_state, rows)))]
     if len(rows) < len(limit.total):
         remark += f" These are the {len(rows):,} with the least room; the result as .json has them all."
     cells = list(map(list, zip(*(cells for _, cells in columns), strict=True)))

@@ -40,7 +40,8 @@ def outline(result: Result) -> list[str]:
     used, left_out = len(tasks_by_agent(plan).keys() - {None}), plan.count(None)
     tasks, agents = so_many(result, "task", len(plan)), so_many(result, "agent", len(result.capacity[0]))
     placed = f"{len(plan) - left_out:,} of {tasks}" if left_out else f"all {tasks}" if len(plan) > 1 else tasks
-    sentences = [f"It assigns {placed}, and uses {used:,} of {agents}."]
+    share = f"{used:,} of " if used < len(result.capacity[0]) else "all " * (used > 1)
+    sentences = [f"It assigns {placed}, and uses {share}{agents}."]
     if result.choices:
         sentences.append(f"Choices met: {choices_made(result)}.")
     if "current" in result.rules:

@@ -34,8 +34,9 @@ def test_the_summary_and_the_report_show_goals_limits_and_moves():
     page = report_page("garden", result).replace(' class="number"', "")
     assert "A better one may exist, but its total cost would be at most 3.5 (20%) lower." in page
     assert "<td>Number of moves</td><td>2</td><td>2</td><td>yes</td>" in page
+    assert "It counts only these tasks: rake, sow." in page
     assert "<td>sow</td><td>Di</td><td>Cy</td>" in page
-    assert "<td>Cy</td><td>rake, sow</td><td>2</td><td>1</td><td>0.5</td><td>over by 1</td>" in page
+    assert "<td>Cy</td><td>2</td><td>1</td><td>0.5</td><td>over by 1</td>" in page
 
 
 def test_a_count_is_minimised_although_the_costs_are_profits():

@@ -139,7 +139,7 @@ def test_the_report_opens_with_the_plan_and_ends_with_the_search(result):
     assert re.findall("<h[12]>(.*?)</h", page)[:4] == ["Projects &lt;2027&gt;", "By project", "By student", "Limits"]
     plan, search = re.sub("(?s)<style.*?</style>|<svg.*?</svg>", "", page).split("<h2>The search</h2>")
     assert "This is the best possible plan" in plan
-    assert "It assigns all 3 students, and uses 3 of 3 projects." in plan
+    assert "It assigns all 3 students, and uses all 3 projects." in plan
     assert "<td>&lt;b&gt;cy&lt;/b&gt;</td>" in plan
     assert not re.search(r"(?i)\b(ants|bound|objective|seed|agents?)\b", plan)
     assert "guided ants" in search
@@ -151,7 +151,8 @@ def test_the_report_opens_with_the_plan_and_ends_with_the_search(result):
         ("Student ID", "2 students"),
         ("VM", "2 VMs"),
         ("Class", "2 classes"),
-        ("Full name", "2 tasks"),
+        ("Full name", "2 people"),
+        ("Name", "2 tasks"),
         ("Jobs", "2 tasks"),
     ],
 )
