@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+from parcolony.model.goals import sign_of
 from parcolony.model.limit_result import LimitResult
 from parcolony.model.outlook import Outlook
 from parcolony.model.wording import Wording
@@ -27,7 +28,7 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
 
 def is_maximised(goal: str, maximize: bool) -> bool:
     """A problem's sense applies only to the goals that are made of its costs."""
-    return maximize and goal in ("cost", "worst_task")
+    return sign_of(goal, maximize) < 0
 
 
 def reaches(objective: float | None, target: float, maximize: bool) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.evaluation import chosen_pairs
+from parcolony.model.goals import GOALS_OF_COSTS
 from parcolony.model.instance import Instance
 from parcolony.model.offer import Listed
 from parcolony.model.pairs import by_task
@@ -24,7 +25,7 @@ def planner_figures(listed: Listed, instance: Instance, prices: Floats | None) -
     Prices say what capacity is worth only if the cost is the sole goal, and they know nothing of `max_agents`.
     """
     problem, assignment, _ = listed
-    if {"cost", "worst_task"}.isdisjoint(problem.goals):
+    if set(GOALS_OF_COSTS).isdisjoint(problem.goals):
         return {}
     chosen, left_out, _ = chosen_pairs(problem, assignment)
     figures: dict[str, Any] = {"choices": _choices(problem, chosen)}

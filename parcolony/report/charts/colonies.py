@@ -22,6 +22,7 @@ from parcolony.report.charts.curves import (
     runs_on,
     show_legend,
 )
+from parcolony.report.wording import objective_title
 
 MOST_IN_LEGEND = 8  # more colonies get a colour scale
 
@@ -50,7 +51,7 @@ def draw_colonies(state: RunState, histories: Sequence[Steps], ax: Axes, label: 
         colour = f"C{rank}" if few else scale.cmap(rank / (len(lines) - 1))
         draw_steps(ax, steps, state.iterations, run, color=colour, linewidth=1.2, alpha=0.85, label=f"rank {rank}")
     frame_curves(ax)
-    ax.set(xlabel="iterations", ylabel="objective")
+    ax.set(xlabel="iterations", ylabel=_measure(state))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if label is not None or len(runs_on(ax)) > 1:
         show_legend(ax, colour_by_run(ax))
@@ -61,9 +62,21 @@ def draw_colonies(state: RunState, histories: Sequence[Steps], ax: Axes, label: 
     return ax
 
 
+def _measure(state: RunState) -> str:
+    """Under ranked goals the colonies are those of the latest attempt, which has an objective of its own."""
+    if state.ranking is None:
+        return objective_title(state.problem.goals[0])
+    attempt = state.ranking.attempt
+    if attempt.objective is None or attempt.tie_price is not None:
+        return f"objective of the latest attempt at {state.problem.goals[attempt.goal]}"
+    return f"{attempt.objective} in the latest attempt"
+
+
 def _own_finds(state: RunState, histories: Sequence[Steps]) -> list[Steps]:
     """In the user's units. A colony that takes over a plan of the tree, the set-up or the user has not found it."""
     scale = state.instance().scale
     given = {past.objective for past in improvements(state.history) if past.found_by not in (None, "ants")}
     lines = ([(iteration, float(scale.to_objective(cost))) for iteration, cost in steps] for steps in histories)
+    if state.ranking is not None and state.ranking.attempt.goal:  # The history is that of the first goal.
+        return list(lines)
     return [[step for step in steps if step[1] not in given] for steps in lines]

@@ -32,7 +32,7 @@ def plot_pheromone(checkpoint: str | os.PathLike[str], ax: Axes | None = None) -
 
 
 def draw_pheromone(state: RunState, ax: Axes) -> Axes:
-    problem, pheromone = offer_of(state.problem).problem, state.shared.long_term
+    problem, pheromone = offer_of(state.solved()).problem, state.shared.long_term
     if not pheromone.size or pheromone.min() == pheromone.max():
         return say_empty(ax, "The long-term pheromone is still the same for all pairs.")
     instance = state.instance()
