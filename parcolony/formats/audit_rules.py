@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import Any
 
 from parcolony.formats.claims import Claims
@@ -9,12 +10,27 @@ from parcolony.formats.finder import Finder, loosely
 from parcolony.formats.precision import Precision, exactly, shown
 from parcolony.formats.result_titles import BETWEEN_AGENTS
 from parcolony.model.evaluation import Evaluation
-from parcolony.model.limit_result import LimitRow
+from parcolony.model.limit_result import LimitResult, LimitRow
 from parcolony.model.limit_use import limit_results
 from parcolony.model.moves import moves_to
 from parcolony.model.names import counted, label
 from parcolony.model.problem import Problem
 from parcolony.model.result import Move
+
+
+class _Rows:
+    """Finds the rows of a limit by the names of their groups, which need not be distinct."""
+
+    def __init__(self, limit: LimitResult) -> None:
+        self._limit = limit
+        self._agents, self._tasks = (defaultdict[str, list[int]](list) for _ in range(2))
+        for places, names in ((self._agents, limit.agents), (self._tasks, limit.tasks)):
+            for place, name in enumerate(names or [""]):
+                places[loosely(name)].append(place)
+
+    def named_as(self, row: LimitRow) -> Iterator[LimitRow]:
+        places = product(self._agents[loosely(row.agents or "")], self._tasks[loosely(row.tasks or "")])
+        return self._limit.rows(down * len(self._limit.tasks or "-") + across for down, across in places)
 
 
 def false_limits(problem: Problem, claims: Claims, evaluation: Evaluation) -> Iterator[str]:
@@ -24,20 +40,18 @@ def false_limits(problem: Problem, claims: Claims, evaluation: Evaluation) -> It
     limits, precision = limit_results(problem, evaluation.limits), Precision(None, claims.from_workbook)
     differing = [limit for limit in claims.limits if limit not in limits]
     stated = [*claims.limit_rows, *((limit.name, row) for limit in differing for row in limit.rows())]
-    names, true = {loosely(name) for name, _ in stated}, defaultdict[tuple[str, ...], list[LimitRow]](list)
+    known = defaultdict[str, list[_Rows]](list)
     for limit in limits:
-        for row in limit.rows() if loosely(limit.name) in names else ():
-            true[_key(limit.name, row)].append(row)
+        known[loosely(limit.name)].append(_Rows(limit))
 
     def differs(ours: float | None, theirs: float | None) -> bool:
         return ours != theirs and (ours is None or theirs is None or not precision.agrees(theirs, exactly(ours)))
 
-    known = {loosely(limit.name) for limit in limits}
     for name in dict.fromkeys(name for name, _ in stated if loosely(name) not in known):
         yield f"the problem has no limit {name!r}"
     for name, row in stated:
         where = f"{name!r}{row.groups and ' for '}{row.groups}"
-        if rows := true.get(_key(name, row)):
+        if rows := [own for rows in known.get(loosely(name), ()) for own in rows.named_as(row)]:
             wrong = [[at for at in range(2, len(row)) if differs(own[at], row[at])] for own in rows]  # type: ignore[arg-type]
             for at in wrong[0][: all(wrong)]:
                 yield f"the stated {row._fields[at]} of {where} is {_shown(row[at])}, not {_shown(rows[0][at])}"
@@ -78,10 +92,6 @@ def _ends(moves: Iterable[Move], way: str, find: Finder) -> Counter[tuple[Any, s
         if (agent := getattr(move, f"{way}_agent")) is not None
         for part in str(agent).split(BETWEEN_AGENTS)
     )
-
-
-def _key(name: str, row: LimitRow) -> tuple[str, ...]:
-    return tuple(loosely(part or "") for part in (name, row.agents, row.tasks))
 
 
 def _shown(number: Any) -> str:
