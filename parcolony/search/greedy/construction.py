@@ -10,11 +10,12 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Longs
 from parcolony.model.instance import Instance, Plan, best_of
-from parcolony.model.pairs import by_task, first_of_least
+from parcolony.model.pairs import first_of_least
 from parcolony.search.greedy import preferences
 from parcolony.search.greedy.best_agents import best_agents
 from parcolony.search.greedy.partial_plan import PartialPlan, Preference
 from parcolony.search.greedy.rounds import place_in_rounds
+from parcolony.search.greedy.serving import Serving, servings
 from parcolony.search.greedy.shifts import gainful_shifts, shifts_off_the_peak
 from parcolony.search.greedy.tasks import Tasks
 
@@ -28,13 +29,6 @@ ROUND_EFFORT = 4  # of a pair in a round of proposals, which looks its numbers u
 RULES_AFTER_SERVING = 2  # Once the rows' leasts are served, further rules would differ in few tasks.
 
 Outcome = TypeVar("Outcome")
-
-
-class Serving(NamedTuple):
-    """How the leasts of the rows are met, before any other task is placed."""
-
-    order: Longs  # of the tasks that can count towards one
-    even_if_met: bool  # Under a cap on moves, every task that fits then stays where it is.
 
 
 class Rule(NamedTuple):
@@ -62,6 +56,7 @@ class _Construction:
         self._shares = self._tasks.lightest / supply  # resource × task, likewise
         self._per_unit = 1 / np.maximum(free, 1)
         self._order = self._tasks.by_size(self._shares.sum(axis=0))
+        self._servings = servings(self._tasks, self._shares.sum(axis=0))
 
     def run(self) -> Iterator[Plan | None]:
         """The rules that suit the objective and then, for as long as no plan fits, the others."""
@@ -89,19 +84,6 @@ class _Construction:
         for rule in rules:
             for shut, serving in itertools.product(shuts, self._servings):
                 yield rule._replace(serving=serving), shut
-
-    @functools.cached_property
-    def _servings(self) -> list[Serving | None]:
-        """By the tasks that lose least by it; or by all that can, small ones first so that the most of them fit."""
-        tasks, pairs = self._tasks, self._instance.pairs
-        if tasks.rows is None or not tasks.rows.has_least:
-            return [None]
-        loss = by_task(pairs, np.minimum, np.where(tasks.serving, pairs.cost, np.inf), np.inf)
-        able = np.flatnonzero((loss < np.inf) & (tasks.twins == 1))
-        size = self._shares.sum(axis=0)[able]
-        by_loss = Serving(able[np.lexsort((size, loss[able]))], even_if_met=False)
-        by_size = Serving(able[np.argsort(size, kind="stable")], even_if_met=True)
-        return [by_loss, by_size] if loss[able].any() else [by_size, by_loss]
 
     def _may_go_on(self) -> bool:
         """Whether one more pass over the tasks is quick enough, and there is anything to gain."""

@@ -8,6 +8,7 @@ from parcolony.model.evaluation import evaluate
 from parcolony.model.standard import standardise
 from parcolony.relaxation.packing.arrangement import Arranger
 from tests.packings import check_dives, packing, spanning_packing, triplets
+from tests.runs import after, essence
 
 RACKS, SERVICES = np.arange(12).reshape(-1, 2).tolist(), np.arange(36).reshape(-1, 3).tolist()
 IN_ORDER = np.arange(36, dtype=np.int32) // 4  # nine full agents, and three idle ones
@@ -47,3 +48,11 @@ def test_rows_that_need_more_agents_than_the_packing_are_left_to_the_guided_ants
         packing(np.full((1, 30), 5), 9, 50, fixed_cost=1, limits=limits), iterations=20, ants_only=True
     )
     assert result.objective == 9
+
+
+def test_a_run_that_is_stopped_and_resumed_takes_the_same_path(tmp_path, without_greedy):
+    limits = [{"agents": np.arange(24).reshape(-1, 2).tolist(), "tasks": list(range(30)), "max": 2, "penalty": 0.3}]
+    problem, path = packing(triplets(20), 24, fixed_cost=1, limits=limits), tmp_path / "run.h5"
+    whole = parcolony.solve(problem, iterations=12)
+    assert parcolony.solve(problem, iterations=12, checkpoint=path, callback=after(3)).iterations < whole.iterations
+    assert essence(parcolony.solve(problem, iterations=12, checkpoint=path)) == essence(whole)
