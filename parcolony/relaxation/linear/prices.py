@@ -118,11 +118,12 @@ def side_price_steps(instance: Instance, prices: Floats) -> Iterator[None]:
         for step in range(APART_STAGES):
             any(scaling.step(prices, typical / COOLING ** (step + 1)) for _ in range(APART_STEPS))
             yield
-        side = scaling.prices
+        side: SidePrices | None = scaling.prices
     else:
-        side = SidePrices.zeros(instance)
+        # Cold prices that prove nothing are all zero. The first, warm ones at least say which pairs the rows favour.
+        side = None
         for stage in _cooling(instance, _supply(instance).held_at(prices)):
-            side = (stage and stage.side) or side
+            side = stage.side if stage is not None and (side is None or stage.bound > 0) else side
             yield
     instance.memo.clear()
     instance.memo[prices.tobytes()] = side
