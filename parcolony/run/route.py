@@ -193,6 +193,6 @@ def _guided_search(profile: Profile) -> Search:
         return Search.ALTERNATING if profile.rows else Search.PACKING
     if profile.divisible:
         return Search.REGIONAL if profile.choice else Search.DIVIDED
-    if profile.costless:
+    if profile.costless or (profile.rows and not (profile.large or profile.choice)):
         return Search.COSTLESS
     return Search.POOLED if profile.pool else Search.WHOLE

@@ -1,4 +1,8 @@
-"""Costs that are nearly all alike give no prices, and no hint of what fits. Weights stand in until something does."""
+"""Weights stand in for the costs until a plan fits.
+
+Costs that are nearly all alike give no prices, and no hint of what fits. Under rows, any costs spend the rows' slack
+that a tight problem needs just to fit; but few are that tight, so there the costs get the first trip.
+"""
 
 from parcolony.model.arrays import Floats, Stream
 from parcolony.model.by_weight import by_weight
@@ -17,10 +21,11 @@ class CostlessAnts(SurrogateAnts):
         self._prices = prices
 
     def new_colony(self, random: Stream) -> Colony:
-        return self._new_colony(random, BY_WEIGHT)
+        return self._new_colony(random, BY_WEIGHT if self._instance.rows is None else BY_COST)
 
     def _aim(self, colony: Colony, best: Plan | None) -> int:
-        return BY_COST if best is not None and best.feasible else BY_WEIGHT
+        is_first_trip = colony.adaptive["aim"] == BY_COST and colony.adaptive["trips"] == 0
+        return BY_COST if is_first_trip or (best is not None and best.feasible) else BY_WEIGHT
 
     def _derive(self, aim: int) -> tuple[Instance, Floats]:
         if aim == BY_COST:
