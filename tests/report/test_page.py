@@ -127,5 +127,5 @@ def test_the_pheromone_is_plotted_whole(live_checkpoint, ax):
 def test_the_pheromone_names_merged_and_copied_tasks(rule, labels, ax):
     problem = Problem([[1, 2, 3], [3, 2, 1]], None, 3, tasks=list("abc"), **rule)
     shared = SimpleNamespace(long_term=np.tile([1.0, 0.0], len(labels)))
-    draw_pheromone(SimpleNamespace(problem=problem, shared=shared, instance=lambda: standardise(problem)), ax)
+    draw_pheromone(SimpleNamespace(solved=lambda: problem, shared=shared, instance=lambda: standardise(problem)), ax)
     assert [label.get_text() for label in ax.get_xticklabels()] == list(labels)
