@@ -10,8 +10,11 @@ from parcolony.model.costs import EPSILON
 from parcolony.model.limits import Groups, Limit
 from parcolony.model.pairs import by_task, cell_keys, select
 from parcolony.model.problem import Problem, capacities_of, pairs_of, restated, rules_of, with_capacities, with_rules
-from parcolony.model.ranking.ladder import grain_of, load_measures, places_by, task_grain
+from parcolony.model.ranking.ladder import TOLERANCE, grain_of, load_measures, places_by, task_grain
 from parcolony.model.sums import as_typed
+
+# Weights that are no decimals get rounded up, and the plan that set a cap must still keep to it. So it is widened.
+LEEWAY = TOLERANCE / 10
 
 
 def capped(problem: Problem, original: Problem, goal: str, most: Fraction) -> Problem:
@@ -67,7 +70,7 @@ def _above_cheapest(problem: Problem, most: Fraction) -> tuple[Floats, Floats]:
     if grain is not None:
         loss, limit = np.rint(loss / float(grain)), float(most // grain)
     least = by_task(pairs, np.minimum, loss, 0)
-    noise = 0 if grain else 4 * EPSILON * takers * (abs(limit) + takers * np.abs(least))
+    noise = 0 if grain else float(LEEWAY) * abs(limit) + 4 * EPSILON * takers**2 * np.abs(least)
     return loss - least[pairs.task], limit - takers * least + noise
 
 
@@ -77,7 +80,7 @@ def _greatest_loads(problem: Problem, goal: str, most: Fraction) -> Floats:
     for weight, measure in zip(pairs_of(problem).weight, load_measures(problem, goal), strict=True):
         grain, (sizes, which) = grain_of(weight, problem.num_tasks), np.unique(measure, return_inverse=True)
         loads = (most * as_typed(size) for size in sizes.tolist())
-        floats = [-_float_within(-(load if grain is None else load // grain * grain)) for load in loads]
+        floats = [-_float_within(-(load * (1 + LEEWAY) if grain is None else load // grain * grain)) for load in loads]
         rows.append(np.where(measure > 0, np.array(floats)[which] + 0.0, np.inf))
     return np.array(rows)
 

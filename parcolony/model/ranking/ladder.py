@@ -1,4 +1,4 @@
-"""The values that a goal can take, and a bound on it that needs no search."""
+"""The values that a goal can take."""
 
 import bisect
 import math
@@ -9,13 +9,11 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Longs
 from parcolony.model.numbers import EXACT_DIGITS
-from parcolony.model.pairs import Pairs, by_task, fitting, select
-from parcolony.model.problem import Problem, capacities_of, hard_capacities, pairs_of, rules_of
-from parcolony.model.ranking.standing import Loss
+from parcolony.model.pairs import Pairs
+from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 from parcolony.model.sums import MOST_DECIMALS, as_typed
 
 TOLERANCE = Fraction(1, 10**9)  # where sums of the numbers are not exact, `optimal` holds to this share of a value
-SUM_ERROR = Fraction(1, 10**12)  # far above the share by which NumPy's sum of an array of positive floats is off
 
 
 class Ladder(NamedTuple):
@@ -92,45 +90,3 @@ def places_by(pairs: Pairs, values: Floats) -> Longs:
     places = np.empty(len(values), np.int64)
     places[np.lexsort((values, pairs.task))] = np.arange(len(values)) - pairs.start[pairs.task]
     return places
-
-
-def least_loss(problem: Problem, goal: str) -> Loss:
-    """What follows from giving each task its best agents, in a problem without copies."""
-    pairs = select(pairs_of(problem), fitting(pairs_of(problem), hard_capacities(problem)))
-    if goal == "cost":
-        return -math.inf
-    if goal == "worst_task":
-        least = _least_worst_task(problem, pairs)
-    elif goal in ("peak_load", "peak_share"):
-        least = _least_peak(problem, pairs, load_measures(problem, goal))
-    else:
-        return Fraction(0)
-    if least == -math.inf:
-        return least
-    return ladder_of(problem, goal).above(Fraction(least)) if least or goal == "worst_task" else Fraction(0)
-
-
-def _least_worst_task(problem: Problem, pairs: Pairs) -> Loss:
-    """It is strictly below the true figure. A task that can go nowhere is for the search to explain."""
-    sign, takers = -1 if problem.maximize else 1, problem.agents_per_task
-    loss = sign * pairs.cost
-    loss = loss * (places_by(pairs, loss) < takers[pairs.task])
-    noise = float(SUM_ERROR) * np.bincount(pairs.task, np.abs(loss), problem.num_tasks)
-    placed = np.where(np.diff(pairs.start) >= takers, np.bincount(pairs.task, loss, problem.num_tasks) - noise, np.nan)
-    left_out = sign * problem.unassigned_cost
-    best = np.fmin(placed, left_out - float(SUM_ERROR) * np.abs(left_out))
-    least = float(best.max(where=~np.isnan(best), initial=-math.inf))
-    return least if least == -math.inf else Fraction(least) - Fraction(math.ulp(least))
-
-
-def _least_peak(problem: Problem, pairs: Pairs, measures: Floats) -> Fraction:
-    """It is 0, or strictly below the true figure: that of the heaviest task, or of all spread evenly."""
-    takers, least = problem.agents_per_task * np.isnan(problem.unassigned_cost), 0.0
-    for weight, measure in zip(pairs.weight, measures, strict=True):
-        if measure.any():
-            own = measure[pairs.agent]
-            counted = weight * (own > 0)
-            alone = by_task(pairs, np.minimum, counted / np.where(own > 0, own, 1), 0.0)
-            spread = (by_task(pairs, np.minimum, counted, 0.0) * takers).sum() / measure.sum()
-            least = max(least, float(spread), float(alone.max(where=takers > 0, initial=0)))
-    return Fraction(least) * (1 - SUM_ERROR)

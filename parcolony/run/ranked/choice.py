@@ -13,6 +13,7 @@ from parcolony.model.ranking.restate import COUNTS, count_prices, solved_for
 from parcolony.model.ranking.standing import Bound, Standing
 from parcolony.model.standard import standardise
 
+HASTY_PROBES = 8  # at most, to begin with; a set-up takes far longer than one of them
 MISSES = 3  # after so many in a row, a probe asks for the least gain that there can be
 MOST_TIE_PRICES = 10**12  # in a cost; beyond that, floats may lose one of them
 
@@ -61,13 +62,14 @@ def _guide(problem: Problem, goal: int) -> str | None:
 
 
 def _cap(problem: Problem, standing: Standing, goal: int, descent: Descent) -> tuple[Fraction, Bound]:
-    """Bisect what is left above the bound and above the caps that were too hard."""
+    """Bisect what is left above the bound and the caps that were too hard. The first guess is the bound itself."""
     ladder = ladder_of(offer_of(problem).problem, problem.goals[goal])
     value, lowest = standing.values[goal], Fraction(standing.bounds[goal].value)
     highest = ladder.below(value)
     if descent.too_hard is not None and descent.too_hard < highest:
         lowest = max(lowest, ladder.above(descent.too_hard))
-    cap = highest if descent.misses >= MISSES or lowest >= highest else ladder.at_most((lowest + highest) / 2)
+    middle = lowest if descent.hasty == HASTY_PROBES else (lowest + highest) / 2
+    cap = highest if descent.misses >= MISSES or lowest >= highest else ladder.at_most(middle)
     return cap, Bound(ladder.above(cap), value if cap == highest else ladder.above(cap))
 
 

@@ -9,17 +9,16 @@ from dataclasses import replace
 from parcolony.model.offer import offer_of
 from parcolony.model.problem import Problem
 from parcolony.model.ranking.attempt import Descent, Ranking, Turn
-from parcolony.model.ranking.ladder import least_loss
+from parcolony.model.ranking.least import least_loss
 from parcolony.model.ranking.standing import Standing
 from parcolony.model.state import Limits
-from parcolony.run.ranked.choice import MISSES, is_last_step, next_attempt
+from parcolony.run.ranked.choice import HASTY_PROBES, MISSES, is_last_step, next_attempt
 from parcolony.run.ranked.findings import open_goals
 
 FIRST_TURN = 32  # iterations; each later goal gets half as many as the one before
 GROWTH = 2  # a later round's first turn is so many times the run so far, so that little of its work is a repeat
 TIME_SHARE = 2 / 3  # of the time left, for any goal but the last
 PATIENCE = 16  # iterations before a probe gives way; it doubles with each setback
-HASTY_PROBES = 8  # at most, to begin with; a set-up takes far longer than one of them
 LAST_STEP_PATIENCE = 4  # times as much, for a probe that may prove its goal
 
 

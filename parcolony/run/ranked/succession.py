@@ -42,8 +42,11 @@ def succeeded(
     if not (is_over or is_overdue(ranking.turn, limits, seconds)):
         return Step("running", state.iterations)
 
-    # An attempt that is solved and yet has settled nothing counts as an iteration, so that such a run still ends.
-    iterations = state.iterations + (findings.is_spent() and not has_served(ranking.attempt, standing, limits))
+    iterations = state.iterations
+    if findings.is_spent() and not has_served(ranking.attempt, standing, limits):
+        # Its numbers are too fine for a proof. The turn passes on, and an iteration is counted so that the run ends.
+        iterations += 1
+        ranking = replace(ranking, turn=ranking.turn._replace(until=iterations))
     if limits.iterations is None and run_end(state, standing := standing | ranking.shown):
         return Step("running", iterations, replace(ranking, standing=standing))
     return Step("running", iterations, next_ranking(ranking, standing, state.problem, limits, iterations, seconds))

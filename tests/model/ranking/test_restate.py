@@ -5,7 +5,8 @@ import pytest
 from parcolony.model.evaluation import evaluate
 from parcolony.model.goals import sign_of
 from parcolony.model.ranking.attempt import Attempt
-from parcolony.model.ranking.ladder import ladder_of, least_loss
+from parcolony.model.ranking.ladder import ladder_of
+from parcolony.model.ranking.least import least_loss
 from parcolony.model.ranking.restate import solved_for
 from parcolony.model.ranking.standing import Bound, Standing, last_tie
 from parcolony.model.rules import GOALS

@@ -10,12 +10,13 @@ from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.cluster.world import World
 from parcolony.model.evaluation import evaluate
 from parcolony.model.generator import generate
+from parcolony.model.ranking.least import least_loss
 from parcolony.model.sums import plain
 from parcolony.run import solve as solving
 from parcolony.run.request import Request
 from parcolony.run.rescue import Lifeline, Listener, rescued
 from tests.runs import after, essence, with_goals
-from tests.spanning import all_goals_case
+from tests.spanning import all_goals_case, typed
 
 
 @pytest.fixture
@@ -46,6 +47,24 @@ def assert_solved(case, **options):
 @pytest.mark.parametrize("seed", range(48))
 def test_every_goal_of_a_tiny_problem_is_proved_without_a_search(seed):
     assert assert_solved(all_goals_case(seed)).iterations == 0
+
+
+def test_the_bounds_and_the_search_prove_every_goal_too(without_enumeration):
+    cases = [case for case in map(all_goals_case, range(100, 160)) if len(case.goals) > 1]
+    assert sum(assert_solved(case).iterations for case in cases) > 0
+
+
+def test_a_cap_on_moves_bounds_the_peak():
+    weight, current = [6, 3, 3, 5, 5, 1], [(0, 0), (0, 1), (0, 2), (1, 3), (1, 4), (2, 5)]
+    for moves, peak in enumerate([12, 10, 6, 5]):
+        problem = Problem(None, weight, [20] * 4, current=current, max_moves=moves, goals=["peak_share"])
+        assert least_loss(problem, "peak_share") == Fraction(max(peak, 6), 20) == typed(solve(problem).objective)
+
+
+def test_a_later_goal_may_keep_the_load_that_set_a_cap_though_its_weights_are_rounded():
+    weight = np.random.default_rng(0).random(3) + np.array([4, 0, 0])
+    result = solve(Problem([[1, 1, 1], [1, 5, 5], [9, 2, 2]], weight, 9, goals=["peak_load", "cost"]), iterations=500)
+    assert (result.status, values(result)) == ("optimal", [weight[0], 3])
 
 
 def test_goals_that_a_price_cannot_rank_below_the_cost_are_probed(monkeypatch):

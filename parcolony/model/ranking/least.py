@@ -1,0 +1,78 @@
+"""A first bound on each goal, from what single tasks and agents need."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from parcolony.model.arrays import Floats
+from parcolony.model.costs import EPSILON
+from parcolony.model.pairs import Pairs, by_task, cell_keys, fitting, select
+from parcolony.model.problem import Problem, hard_capacities, pairs_of
+from parcolony.model.ranking.ladder import ladder_of, load_measures, places_by
+from parcolony.model.ranking.standing import Loss
+
+SUM_ERROR = Fraction(1, 10**12)  # far above the share by which NumPy's sum of an array of positive floats is off
+
+
+def least_loss(problem: Problem, goal: str) -> Loss:
+    """A bound that needs no search, for a problem without copies."""
+    pairs = select(pairs_of(problem), fitting(pairs_of(problem), hard_capacities(problem)))
+    if goal == "cost":
+        return -math.inf
+    if goal == "worst_task":
+        least = _least_worst_task(problem, pairs)
+    elif goal in ("peak_load", "peak_share"):
+        measures = load_measures(problem, goal)
+        least = max(_least_peak(problem, pairs, measures), _least_peak_within_moves(problem, pairs, measures))
+    else:
+        return Fraction(0)
+    if least == -math.inf:
+        return least
+    return ladder_of(problem, goal).above(Fraction(least)) if least or goal == "worst_task" else Fraction(0)
+
+
+def _least_worst_task(problem: Problem, pairs: Pairs) -> Loss:
+    """It is strictly below the true figure. A task that can go nowhere is for the search to explain."""
+    sign, takers = -1 if problem.maximize else 1, problem.agents_per_task
+    loss = sign * pairs.cost
+    loss = loss * (places_by(pairs, loss) < takers[pairs.task])
+    noise = float(SUM_ERROR) * np.bincount(pairs.task, np.abs(loss), problem.num_tasks)
+    placed = np.where(np.diff(pairs.start) >= takers, np.bincount(pairs.task, loss, problem.num_tasks) - noise, np.nan)
+    left_out = sign * problem.unassigned_cost
+    best = np.fmin(placed, left_out - float(SUM_ERROR) * np.abs(left_out))
+    least = float(best.max(where=~np.isnan(best), initial=-math.inf))
+    return least if least == -math.inf else Fraction(least) - Fraction(math.ulp(least))
+
+
+def _least_peak(problem: Problem, pairs: Pairs, measures: Floats) -> Fraction:
+    """It is 0, or strictly below the true figure: that of the heaviest task, or of all spread evenly."""
+    takers, least = problem.agents_per_task * np.isnan(problem.unassigned_cost), 0.0
+    for weight, measure in zip(pairs.weight, measures, strict=True):
+        if measure.any():
+            own = measure[pairs.agent]
+            counted = weight * (own > 0)
+            alone = by_task(pairs, np.minimum, counted / np.where(own > 0, own, 1), 0.0)
+            spread = (by_task(pairs, np.minimum, counted, 0.0) * takers).sum() / measure.sum()
+            least = max(least, float(spread), float(alone.max(where=takers > 0, initial=0)))
+    return Fraction(least) * (1 - SUM_ERROR)
+
+
+def _least_peak_within_moves(problem: Problem, pairs: Pairs, measures: Floats) -> Fraction:
+    """Likewise, if each of `max_moves` takes the heaviest task off the fullest agent, and puts it nowhere."""
+    if problem.max_moves == np.inf:
+        return Fraction(0)
+    current = problem.current
+    held = np.isin(cell_keys(pairs.agent, pairs.task), cell_keys(current.agent, current.task))
+    agent, spare = pairs.agent[held], int(problem.max_moves) - len(current.task) + np.count_nonzero(held)
+    if not 0 <= spare < len(agent):
+        return Fraction(0)
+    levels, ends = (
+        np.zeros(len(agent)),
+        np.cumsum(np.bincount(agent))[:-1],
+    )  # each agent's, with one task, two and so on
+    for weight, measure in zip(pairs.weight[:, held], measures, strict=True):
+        share = weight * (measure[agent] > 0) / np.where(measure > 0, measure, 1)[agent]
+        own = np.split(share[np.lexsort((share, agent))], ends)
+        levels = np.maximum(levels, np.concatenate(list(map(np.cumsum, own))))
+    return Fraction(np.sort(levels)[-1 - spare]) * (1 - len(agent) * Fraction(EPSILON) - SUM_ERROR)
