@@ -161,7 +161,7 @@ class Diver:
         is_hopeful = self._cover.is_within(outcome, budget)
         gain, ledger["bins"] = ledger["bins"] - outcome.bins, outcome.bins
         room = (SLACK - outcome.bins) % 1 - SLACK  # in the last bin
-        if self._bins.has_optional:  # then every unit of cost counts, and not only whole bins
+        if self._bins.has_optional and self._cover.unit:  # then every unit of cost counts, and not only whole bins
             room = min(room, budget / self._cover.unit - outcome.bins)
         if outcome.bound > budget:
             self._free()
