@@ -130,7 +130,7 @@ def _table(result: Result, duties: list[Duty], most_names: int | None) -> str:
     of_agents, of_tasks = duty_headings(result)
     headings = "".join(f"<th>{text(title)}</th>" for title in of_agents) + headings
     head = f"<thead><tr>{headings}<th>{text(of_tasks)}</th></tr></thead>"
-    return f'<div class="scroll"><table>{head}<tbody>\n{"".join(rows)}</tbody></table></div>'
+    return f'<div class="scroll"><table class="roster">{head}<tbody>\n{"".join(rows)}</tbody></table></div>'
 
 
 def _tasks(result: Result, duty: Duty, most_names: int | None) -> str:

@@ -1,7 +1,11 @@
 """What a plan is and how good, in words that need no knowledge of the search."""
 
+from decimal import ROUND_DOWN, ROUND_HALF_UP, ROUND_UP, Context
+from fractions import Fraction
+
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.result import GoalResult, Result, is_maximised
+from parcolony.model.sums import as_typed, plain
 from parcolony.report.nouns import noun, plural, so_many
 from parcolony.report.rule_words import Listing
 from parcolony.report.wording import choices_made, goal_value, number, parts_of
@@ -22,14 +26,14 @@ def verdict(result: Result) -> str:
     kept = "This plan keeps to all the capacities and rules. A better one may exist"
     if goal.value is None or goal.bound is None or goal.value == goal.bound:
         return f"{kept}."
-    distance, share = abs(goal.value - goal.bound), ""
-    if goal.name == "cost" and distance < abs(goal.value):
-        share = f" ({100 * distance / abs(goal.value):.2g}%)" if distance > 1e-6 * abs(goal.value) else ""
+    distance = abs(as_typed(goal.value) - as_typed(goal.bound))
+    amount, share = number(plain(distance)), ""
+    if goal.name == "peak_share":
+        amount = f"{_per_cent(distance, 3, ROUND_UP)} percentage points"
+    elif goal.name == "cost" and distance < abs(goal.value):
+        share = f" ({_per_cent(distance / abs(as_typed(goal.value)), 2, ROUND_UP)}%)"
     title = goal_title(result, goal.name)
     way = "higher" if is_maximised(goal.name, result.maximize) else "lower"
-    amount = (
-        f"{100 * distance:.3g} percentage points" if goal.name == "peak_share" else number(float(f"{distance:.12g}"))
-    )
     return f"{kept}, but its {title[0].lower()}{title[1:]} would be at most {amount}{share} {way}."
 
 
@@ -77,15 +81,17 @@ def goals_listing(result: Result) -> Listing | None:
     if not result.feasible:
         return None
 
-    def shown(goal: str, value: float | None) -> str:
-        return f"{100 * value:.6g}%" if goal == "peak_share" and value is not None else goal_value(result, goal, value)
+    def shown(goal: str, value: float | None, rounding: str = ROUND_HALF_UP) -> str:
+        if goal == "peak_share" and value is not None:
+            return f"{_per_cent(as_typed(value), 5, rounding)}%"
+        return goal_value(result, goal, value)
 
     goals = goals_of(result)
     rows = [
         [
             goal_title(result, goal.name),
             shown(goal.name, goal.value),
-            shown(goal.name, goal.bound),
+            shown(goal.name, goal.bound, ROUND_HALF_UP if goal.proved else ROUND_DOWN),
             (NO, YES)[goal.proved],
         ]
         for goal in goals
@@ -93,3 +99,8 @@ def goals_listing(result: Result) -> Listing | None:
     remark = "The goals are in order of importance. Each is compared only with plans that are as good on those above."
     headings = ["Goal", "This plan", "No plan beats", "Proved best"]
     return Listing("How good it is", remark * (len(goals) > 1), headings, [headings[0], headings[-1]], rows)
+
+
+def _per_cent(share: Fraction, digits: int, rounding: str) -> str:
+    """A promise is rounded to the side on which it stays true."""
+    return f"{Context(digits, rounding).divide(100 * share.numerator, share.denominator).normalize():f}"

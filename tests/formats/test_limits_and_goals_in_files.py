@@ -6,7 +6,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from parcolony import InputError, Move, Problem, read, read_result, write_result
+from parcolony import InputError, Move, Problem, read, read_result, solve, write_result
 from parcolony.cli.main import main
 from parcolony.formats.audit import audit
 from parcolony.formats.claims import read_claims
@@ -173,3 +173,14 @@ def test_check_takes_the_goals_from_the_result_and_names_the_options_that_it_lac
     assert main(["check", instance, str(path), "--max-agents", "1"]) == 0
     assert main(["check", instance, str(path)]) == 3
     assert "made with --max-agents, so give check the same" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_limits_and_moves_of_copies_pass_check(suffix, tmp_path):
+    named = {"agents": ["old", "new"], "tasks": ["web", "db"], "agent_copies": [1, math.inf], "task_copies": [3, 1]}
+    limit = {"agents": "each", "tasks": ["web"], "max": 1}
+    problem = Problem(capacity=[2, 2], fixed_cost=1, **named, weight=[1, 1], limits=[limit], current=[("old", "web")])
+    result = solve(problem)
+    assert (result.objective, result.limits[0].agents) == (3, result.agents)
+    assert len(result.moves) >= 2
+    assert faults(problem, result, tmp_path / f"r{suffix}") == ""

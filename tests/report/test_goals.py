@@ -11,7 +11,7 @@ from parcolony.report.study.groups import make_study
 from parcolony.report.study.trials import read_trials
 from parcolony.report.summary import summary
 from tests.formats.test_limits_and_goals_in_files import INSTANCE, PLAN
-from tests.report.results import moment, result_for
+from tests.report.results import feasible, moment, result_for
 
 PROFITS = Problem([[1, 9], [9, 1]], capacity=2, maximize=True, goals=["agents_used", "cost"])
 
@@ -64,3 +64,10 @@ def test_a_stopped_run_does_not_replace_a_plan_that_is_better_by_the_goals(name,
     for plan, reason in (([1, 0], "its objective is 1"), ([0, 0], "its cost is 11")):
         with pytest.raises(InputError, match=reason):
             write_result(result_for(problem, plan, stop_reason="signal"), tmp_path / name)
+
+
+def test_what_the_report_promises_is_rounded_to_the_safe_side():
+    goals = (GoalResult(name="peak_share", value=0.875, bound=0.630859375, proved=False),)
+    page = report_page("hosts", feasible(goals=goals))
+    assert "at most 24.5 percentage points lower" in page
+    assert ">63.085%<" in page
