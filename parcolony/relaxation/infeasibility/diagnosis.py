@@ -56,11 +56,13 @@ def _pins_as_bans(given: Problem, instance: Instance, rows: Longs) -> str:
 def volume_shortage(given: Problem) -> tuple[str, ...]:
     """For a packing by kinds, where a task weighs the same everywhere: the resources of which there is too little."""
     problem, sentences = offer_of(given).problem, []
-    pairs = pairs_of(problem)
+    pairs, usable = pairs_of(problem), int(min(problem.max_agents, problem.num_agents))
+    who = f"all {usable:,} agents" if usable == problem.num_agents else f"the {usable:,} largest agents (max_agents)"
     for resource, (weight, capacity) in enumerate(zip(pairs.weight, capacities_of(problem), strict=True)):
-        if (need := exact_sum(by_task(pairs, np.minimum, weight, 0))) > (limit := exact_sum(capacity)):
+        limit = exact_sum(np.sort(capacity)[::-1][:usable])
+        if (need := exact_sum(by_task(pairs, np.minimum, weight, 0))) > limit:
             sentences.append(
-                f"The capacity of all {problem.num_agents:,} agents is short by at least {plain(need - limit)}"
+                f"The capacity of {who} is short by at least {plain(need - limit)}"
                 f"{of_resource(problem, resource)}: it is {plain(limit)} in all, and the {problem.num_tasks:,} tasks "
                 f"need {plain(need)}."
             )

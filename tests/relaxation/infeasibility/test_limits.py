@@ -3,6 +3,7 @@ import pytest
 
 from parcolony.compiled.kernel import interpreted
 from parcolony.model.problem import Problem
+from parcolony.relaxation.infeasibility.diagnosis import volume_shortage
 from tests.relaxation.infeasibility.test_diagnosis import why
 from tests.spanning import tiny_spanning_case
 
@@ -78,6 +79,13 @@ def test_two_limits_that_contradict_each_other_are_both_named_and_a_third_is_not
 def test_max_agents_against_the_demand(given, cause):
     assert (said := explained(max_agents=2, **given)).startswith("max_agents is 2, but")
     assert cause in said
+
+
+def test_a_packing_counts_only_as_many_agents_as_may_be_used():
+    packing = {"weight": [5], "capacity": [10, 30], "agent_copies": [3, 1], "task_copies": 9}
+    (sentence,) = volume_shortage(Problem(**packing, max_agents=2))
+    assert "the 2 largest agents (max_agents) is short by at least 5: it is 40 in all" in sentence
+    assert volume_shortage(Problem(**packing, max_agents=3)) == ()
 
 
 def test_max_moves_against_what_must_move():
