@@ -12,6 +12,7 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.load_rules import LoadRules, may_idle
 from parcolony.model.task_rules import Apart, first_twins
+from parcolony.relaxation.knapsacks.implied import implied_in_use
 
 APART_PRICES = 20_000  # the most prices for a list and an agent; further lists count only once a task is settled
 ENDLESS = 2**62  # sums of weights below this cannot overflow
@@ -44,7 +45,7 @@ def terms_of(instance: Instance) -> Terms:
     mixed = np.flatnonzero(twin[apart.task[apart.start[:-1]]] != twin[apart.task[apart.start[1:] - 1]])
     return Terms(
         load=LoadRules._make(np.array(numbers, order="C") for numbers in load),
-        may_idle=may_idle(load) | (instance.counted & instance.may_idle),
+        may_idle=(may_idle(load) | (instance.counted & instance.may_idle)) & ~implied_in_use(instance),
         real_agents=instance.real_agents,
         most_used=instance.real_agents if instance.most_used is None else instance.most_used,
         apart=apart,

@@ -4,9 +4,10 @@ import functools
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices
+from parcolony.model.arrays import Floats, Indices, Longs
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import add_by_task, first_of_least
+from parcolony.relaxation.knapsacks.implied import implied_capacity
 from parcolony.relaxation.knapsacks.knapsack import new_knapsack
 from parcolony.relaxation.knapsacks.loads import FILLERS
 from parcolony.relaxation.knapsacks.node import Subproblem
@@ -36,6 +37,10 @@ class Relaxation:
         self.linear_bound = linear_bound(instance, prices, self._side_prices)
         self.pace = pace_for(instance)
         self.sack = new_knapsack(max(instance.tasks + FILLERS, instance.agents))
+
+    @functools.cached_property
+    def _capacity(self) -> Longs:
+        return implied_capacity(self.instance)
 
     @functools.cached_property
     def likeness(self) -> Likeness:
@@ -84,4 +89,4 @@ class Relaxation:
         _, agent, task, cost, weight = self.pairs
         least_reward = -np.inf if self.instance.has_rules else 0.0
         own = task[live], agent[live], cost[live], weight.take(live, axis=1)
-        return Subproblem(*own, self.instance.capacity, self.unit, self.scarcest, least_reward)
+        return Subproblem(*own, self._capacity, self.unit, self.scarcest, least_reward)
