@@ -68,7 +68,7 @@ class Patterns:
         if self._store.is_empty:
             firsts = np.unique(self._setting.row, return_index=True)[1]
             of_tasks = search.best if sides is None else node.reward
-            self._rewards[:] = np.append(of_tasks[firsts], choice.coupling.ascended)
+            self._rewards[:] = np.append(of_tasks[firsts], choice.coupling.ascended if choice.coupling else ())
         gap = cutoff - place["value"]
         if not account["attempts"]:
             account["node_work"], account["box"] = 0, (gap + grain) / np.sqrt(choice.demand.sum())

@@ -52,7 +52,7 @@ class Choice:
         self.teams, self._stack = teams_of(setting, sub, node, struck, pairs), setting.stack
         self.shortage = shortage_of(sub, node, setting.row, pairs[agent < setting.real_agents])
         self.shortage.needed[:] *= setting.rounded is None  # A certificate has no such argument.
-        self._rounded = setting.rounded
+        self._rounded, self._couplings = setting.rounded, setting.couplings
         self.demand = np.bincount(setting.row, is_open).astype(float)
         settled = sub.cost[node.plan[~is_open]].sum()
         self._constant, self._size = settled + setting.offset[is_open].sum(), settled + np.abs(setting.offset).sum()
@@ -73,7 +73,8 @@ class Choice:
         weight = by_item(np.where(agent < setting.real_agents, sub.weight[:, pairs], freed)).T
         self._limits, self._weight = limits_of(setting, sub, node, self.teams, self.shortage, self._team, weight)
 
-        self.coupling = Coupling(setting, sides, self.teams, self._team, self._row, pairs[order[start]], self.demand)
+        items = self._team, self._row, pairs[order[start]]
+        self.coupling = Coupling(setting, sides, self.teams, *items, self.demand) if setting.couplings else None
 
         is_listed = is_real & (setting.clash.sum(axis=1) > 1)[self._row]
         self._is_late = ~is_listed | (len(node.room) > 1)  # one resource's table is exact once no list is left to heed
@@ -86,10 +87,14 @@ class Choice:
         A positive `slack` asks for the losses up to that. A negative one forgoes so much of each gain, to save steps.
         """
         rewards = rewards if self._rounded is None else self._rounded(rewards)
-        rewards, offer = rewards[: len(self.demand)], self.coupling.offer(rewards[len(self.demand) :])
+        rewards, offer = rewards[: len(self.demand)], self.coupling and self.coupling.offer(rewards[len(self.demand) :])
         earned, members, teams = rewards[self._row] * self._copies, self.teams.members, len(self.teams.members)
-        profit = earned - self._cost + offer.earned[self._team, self._row]
-        to_beat = np.full(teams, -np.inf) if to_beat is None else to_beat
+        profit, to_beat = earned - self._cost, np.full(teams, -np.inf) if to_beat is None else to_beat
+        limits, constant, size = self._limits, self._constant, self._size
+        if offer is not None:
+            profit += offer.earned[self._team, self._row]
+            limits = limits._replace(base=limits.base - offer.earned[:, -1])
+            constant, size = constant + offer.constant, size + offer.size
         order = np.flatnonzero((profit > -max(slack, 0)) | self._is_needy)  # the others only make a pattern worse
         order = order[np.lexsort((-profit[order], self._is_late[order], self._team[order]))]
         team, row, sizes = self._team[order], self._row[order], (np.abs(earned) + self._cost_size)[order]
@@ -97,7 +102,6 @@ class Choice:
         items = Items(np.searchsorted(team, np.arange(teams + 1)), row, profit[order], self._weight[order], after)
         best = Best(np.full((teams, LATEST), -np.inf), np.zeros(len(order), np.int64), np.full(len(order), -np.inf))
         best.gain[:, 0] = np.maximum(to_beat, np.where(self.teams.may_idle, 0.0, -np.inf))
-        limits = self._limits._replace(base=self._limits.base - offer.earned[:, -1])
         work = best_patterns(limits, items, self._stack, best, slack, most_steps)
 
         gain, added = best.gain[:, 0] + max(-slack, 0), np.zeros((teams, len(rewards), LATEST))
@@ -105,21 +109,17 @@ class Choice:
         owner, place = np.nonzero(best.gain > to_beat[:, None])
         added = added[owner, :, place]
         better, loss = Columns(owner, added, added @ rewards - best.gain[owner, place]), np.full(len(profit), slack)
-        better.cost[:] += (offer.earned[owner] * self.holding(better)).sum(axis=1)
+        if offer is not None:
+            better.cost[:] += (offer.earned[owner] * self.holding(better)).sum(axis=1)
         if gain.min() == -np.inf:
             return Pricing(np.inf, gain, better, loss[self._item], work)
         is_known = gain < np.inf
-        size = self._size + np.abs(rewards) @ self.demand + members[is_known] @ np.abs(gain[is_known])
-        size += members[team] @ sizes + abs(slack) * members.sum() + offer.size
-        error = (
-            4
-            * (self.demand.sum() + len(rewards) + self._limits.room.size + len(self.coupling.demand) + 8)
-            * EPSILON
-            * size
-        )
+        size += np.abs(rewards) @ self.demand + members[is_known] @ np.abs(gain[is_known])
+        size += members[team] @ sizes + abs(slack) * members.sum()
+        error = 4 * (self.demand.sum() + len(rewards) + limits.room.size + self._couplings + 8) * EPSILON * size
         loss[order] = np.minimum(gain[team] - best.with_item, slack)
         loss = np.where(is_known[self._team], loss - error, 0.0)
-        bound = self._constant + offer.constant + rewards @ self.demand - members @ gain - error
+        bound = constant + rewards @ self.demand - members @ gain - error
         return Pricing(bound, gain, better, loss[self._item], work)
 
     def is_used(self, patterns: Columns | Mix) -> Flags:
@@ -132,7 +132,7 @@ class Choice:
     def usage(self, mix: Mix) -> tuple[Floats, Floats]:
         """How much the mix uses each spot's pair, and each real agent."""
         teams, holding = self.teams, np.zeros((len(self.teams.members), len(self.demand) + 1))
-        np.add.at(holding, mix.team, mix.amount[:, None] * np.column_stack([mix.added > 0, self.is_used(mix)]))
+        np.add.at(holding, mix.team, mix.amount[:, None] * (self.holding(mix) > 0))
         holding = np.minimum(holding / teams.members[:, None], 1)
         return holding[self._team, self._row][self._item], holding[teams.of_agent[teams.of_agent < teams.real], -1]
 

@@ -30,10 +30,13 @@ class Generation:
         """`gap` is how far the node's bound so far lies below the cutoff."""
         self._cutoff, self._gap = cutoff, gap
         self.rewards, self.box, self.bound, self.work = rewards, box, -np.inf, 0
-        self._choice, self._store, self._tasks, coupling = choice, store, np.flatnonzero(choice.demand), choice.coupling
-        self._rows = np.append(self._tasks, len(choice.demand) + coupling.binding)  # the rewards that the master sets
-        self._demand: Floats = np.concatenate([choice.demand[self._tasks], coupling.demand, choice.teams.members])
-        self._master = Master(self._demand, coupling.slacks(len(self._tasks), len(choice.teams.members)))
+        self._choice, self._store, self._tasks = choice, store, np.flatnonzero(choice.demand)
+        self._rows, demand, slacks = self._tasks, choice.demand[self._tasks], None  # The master sets these rewards.
+        if (coupling := choice.coupling) is not None:
+            self._rows = np.append(self._tasks, len(choice.demand) + coupling.binding)
+            demand, slacks = np.append(demand, coupling.demand), coupling.slacks(len(demand), len(choice.teams.members))
+        self._demand: Floats = np.append(demand, choice.teams.members)
+        self._master = Master(self._demand, slacks)
         self._centre = np.zeros(len(self._demand))
 
     def run(self, grain: float) -> int:
@@ -91,5 +94,7 @@ class Generation:
 
     def _entries(self, columns: Columns) -> Floats:
         """In the master's rows of tasks and couplings."""
-        totals = self._choice.coupling.totals(columns.team, self._choice.holding(columns))
-        return np.hstack([columns.added[:, self._tasks], totals])
+        added, coupling = columns.added[:, self._tasks], self._choice.coupling
+        if coupling is None:
+            return added
+        return np.hstack([added, coupling.totals(columns.team, self._choice.holding(columns))])

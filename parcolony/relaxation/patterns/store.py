@@ -30,7 +30,7 @@ class Store:
     def best(self, choice: Choice, rewards: Floats, gain: Floats, most: int) -> Columns:
         """Of the patterns that the node allows, those that at these rewards come nearest to their team's gain."""
         teams, stored = choice.teams, slice(self._count[0])
-        rewards, of_couplings = np.split(rewards, [len(choice.demand)])
+        rewards, of_couplings = rewards[: len(choice.demand)], rewards[len(choice.demand) :]
         holds = self._holds[stored, :-1].astype(float)
         needed = np.column_stack([teams.settled > 0, ~teams.may_idle])
         barred = np.column_stack([teams.settled + teams.allowed == 0, ~teams.may_work])
@@ -39,7 +39,9 @@ class Store:
         pattern, team = np.nonzero(suits & (self._kind[stored, None] == teams.kind))
         cost = self._cost[pattern] - teams.settled_cost[team]
         loss = cost - (holds @ rewards)[pattern] + (teams.settled @ rewards + gain)[team]
-        earned = choice.coupling.offer(of_couplings).earned
-        loss -= (self._holds[stored] @ earned.T)[pattern, team] - (teams.settled * earned[:, :-1]).sum(axis=1)[team]
+        if choice.coupling is not None:
+            earned = choice.coupling.offer(of_couplings).earned
+            loss -= (self._holds[stored] @ earned.T)[pattern, team]
+            loss += (teams.settled * earned[:, :-1]).sum(axis=1)[team]
         kept = np.argsort(loss, kind="stable")[:most]
         return Columns(team[kept], holds[pattern[kept]] - teams.settled[team[kept]], cost[kept])

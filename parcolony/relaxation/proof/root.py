@@ -18,6 +18,7 @@ from parcolony.relaxation.proof.tree import PAIR_WORK, Tree
 from parcolony.relaxation.state import named_numbers, prefixed, record, unprefixed
 
 ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those left out caps the bound
+CAPPED_PAIRS = 2_000_000  # the same under a cap on the agents, of which the prices' bound on a pair knows nothing
 SHRINKAGE = 0.7  # once the incumbent leaves only this share of the ascent's pairs, it starts anew on those
 STRIDE = 4  # a search should take between this many times the work of the one before, and the square of it
 QUICK_SEARCH = 1e6  # work so small that it says nothing of how fast the searches grow
@@ -162,9 +163,10 @@ class Root:
         """Give each pair the bound that the prices imply, and start the ascent."""
         ledger, relaxation, instance = self._ledger, self._relaxation, self._relaxation.instance
         multipliers, pair_bounds = relaxation.start()
-        if (pair_bounds <= cutoff).sum() > ROOT_PAIRS:
-            stride = (len(pair_bounds) // ROOT_PAIRS // 2) | 1  # any horizon is valid, and a sample spares a copy
-            horizon = np.partition(pair_bounds[::stride], ROOT_PAIRS // stride)[ROOT_PAIRS // stride]
+        most = ROOT_PAIRS if instance.most_used is None else CAPPED_PAIRS
+        if (pair_bounds <= cutoff).sum() > most:
+            stride = (len(pair_bounds) // most // 2) | 1  # any horizon is valid, and a sample spares a copy
+            horizon = np.partition(pair_bounds[::stride], most // stride)[most // stride]
             ledger["horizon"] = min(ledger["horizon"], math.nextafter(horizon, -math.inf))
             cutoff = min(cutoff, ledger["horizon"])
         live = np.flatnonzero(pair_bounds <= cutoff).astype(np.int32)

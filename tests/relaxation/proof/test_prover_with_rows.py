@@ -11,7 +11,7 @@ from parcolony.model.standard import standardise
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.peak import PeakProver, peak_bound
 from parcolony.relaxation.proof.prover import Prover
-from parcolony.relaxation.proof.symmetry import UNIQUE, likeness_of
+from parcolony.relaxation.proof.symmetry import likeness_of
 from scripts.check_proofs import by_prover, exact_optimum, faults
 from scripts.spanning_cases import make_spanning_case
 from tests.relaxation.problems import highs_optimum, spanning_problem, weaken_ascents
@@ -56,7 +56,6 @@ def test_a_row_that_tells_two_apart_makes_them_unlike():
     problem = Problem(np.zeros((4, 5)), None, 2, limits=[{"agents": [0, 1], "tasks": [0, 1, 2], "max": 1}])
     agents, tasks, _ = likeness_of(standardise(problem))
     assert (agents.kind.tolist(), tasks.kind.tolist()) == ([0, 0, 1, 1], [0, 0, 0, 1, 1])
-    assert UNIQUE not in agents.kind
 
 
 def test_the_root_chooses_the_best_of_the_agents():
@@ -67,6 +66,16 @@ def test_the_root_chooses_the_best_of_the_agents():
 def test_the_root_knows_that_the_few_agents_must_cover_the_demand():
     problem = Problem(np.zeros((5, 11)), None, [4, 4, 4, 7, 8], fixed_cost=[10, 11, 12, 100, 120], max_agents=2)
     assert root_bound(problem) == 110
+
+
+def test_the_root_knows_that_a_teams_total_limits_each_of_its_agents():
+    limit = {"agents": [[0, 1], [2, 3], [4, 5]], "weight": 2, "max": 9}
+    assert root_bound(Problem(np.zeros((6, 10)), None, 10, fixed_cost=[10, 11, 12, 13, 14, 15], limits=[limit])) == 36
+
+
+def test_the_root_knows_that_an_agent_with_a_quota_is_in_use():
+    limit = {"agents": "each", "tasks": list(range(9)), "min": 1}
+    assert root_bound(Problem(np.zeros((3, 12)), None, 12, fixed_cost=[10, 11, 12], limits=[limit])) == 33
 
 
 def test_a_soft_row_costs_no_more_than_its_penalty():
