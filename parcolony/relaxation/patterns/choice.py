@@ -87,7 +87,8 @@ class Choice:
         A positive `slack` asks for the losses up to that. A negative one forgoes so much of each gain, to save steps.
         """
         rewards = rewards if self._rounded is None else self._rounded(rewards)
-        rewards, offer = rewards[: len(self.demand)], self.coupling and self.coupling.offer(rewards[len(self.demand) :])
+        offer = None if self.coupling is None else self.coupling.offer(rewards[len(self.demand) :])
+        rewards = rewards[: len(self.demand)]
         earned, members, teams = rewards[self._row] * self._copies, self.teams.members, len(self.teams.members)
         profit, to_beat = earned - self._cost, np.full(teams, -np.inf) if to_beat is None else to_beat
         limits, constant, size = self._limits, self._constant, self._size

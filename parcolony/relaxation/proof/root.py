@@ -19,6 +19,7 @@ from parcolony.relaxation.state import named_numbers, prefixed, record, unprefix
 
 ROOT_PAIRS = 400_000  # the most pairs in the ascent; the least bound of those left out caps the bound
 CAPPED_PAIRS = 2_000_000  # the same under a cap on the agents, of which the prices' bound on a pair knows nothing
+CAPPED_AIM = 0.02  # of an ordinary plan's cost: the least first aim there, since the prices' bound may be zero
 SHRINKAGE = 0.7  # once the incumbent leaves only this share of the ascent's pairs, it starts anew on those
 STRIDE = 4  # a search should take between this many times the work of the one before, and the square of it
 QUICK_SEARCH = 1e6  # work so small that it says nothing of how fast the searches grow
@@ -177,6 +178,7 @@ class Root:
         fixed = instance.load.fixed.sum()
         ordinary = typical * instance.tasks + fixed  # the cost of a plan that pays no penalty
         aim = max(typical / 4, relaxation.pace.root.aim * min(relaxation.linear_bound, ordinary))
+        aim = aim if instance.most_used is None else max(aim, CAPPED_AIM * ordinary)
         return PAIR_WORK * len(pair_bounds) + self._plant_ascent(cutoff, multipliers, aim)
 
     def _plant_ascent(self, cutoff: float, multipliers: Floats, aim: float) -> int:

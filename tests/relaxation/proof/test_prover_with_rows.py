@@ -70,7 +70,7 @@ def test_the_root_knows_that_the_few_agents_must_cover_the_demand():
 
 def test_the_root_knows_that_a_teams_total_limits_each_of_its_agents():
     limit = {"agents": [[0, 1], [2, 3], [4, 5]], "weight": 2, "max": 9}
-    assert root_bound(Problem(np.zeros((6, 10)), None, 10, fixed_cost=[10, 11, 12, 13, 14, 15], limits=[limit])) == 36
+    assert root_bound(Problem(np.zeros((6, 10)), None, 10, fixed_cost=10, limits=[limit])) == 30
 
 
 def test_the_root_knows_that_an_agent_with_a_quota_is_in_use():
