@@ -297,7 +297,11 @@ def test_the_plan_in_force_may_be_a_file_and_rows_outside_a_range_are_remarked_o
         (AGENTS + TASKS + "weight = { cpu = 1, ram = 2 }", {"t": "pupil / Ada"}, "needs a value for each"),
         (AGENTS + TASKS + 'x = "x"', {"t": "pupil,x / Ada,1"}, r"only with the heading \[distance\]"),
         (AGENTS + MATRIX + '[[limits]]\nagents = ["Arts"]\nmax = 1', {}, r"\[\[limits\]\]: agents.*nearest is 'Art'"),
-        (AGENTS + MATRIX + '[[limits]]\nagents.where.club = "Arts"\nmax = 1', {}, "key where: .*nearest is 'Art'"),
+        (
+            AGENTS + MATRIX + '[[limits]]\nagents.where.club = "Arts"\nmax = 1',
+            {},
+            "key agents.where: .*nearest is 'Art'",
+        ),
         (
             AGENTS + MATRIX + '[[limits]]\nagents = "each"\nmax = { file = "n.csv", key = "club", column = "most" }',
             {"n": "club,most / Art,1 / Chess,1 / Dramma,1"},

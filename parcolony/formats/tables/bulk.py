@@ -1,6 +1,7 @@
 """Large delimited text to a grid, by Arrow, with no Python object for a cell.
 
-It gives the grid that `make_grid` would. What is out of the ordinary, a row or a cell, is handed to the same code.
+The csv module cannot read millions of rows in good time, and Arrow takes neither ragged nor wide tables, so both
+are used. This gives the grid that `make_grid` would, and hands an odd row or cell to the same code.
 """
 
 import csv

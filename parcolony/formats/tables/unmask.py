@@ -1,13 +1,12 @@
 """Cells of a zipped workbook that would pass for empty or for 0, rewritten as text that shows what they are.
 
-calamine gives an error value such as #N/A as an empty cell, which would forbid a pair, and it does not tell a formula's
-result from the placeholder that a program left there.
+calamine does not tell a formula's result from the placeholder that a program left there, nor an error in an .ods file
+from the 0 stored for it. openpyxl and odfpy would, but make an object of every cell, so the XML is searched here.
 """
 
 import io
 import re
 import zipfile
-from collections.abc import Iterator
 from pathlib import Path
 
 from parcolony.formats.tables.cells import UNCALCULATED
@@ -25,7 +24,6 @@ FORMULA = re.compile(
     rb"(?P<stored><(?P=prefix)v\b[^<>]*>(?:(?P<value>[^<]*)</(?P=prefix)v>)?\s*)?</(?P=prefix)c>"
 )
 TYPE = re.compile(rb"""\st=["'](\w+)["']""")
-ERROR_TYPE = re.compile(rb"""t=["']e["'](?=[^<>]*>)""")
 CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 ZERO = (b"0", b"0.0")
 
@@ -42,9 +40,6 @@ ODS_VALUE = re.compile(rb'\s(?:office|calcext):[\w-]*value(?:-type)?="[^"]*"')
 ODS_RESULT = re.compile(rb'\soffice:[\w-]*value="(?!(?:0|0\.0)?")')
 ODS_SPAN = re.compile(rb'-spanned="(?!1")')
 
-XLSB_ERRORS, XLSB_TEXT = (b"\3", b"\x0b"), b"\6"  # BrtCellError, BrtFmlaError and BrtCellSt of [MS-XLSB]
-XLSB_HEAD = re.compile(rb"([\x80-\xff]?[\0-\x7f])([\x80-\xff]{0,3}[\0-\x7f])")  # a type and a size, 7 bits a byte
-
 
 def unmasked(path: Path, data: bytes) -> tuple[bytes, Numbering]:
     """The workbook, fit for calamine, and where its rows and columns stood."""
@@ -54,9 +49,6 @@ def unmasked(path: Path, data: bytes) -> tuple[bytes, Numbering]:
     if "content.xml" in parts:
         content, numbering = squeezed_ods(_ods_content(parts["content.xml"]))
         changed = {"content.xml": content}
-    elif "xl/workbook.bin" in parts:
-        sheets = [name for name in parts if re.fullmatch(r"xl/worksheets/[^/]*\.bin", name)]
-        changed, numbering = {name: b"".join(_xlsb_records(parts[name])) for name in sheets}, Numbering()
     else:
         changed, numbering = squeezed_xlsx(_xlsx_sheets(parts))
     if all(parts[name] == xml for name, xml in changed.items()):
@@ -83,7 +75,7 @@ def _xlsx_sheets(parts: dict[str, bytes]) -> dict[str, bytes]:
     Where it does not ask, zeros are placeholders if no formula has another value, and Excel has left no record of its
     calculations.
     """
-    sheets = {name: ERROR_TYPE.sub(b't="str"', xml) for name, xml in parts.items() if b"sheetData" in xml}
+    sheets = {name: xml for name, xml in parts.items() if b"sheetData" in xml}
     with_formulas = [name for name, xml in sheets.items() if HAS_FORMULA.search(xml)]
     values = (cell["value"] for name in with_formulas for cell in FORMULA.finditer(sheets[name]))
     asks = any(CALCULATE_ON_LOAD.search(xml) for name, xml in parts.items() if "workbook" in name)
@@ -126,15 +118,3 @@ def _ods_text(tag: bytes, text: bytes) -> bytes:
         text,
         ODS_VALUE.sub(b"", tag).removeprefix(name),
     )
-
-
-def _xlsb_records(sheet: bytes) -> Iterator[bytes]:
-    """The records of a binary sheet. That of a cell starts with eight bytes for its column and style."""
-    end = 0
-    while head := XLSB_HEAD.match(sheet, end):
-        end = head.end() + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[2]))
-        if head[1] in XLSB_ERRORS:
-            cell = sheet[head.end() : head.end() + 8] + len(ERROR).to_bytes(4, "little") + ERROR.encode("utf-16-le")
-            yield XLSB_TEXT + bytes([len(cell)]) + cell
-        else:
-            yield sheet[head.start() : end]

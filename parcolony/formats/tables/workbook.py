@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from python_calamine import CalamineWorkbook, CellError, MergedCellsNotSupported, SheetTypeEnum, SheetVisibleEnum
 
 from parcolony.formats.source import OLD_EXCEL
 from parcolony.formats.tables.account import Account
@@ -30,10 +31,10 @@ class Workbook:
     """Reads a sheet only when it is asked for."""
 
     def __init__(self, path: Path, data: bytes, account: Account) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
         self.path, self._account = path, account
-        self._old = data if data.startswith(OLD_EXCEL) else None
+        self._old = data.startswith(OLD_EXCEL)
+        # In an .xls file, a program that cannot calculate stores empty text for a formula.
+        self._empty_text = UNCALCULATED if self._old and SUMMARY not in data else ""
         with self._reading():
             data, self._numbering = (data, Numbering()) if self._old else unmasked(path, data)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -54,12 +55,10 @@ class Workbook:
                     int(_in_file(lines, last + 1)) for lines, last in zip(self._numbering, sheet.end, strict=True)
                 )
                 raise too_large(f"{source}, which reaches to cell {column_letters(column)}{row},")
-            content = functools.lru_cache(maxsize=None, typed=True)(_content)
-            stored = sheet.to_python(skip_empty_area=False)
-            rows = [list(map(content, row)) if row.count("") < len(row) else [] for row in stored]
+            stored = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
+            content = functools.lru_cache(maxsize=None, typed=True)(functools.partial(_content, self._empty_text))
+            rows = [list(map(content, _without_errors(row))) if row.count(None) < len(row) else [] for row in stored]
             del stored
-            if self._old:
-                _restore_errors(rows, self._old, title)
             _fill_merged(rows, merged)
             grid = make_grid(source, title, None, rows)
             rows_in_file, columns_in_file = map(_in_file, self._numbering, (grid.rows, grid.columns))
@@ -68,8 +67,6 @@ class Workbook:
 
     def _sheet(self, title: str) -> tuple[Any, list[Span]]:
         """A sheet and its merged cells. Those of an .ods file are not listed, and `unmasked` has marked them."""
-        from python_calamine import MergedCellsNotSupported
-
         try:
             sheet = self._book.get_sheet_by_name(title, load_merged_cells=True)
         except MergedCellsNotSupported:
@@ -107,22 +104,6 @@ def _without_strays(grid: Grid, account: Account) -> Grid:
     return grid
 
 
-def _restore_errors(rows: list[list[Content]], data: bytes, title: str) -> None:
-    """calamine gives an error value as an empty cell, and an .xls file cannot be rewritten as the others are.
-
-    A program that cannot calculate stores empty text for a formula, which only a spreadsheet program can mean.
-    """
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO())
-    sheet, is_calculated = book.sheet_by_name(title), SUMMARY in data
-    for at, row in enumerate(rows[: sheet.nrows]):
-        for column, (kind, value) in enumerate(zip(sheet.row_types(at), sheet.row_values(at), strict=True)):
-            if kind == xlrd.XL_CELL_ERROR or (kind == xlrd.XL_CELL_TEXT and not value and not is_calculated):
-                row += [""] * (column + 1 - len(row))
-                row[column] = xlrd.error_text_from_code.get(value, UNCALCULATED)
-
-
 def _fill_merged(rows: list[list[Content]], spans: list[Span]) -> None:
     """A merged cell shows one value over all its span. Left empty, the rest would forbid pairs.
 
@@ -143,7 +124,16 @@ def _is_title(value: Content) -> bool:
     return isinstance(value, str) and value != UNCALCULATED and not CLOCK.fullmatch(value)
 
 
-def _content(value: Any) -> Content:
+def _without_errors(row: list[Any]) -> list[Any]:
+    """An error value such as #N/A becomes its text, which is no number."""
+    if CellError not in map(type, row):
+        return row
+    return [cell.value or "#ERROR" if isinstance(cell, CellError) else cell for cell in row]
+
+
+def _content(empty_text: str, value: Any) -> Content:
+    if value is None or value == "":
+        return "" if value is None else empty_text
     if type(value) in (int, float) and math.isfinite(value):
         return float(f"{value:.15g}")  # what a spreadsheet shows; the digits beyond are noise from its formulas
     if isinstance(value, datetime.timedelta):

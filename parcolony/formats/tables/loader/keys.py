@@ -73,10 +73,13 @@ class Section:
         return float(value)
 
     def fault(self, key: str, cause: str) -> InputError:
-        return InputError(f"{self.label}, key {key}: {cause}")
+        return InputError(f"{self.place(key)}: {cause}")
+
+    def place(self, key: str) -> str:
+        return f"{self.label}{'.' if ', key ' in self.label else ', key '}{key}"
 
     def inner(self, key: str, data: dict[str, Any], keys: tuple[str, ...]) -> "Section":
-        return Section(f"{self.label}, key {key}", data).checked(keys)
+        return Section(self.place(key), data).checked(keys)
 
     def checked(self, keys: tuple[str, ...]) -> "Section":
         for key, value in self.data.items():

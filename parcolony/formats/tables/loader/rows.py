@@ -147,7 +147,7 @@ class Rows:
                 raise section.fault(key, f"a list must have a number for each of the {self.size:,} {self.kind}s")
             factor = section.number("factor", 1) if is_cost else 1
             numbers = np.broadcast_to(np.array(list(map(float, given))) * factor, self.size)
-            return Placed(numbers, lambda *_: f"{section.label}, key {key}")
+            return Placed(numbers, lambda *_: section.place(key))
         column = self.column(section, key, value)
         if not is_cost:
             return column.numbers(role, -np.inf if role == "weight" else np.nan)
