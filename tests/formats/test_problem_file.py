@@ -9,6 +9,7 @@ import pytest
 
 from parcolony import InputError, Problem, read, solve
 from parcolony.cli.main import main
+from parcolony.formats.tables.loader.keys import SECTIONS, TOP
 from parcolony.model.fingerprint import fingerprint
 from parcolony.model.problem import assumptions_of, rank_costs_of, wording_of
 from tests.formats.files import INSTANCES, numbers, put, workbook
@@ -132,6 +133,11 @@ COSTS = {  # the file, its tables, and the costs of Art, Chess and Drama
         AGENTS + TASKS + 'choices = "wish"\nmissing = 9',
         {"t": "pupil,wish / Ada,Chess; Art / Ben,"},
         [[2, 9], [1, 9], [9, 9]],
+    ),
+    "choices beside a matrix": (
+        "rank_costs = [0, 10]\n" + AGENTS + TASKS + 'choices = "wish"\n' + MATRIX,
+        {"t": "pupil,wish / Ada,Chess; Art / Ben,Drama"},
+        [[11, X], [2, X], [X, 2]],
     ),
     "cells that list agents": (
         AGENTS + TASKS + 'cost = "c"\ncost_times = "n"\nallowed = "only"\nforbidden = "not"',
@@ -315,8 +321,6 @@ def test_a_fault_names_its_place_and_the_nearest_name(tmp_path, text, tables, me
 
 
 def test_any_value_under_any_key_raises_only_our_own_error(tmp_path):
-    from parcolony.formats.tables.loader.keys import SECTIONS, TOP
-
     values = ['""', '"seats"', '"pupil"', '"each"', "0", "-1", "1.5", "nan", "true", "[]", "[[]]", '["Art", 1]', "{}"]
     values += ['{ by = "club" }', '{ column = "seats" }', '{ file = "a.csv", key = "club", column = "seats" }']
     values += ["{ a = [] }", "1979-05-27", '[["Art", "Ada"]]']

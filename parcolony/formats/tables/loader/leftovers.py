@@ -33,7 +33,7 @@ def _last_line(grid: Grid) -> str | None:
     filled = np.flatnonzero(grid.kinds[-1] != EMPTY)
     *above, text = grid.texts(grid.codes[-NEIGHBOURS:, filled[0]])
     gaps, is_lone = np.diff(grid.rows), len(filled) == 1 and grid.kinds[-1, filled[0]] == TEXT
-    is_sentence = len(text.split()) > max(LONGEST_NAME, 1 + max(len(name.split()) for name in above))
+    is_sentence = len(text.split()) > max(LONGEST_NAME, 2 * max(len(name.split()) for name in above))
     is_marked = any(mark in text and not any(mark in name for name in above) for mark in ":#*")
     if has(text, TOTAL) and only(text, TOTAL.union(*map(words_of, grid.texts(grid.codes[0, :NEIGHBOURS])))):
         return f"{grid.turned().line(-1)}: {text!r} looks like a total"

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from parcolony.formats.tables.loader.attributes import add_distance, add_match, by_index, finite, limit_of
+from parcolony.formats.tables.loader.attributes import add_distance, add_match, finite
 from parcolony.formats.tables.loader.column import Placed, find
 from parcolony.formats.tables.loader.combine import Combined, combine
 from parcolony.formats.tables.loader.keys import DIALECT, LOADS, SCALARS, Section, listed, sections_of
 from parcolony.formats.tables.loader.leftovers import account_for, refuse_strays
+from parcolony.formats.tables.loader.limits import by_index, limit_of
+from parcolony.formats.tables.loader.pairs import add_lists, add_matrix, add_pairs
 from parcolony.formats.tables.loader.rows import Loading, Rows, by_resource
 from parcolony.formats.tables.loader.sides import Sides, sides_of
-from parcolony.formats.tables.loader.sources import Sources, add_lists, add_matrix, add_pairs
+from parcolony.formats.tables.loader.sources import Sources
 from parcolony.formats.tables.loader.table import Shelf
 from parcolony.formats.tables.loader.task_lists import agents_named, groups_named
 from parcolony.model.errors import InputError

@@ -22,7 +22,7 @@ from parcolony.model.names import name_key, nearest
 JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{"])')
 RANGE = re.compile(r"([A-Z]{0,4})([0-9]{0,9})(?::([A-Z]{0,4})([0-9]{0,9}))?")
 LETTERS = re.compile("[A-Z]{1,4}")
-DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " "}
+DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "\\s+": " "}
 MARKS = {".": "point", ",": "comma"}
 FIRST_ROWS = 20  # in which a header is sought for an error's advice
 

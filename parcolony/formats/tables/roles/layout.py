@@ -78,11 +78,11 @@ def choose_layout(
         try:
             layouts.append(_fit(costs, weight_ways, capacities))
         except _Misfit as misfit:
-            misfits.append(misfit)
+            misfits.append((misfit.rank, len(misfits), str(misfit.error)))  # an exception would keep its frames alive
     if all(layout.oddness == math.inf for layout in layouts):
         for ways in (cost_ways, *weight_ways, capacity_ways):
             min(ways, key=lambda table: table.oddness).check_names()
-        raise min(misfits, key=lambda misfit: misfit.rank).error
+        raise InputError(min(misfits)[2])
     best = min(layouts, key=lambda layout: layout.oddness)
     _check_names(best)
     _ask_of_names(best, layouts, account)
@@ -181,7 +181,7 @@ def _add_weights(layout: Layout, ways: Sequence[Block], in_one_table: bool) -> N
         crossed = _is_crossed(table, layout.agents.names, layout.tasks.names)
         return table.oddness + UNUSUAL * _is_unusual(table, layout.cost.flipped) + CROSSED * crossed
 
-    errors: list[tuple[tuple[float, ...], InputError]] = []
+    errors: list[tuple[tuple[float, ...], str]] = []
     for table in sorted(ways, key=oddness):
         if table.oddness == math.inf and layout.oddness < math.inf:
             continue  # a reading that can never win must not spoil a layout that can
@@ -191,12 +191,12 @@ def _add_weights(layout: Layout, ways: Sequence[Block], in_one_table: bool) -> N
             layers = [table.take(rows, columns) for rows in _weight_rows(layout, agents, table, in_one_table)]
         except InputError as error:
             known = _overlap(tasks.names, table.names[1]) or _overlap(agents.names, table.names[0])
-            errors.append(((table.oddness, not known, len(errors)), error))
+            errors.append(((table.oddness, not known, len(errors)), str(error)))
             continue
         layout.agents, layout.tasks, layout.oddness = agents, tasks, layout.oddness + oddness(table)
         layout.weights += layers
         return
-    raise min(errors)[1]
+    raise InputError(min(errors)[1])
 
 
 def _weight_rows(layout: Layout, agents: Axis, table: Block, in_one_table: bool) -> list[list[int]]:

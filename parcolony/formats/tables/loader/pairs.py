@@ -1,0 +1,152 @@
+"""What matrices, tables of pairs and lists say of pairs."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from parcolony.formats.tables.loader.column import FORBIDDEN, Column, Placed, find, keys_of
+from parcolony.formats.tables.loader.costs import ranked_choices, read_costs
+from parcolony.formats.tables.loader.keys import BARS, Section, listed
+from parcolony.formats.tables.loader.rows import Rows, by_resource
+from parcolony.formats.tables.loader.sides import Matrix, Sides
+from parcolony.formats.tables.loader.sources import Only, Source, Sources, missing_of
+from parcolony.formats.tables.words import NO, YES
+from parcolony.model.arrays import Flags, Indices
+from parcolony.model.errors import InputError
+from parcolony.model.names import counted, nearest
+
+log = logging.getLogger("parcolony")
+
+
+def add_matrix(sources: Sources, matrix: Matrix, sides: Sides) -> None:
+    loading, section, body, holds = sides.agents.loading, matrix.section, matrix.table.body, matrix.section["holds"]
+    lines, is_turned = [np.arange(len(body.codes)), np.array(matrix.columns)], section["rows"] == "tasks"
+    agents, tasks = matrix.places["agent"], matrix.places["task"]
+    for axis, places in enumerate((tasks, agents) if is_turned else (agents, tasks)):
+        lines[axis] = lines[axis][np.argsort(places)]
+    codes = body.codes[np.ix_(*lines)]
+
+    def place(*index: int) -> str:
+        row, column = index[::-1] if is_turned else index
+        return body.place(lines[0][row], lines[1][column])
+
+    cut_off = loading.cut_off(matrix.table, max(matrix.columns))
+    column = Column(body, codes.T if is_turned else codes, place, loading.reader(matrix.table), cut_off=cut_off)
+    missing = missing_of(section, 0 if holds == FORBIDDEN else None)
+    if holds == "cost":
+        numbers = read_costs(sources, loading, section, column).numbers
+    elif holds == "weight":
+        numbers = column.meaning(section).numbers("weight", -np.inf).numbers
+    else:
+        if cut_off:
+            raise InputError(cut_off)
+        numbers = _barred(column.meaning(section).flags(holds), holds, body.source)
+    if numbers.shape != (shape := (sides.agents.size, sides.tasks.size)):
+        whole, known = np.full(shape, missing, numbers.dtype), (np.sort(agents), np.sort(tasks))
+        whole[np.ix_(*known)] = numbers
+        source = Source(section, whole, lambda *index: place(*map(_nearest_place, known, index)))
+    else:
+        source = Source(section, numbers, place)
+    if holds == "weight":
+        sources.add_weights(section.get("resource"), source)
+    else:
+        (sources.costs if holds == "cost" else sources.bars).append(source)
+
+
+def _nearest_place(known: Indices, index: int) -> int:
+    return min(int(np.searchsorted(known, index)), len(known) - 1)
+
+
+def add_pairs(sources: Sources, section: Section, rows: Rows) -> None:
+    """A table that only forbids or pins says nothing of the pairs that it lacks. Any other lists those that exist."""
+    (_, task), (_, agent) = rows.sides
+    pairs, loading, source = (agent, task), rows.loading, rows.holders[0].table.grid.source
+    if "cost" in section:
+        found = read_costs(sources, loading, section, rows)
+        sources.costs.append(Source(section, *found, pairs, missing_of(section)))
+    for resource, value in by_resource(section["weight"]).items() if "weight" in section else ():
+        found = rows.numbers(section, "weight", value, "weight", is_cost="cost" not in section)
+        sources.add_weights(
+            resource, Source(section, *found, pairs, None if "cost" in section else missing_of(section))
+        )
+    for role in (*BARS, "pinned"):
+        for value in listed(section.get(role, [])):
+            if isinstance(value, bool | int) or (value in ("yes", "no") and not rows.has(value)):
+                flags = np.full(rows.size, bool(value) and value != "no")
+            else:
+                column = rows.column(section, role, value)
+                own = column.meaning(section).values
+                is_for_costs = "cost" in section or "weight" in section
+                words = {key: own[key] for key in own if not (is_for_costs and key in YES | NO | {""})}
+                flags = replace(column, values=words | column.values).flags(role)
+            if role == "pinned":
+                sources.pins += np.column_stack(pairs)[flags].tolist()
+            else:
+                lacking = 0 if role == FORBIDDEN or not np.isnan(missing_of(section, np.nan) or 0) else np.nan
+                sources.bars.append(Source(section, _barred(flags, role, source), pairs=pairs, missing=lacking))
+    says_nothing = {"cost", "weight", *BARS, "pinned"}.isdisjoint(section.data)
+    if says_nothing or (section.get("missing") == FORBIDDEN and "cost" not in section):
+        sources.bars.append(Source(section, np.broadcast_to(0.0, rows.size), pairs=pairs, missing=np.nan))
+
+
+def add_lists(sources: Sources, section: Section, side: Rows, other: Rows) -> None:
+    """What a list says of pairs. A cell names some of the other side, or says yes or no of all of them."""
+    shape = (1, side.size) if side.kind == "task" else (side.size, 1)
+
+    def spread(found: Placed) -> Source:
+        return Source(section, found.numbers.reshape(shape), lambda *index: found.place(max(index)))
+
+    if "cost" in section:
+        sources.extras.append(spread(read_costs(sources, side.loading, section, side)))
+    for resource, value in by_resource(section["weight"]).items() if "weight" in section else ():
+        sources.add_weights(resource, spread(side.numbers(section, "weight", value, "weight")))
+    if "choices" in section:
+        sources.costs.append(ranked_choices(sources, section, side, other))
+    for role in BARS:
+        named = []
+        for value in listed(section.get(role, [])):
+            column = side.column(section, role, value, may_lack=True)
+            keys = set(keys_of(column.distinct().names))
+            if keys <= (YES | NO | {""}) - other.keys and keys & YES and not keys <= {*keys_of(other.names or ()), ""}:
+                sources.bars.append(spread(Placed(_barred(column.flags(role), role, column.label), str)))
+            else:
+                named.append(_named(column, other))
+        if named:
+            ours, theirs = (np.concatenate(parts).astype(np.int32) for parts in zip(*named, strict=True))
+            known = theirs[theirs >= 0], ours[theirs >= 0]
+            pairs = known if side.kind == "task" else (known[1], known[0])
+            if role == FORBIDDEN:
+                sources.bars.append(Source(section, np.full(len(pairs[0]), np.nan), pairs=pairs, missing=0))
+            else:
+                sources.bars.append(
+                    Only(
+                        section,
+                        np.zeros(len(pairs[0])),
+                        pairs=pairs,
+                        missing=np.nan,
+                        side=side.kind,
+                        rows_with_names=ours,
+                    )
+                )
+
+
+def _named(column: Column, other: Rows) -> tuple[Any, Any]:
+    """The row of each name, and its place among the other side or -1. Such a list may name people who have no part."""
+    row, name, names = column.lists(other.keys)
+    found = find(names, other.names or [])
+    is_name = (found >= 0) | np.array([key not in NO for key in keys_of(names)], bool)
+    for at in np.flatnonzero((is_name & (found < 0))[name])[:1].tolist():
+        stray, kind, account = names[name[at]], other.kind, other.loading.account
+        text = f"{stray!r}, in {column.place(row[at]).removeprefix(column.grid.source + ', ')}, is no {kind}"
+        text += nearest(stray, other.names or ())
+        reading = f"its names that are no {kind}s play no part"
+        account.confirm(column.handle, column.label, f"{text}; correct it if it is misspelt", reading)
+    return row[is_name[name]], found[name][is_name[name]]
+
+
+def _barred(flags: Flags, role: str, source: str) -> np.ndarray:
+    barred = flags == (role == FORBIDDEN)
+    log.info("%s: %s marked as forbidden", source, counted(int(barred.sum()), "pair"))
+    return np.where(barred, np.nan, 0.0)
