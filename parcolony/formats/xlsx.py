@@ -12,6 +12,9 @@ SHEET_ROWS = 2**20
 LONGEST_TEXT = 32_767  # UTF-16 code units in a cell
 WIDEST_COLUMN = 60
 NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+ESCAPED = f"(?:{NOT_IN_XML.pattern}|_x[0-9A-Fa-f]{{4}})"
+# XlsxWriter garbles two escapes that touch, and any escape in a text that looks like its own markup.
+MISESCAPED = re.compile(rf"_x[0-9A-Fa-f]{{4}}{ESCAPED}|\A<r>.*{ESCAPED}", re.DOTALL)
 
 Column: TypeAlias = tuple[str, Sequence[Any]]  # its title, and its text, numbers or None
 Table: TypeAlias = Sequence[Column]
@@ -36,11 +39,16 @@ def write_xlsx(path: Path, sheets: Mapping[str, Table]) -> None:
 
 
 def storable(text: str) -> str:
-    """Text that a cell can hold. Where it is cut, a checksum of the whole keeps it distinct."""
-    if 2 * len(text) <= LONGEST_TEXT or len(units := text.encode("utf-16-le", "replace")) <= 2 * LONGEST_TEXT:
+    """Text that a cell can hold. Where it is cut or changed, a checksum of the whole keeps it distinct."""
+    safe = text.replace("_x", "_ x").replace("<r>", "< r>") if MISESCAPED.search(text) else text
+    if safe is text and (2 * len(text) <= LONGEST_TEXT or len(_units(text)) <= 2 * LONGEST_TEXT):
         return text
-    ending = f"… {zlib.crc32(units):08x}"
-    return units[: 2 * (LONGEST_TEXT - len(ending))].decode("utf-16-le", "ignore") + ending
+    ending = f"… {zlib.crc32(_units(text)):08x}"
+    return _units(safe)[: 2 * (LONGEST_TEXT - len(ending))].decode("utf-16-le", "ignore") + ending
+
+
+def _units(text: str) -> bytes:
+    return text.encode("utf-16-le", "replace")
 
 
 def _fill(sheet: Any, table: Table, plain: Any, bold: Any) -> None:
