@@ -73,7 +73,7 @@ class _Misfit(Exception):
 def choose_layout(
     cost_ways: Sequence[Block], weight_ways: Sequence[Sequence[Block]], capacity_ways: Sequence[Block], account: Account
 ) -> Layout:
-    layouts, misfits = [], []
+    layouts, misfits = [], list[tuple[tuple[float, ...], int, str]]()
     for costs, capacities in itertools.product(cost_ways, capacity_ways):
         try:
             layouts.append(_fit(costs, weight_ways, capacities))
