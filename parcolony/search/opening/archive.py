@@ -10,6 +10,7 @@ import numpy as np
 
 from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Flags, Floats, Stream
+from parcolony.search.opening.set_bound import SetPrices
 from parcolony.search.opening.sets import AgentSet
 
 SIZE = 200
@@ -19,17 +20,20 @@ LUCK = 0.5  # in usual gaps: the most that chance takes off an untried set's exp
 class Archive(NamedTuple):
     set_used: Flags  # place × agent
     set_prices: Floats  # place × resource × agent
+    set_row_prices: Floats  # place × row
     set_bound: Floats  # infinite for an empty place
     set_found: Floats  # the cost of the best feasible plan of its trips
     set_trips: Floats  # how many have used it
 
     @classmethod
-    def empty(cls, resources: int, agents: int) -> "Archive":
+    def empty(cls, resources: int, agents: int, rows: int) -> "Archive":
         bound, found = np.full((2, SIZE), math.inf)
-        return cls(np.zeros((SIZE, agents), bool), np.zeros((SIZE, resources, agents)), bound, found, np.zeros(SIZE))
+        prices = np.zeros((SIZE, resources, agents)), np.zeros((SIZE, rows))
+        return cls(np.zeros((SIZE, agents), bool), *prices, bound, found, np.zeros(SIZE))
 
     def at(self, place: int) -> AgentSet:
-        return AgentSet(self.set_used[place].copy(), self.set_prices[place].copy(), float(self.set_bound[place]))
+        prices = SetPrices(self.set_prices[place], self.set_row_prices[place])
+        return AgentSet(self.set_used[place].copy(), prices.copy(), float(self.set_bound[place]))
 
     def find(self, used: Flags) -> int | None:
         places = np.flatnonzero((self.set_used == used).all(axis=1))
@@ -42,7 +46,7 @@ class Archive(NamedTuple):
             self.set_found[place], self.set_trips[place] = math.inf, 0
         elif new.bound <= self.set_bound[place]:
             return place
-        self.set_used[place], self.set_prices[place], self.set_bound[place] = new
+        self.set_used[place], (self.set_prices[place], self.set_row_prices[place]), self.set_bound[place] = new
         return place
 
     def note_trip(self, place: int, cost: float) -> None:

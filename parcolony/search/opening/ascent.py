@@ -3,6 +3,7 @@
 Unlike prices alone, it knows that an agent which is half used can take only half of each task.
 """
 
+import math
 from collections.abc import Generator
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, hot_kernel
 from parcolony.model.arrays import Flags, Floats
 from parcolony.search.opening.columns import Columns, priced_cost, priced_load, set_own_prices, within
+from parcolony.search.opening.set_bound import SetPrices
+from parcolony.search.opening.set_rows import SetRows, charge_rows, count_in_rows, move_row_prices
 
 STEPS = 250
 LEAST_STEPS = 50
@@ -24,6 +27,7 @@ MOST_ROUNDS = 30
 
 WORK_PER_STEP = 120_000.0
 WORK_PER_PAIR = 20.0
+WORK_PER_ENTRY = 3.0
 WORK_PER_SIFTED_PAIR = 5.0
 
 
@@ -33,55 +37,65 @@ class Outlook(NamedTuple):
     base: float
     value: Floats
     share: Floats  # how far the relaxation uses each agent, from 0 to 1
-    prices: Floats  # resource × agent
+    prices: SetPrices
     bound: float  # the least over all sets
+    toll: float  # the part of a counted agent's value that is the price of the cap
     work: float = 0.0
 
 
-def ascend(columns: Columns, worth: Floats, first_stride: float) -> Generator[None, None, Outlook]:
-    """The volume algorithm on the tasks' multipliers, their `worth`. The first step moves them by about the stride.
+def ascend(
+    columns: Columns, rows: SetRows, worth: Floats, row_prices: Floats, first_stride: float
+) -> Generator[None, None, Outlook]:
+    """The volume algorithm on the rows' prices and the tasks' multipliers, their `worth`.
 
-    No agent takes a task that costs more than it is worth, so the steps look only at the pairs below a ceiling.
+    The first step moves them by about the stride. No agent takes a task that costs more than it is worth, so where no
+    row changes the costs, the steps look only at the pairs below a ceiling.
     """
-    best, cover = _relaxed(columns, worth)
-    direction, share, stride = 1 - cover, best.share, first_stride
-    near, ceiling, start = columns, np.full(len(worth), -np.inf), worth
+    rows.price[:], rows.direction[:] = row_prices, 0.0
+    best, cover = _relaxed(columns, rows, worth)
+    direction, total, share, stride = 1 - cover, rows.total.copy(), best.share, first_stride
+    near, ceiling, start = columns, np.full(len(worth), np.inf if len(total) else -np.inf), worth
     steps, visits, work = 0, 0, 0.0
     while steps < LEAST_STEPS or (steps < STEPS and visits < MOST_PAIR_VISITS and stride > FINEST * first_stride):
-        trial = worth + stride / max(float(np.sqrt(np.square(direction).mean())), 1e-9) * direction
+        length = math.sqrt((np.square(direction).sum() + np.square(rows.direction).sum()) / len(worth))
+        trial = worth + stride / max(length, 1e-9) * direction
+        rows.price[:], rows.total[:] = best.prices.row, total
+        move_row_prices(rows, stride / max(length, 1e-9), 0.0)
         if (trial > ceiling).any():
             ceiling = np.maximum(ceiling, trial + HEADROOM * (np.abs(trial - start) + np.abs(trial - start).mean()))
             near, work = within(columns, ceiling), work + WORK_PER_SIFTED_PAIR * len(columns.task)
-        outlook, cover = _relaxed(near, trial)
+        outlook, cover = _relaxed(near, rows, trial)
         direction = MEMORY * direction + (1 - MEMORY) * (1 - cover)
+        total = MEMORY * total + (1 - MEMORY) * rows.total
         share = MEMORY * share + (1 - MEMORY) * outlook.share
         gained = outlook.bound > best.bound
         stride *= LONGER if gained else SHORTER
         if gained:
             best, worth = outlook, trial
         steps, visits = steps + 1, visits + len(near.task)
-        work += WORK_PER_STEP + WORK_PER_PAIR * near.weight.size
+        work += WORK_PER_STEP + WORK_PER_PAIR * near.weight.size + WORK_PER_ENTRY * len(rows.row)
         yield
     return best._replace(share=share, work=work)
 
 
-def _relaxed(columns: Columns, worth: Floats) -> tuple[Outlook, Floats]:
-    """The relaxation at these multipliers, and how often it takes each task.
+def _relaxed(columns: Columns, rows: SetRows, worth: Floats) -> tuple[Outlook, Floats]:
+    """The relaxation at these multipliers, and how often it takes each task. It leaves its totals in the rows.
 
     The agents that it uses must hold the least total load of the scarcest resource.
     """
     value, prices, cover = np.zeros(len(columns.fixed)), np.zeros(columns.least.shape), np.zeros(len(worth))
+    refund, rows.total[:] = charge_rows(columns, rows, np.ones(len(value), bool))[0], 0.0
     value_agents(columns, worth, prices, value)
     scarcest = (columns.lightest / np.maximum(columns.capacity.sum(axis=1), 1)).argmax()
     capacity, need = columns.capacity[scarcest], float(columns.lightest[scarcest])
     share, rate = _covering(columns, value, capacity, need)
-    count_takers(columns, worth, prices, share, cover)
+    count_takers(columns, rows, worth, prices, share, cover)
     value -= rate * capacity
     toll = _paying(columns, value)[1]
     value += toll * columns.counted
-    base = float(worth.sum()) - columns.refund + rate * need - toll * columns.most_used
+    base = float(worth.sum()) - refund + rate * need - toll * columns.most_used
     bound = base + float(value[(value < 0) | ~columns.switchable].sum())
-    return Outlook(base, value, share, prices, bound), cover
+    return Outlook(base, value, share, SetPrices(prices, rows.price.copy()), bound, toll), cover
 
 
 def _paying(columns: Columns, value: Floats) -> tuple[Flags, float]:
@@ -131,7 +145,7 @@ def value_agents(columns: Columns, worth: Floats, prices: Floats, value: Floats)
 
 
 @hot_kernel
-def count_takers(columns: Columns, worth: Floats, prices: Floats, share: Floats, cover: Floats) -> None:
+def count_takers(columns: Columns, rows: SetRows, worth: Floats, prices: Floats, share: Floats, cover: Floats) -> None:
     """Add up the agents that take each task. The tasks at which a knapsack breaks share what room is left."""
     for agent in range(len(share)):
         if share[agent] == 0:
@@ -148,4 +162,5 @@ def count_takers(columns: Columns, worth: Floats, prices: Floats, share: Floats,
                 if gain >= -margin and ties == (gain <= margin):
                     part = min(max(room, 0.0) / weight, 1.0) if ties and weight > 0 else 1.0
                     cover[task] += part * share[agent]
+                    count_in_rows(rows, as_int(pair), part * share[agent])
                     room -= part * weight

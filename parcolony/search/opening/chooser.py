@@ -1,7 +1,7 @@
 """Which agents each trip uses. Between trips, simulated annealing on the sets' bounds fills the archive."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,9 @@ from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, Stream
 from parcolony.model.instance import Instance, Plan
 from parcolony.search.opening.archive import Archive
+from parcolony.search.opening.relocation import Cooling, Relocation, scale_share
+from parcolony.search.opening.set_bound import SetPrices
+from parcolony.search.opening.set_rows import priced_by_sets
 from parcolony.search.opening.sets import AgentSet, AgentSets
 
 ANNEALING = 0.6  # the work that the annealing gets, for each unit that the trips do
@@ -34,23 +37,28 @@ class Walk(NamedTuple):
 
     walk_used: Flags
     walk_prices: Floats
+    walk_row_prices: Floats
     walk_numbers: Floats  # the set's bound, the share of the cooling that is left, and the work that is due
     trip_set: Longs  # the place in the archive of the set of the trip under way, or NO_SET
 
 
 def new_arrays(instance: Instance) -> dict[str, NDArray[Any]]:
     """What a colony stores for its `Chooser`."""
-    resources, agents = instance.capacity.shape
+    (resources, agents), rows = instance.capacity.shape, len(priced_by_sets(instance))
     numbers = np.array([math.inf, 1.0, SLICE + min(FIRST_WORK_PER_PAIR * len(instance.pairs.agent), MOST_FIRST_WORK)])
-    walk = Walk(np.zeros(agents, bool), np.zeros((resources, agents)), numbers, np.full(1, NO_SET))
-    return walk._asdict() | Archive.empty(resources, agents)._asdict()
+    walk = Walk(np.zeros(agents, bool), np.zeros((resources, agents)), np.zeros(rows), numbers, np.full(1, NO_SET))
+    return (
+        walk._asdict()
+        | Archive.empty(resources, agents, rows)._asdict()
+        | Cooling.before_the_first(instance.tasks)._asdict()
+    )
 
 
 class Chooser:
     """It changes the colony's arrays in place, and keeps nothing else."""
 
     def __init__(self, sets: AgentSets, arrays: dict[str, NDArray[Any]], stream: Stream) -> None:
-        self._sets, self._stream, self._work = sets, stream, 0.0
+        self._sets, self._arrays, self._stream, self._work = sets, arrays, stream, 0.0
         self._walk = Walk(*(arrays[name] for name in Walk._fields))
         self._archive = Archive(*(arrays[name] for name in Archive._fields))
 
@@ -75,10 +83,23 @@ class Chooser:
         chosen = None if trip % 2 and not best.feasible else self._pick(start, incumbent)
         self._walk.trip_set[0] = NO_SET if chosen is None else self._enter(chosen, incumbent)
 
+    def relocate(self, relocation: Relocation, best: Plan, work: float) -> Generator[None, bool | None, Plan | None]:
+        """Anneal plans for a share of this work. The set of any find enters the archive, for trips to polish."""
+        yield from self._sets.survey()
+        find, done = yield from relocation.go_on(self._arrays, best, self._sets.outlook, work, self._stream)
+        self._work += done
+        if find is not None and not find.beats(best):
+            self._enter(self._set_of(find.agents), best.cost)
+        return find
+
     def keeps_agents(self, start: Indices | None) -> bool:
         """Whether the trip's set is that of this plan."""
         chosen = self.chosen
         return start is not None and chosen is not None and np.array_equal(chosen.used, self._sets.used_by(start))
+
+    def note_gain(self, *, by_trip: bool) -> None:
+        """A trip, or else the annealing on plans, has improved on the best plan."""
+        scale_share(self._arrays, 0.5 if by_trip else 2.0)
 
     def note_trip(self, find: Plan, work: float) -> None:
         self._walk.walk_numbers[2] += ANNEALING * work
@@ -111,7 +132,7 @@ class Chooser:
     def _set_of(self, agents: Indices) -> AgentSet:
         used = self._sets.used_by(agents)
         place = self._archive.find(used)
-        return self._sets.relaxed(used, self._sets.outlook.prices) if place is None else self._archive.at(place)
+        return self._sets.relaxed(used) if place is None else self._archive.at(place)
 
     def _enter(self, new: AgentSet, incumbent: float) -> int:
         self._work += WORK_PER_ENTRY
@@ -121,7 +142,7 @@ class Chooser:
         """Do the work that is due. Each cooling starts from the rounded relaxation, or from the best plan's set."""
         sets, walk, stream = self._sets, self._walk, self._stream
         bound, left, due = walk.walk_numbers.tolist()
-        here = AgentSet(walk.walk_used, walk.walk_prices, bound)
+        here = AgentSet(walk.walk_used, SetPrices(walk.walk_prices, walk.walk_row_prices), bound)
         new: AgentSet | None
         while due >= 0:
             count = max(int(here.used.sum()), 1)
@@ -145,5 +166,5 @@ class Chooser:
             self._work, due = self._work + work, due - work
             left -= work / min(WORK_PER_LOOK * len(best.agents) * count**2 + 10 * SLICE, MOST_COOLING)
             yield
-        walk.walk_used[:], walk.walk_prices[:] = here.used, here.prices
+        walk.walk_used[:], (walk.walk_prices[:], walk.walk_row_prices[:]) = here.used, here.prices
         walk.walk_numbers[:] = here.bound, left, due

@@ -10,19 +10,17 @@ from parcolony.model.instance import Instance
 from parcolony.model.load_rules import load_costs
 from parcolony.relaxation.linear.apart import SidePrices
 from parcolony.relaxation.linear.prices import surcharged
-from parcolony.relaxation.linear.row_dual import row_refunds
 
 
 class Columns(NamedTuple):
     start: Longs  # where each agent's pairs begin
     task: Indices
-    cost: Floats
+    cost: Floats  # with the rows' prices, which `charge_rows` changes
     weight: Floats  # resource × pair
     fixed: Floats  # the cost of using an agent at its least load; infinite if it cannot be used
     switchable: Flags  # it is a choice whether to use the agent at all
     counted: Flags  # the agents of which a set has ...
     most_used: int  # ... at most so many
-    refund: float  # the price of the rows' limits, which the pairs' costs overstate a plan by at most
     # Resource × agent, for an agent in use.
     least: Floats
     free: Floats  # the load above which it pays overtime, or cannot go; no less than the least
@@ -56,7 +54,6 @@ def columns_of(instance: Instance, side: SidePrices | None = None) -> Columns:
         switchable=choice,
         counted=instance.counted,
         most_used=int(instance.most_used or 0),
-        refund=refund_of_rows(instance, side),
         least=rules.least_if_used.astype(float),
         free=np.maximum(rules.free, rules.least_if_used).astype(float),
         overtime=np.where(rules.free < capacity, rules.overtime, np.inf),
@@ -67,10 +64,6 @@ def columns_of(instance: Instance, side: SidePrices | None = None) -> Columns:
         ratio=np.zeros(instance.tasks),
         bulk=np.zeros(instance.tasks),
     )
-
-
-def refund_of_rows(instance: Instance, side: SidePrices | None) -> float:
-    return 0.0 if instance.rows is None or side is None else float(row_refunds(instance.rows.relaxed, side.row).sum())
 
 
 def within(columns: Columns, ceiling: Floats) -> Columns:

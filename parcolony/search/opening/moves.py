@@ -6,11 +6,11 @@ from parcolony.compiled.kernel import as_int, hot_kernel, inline_kernel
 from parcolony.compiled.random import below, uniform
 from parcolony.model.arrays import Flags, Floats, Stream
 from parcolony.search.opening.columns import Columns
-from parcolony.search.opening.set_bound import Climb, set_bound
+from parcolony.search.opening.set_bound import Climb, SetPrices, copy_prices, set_bound
 
 # How many agents a move opens and closes. Where capacity is tight, one for one seldom fits.
 SHAPES = ((1, 0), (0, 1), (1, 1), (1, 1), (1, 1), (1, 1), (2, 1), (1, 2), (2, 2), (2, 2), (3, 2), (2, 3))
-STEPS = 50  # of the relaxation of a neighbour
+STEPS, STEPS_WITH_ROWS = 50, 150  # of the relaxation of a neighbour
 
 WORK_PER_AGENT = 3.0
 WORK_PER_MOVE = 150.0
@@ -55,9 +55,9 @@ def find_neighbour(
     values: Floats,
     odds: Floats,
     used: Flags,
-    prices: Floats,
+    prices: SetPrices,
     trial: Flags,
-    trial_prices: Floats,
+    trial_prices: SetPrices,
     cutoff: float,
     most_value: float,
     most_work: float,
@@ -70,6 +70,7 @@ def find_neighbour(
     No move leads further beyond the cap.
     """
     end, surplus = climb.work[0] + most_work, _surplus(columns, used)
+    steps = STEPS_WITH_ROWS if len(prices.row) else STEPS
     while climb.work[0] < end:
         climb.work[0] += WORK_PER_MOVE + WORK_PER_AGENT * len(used)
         for agent in range(len(used)):
@@ -81,10 +82,8 @@ def find_neighbour(
         for agent in range(len(used)):
             value += values[agent] if trial[agent] else 0.0
         if changed and value < most_value and _surplus(columns, trial) <= surplus and covers(columns, trial):
-            for agent in range(len(used)):
-                for resource in range(len(prices)):
-                    trial_prices[resource, agent] = prices[resource, agent]
-            bound = set_bound(columns, climb, trial, used, trial_prices, cutoff, as_int(STEPS))
+            copy_prices(prices, trial_prices)
+            bound = set_bound(columns, climb, trial, used, trial_prices, cutoff, as_int(steps))
             if bound < cutoff:
                 return bound
     return np.inf

@@ -15,7 +15,8 @@ from parcolony.relaxation.linear.prices import priced_costs, surcharged
 from parcolony.search.opening.ascent import Outlook, ascend
 from parcolony.search.opening.columns import columns_of
 from parcolony.search.opening.moves import covers, find_neighbour
-from parcolony.search.opening.set_bound import new_climb, set_bound
+from parcolony.search.opening.set_bound import SetPrices, new_climb, set_bound
+from parcolony.search.opening.set_rows import priced_by_sets, set_rows_of
 
 STEPS = 200  # of a relaxation whose prices are to guide the ants ...
 LEAST_STEPS = 40  # ... and of a large one
@@ -29,7 +30,7 @@ WORK_PER_DROP, WORK_PER_DROPPED_PAIR = 5000.0, 10.0
 
 class AgentSet(NamedTuple):
     used: Flags  # every agent that is not switchable is among them
-    prices: Floats  # resource × agent
+    prices: SetPrices
     bound: float  # on the cost of a plan that uses just these agents; infinite if they are too many
 
 
@@ -38,15 +39,18 @@ class AgentSets:
 
     def __init__(self, instance: Instance, prices: Floats, side: SidePrices | None, regret: float) -> None:
         self._pairs, self._columns, self.regret = surcharged(instance.pairs, side), columns_of(instance, side), regret
-        self._climb = new_climb(self._columns, regret)
-        self._prices = prices
+        row = np.zeros(0) if side is None else side.row
+        self._climb = new_climb(self._columns, set_rows_of(instance, self._columns, row), regret)
+        self.whole_prices = SetPrices(prices, row[priced_by_sets(instance)])
         self._outlook: Outlook | None = None
 
     def survey(self) -> Iterator[None]:
         """Find the outlook, unless that has been done. Its work is not collected: a resumed run does it again."""
         if self._outlook is None:
-            worth = priced_costs(self._pairs, self._prices)[1]
-            self._outlook = yield from ascend(self._columns, worth, FIRST_STRIDE * self.regret)
+            worth = priced_costs(self._pairs, self.whole_prices.capacity)[1]
+            self._outlook = yield from ascend(
+                self._columns, self._climb.rows, worth, self.whole_prices.row, FIRST_STRIDE * self.regret
+            )
 
     @property
     def outlook(self) -> Outlook:
@@ -63,9 +67,9 @@ class AgentSets:
         used[agents] = True
         return used
 
-    def relaxed(self, used: Flags, prices: Floats) -> AgentSet:
-        """The set, with the prices and the bound that subgradient steps from these prices reach."""
-        prices = prices.copy()
+    def relaxed(self, used: Flags, start: SetPrices | None = None) -> AgentSet:
+        """The set, with the prices and the bound that subgradient steps reach from these prices, or the outlook's."""
+        prices = (start or self.outlook.prices).copy()
         self._climb.work[0] += WORK_PER_CALL
         pairs = max(int(np.diff(self._columns.start)[used].sum()), 1)
         steps = min(max(MOST_PAIR_VISITS // pairs, LEAST_STEPS), STEPS)
@@ -96,7 +100,7 @@ class AgentSets:
                 used = self._capped(claim + weight * size / max(size[self._columns.counted].max(), 1e-300))
                 if covers(self._columns, used):
                     break
-        return self.relaxed(used, self.outlook.prices)
+        return self.relaxed(used)
 
     def _capped(self, claim: Floats) -> Flags:
         """From all agents, drop those with the least claim down to the cap, but for any that is some task's last."""
@@ -144,7 +148,7 @@ class AgentSets:
         against = np.maximum(np.where(used, -outlook.value, outlook.value), 0)
         odds = self._columns.switchable / np.square(1 + np.square(np.minimum(against / leeway, 1e50)))
         odds = np.cumsum([odds * ~used, odds * used], axis=1)
-        trial, prices = np.empty_like(used), np.empty_like(here.prices)
+        trial, prices = np.empty_like(used), here.prices.copy()
         self._climb.work[0] += WORK_PER_CALL
         bound = find_neighbour(
             self._columns, self._climb, outlook.value, odds, used, here.prices, trial, prices,

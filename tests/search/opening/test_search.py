@@ -3,6 +3,7 @@
 import copy
 import csv
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from parcolony.model.subsets import with_agents, with_tasks
 from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.search.guided.context import SearchContext
 from parcolony.search.guided.first_plan import FirstPlan
-from parcolony.search.guided.large.region import region_around
+from parcolony.search.guided.large.region import note_change, region_around, subproblem
 from parcolony.search.guided.large.regional import RegionalAnts
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.search.guided.test_method import Search
@@ -110,3 +111,26 @@ def test_divided_colonies_change_the_agents_in_use_within_their_own_parts(rules)
     assert shared.incumbent.feasible
     assert shared.incumbent.beats(start)
     assert set(shared.incumbent.agents) != set(start.agents) or rules == "all"  # whose first set is hard to beat
+
+
+def test_a_region_has_the_cap_and_the_rows_less_what_lies_outside_it():
+    instance, context, plan = large("a cap and rows")
+    rng, holder, own, verdicts = np.random.default_rng(0), plan.agents.copy(), np.ones(instance.agents, bool), []
+    instance = replace(instance, most_used=len(set(holder)))
+    context.ant.take(context.pairs_of(holder), context.scales.penalty)
+    rows = context.rows
+    rows.most[:] = rows.total + np.append(np.ones(len(rows.total) - 1), 0)
+    instance = replace(instance, rows=instance.rows._replace(most=rows.most[:-1].copy()))
+    for _ in range(300):
+        region = region_around(instance, context.priced, holder, rng.choice(holder), own)
+        part, changed = subproblem(instance, region, holder, rows), holder.copy()
+        task, pairs = rng.integers(part.instance.tasks), part.instance.locate(part.plan)
+        pairs[task] = rng.integers(*part.instance.pairs.start[task : task + 2])
+        after = part.instance.score_pairs(pairs)
+        changed[region.tasks] = np.flatnonzero(region.agents)[after.agents]
+        verdicts.append(after.feasible)
+        assert after.feasible == instance.score(changed).feasible
+        if after.feasible:
+            holder = changed
+            note_change(rows, part, after.agents)
+    assert 10 < sum(verdicts) < 290

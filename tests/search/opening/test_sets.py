@@ -56,10 +56,9 @@ def test_bounds_lie_just_below_each_sets_relaxation(rules, resources):
     least = min(exact.values())
     assert 0.99 * price_bound(instance, capacity_prices(instance)) < sets.outlook.bound <= least + 1e-6
     for used, value in ((np.array(used), value) for used, value in exact.items()):
-        bound = sets.relaxed(used, sets.outlook.prices).bound
+        bound = sets.relaxed(used).bound
         assert sets.outlook.base + sets.outlook.value[used].sum() <= value + 1e-6
-        assert bound <= value + 1e-6
-        assert bound >= 0.98 * min(value, 1.2 * least) or instance.rows  # whose prices are those of all agents
+        assert (0.97 if instance.rows else 0.98) * min(value, 1.2 * least) <= bound <= value + 1e-6
 
 
 @pytest.mark.parametrize("rules", RULES)

@@ -12,10 +12,12 @@ from parcolony.model.load_rules import least_priced_cost
 from parcolony.model.subsets import with_agents
 from parcolony.relaxation.linear.apart import SidePrices
 from parcolony.relaxation.linear.prices import priced_costs, side_prices, surcharged, with_row_prices
+from parcolony.relaxation.linear.row_dual import row_refunds
 from parcolony.search.guided.plan.priced import PricedInstance, price_instance
 from parcolony.search.guided.plan.rule_state import RuleState, new_rule_state
 from parcolony.search.guided.plan.scales import Scales
-from parcolony.search.opening.columns import refund_of_rows
+from parcolony.search.opening.set_bound import SetPrices
+from parcolony.search.opening.set_rows import priced_by_sets
 
 OUT_OF_REACH = np.float32(1e31)  # a reduced cost above any real one
 WORK_PER_NARROWING = 500_000.0
@@ -36,12 +38,13 @@ def narrowing_work(instance: Instance, used: Flags) -> float:
     return work * (EFFORT_WITH_LISTS if instance.has_lists else 1)
 
 
-def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flags, prices: Floats) -> Narrowed:
+def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flags, set_prices: SetPrices) -> Narrowed:
     """From the priced instance and the scales of all agents. Every task must have a pair with a used agent."""
-    pairs, prices = instance.pairs, prices * used
+    pairs, prices, row = instance.pairs, set_prices.capacity * used, row_prices(instance, whole.price).copy()
+    row[priced_by_sets(instance)] = set_prices.row
     kept = used[pairs.agent]
     alone, own_prices = with_agents(instance, used), prices.compress(used, axis=1)
-    own, apart = alone.pairs, _side_prices(alone, own_prices, instance, whole)
+    own, apart = alone.pairs, inherited_side_prices(alone, own_prices, row)
     priced, own_scales = price_instance(alone, own_prices, apart)
 
     def widened(all_agents: NDArray[Any], these: NDArray[Any]) -> NDArray[Any]:
@@ -57,7 +60,8 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     waste = least_priced_cost(instance.load, instance.capacity, prices, used=True)
     bound = float(priced_costs(surcharged(own, apart), own_prices)[1].sum() + waste[used].sum())
     if apart is not None:
-        surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum()) - refund_of_rows(instance, apart)
+        surcharge, bound = np.zeros(len(kept)), bound - float(apart.price.sum())
+        bound -= 0.0 if instance.rows is None else float(row_refunds(instance.rows.relaxed, row).sum())
         surcharge[places] = apart.surcharge
         apart = apart._replace(agent=np.flatnonzero(used).astype(np.int32)[apart.agent], surcharge=surcharge)
     rules = new_rule_state(instance, scales.weight, apart)
@@ -75,9 +79,17 @@ def narrow(instance: Instance, whole: PricedInstance, scales: Scales, used: Flag
     return Narrowed(narrowed, own_scales, rules, bound)
 
 
-def _side_prices(alone: Instance, prices: Floats, instance: Instance, whole: PricedInstance) -> SidePrices | None:
-    """The slots are priced anew. The rows keep the prices that they have with all agents, as in the set's bound."""
-    if alone.rows is None or (side := side_prices(instance, whole.price)) is None:
-        return side_prices(alone, prices)
-    charged = surcharged(alone.pairs, with_row_prices(alone, None, side.row))
-    return with_row_prices(alone, side_prices(replace(alone, pairs=charged, rows=None), prices), side.row)
+def inherited_side_prices(part: Instance, prices: Floats, row: Floats) -> SidePrices | None:
+    """For a part of a problem whose rows have these prices. Only the slots are priced anew, which is far quicker.
+
+    From here on, `side_prices` gives the same.
+    """
+    if part.rows is not None:
+        rowless = replace(part, pairs=surcharged(part.pairs, with_row_prices(part, None, row)), rows=None)
+        part.memo[prices.tobytes()] = with_row_prices(part, side_prices(rowless, prices), row)
+    return side_prices(part, prices)
+
+
+def row_prices(instance: Instance, prices: Floats) -> Floats:
+    """Those that go with these capacity prices."""
+    return np.zeros(0) if instance.rows is None or (side := side_prices(instance, prices)) is None else side.row
