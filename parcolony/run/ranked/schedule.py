@@ -92,7 +92,8 @@ def _next_turn(
     else:
         return turn
     later = [goal for goal in waiting if goal >= first]
-    return _turn(problem, limits, (later or waiting)[0], turn.round_begun if later else iterations, iterations, seconds)
+    round_begun = turn.round_begun if later and not is_overdue(turn, limits, seconds) else iterations
+    return _turn(problem, limits, (later or waiting)[0], round_begun, iterations, seconds)
 
 
 def _turn(problem: Problem, limits: Limits, goal: int, round_begun: int, iterations: int, seconds: float) -> Turn:
