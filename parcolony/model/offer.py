@@ -21,10 +21,10 @@ from parcolony.model.size import MAX_WEIGHTS, check_copies
 from parcolony.model.task_rules import list_entries
 
 FEW_PAIRS = 100_000  # a packing with no more is written out in full, since the tree search needs that
-PACKING_RULES = {"fixed_cost", "pinned", "together", "minimize_peak_load"}
+PACKING_RULES = {"fixed_cost", "pinned", "together", "max_agents", "minimize_peak_load"}
 ONLY_PACKINGS = (
     ". Only a packing can be solved beyond it: each task is required and has one cost and weight at all agents, "
-    "and the only rules are fixed_cost, pinned, together and minimize_peak_load"
+    "and the only rules are fixed_cost, pinned, together, max_agents and minimize_peak_load"
 )
 
 

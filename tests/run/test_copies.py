@@ -151,3 +151,10 @@ def test_a_large_packing_is_proved_without_pairs_for_further_bins():
     result = solve(problem, iterations=5)
     assert (result.history[0].objective, result.objective, result.status) == (11_000, 9000, "optimal")
     assert (len(result.agents), max(result.load[0])) == (9000, 100)
+
+
+@pytest.mark.parametrize(("most", "best"), [(1, None), (2, 14), (4, 13), (6, 12)])
+def test_a_cap_on_the_copies_in_use_calls_for_the_large_ones(either_way, most, best):
+    problem = Problem(None, [5], [10, 30], fixed_cost=[2, 7], agent_copies=np.inf, task_copies=12, max_agents=most)
+    result = solve(problem, iterations=30)
+    assert (result.objective, result.status == "infeasible") == (best, best is None)
