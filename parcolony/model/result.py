@@ -66,6 +66,8 @@ class Progress:
         between searches and in a history. So is the first where the search would prove that nothing fits.
     proof
         What is left of the whole proof. None in a history, and where no tree search runs.
+    later_goals
+        Where the goals after the first stand. Empty in a history.
     """
 
     seconds: float
@@ -76,6 +78,7 @@ class Progress:
     next_bound: float | None = field(default=None, metadata=PASSING)
     searched: float | None = field(default=None, metadata=PASSING)
     proof: Outlook | None = field(default=None, metadata=PASSING, compare=False)
+    later_goals: tuple["GoalResult", ...] = field(default=(), metadata=PASSING)
 
     @property
     def gap(self) -> float | None:

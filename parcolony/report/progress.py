@@ -50,8 +50,9 @@ class Display(Observer):
         self._latest = progress
         silence = progress.seconds - self._shown.seconds
         heartbeat = min(max(FIRST_HEARTBEAT, HEARTBEAT_SHARE * progress.seconds), SLOWEST_HEARTBEAT)
-        if progress.objective != self._shown.objective:
-            self._row(progress, "")
+        later = _later_values(progress)
+        if progress.objective != self._shown.objective or later != _later_values(self._shown):
+            self._row(progress, later)
         elif progress.bound != self._shown.bound and silence >= BOUND_PAUSE:
             self._row(progress, "bound")
         elif silence >= heartbeat and not self._status_line:
@@ -90,6 +91,10 @@ def open_display() -> Observer:
     from parcolony.report.live import StatusLine
 
     return Display(StatusLine(terminal))
+
+
+def _later_values(progress: Progress) -> str:
+    return ", ".join(f"{goal.name} {number(goal.value)}" for goal in progress.later_goals if goal.value is not None)
 
 
 def _until(limits: Limits) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from parcolony.model.instance import Instance
 from parcolony.model.ranking.standing import Standing
-from parcolony.model.result import Finder, Progress, first_best
+from parcolony.model.result import Finder, GoalResult, Progress, first_best
 from parcolony.model.state import News, RunState
 from parcolony.relaxation.proof.forecast import Searching
 from parcolony.run.observer import Observer
@@ -43,6 +43,7 @@ class History:
         self._objective: float | None = None
         self._bound: float | None = None
         self._found_by: Finder | None = None
+        self._later_goals: tuple[GoalResult, ...] = ()
         if state.history:
             self._objective, self._found_by = state.history[-1].objective, state.history[-1].found_by
             self._note(state.best_known())
@@ -70,7 +71,7 @@ class History:
             self._observer.progressed(self._with_proof(self.now()), improved)
 
     def _with_proof(self, progress: Progress) -> Progress:
-        progress = replace(progress, proof=self._state.outlook)
+        progress = replace(progress, proof=self._state.outlook, later_goals=self._later_goals)
         if self.searching is None or self._state.ranking is not None:
             return progress
         bound = self._instance.scale.above(self.searching.cutoff)
@@ -104,7 +105,8 @@ class History:
         assert ranking is not None
         before = ranking.shown
         ranking.shown = shown = before | standing
-        first = goal_results(self._state.problem, shown)[0]
+        goals = goal_results(self._state.problem, shown)
+        first, self._later_goals = goals[0], goals[1:]
         if first.value is not None and self._objective not in (first.value, float(first.value)):
             self._found_by = shown.found_by
         self._objective, self._bound = first.value, first.bound

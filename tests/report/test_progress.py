@@ -1,7 +1,9 @@
 import errno
 import sys
+from dataclasses import replace
 
 from parcolony.model.problem import Problem
+from parcolony.model.result import GoalResult
 from parcolony.model.settings import make_settings
 from parcolony.model.state import Limits
 from parcolony.report.progress import open_display
@@ -24,6 +26,14 @@ def test_each_better_objective_gets_a_line(capsys):
         "0.01 1 20 10 50.0000%",
         "0.03 1 12.5 10 20.0000%",
     ]
+
+
+def test_so_does_a_better_value_of_a_later_goal(capsys):
+    goals = (
+        GoalResult(name="moves", value=value, bound=bound, proved=False) for value, bound in [(7, 1), (7, 2), (5, 2)]
+    )
+    rows = shown(capsys, *(replace(moment(0.01, 20, 20), later_goals=(goal,)) for goal in goals))
+    assert [row.partition("% ")[2] for row in rows] == ["moves 7", "moves 5"]
 
 
 def test_a_creeping_bound_gets_a_line_a_second_and_one_at_the_end(capsys):

@@ -25,7 +25,7 @@ class Turn(NamedTuple):
     """The stretch of a run that goes to one goal, unless that is settled sooner."""
 
     goal: int
-    round_begun: int  # the iteration at which the turn last came back to an earlier goal, or ran out of time
+    round_begun: int | None  # the iteration at which a turn last went back to an earlier goal, or ran out of time
     until: int | None  # the iteration at which it ends
     deadline: float | None  # the second at which it ends
     horizon: float | None  # the time limit that was shared out, if any

@@ -25,7 +25,7 @@ LAST_STEP_PATIENCE = 4  # times as much, for a probe that may prove its goal
 def first_ranking(problem: Problem, limits: Limits) -> Ranking:
     offer = offer_of(problem).problem
     standing = Standing.unsearched(tuple(least_loss(offer, goal) for goal in problem.goals))
-    attempt, turn = next_attempt(problem, standing, 0, Descent()), _turn(problem, limits, 0, 0, 0, 0.0)
+    attempt, turn = next_attempt(problem, standing, 0, Descent()), _turn(problem, limits, 0, None, 0, 0.0)
     # Few plans tie on the cost, so after that goal the first guess is that nothing is left to gain.
     descents = tuple(
         Descent(misses=MISSES) if "cost" in problem.goals[:goal] else Descent(hasty=HASTY_PROBES)
@@ -96,13 +96,15 @@ def _next_turn(
     return _turn(problem, limits, (later or waiting)[0], round_begun, iterations, seconds)
 
 
-def _turn(problem: Problem, limits: Limits, goal: int, round_begun: int, iterations: int, seconds: float) -> Turn:
+def _turn(
+    problem: Problem, limits: Limits, goal: int, round_begun: int | None, iterations: int, seconds: float
+) -> Turn:
     """Where the proof comes first, no count ends a turn: a proof that is broken off starts again."""
     horizon, deadline = _horizon(limits), None
     if horizon is not None and goal + 1 < len(problem.goals):
         deadline = seconds + TIME_SHARE * (horizon - seconds)
-    is_counted = not limits.prove and (horizon is None or round_begun == 0)
-    until = iterations + max(max(FIRST_TURN, GROWTH * round_begun) >> goal, 1) if is_counted else None
+    is_counted = not limits.prove and (horizon is None or round_begun is None)
+    until = iterations + max(max(FIRST_TURN, GROWTH * (round_begun or 0)) >> goal, 1) if is_counted else None
     return Turn(goal, round_begun, until, deadline, horizon)
 
 

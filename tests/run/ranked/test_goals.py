@@ -120,7 +120,9 @@ def test_a_run_takes_the_same_path_however_it_is_stopped_or_extended(goals, shor
 
 
 def test_a_later_goal_gets_its_turn_though_an_earlier_one_is_not_proved(short_turns):
-    first, second = solve(with_goals("peak_share", "cost"), iterations=40, seed=3).goals
+    moments = []
+    first, second = solve(with_goals("peak_share", "cost"), iterations=40, seed=3, callback=moments.append).goals
+    assert moments[-1].later_goals == (second,)
     assert (first.proved, second.proved) == (False, False)
     assert second.bound <= second.value
 
