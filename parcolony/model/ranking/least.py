@@ -7,42 +7,46 @@ import numpy as np
 
 from parcolony.model.arrays import Floats
 from parcolony.model.costs import EPSILON
+from parcolony.model.goals import GOALS_OF_COSTS
 from parcolony.model.pairs import Pairs, by_task, cell_keys, fitting, select
 from parcolony.model.problem import Problem, hard_capacities, pairs_of
-from parcolony.model.ranking.ladder import ladder_of, load_measures, places_by
+from parcolony.model.ranking.ladder import Ladder, ladder_of, load_measures, places_by, task_grain
 from parcolony.model.ranking.standing import Loss
 
 SUM_ERROR = Fraction(1, 10**12)  # far above the share by which NumPy's sum of an array of positive floats is off
 
 
 def least_loss(problem: Problem, goal: str) -> Loss:
-    """A bound that needs no search, for a problem without copies."""
+    """A bound that needs no search, for a problem without copies.
+
+    It is worked out in floats, to just below the true figure, and then raised to the next value that can occur.
+    """
     pairs = select(pairs_of(problem), fitting(pairs_of(problem), hard_capacities(problem)))
-    if goal == "cost":
+    if goal in ("peak_load", "peak_share"):
+        measures = load_measures(problem, goal)
+        peak = max(_least_peak(problem, pairs, measures), _least_peak_within_moves(problem, pairs, measures))
+        return peak and ladder_of(problem, goal).above(peak)
+    if goal not in GOALS_OF_COSTS:
+        return Fraction(0)
+    if not len(losses := _least_task_losses(problem, pairs)):
         return -math.inf
     if goal == "worst_task":
-        least = _least_worst_task(problem, pairs)
-    elif goal in ("peak_load", "peak_share"):
-        measures = load_measures(problem, goal)
-        least = max(_least_peak(problem, pairs, measures), _least_peak_within_moves(problem, pairs, measures))
-    else:
-        return Fraction(0)
-    if least == -math.inf:
-        return least
-    return ladder_of(problem, goal).above(Fraction(least)) if least or goal == "worst_task" else Fraction(0)
+        least, ladder = float(losses.max()), ladder_of(problem, goal)
+    else:  # No other part of the cost is a gain.
+        least, ladder = math.fsum(losses.tolist()), Ladder(() if (grain := task_grain(problem)) is None else (grain,))
+    return ladder.above(Fraction(least) - Fraction(math.ulp(least)))
 
 
-def _least_worst_task(problem: Problem, pairs: Pairs) -> Loss:
-    """It is strictly below the true figure. A task that can go nowhere is for the search to explain."""
+def _least_task_losses(problem: Problem, pairs: Pairs) -> Floats:
+    """Each at its best agents, or left out. A task that can go nowhere is for the search to explain."""
     sign, takers = -1 if problem.maximize else 1, problem.agents_per_task
     loss = sign * pairs.cost
     loss = loss * (places_by(pairs, loss) < takers[pairs.task])
     noise = float(SUM_ERROR) * np.bincount(pairs.task, np.abs(loss), problem.num_tasks)
     placed = np.where(np.diff(pairs.start) >= takers, np.bincount(pairs.task, loss, problem.num_tasks) - noise, np.nan)
     left_out = sign * problem.unassigned_cost
-    best = np.fmin(placed, left_out - float(SUM_ERROR) * np.abs(left_out))
-    least = float(best.max(where=~np.isnan(best), initial=-math.inf))
-    return least if least == -math.inf else Fraction(least) - Fraction(math.ulp(least))
+    best: Floats = np.fmin(placed, left_out - float(SUM_ERROR) * np.abs(left_out))
+    return best[~np.isnan(best)]
 
 
 def _least_peak(problem: Problem, pairs: Pairs, measures: Floats) -> Fraction:

@@ -124,7 +124,7 @@ def test_a_later_goal_gets_its_turn_though_an_earlier_one_is_not_proved(short_tu
     first, second = solve(with_goals("peak_share", "cost"), iterations=40, seed=3, callback=moments.append).goals
     assert moments[-1].later_goals == (second,)
     assert (first.proved, second.proved) == (False, False)
-    assert second.bound <= second.value
+    assert least_loss(with_goals("cost"), "cost") < second.bound <= second.value
 
 
 def test_a_larger_time_limit_goes_first_to_the_first_open_goal(path):
