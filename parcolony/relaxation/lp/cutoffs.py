@@ -3,6 +3,8 @@
 Each either finds an optimal plan or raises the bound.
 """
 
+import math
+
 import numpy as np
 
 from parcolony.model.arrays import State
@@ -11,11 +13,13 @@ from parcolony.relaxation.lp.search import MOST_COLUMNS, Search
 from parcolony.relaxation.state import named_numbers, record
 
 FIRST_STRIDE = 1 / 256  # of a typical cost
-GROWTH = 3  # the stride doubles unless a search has taken so many times the work of the last ...
-SMALL_WORK = 1e6  # ... or of this
+GROWTH = 6  # each search should take so many times the work of the last ...
+SMALL_WORK = 3e6  # ... or of this
+MOST_STRETCH = 8  # of the stride, from one search to the next
+SHRINKING = 0.5  # a search begins again once a better plan leaves only this share of its columns
 WAIT = 100_000_000  # the work that it leaves to others, before it looks again whether the columns are few enough
 
-LEDGER = named_numbers("cutoff", "stride", "work", "last_work", "spent")
+LEDGER = named_numbers("cutoff", "columns", "stride", "work", "last_work", "spent")
 
 
 class Cutoffs:
@@ -29,7 +33,7 @@ class Cutoffs:
     def go_on(self, bound: float, most_work: int) -> tuple[float, int]:
         """Returns the bound, which may have risen, and the work done."""
         ground, ledger = self._ground, self._ledger
-        if self.search is None or ledger["cutoff"] < bound:
+        if self.search is None or self._is_outdated(bound):
             work = self._begin(bound)
         else:
             is_over, work = ground.go_on(self.search, float(ledger["cutoff"]), most_work)
@@ -37,18 +41,32 @@ class Cutoffs:
             if is_over:
                 bound = max(bound, ground.scale.above(min(float(ledger["cutoff"]), ground.wanted)))
                 self.search.teach(ground.learnt)
-                if ledger["work"] < GROWTH * max(ledger["last_work"], SMALL_WORK):
-                    first = FIRST_STRIDE * ground.form.program.typical
-                    ledger["stride"] = ground.scale.grain(max(2 * float(ledger["stride"]), first))
-                ledger["last_work"], self.search = ledger["work"], None
+                self._stretch()
         ledger["spent"] += work
         return bound, work
+
+    def _stretch(self) -> None:
+        """Work grows about exponentially with the cutoff."""
+        ledger, first = self._ledger, FIRST_STRIDE * self._ground.form.program.typical
+        growth = math.log(max(ledger["work"] / max(ledger["last_work"], SMALL_WORK), 1))
+        stride = float(ledger["stride"]) * math.log(GROWTH) / max(growth, math.log(GROWTH) / MOST_STRETCH)
+        ledger["stride"] = math.ceil(max(stride, first)) if self._ground.scale.whole else max(stride, first)
+        ledger["last_work"], self.search = ledger["work"], None
+
+    def _is_outdated(self, bound: float) -> bool:
+        ground, ledger = self._ground, self._ledger
+        if ground.wanted < ledger["cutoff"]:
+            ledger["cutoff"] = ground.wanted
+            if np.count_nonzero(ground.root.open_within(ground.wanted)) < SHRINKING * ledger["columns"]:
+                return True
+        return bool(ledger["cutoff"] < bound)
 
     def _begin(self, bound: float) -> int:
         ground, ledger, stride = self._ground, self._ledger, float(self._ledger["stride"])
         cutoff = ground.wanted if bound + 2 * stride >= ground.wanted else bound + stride
-        ledger["cutoff"], ledger["work"], self.search = cutoff, 0, None
-        if np.count_nonzero(is_open := ground.root.open_within(cutoff)) > MOST_COLUMNS:
+        is_open = ground.root.open_within(cutoff)
+        ledger["cutoff"], ledger["columns"], ledger["work"], self.search = cutoff, np.count_nonzero(is_open), 0, None
+        if ledger["columns"] > MOST_COLUMNS:
             ledger["spent"] += WAIT
             return len(is_open)
         self.search, work = ground.plant(ground.within(cutoff, is_open, True))

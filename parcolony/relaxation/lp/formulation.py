@@ -7,7 +7,7 @@ their columns, whose row then adds up to their number, so that no plan is met tw
 import numpy as np
 from numpy.typing import ArrayLike
 
-from parcolony.model.arrays import Flags, Floats, Indices, Longs, spans
+from parcolony.model.arrays import Flags, Floats, Indices, Longs, like_rows, spans
 from parcolony.model.instance import Instance, Plan
 from parcolony.model.rows import NO_MOST
 from parcolony.model.task_rules import first_twins
@@ -29,7 +29,7 @@ class Formulation:
         self.start = np.searchsorted(self.task, np.arange(len(self.copies) + 1))
         self._times = np.where(self.agent < instance.real_agents, 1, self.copies[self.task])  # all stay out, or none
         self._column = agents + np.arange(len(self.pair))
-        self._is_used = ~instance.may_idle | instance.needed
+        self._is_used = ~instance.may_idle | instance.needed | _owed(instance)
         build = self._build = _Builder(np.append(instance.relaxed_load.fixed, pairs.cost[self.pair] * self._times))
         build.add(self.task, self._column, self._times, self.copies, self.copies)
         self._add_loads()
@@ -93,12 +93,13 @@ class Formulation:
     def _add_uses(self) -> None:
         """No pair is chosen more than its agent is used, and only so many agents are.
 
-        A task with many pairs of one cost would evade their rows by spreading thinly, so those share a row an agent.
+        A task with many like pairs would evade their rows by spreading thinly, so those share a row an agent.
         """
         doubtful, agents = np.flatnonzero(~self._is_used[self.agent]), self.instance.agents
-        cost = np.unique(self.instance.pairs.cost[self.pair[doubtful]], return_inverse=True)[1]
-        _, tie, ties = np.unique(self.task[doubtful] * len(cost) + cost, return_inverse=True, return_counts=True)
-        key = np.where(ties[tie] < MANY_TIES, agents + doubtful, self.agent[doubtful])
+        rows, cost = self.instance.rows, self.instance.pairs.cost
+        counted = 0 * cost if rows is None else rows.charges(np.ones(len(rows.least)))
+        _, tie = like_rows(np.column_stack([self.instance.pairs.task, cost, counted])[self.pair[doubtful]])
+        key = np.where(np.bincount(tie)[tie] < MANY_TIES, agents + doubtful, self.agent[doubtful])
         _, first, row, sizes = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
         column, entry = np.append(self._column[doubtful], self.agent[doubtful[first]]), np.append(0 * row + 1, -sizes)
         self._build.add(np.append(row, np.arange(len(sizes))), column, entry, -np.inf, np.zeros(len(sizes)))
@@ -114,6 +115,18 @@ def _leads(instance: Instance) -> Flags:
     before = later - np.diff(pairs.start)[pairs.task[later]]
     leads[pairs.task[later[pairs.cost[later] != pairs.cost[before]]]] = True
     return leads
+
+
+def _owed(instance: Instance) -> Flags:
+    """The agents that every plan uses, since they alone can give a hard row its least."""
+    owed = np.zeros(instance.agents, bool)
+    if instance.rows is not None:
+        rows = instance.rows.relaxed
+        agent, some = instance.pairs.agent[rows.pair_of_entries()], np.zeros(len(rows.least), np.int64)
+        some[rows.row] = agent
+        is_shared = np.bincount(rows.row, agent != some[rows.row], len(some)) > 0
+        owed[agent[((rows.least > 0) & np.isinf(rows.penalty) & ~is_shared)[rows.row]]] = True
+    return owed
 
 
 class _Builder:
