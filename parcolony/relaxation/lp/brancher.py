@@ -1,4 +1,4 @@
-"""One rank's branch and bound on the linear relaxation: first the root, then the proof and neighbourhoods in turn.
+"""One rank's branch and bound on the linear relaxation: the root, then cuts, the proof and neighbourhoods in turn.
 
 Each rank searches on its own, with its own random numbers. Only plans and bounds pass between them.
 """
@@ -15,12 +15,14 @@ from parcolony.model.work import iteration_work
 from parcolony.relaxation.lp.cutoffs import Cutoffs
 from parcolony.relaxation.lp.depth_first import EXHAUSTED, FOUND, explore
 from parcolony.relaxation.lp.ground import Ground
+from parcolony.relaxation.lp.root import CUTTING, SIFTING
 from parcolony.relaxation.lp.search import Search
 from parcolony.relaxation.lp.share import Share
 from parcolony.relaxation.lp.visits import Visits
 from parcolony.relaxation.state import prefixed, unprefixed
 
 PROOF_LEAD, OTHERS_LEAD = 1.0, 0.15  # the proof's work for each unit of the visits', on rank 0 and on the others
+ROOT_LEAD = 1.0  # the root's work for each unit of the searches', while it still finds cuts
 GAIN = 0.1  # a bound that closes this share of the gap counts as a gain, as a better plan does
 PREFIX, SEARCHES = "lp/", ("core/", "cutoff/", "visit/")  # before the keys of their arrays
 
@@ -34,6 +36,7 @@ class Brancher:
         state = self._state = {key: array for key, array in stored.items() if not key.startswith(SEARCHES)}
         state.setdefault("random", new_stream(seed, rank, 0, 1))
         self._bound, self._lead = state.setdefault("bound", np.zeros(1)), OTHERS_LEAD if rank else PROOF_LEAD
+        self._root_work = state.setdefault("root_work", np.zeros(1))
         self._ground, self.share = Ground(instance, state), Share(instance, state)
         self._core, cutoff, visit = (Search.stored(stored, name) for name in SEARCHES)
         self._cutoffs, self._visits = Cutoffs(self._ground, state, cutoff), Visits(self._ground, state, visit)
@@ -63,23 +66,31 @@ class Brancher:
         return None if ground.best is incumbent else ground.best, work
 
     def _go_on(self, most_work: int) -> int:
-        if not self._ground.root.is_solved:
-            return self._sift(most_work)
+        """Until the root has been sifted again, its reduced costs say too little for any search to begin."""
+        phase, searched = self._ground.root.phase, self._cutoffs.spent + self._visits.spent
+        if phase == SIFTING or (phase == CUTTING and self._root_work[0] < ROOT_LEAD * searched):
+            work = self._solve_root(most_work)
+            self._root_work[0] += work
+            return work
         if self._cutoffs.spent > self._lead * self._visits.spent:
             return self._visits.go_on(most_work)
         self._bound[0], work = self._cutoffs.go_on(float(self._bound[0]), most_work)
         return work
 
-    def _sift(self, most_work: int) -> int:
+    def _solve_root(self, most_work: int) -> int:
         ground, root = self._ground, self._ground.root
         if self._core is None:
             self._core, work = ground.plant(root.next_core(self._prices, ground.best_ones(), ground.random()))
             return work
-        outcome, work = explore(self._core.tree, ground.stream, math.inf, most_work)
-        if outcome in (FOUND, EXHAUSTED):
+        if root.phase == CUTTING:
+            work = root.cut(self._core)
+        else:
+            outcome, work = explore(self._core.tree, ground.stream, math.inf, most_work)
+            if outcome not in (FOUND, EXHAUSTED):
+                return work
             work += root.take_in(self._core, outcome == FOUND, ground.random())
             self._raise_bound(ground.scale.round_up(root.bound))
-            self._core = None
+        self._core = self._core if root.phase == CUTTING else None
         return work
 
     def _raise_bound(self, bound: float) -> None:

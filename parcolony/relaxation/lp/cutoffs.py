@@ -16,10 +16,10 @@ FIRST_STRIDE = 1 / 256  # of a typical cost
 GROWTH = 6  # each search should take so many times the work of the last ...
 SMALL_WORK = 3e6  # ... or of this
 MOST_STRETCH = 8  # of the stride, from one search to the next
-SHRINKING = 0.5  # a search begins again once a better plan leaves only this share of its columns
+SHRINKING = 0.6  # a search begins again once better plans or cuts leave only this share of its gap
 WAIT = 100_000_000  # the work that it leaves to others, before it looks again whether the columns are few enough
 
-LEDGER = named_numbers("cutoff", "columns", "stride", "work", "last_work", "spent")
+LEDGER = named_numbers("cutoff", "gap", "stride", "work", "last_work", "spent")
 
 
 class Cutoffs:
@@ -54,19 +54,15 @@ class Cutoffs:
         ledger["last_work"], self.search = ledger["work"], None
 
     def _is_outdated(self, bound: float) -> bool:
-        ground, ledger = self._ground, self._ledger
-        if ground.wanted < ledger["cutoff"]:
-            ledger["cutoff"] = ground.wanted
-            if np.count_nonzero(ground.root.open_within(ground.wanted)) < SHRINKING * ledger["columns"]:
-                return True
-        return bool(ledger["cutoff"] < bound)
+        cutoff = min(float(self._ledger["cutoff"]), self._ground.wanted)
+        return bool(cutoff < bound or cutoff - self._ground.root.bound < SHRINKING * self._ledger["gap"])
 
     def _begin(self, bound: float) -> int:
         ground, ledger, stride = self._ground, self._ledger, float(self._ledger["stride"])
         cutoff = ground.wanted if bound + 2 * stride >= ground.wanted else bound + stride
         is_open = ground.root.open_within(cutoff)
-        ledger["cutoff"], ledger["columns"], ledger["work"], self.search = cutoff, np.count_nonzero(is_open), 0, None
-        if ledger["columns"] > MOST_COLUMNS:
+        ledger["cutoff"], ledger["gap"], ledger["work"], self.search = cutoff, cutoff - ground.root.bound, 0, None
+        if np.count_nonzero(is_open) > MOST_COLUMNS:
             ledger["spent"] += WAIT
             return len(is_open)
         self.search, work = ground.plant(ground.within(cutoff, is_open, True))

@@ -48,7 +48,7 @@ class Ground:
 
     def within(self, cutoff: float, centre: Flags, is_free: Flags | bool) -> Part:
         """Columns that are not free are as in the centre. The reduced costs settle some of the others."""
-        whole, is_open = self.form.program, self.root.open_within(cutoff)
+        whole, is_open = self.root.program, self.root.open_within(cutoff)
         ones = np.where(is_free, ~is_open & (self.root.reduced < 0), centre)
         lower = np.maximum(ones, whole.lower[: whole.binaries])
         return restricted(whole, lower, np.maximum(lower, is_free & is_open), propagate=True)

@@ -1,7 +1,7 @@
 """A linear program with binary columns, and the smaller one that is left when most of them are fixed.
 
 The entries of a row are whole multiples of one power of two, and floats hold all its totals. So sums along a row are
-exact, and a smaller program has just the solutions that it stands for.
+exact, and a smaller program has just the solutions that it stands for. A cut has room for its rounding instead.
 """
 
 import math
@@ -82,6 +82,19 @@ def _lines(line: Longs, across: Longs, entry: Floats, count: int) -> Lines:
 
 def first_slack(program: Program) -> int:
     return len(program.cost) - len(program.rows.start) + 1
+
+
+def with_rows(program: Program, added: Entries, most: Floats) -> Program:
+    """With further rows, each of which has only a most."""
+    slacks, rows, own = first_slack(program), len(program.rows.start) - 1, program.rows
+    own_rows = np.repeat(np.arange(rows), np.diff(own.start))
+    old = Entries(own_rows, own.across.astype(np.int64), own.entry).where(own.across < slacks)
+    entries = Entries(*map(np.append, old, added._replace(row=added.row + rows)))
+    columns, by_rows = matrix(entries, rows + len(most), slacks)
+    low, _ = added.reach(program.lower, program.upper, len(most))
+    lower, upper = np.append(program.lower, -most), np.append(program.upper, 1 - np.minimum(low, most))
+    cost = np.append(program.cost, np.zeros(len(most)))
+    return program._replace(columns=columns, rows=by_rows, cost=cost, lower=lower, upper=upper)
 
 
 def restricted(whole: Program, lower: Floats, upper: Floats, *, propagate: bool) -> Part:

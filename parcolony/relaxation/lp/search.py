@@ -7,7 +7,7 @@ import numpy as np
 
 from parcolony.model.arrays import Floats, Longs, State
 from parcolony.relaxation.lp.depth_first import Tree, new_tree
-from parcolony.relaxation.lp.program import Part, Program
+from parcolony.relaxation.lp.program import Part, Program, first_slack
 
 MOST_COLUMNS = 50_000  # of a search; with more, its nodes are too slow to get far
 PLANTING_WORK, WORK_PER_COLUMN, WORK_PER_ENTRY = 400_000, 12, 150  # the columns are the whole's, the entries the part's
@@ -39,6 +39,12 @@ class Search(NamedTuple):
         """Write its pseudo-costs back to the whole's."""
         branching = self.tree.branching
         learnt[:, :, np.append(self.origin[: self.tree.program.binaries], -1)] = branching.gains, branching.counts
+
+    def spread(self, duals: Floats, whole: Program) -> Floats:
+        """From its own rows to the whole's, of which the others get no price."""
+        spread, rows = np.zeros(len(whole.rows.start) - 1), self.origin[len(self.origin) - len(duals) :]
+        spread[rows - first_slack(whole)] = np.nan_to_num(duals, posinf=0, neginf=0)
+        return spread
 
     def rounded(self) -> Longs:
         """The whole's binary columns that are one at the present node."""
