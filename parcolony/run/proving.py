@@ -67,7 +67,7 @@ class Proving:
         """The simplex method has its share first, and the other bounds have theirs of what is left."""
         if self._brancher is None:
             return self._step_others(incumbent, portion)
-        left = 1 - self._brancher.share.now(incumbent)
+        left = 1 - self._brancher.share(incumbent)
         plan, work = self._brancher.step(incumbent, self._state.bound, portion)
         floor, better, spent, report = self._step_others(credited(plan, "tree") or incumbent, left * portion)
         return Finding(max(floor, self._brancher.bound), best_of(better, plan), work + spent, report)

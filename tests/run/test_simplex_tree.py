@@ -5,7 +5,7 @@ from parcolony import Problem
 from parcolony.model.generator import generate
 from parcolony.model.standard import standardise
 from parcolony.run.route import Profile, choose_route
-from tests.relaxation.lp.problems import choices, reviewers
+from tests.relaxation.lp.problems import choices
 from tests.runs import after, essence
 
 HARD = generate("D", 5, 40)
@@ -25,10 +25,11 @@ def test_only_problems_with_rows_pay_for_it(problem, options, is_taken):
     assert route.simplex == ("simplex" in route.kernels) == ("a simplex tree" in str(route)) == is_taken
 
 
-def test_a_nearly_whole_relaxation_is_proved_in_a_few_iterations():
-    problem = reviewers(2, floor=225)
-    assert parcolony.solve(problem, iterations=6).status == "optimal"
-    assert parcolony.solve(problem, iterations=6, ants_only=True).status != "optimal"
+def test_it_proves_what_the_lagrangian_tree_alone_does_not(monkeypatch):
+    problem = choices(1, 40, 6, 4)
+    assert parcolony.solve(problem, iterations=40).status == "optimal"
+    monkeypatch.setattr("parcolony.run.route.suits_simplex", lambda _: False)
+    assert parcolony.solve(problem, iterations=40).status == "feasible"
 
 
 def test_a_run_that_is_stopped_and_resumed_takes_the_same_path(tmp_path):

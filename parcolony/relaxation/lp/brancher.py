@@ -21,7 +21,8 @@ from parcolony.relaxation.lp.share import Share
 from parcolony.relaxation.lp.visits import Visits
 from parcolony.relaxation.state import prefixed, unprefixed
 
-PROOF_LEAD, OTHERS_LEAD = 1.0, 0.15  # the proof's work for each unit of the visits', on rank 0 and on the others
+PROOF_LEAD = 2.0  # the proof's work for each unit of the visits', on rank 0 while it is in reach ...
+LEAST_LEAD = 0.15  # ... and otherwise
 ROOT_LEAD = 1.0  # the root's work for each unit of the searches', while it still finds cuts
 GAIN = 0.1  # a bound that closes this share of the gap counts as a gain, as a better plan does
 PREFIX, SEARCHES = "lp/", ("core/", "cutoff/", "visit/")  # before the keys of their arrays
@@ -35,9 +36,9 @@ class Brancher:
         stored = unprefixed(PREFIX, proof.notes)
         state = self._state = {key: array for key, array in stored.items() if not key.startswith(SEARCHES)}
         state.setdefault("random", new_stream(seed, rank, 0, 1))
-        self._bound, self._lead = state.setdefault("bound", np.zeros(1)), OTHERS_LEAD if rank else PROOF_LEAD
+        self._bound, self._is_root = state.setdefault("bound", np.zeros(1)), rank == 0
         self._root_work = state.setdefault("root_work", np.zeros(1))
-        self._ground, self.share = Ground(instance, state), Share(instance, state)
+        self._ground, self._share = Ground(instance, state), Share(instance, state)
         self._core, cutoff, visit = (Search.stored(stored, name) for name in SEARCHES)
         self._cutoffs, self._visits = Cutoffs(self._ground, state, cutoff), Visits(self._ground, state, visit)
 
@@ -50,6 +51,10 @@ class Brancher:
         """Whether no plan is left that it could look for."""
         return bool(self._bound[0] > self._ground.wanted)
 
+    def share(self, incumbent: Plan | None) -> float:
+        """Of the next iteration's work."""
+        return 0.0 if self.is_exhausted else self._share.now(incumbent)
+
     def step(self, incumbent: Plan | None, bound: float, portion: float = 1.0) -> tuple[Plan | None, int]:
         """Do this iteration's share, given a bound. Returns a better plan if it found one, and the work done."""
         ground, work = self._ground, 0
@@ -57,11 +62,11 @@ class Brancher:
         ground.note(incumbent)
         self._raise_bound(bound)
         wanted, bound = ground.wanted, float(self._bound[0])
-        allowance = self.share.allowance(portion * self.share.now(incumbent) * iteration_work(self._instance))
+        allowance = self._share.allowance(portion * self.share(incumbent) * iteration_work(self._instance))
         while work < allowance and not self.is_exhausted:
             work += self._go_on(allowance - work)
-        has_gained = ground.wanted < wanted or self._bound[0] - bound > GAIN * (wanted - bound)
-        self.share.spend(work, allowance, has_gained=has_gained)
+        has_gained = ground.wanted < wanted or float(self._bound[0]) - bound > GAIN * (wanted - bound)
+        self._share.spend(work, allowance, has_gained=has_gained)
         self._store()
         return None if ground.best is incumbent else ground.best, work
 
@@ -72,7 +77,8 @@ class Brancher:
             work = self._solve_root(most_work)
             self._root_work[0] += work
             return work
-        if self._cutoffs.spent > self._lead * self._visits.spent:
+        lead = PROOF_LEAD if self._is_root and self._cutoffs.is_in_reach else LEAST_LEAD
+        if self._cutoffs.spent > lead * self._visits.spent:
             return self._visits.go_on(most_work)
         self._bound[0], work = self._cutoffs.go_on(float(self._bound[0]), most_work)
         return work

@@ -20,7 +20,7 @@ from parcolony.relaxation.lp.program import Program
 
 WHOLE = 1e-6  # a value so near to zero or one is not branched on
 RELIABLE = 2  # measurements of each direction
-MOST_TRIALS, TRIAL_PIVOTS = 8, 12
+MOST_TRIALS, TRIAL_PIVOTS = 16, 12  # at a node, and in each trial
 LEAST_GAIN = 1e-6  # of a typical cost; it keeps a product from hiding one direction's gain
 
 

@@ -17,6 +17,7 @@ GROWTH = 6  # each search should take so many times the work of the last ...
 SMALL_WORK = 3e6  # ... or of this
 MOST_STRETCH = 8  # of the stride, from one search to the next
 SHRINKING = 0.6  # a search begins again once better plans or cuts leave only this share of its gap
+LONG_WORK, FAR = 0.5e9, 0.4  # a search that takes so long for less than this share of the gap is far from a proof
 WAIT = 100_000_000  # the work that it leaves to others, before it looks again whether the columns are few enough
 
 LEDGER = named_numbers("cutoff", "gap", "stride", "work", "last_work", "spent")
@@ -29,6 +30,13 @@ class Cutoffs:
     @property
     def spent(self) -> float:
         return float(self._ledger["spent"])
+
+    @property
+    def is_in_reach(self) -> bool:
+        """Not if a long search has covered only a small part of the gap to the best plan."""
+        ledger, ground = self._ledger, self._ground
+        is_long = max(ledger["work"], ledger["last_work"]) > LONG_WORK
+        return not (is_long and ledger["gap"] < FAR * (ground.least - ground.root.bound) < math.inf)
 
     def go_on(self, bound: float, most_work: int) -> tuple[float, int]:
         """Returns the bound, which may have risen, and the work done."""

@@ -53,8 +53,8 @@ class Cuts:
         solve_row(factors, multipliers := 1.0 * (np.arange(len(factors.basis)) == rows[tried]))
         if found := gomory_cut(self._form, self.program, core.spread(multipliers, self.program), side):
             column, most = np.flatnonzero(found[0]), self._state["cuts/most"]
-            cut = np.full(len(column), len(most)), column, found[0][column]
-            self._keep(Entries(*map(np.append, self._entries, cut)), np.append(most, found[1]))
+            cut = Entries(np.full(len(column), len(most)), column, found[0][column])
+            self._keep(self._entries.joined(cut), np.append(most, found[1]))
         return CUT_WORK + WORK_PER_ENTRY * len(self.program.rows.entry)
 
     def end_round(self, side: Floats) -> Floats:

@@ -13,8 +13,13 @@ from parcolony.relaxation.lp.relaxation import INFEASIBLE, PAUSED, SOLVED, new_s
 from parcolony.relaxation.lp.safe_bound import reduced_cost
 
 FOUND, EXHAUSTED = 1, 2  # besides PAUSED
-DEPTH, FIXED, OFFERED, IS_NEW, TRIAL_CREDIT, NODES = range(6)  # the places of `Tree.numbers`
-TRIAL_SHARE = 0.5  # of the work on nodes
+# The places of `Tree.numbers`.
+DEPTH, FIXED = 0, 1  # the lengths of the path and of the trail
+OFFERED = 2  # above FIXED if the caller has judged this node's values
+IS_NEW = 3  # the pseudo-costs have not yet learnt from this node
+TRIAL_CREDIT, NODES = 4, 5
+
+TRIAL_SHARE = 0.5  # the work of trial pivots, for each unit of the nodes'
 
 
 class Tree(NamedTuple):
@@ -57,7 +62,7 @@ def explore(tree: Tree, stream: Stream, cutoff: float, most_work: int) -> tuple[
         numbers[IS_NEW] = 0
         if outcome == SOLVED:
             _fix_by_reduced_costs(tree, bound, cutoff)
-            trials = 2 * MOST_TRIALS if numbers[TRIAL_CREDIT] > 0 else 0
+            trials = MOST_TRIALS if numbers[TRIAL_CREDIT] > 0 else 0
             column, first, spent = choose(program, simplex, tree.branching, cutoff, trials)
             numbers[TRIAL_CREDIT] -= spent
             work += spent + 2 * program.binaries + 4 * len(simplex.duals) + 200

@@ -20,7 +20,11 @@ AGREEMENT = 1e-6  # of the pivot as the row and the column give it
 LEAST_WEIGHT = 1e-4
 
 PIVOTED, OPTIMAL, UNBOUNDED, INACCURATE = range(4)
-OBJECTIVE, WEAR, FREE, FREE_ENTRIES, PHASE, BOUND, FACTOR_WORK, PIVOTS = range(8)  # the places of `Simplex.numbers`
+# The places of `Vertex.numbers`.
+OBJECTIVE, BOUND = 0, 1  # the first only steers, and the second is safe
+FREE, FREE_ENTRIES = 2, 3  # how many columns are not fixed, and how many entries they have
+WEAR, FACTOR_WORK = 4, 5  # once the updates have cost as much as the factors, those are worked out again
+PHASE = 6
 
 
 class Vertex(NamedTuple):
@@ -203,7 +207,6 @@ def _exchange(program: Program, simplex: Simplex, row: int, entering: int, step:
     note_merit(program, simplex, row)
     updates.size[0] += 1
     vertex.numbers[WEAR] += 2 * updates.start[updates.size[0]] + 6 * updates.size[0]
-    vertex.numbers[PIVOTS] += 1
     return work
 
 

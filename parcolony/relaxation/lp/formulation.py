@@ -14,7 +14,7 @@ from parcolony.model.task_rules import first_twins
 from parcolony.relaxation.linear.prices import typical_cost
 from parcolony.relaxation.lp.program import Entries, Program, matrix
 
-MANY_TIES = 10
+MANY_TIES = 10  # pairs of one task that cost and count the same
 
 
 class Formulation:
@@ -104,8 +104,8 @@ class Formulation:
         column, entry = np.append(self._column[doubtful], self.agent[doubtful[first]]), np.append(0 * row + 1, -sizes)
         self._build.add(np.append(row, np.arange(len(sizes))), column, entry, -np.inf, np.zeros(len(sizes)))
         if self.instance.most_used is not None:
-            counted = np.flatnonzero(self.instance.counted)
-            self._build.add(0 * counted, counted, 1, -np.inf, [self.instance.most_used])
+            real = np.flatnonzero(self.instance.counted)
+            self._build.add(0 * real, real, 1, -np.inf, [self.instance.most_used])
 
 
 def _leads(instance: Instance) -> Flags:

@@ -34,6 +34,9 @@ class Entries(NamedTuple):
         at = np.flatnonzero(kept)
         return Entries(self.row[at], self.column[at], self.entry[at])
 
+    def joined(self, other: "Entries") -> "Entries":
+        return Entries._make(np.append(own, added) for own, added in zip(self, other, strict=True))
+
     def reach(self, lower: Floats, upper: Floats, rows: int) -> tuple[Floats, Floats]:
         """The least and the greatest total of each row, with the columns within these bounds."""
         ends = self.entry * lower[self.column], self.entry * upper[self.column]
@@ -89,7 +92,7 @@ def with_rows(program: Program, added: Entries, most: Floats) -> Program:
     slacks, rows, own = first_slack(program), len(program.rows.start) - 1, program.rows
     own_rows = np.repeat(np.arange(rows), np.diff(own.start))
     old = Entries(own_rows, own.across.astype(np.int64), own.entry).where(own.across < slacks)
-    entries = Entries(*map(np.append, old, added._replace(row=added.row + rows)))
+    entries = old.joined(added._replace(row=added.row + rows))
     columns, by_rows = matrix(entries, rows + len(most), slacks)
     low, _ = added.reach(program.lower, program.upper, len(most))
     lower, upper = np.append(program.lower, -most), np.append(program.upper, 1 - np.minimum(low, most))

@@ -17,7 +17,6 @@ from parcolony.relaxation.lp.dual_simplex import (
     OBJECTIVE,
     PHASE,
     PIVOTED,
-    PIVOTS,
     UNBOUNDED,
     WEAR,
     Simplex,
@@ -40,7 +39,7 @@ UNPRICED, PRICED, UNDER_WAY, TO_THE_END = range(4)  # the phases; the last heeds
 
 def new_vertex(side: Floats, rows: int) -> Vertex:
     columns = len(side)
-    return Vertex(np.zeros(PIVOTS + 1), np.zeros(columns), np.zeros(columns), side, np.ones(columns), np.zeros(rows))
+    return Vertex(np.zeros(PHASE + 1), np.zeros(columns), np.zeros(columns), side, np.ones(columns), np.zeros(rows))
 
 
 def new_simplex(program: Program, side: Floats) -> Simplex:

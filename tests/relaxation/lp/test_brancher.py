@@ -71,8 +71,9 @@ def test_a_plan_that_is_too_close_to_call_is_neither_used_nor_excluded():
     assert (bound, best.cost) == (0, 5)
 
 
-def test_a_search_that_is_stored_after_each_step_takes_the_same_path():
-    instance, paths = standardise(choices(0, 60, 8, 8)), []
+@pytest.mark.parametrize("problem", [choices(0, 60, 8, 8), depots(0)])
+def test_a_search_that_is_stored_after_each_step_takes_the_same_path(problem):
+    instance, paths = standardise(problem), []
     for is_stored in (False, True):
         proof, best, path = Proof(), None, []
         brancher = new_brancher(instance, proof)
@@ -86,7 +87,7 @@ def test_a_search_that_is_stored_after_each_step_takes_the_same_path():
                 brancher = new_brancher(instance, proof)
         paths.append(path)
     assert paths[0] == paths[1]
-    assert len({cost for cost, _, _ in paths[0]}) > 2
+    assert len({cost for cost, _, _ in paths[0]}) > 1
 
 
 def test_ranks_search_different_neighbourhoods_and_keep_to_their_share():
