@@ -14,11 +14,12 @@ from parcolony.run.certifying import certifiable
 from parcolony.run.construct import greedy_plan
 from parcolony.run.history import History
 from parcolony.run.pauses import Start, unless_stopped
+from parcolony.run.ranked.findings import keeps_goals_waiting
 from parcolony.run.remarks import log
 from parcolony.run.request import Proved, Request
 from parcolony.run.route import FLOW_KERNELS, Profile, choose_route
 from parcolony.run.starts import borrowed_bound, digest, initial_plan, own_plan
-from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
+from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time, out_of_turn
 
 LEAST_SET_UP_SECONDS = 0.5  # no time limit cuts the set-up shorter, so a small problem always gets an iteration
 
@@ -162,7 +163,8 @@ class Preparation:
             return "stalled"
         seconds = self._clock.seconds
         late = seconds > self._begun + LEAST_SET_UP_SECONDS
-        return self._asked() or (out_of_time(self._state, seconds) if late else None)
+        time_is_up = out_of_turn if keeps_goals_waiting(self._state) else out_of_time
+        return self._asked() or (time_is_up(self._state, seconds) if late else None)
 
     def _show(self, news: News) -> None:
         assert self._history is not None
@@ -210,11 +212,12 @@ class Preparation:
                 self._pass_on(News(plan, state.bound))
 
     def _repair_without_prices(self, *, is_all: bool) -> None:
-        """That often answers a probe, in a fraction of the time that the prices take."""
+        """That, or a flow's plan, often answers a probe in a fraction of the time that the prices take."""
         state, instance = self._state, self._instance
         unpriced = replace(state, prices=np.zeros(instance.capacity.shape))
-        if (plan := self._world.on_root(lambda: own_plan(unpriced, instance))) is not None and plan.feasible:
-            state.greedy = best_of(state.greedy, credited(plan, "set-up"))
+        repaired = credited(self._world.on_root(lambda: own_plan(unpriced, instance)), "set-up")
+        if (plan := best_of(state.greedy, repaired, self._found.plan)) is not None and plan.feasible:
+            state.greedy = plan
         state.own_start_is_due &= not is_all
         self._stop_if_good_enough()
 

@@ -37,6 +37,13 @@ def open_goals(standing: Standing, limits: Limits) -> list[int]:
     return [goal for goal in range(len(standing.bounds)) if not is_settled(goal)]
 
 
+def keeps_goals_waiting(state: RunState) -> bool:
+    """Whether a probe is under way while a later goal is open. No other set-up is cut short by the end of a turn."""
+    if (ranking := state.ranking) is None or len(ranking.attempt.caps) == ranking.attempt.goal:
+        return False
+    return max(open_goals(ranking.standing, state.limits), default=0) > ranking.attempt.goal
+
+
 def run_end(state: RunState, standing: Standing) -> StopReason | None:
     """As `Goal.reached`, for the run as a whole."""
     problem, limits = state.problem, state.limits
