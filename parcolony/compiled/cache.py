@@ -9,6 +9,8 @@ import stat
 import tempfile
 from pathlib import Path
 
+import platformdirs
+
 CACHE_BYTES = 8 * 2**20  # about what the kernels of one run take
 NOWHERE = Path(os.devnull)  # the root where nothing at all can be written
 
@@ -16,8 +18,9 @@ NOWHERE = Path(os.devnull)  # the root where nothing at all can be written
 @functools.cache
 def cache_root() -> Path:
     """The first folder that can be written: numba's own setting, the user's cache, then a temporary one."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # still "~/..." if the user has no home
-    bases = (os.environ.get("NUMBA_CACHE_DIR"), home if os.path.isabs(home) else None)
+    bases = [os.environ.get("NUMBA_CACHE_DIR")]
+    with contextlib.suppress(RuntimeError):  # the user has no home
+        bases += filter(os.path.isabs, [platformdirs.user_cache_dir()])
     for base in filter(None, bases):
         if has_room(folder := Path(base, "parcolony").absolute()):
             return folder

@@ -1,13 +1,12 @@
 """Compiling each kernel once for a cache, however many processes want it at the same moment."""
 
 import contextlib
-import fcntl
 import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from numba.core import event
 
@@ -80,22 +79,23 @@ def _lock_file() -> Path:
 
 @contextlib.contextmanager
 def _cache_lock(give_up: Callable[[], bool]) -> Iterator[None]:
-    """The lock only saves work, so we go without it where the file system has no locks."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError):
-            _wait_for_lock(stack.enter_context(_lock_file().open("a")), give_up)
+    """The lock only saves work, so we go without it where the file system has no locks.
+
+    We wait only while some process touches the file: its holder may be suspended, or a lock may outlive its node.
+    """
+    import filelock
+
+    lock, last_touch, deadline = filelock.FileLock(_lock_file()), None, 0.0
+    with contextlib.suppress(OSError, NotImplementedError):
+        while not (lock.is_locked or give_up()):
+            try:
+                lock.acquire(timeout=LOCK_NAP)
+            except filelock.Timeout:
+                if (touch := _lock_file().stat().st_mtime_ns) != last_touch:
+                    last_touch, deadline = touch, time.monotonic() + LOCK_PATIENCE
+                elif time.monotonic() > deadline:
+                    break
+    try:
         yield
-
-
-def _wait_for_lock(file: IO[str], give_up: Callable[[], bool]) -> None:
-    """Wait only while some process touches the file: its holder may be suspended, or a lock may outlive its node."""
-    last_touch, deadline = None, 0.0
-    while not give_up():
-        with contextlib.suppress(BlockingIOError):
-            return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        touch = os.fstat(file.fileno()).st_mtime_ns
-        if touch != last_touch:
-            last_touch, deadline = touch, time.monotonic() + LOCK_PATIENCE
-        elif time.monotonic() > deadline:
-            return
-        time.sleep(LOCK_NAP)
+    finally:
+        lock.release()

@@ -20,7 +20,7 @@ from parcolony.version import __version__
 
 PACKAGES = (
     *("numpy", "numba", "mpi4py", "h5py", "threadpoolctl", "rich", "matplotlib"),
-    *("python-calamine", "xlsxwriter", "pyarrow"),
+    *("python-calamine", "xlsxwriter", "pyarrow", "platformdirs", "filelock"),
 )
 LIBRARY_PROBE = (
     "import mpi4py; mpi4py.rc.initialize = False; from mpi4py import MPI; "
