@@ -20,7 +20,7 @@ def cache_root() -> Path:
     """The first folder that can be written: numba's own setting, the user's cache, then a temporary one."""
     bases = [os.environ.get("NUMBA_CACHE_DIR")]
     with contextlib.suppress(RuntimeError):  # the user has no home
-        bases += filter(os.path.isabs, [platformdirs.user_cache_dir()])
+        bases.append(home if os.path.isabs(home := platformdirs.user_cache_dir()) else None)
     for base in filter(None, bases):
         if has_room(folder := Path(base, "parcolony").absolute()):
             return folder
