@@ -125,10 +125,12 @@ def _messages(instance: Instance) -> None:
 
 
 def _sets(instance: Instance) -> None:
-    sets, stream = SearchContext(instance, _no_prices(instance), "none").sets, new_stream(0)
+    context = SearchContext(instance, _no_prices(instance), "none")
+    sets, stream = context.sets, new_stream(0)
     assert sets is not None
     deque(sets.survey(), maxlen=0)
     sets.neighbour(sets.first(stream), 0.0, 1.0, stream)
+    context.relocation.exercise(stream)
 
 
 def _partition(instance: Instance) -> None:

@@ -21,6 +21,7 @@ from parcolony.search.guided.plan.priced import cheapest_pairs, price_instance
 from parcolony.search.guided.plan.row_state import new_row_state
 from parcolony.search.guided.plan.rule_state import new_rule_state
 from parcolony.search.guided.plan.scales import NEVER
+from parcolony.search.opening.relocation import Relocation
 from parcolony.search.opening.sets import AgentSet, AgentSets
 from parcolony.search.protocol import Steps
 
@@ -51,6 +52,10 @@ class SearchContext:
         if not self.instance.has_choice:
             return None
         return AgentSets(self.instance, self._prices, self._side, self.scales.regret)
+
+    @functools.cached_property
+    def relocation(self) -> Relocation:
+        return Relocation(self.instance, self.priced.order)
 
     def narrowed(self, chosen: AgentSet | None) -> "SearchContext":
         """The context, with an ant of its own, in which only these agents are in reach. The last one is kept."""

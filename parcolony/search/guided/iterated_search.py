@@ -53,6 +53,8 @@ class IteratedSearch:
         """Take steps until the ant has done this much work, yielding after each."""
         state, self._ant.work = self._state, self._state.debt
         self._catch_up()
+        if self._chooser is not None and self._ant.work < work and math.isfinite(self._best().cost):
+            yield from self._relocate(self._chooser, work - self._ant.work)
         self._ant.take(self._context.pairs_of(state.position), state.penalty)
         while self._ant.work < work or self._colony.incumbent is None:
             yield from self._advance()
@@ -70,8 +72,21 @@ class IteratedSearch:
                 self._colony.incumbent = plan
         ant.work += 2 * WORK_PER_STEP
 
+    def _relocate(self, chooser: Chooser, work: float) -> Steps:
+        """Anneal plans, and harvest what that finds."""
+        best = self._best()
+        find = yield from chooser.relocate(self._whole.relocation, best, work)
+        self._ant.work += chooser.collect_work()
+        if find is not None:
+            self._cross(best.agents, find.agents, FEASIBILITY_FIRST)
+            self._colony.incumbent = best_of(self._colony.incumbent, find)
+            self._record()
+            self._ant.work += WORK_PER_STEP
+            if self._best().beats(best):
+                chooser.note_gain(by_trip=False)
+
     def _advance(self) -> Steps:
-        state, before = self._state, self._ant.work
+        state, before, best = self._state, self._ant.work, self._best()
         if self._should_break_out():
             state.patience -= BREAKOUT_ROUND
             yield from self._context.break_out(self._colony.random)
@@ -86,6 +101,8 @@ class IteratedSearch:
         if state.patience <= 0:
             self._harvest()
             self._come_home()
+        if self._chooser is not None and best.feasible and self._best().beats(best):
+            self._chooser.note_gain(by_trip=True)
 
     def _should_break_out(self) -> bool:
         """Messages about different resources ignore each other, so on a tight problem no rebuild may fit them all.
