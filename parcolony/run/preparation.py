@@ -92,9 +92,8 @@ class Preparation:
         from parcolony.run.set_up import SetUp
 
         unplaced = next(map(self._instance.from_assignment, self._waiting.values()), None)
-        alone = replace(state, problem=state.solved(), ranking=None)
         self._take(
-            self._world.on_root(lambda: SetUp(alone, self._instance, route, self._show, self._pause, unplaced).run())
+            self._world.on_root(lambda: SetUp(state, self._instance, route, self._show, self._pause, unplaced).run())
         )
         self._offer_starts()
         self._offer_own_start(self._own_start())

@@ -43,12 +43,11 @@ class SetUp:
         pause: Callable[[], StopReason | None],
         unplaced: Indices | None = None,
     ) -> None:
-        self._problem, self._instance, self._show, self._pause = state.problem, instance.evened, show, pause
+        self._problem, self._instance, self._show, self._pause = state.solved(), instance.evened, show, pause
         self._route, self._seed = route, state.settings.seed
         self._unplaced = unplaced
         self._prices, self._bound = np.zeros(instance.capacity.shape), 0.0
-        known = state.best_known().plan
-        self._has_plan = known is not None and known.feasible
+        self._has_plan = state.has_plan
         self._unrepaired: FirstPlan | None = None  # a stop goes on with it: a large one takes seconds to begin
 
     def run(self) -> Start | StopReason:
