@@ -22,7 +22,10 @@ MOST_NAMED = 50  # of the agents or tasks that no longer exist, in the remark
 def checked_current(reader: RuleReader, copies: dict[str, Floats], remarks: list[str]) -> Current | None:
     """That of another problem of the same agents and tasks passes as it is."""
     given = reader.given["current"]
-    if given is None or isinstance(given, Current):
+    if given is None:
+        return None
+    if isinstance(given, Current):
+        _check_fit(reader, given, copies["agent"])
         return given
     if isinstance(given, Result):
         agents, tasks = _pairs_of(given, reader)
@@ -45,6 +48,14 @@ def checked_current(reader: RuleReader, copies: dict[str, Floats], remarks: list
         )
     task, agent = np.unique(np.array([task, agent], np.int32)[:, task >= 0], axis=1)
     return Current(agent.copy(), task.copy(), tuple(map(str, former)))
+
+
+def _check_fit(reader: RuleReader, current: Current, agent_copies: Floats) -> None:
+    """For that of another problem, which knows agents and tasks only by their index."""
+    for kind, indices in (("agent", current.agent), ("task", current.task)):
+        if indices.max(initial=0) >= reader.counts[kind]:
+            raise InputError(f"current is of a problem with more {kind}s; give its pairs or a result instead")
+    _check_no_copies(reader, "agent", (), current.agent, agent_copies)
 
 
 def _columns(reader: RuleReader) -> tuple[list[Any], list[Any]]:

@@ -32,14 +32,31 @@ def checked_limits(reader: RuleReader, pairs: Pairs) -> tuple[Limit, ...]:
     for index, stated in enumerate(given):
         field = f"limits[{index}]"
         if isinstance(stated, Limit):
+            _check_fit(reader, field, stated)
             sides = stated.agents, stated.tasks
         else:
             _check_keys(field, stated)
             sides = _groups(reader, field, "agent", stated), _groups(reader, field, "task", stated)
-        size += _size(reader, field, *sides, pairs)
+        size += _size(reader, *sides, pairs)
         check_rows(field, sides[0].number * sides[1].number, size)
         limits.append(stated if isinstance(stated, Limit) else _limit(reader, field, stated, *sides, pairs))
-    return tuple(limit for limit in limits if limit.least.size)
+    return tuple(limit if limit.least.size else _without_effect(limit) for limit in limits)
+
+
+def _without_effect(limit: Limit) -> Limit:
+    """In place of a limit that has no groups. Dropping it would change the numbers by which the later ones go."""
+    nobody = Groups.of(np.zeros(0, np.int32))
+    agents, tasks = (groups if groups.number else nobody for groups in (limit.agents, limit.tasks))
+    least, most = (np.broadcast_to(end, (agents.number, tasks.number)) for end in (0.0, np.inf))
+    return limit._replace(agents=agents, tasks=tasks, least=least, most=most)
+
+
+def _check_fit(reader: RuleReader, field: str, limit: Limit) -> None:
+    """For a limit of another problem, which knows agents, tasks and resources only by their index."""
+    highest = {"agent": limit.agents.member, "task": limit.tasks.member, "resource": np.array(limit.resource)}
+    wrong = [kind for kind, indices in highest.items() if indices.max(initial=0) >= reader.counts[kind]]
+    if wrong := wrong + ["task"] * (limit.cells is None and len(limit.weight) != reader.counts["task"]):
+        raise entry_error(field, [], f"is of a problem with another number of {wrong[0]}s; state it anew for this one")
 
 
 def _check_keys(field: str, stated: Any) -> None:
@@ -70,11 +87,9 @@ def _groups(reader: RuleReader, field: str, kind: str, stated: Mapping[str, Any]
     return Groups(*reader.members(field, kind, lists, is_one=is_one), labels=labels)
 
 
-def _size(reader: RuleReader, field: str, agents: Groups, tasks: Groups, pairs: Pairs) -> int:
+def _size(reader: RuleReader, agents: Groups, tasks: Groups, pairs: Pairs) -> int:
     """Its rows, and how often a pair stands in one."""
     times = agents.times(reader.counts["agent"]), tasks.times(reader.counts["task"])
-    if (len(times[0]), len(times[1])) != (reader.counts["agent"], reader.counts["task"]):
-        raise entry_error(field, [], "is of another problem, with more agents or tasks")
     return agents.number * tasks.number + int(times[0][pairs.agent] @ times[1][pairs.task].astype(float))
 
 

@@ -143,6 +143,30 @@ def test_a_wrong_rule_is_refused_with_its_place(rules, message):
         garden(**rules)
 
 
+@pytest.mark.parametrize(
+    ("shape", "rules", "message"),
+    [
+        ((1, 4, 4), {"limits": [{"max": 4}]}, "limits[0] is of a problem with another number of agents"),
+        ((1, 3, 5), {"limits": [{"tasks": [0], "max": 1}]}, "limits[0] is of a problem with another number of tasks"),
+        ((1, 3, 3), {"limits": [{"max": 4}]}, "limits[0] is of a problem with another number of tasks"),
+        ((2, 3, 4), {"limits": [{"weight": "1", "max": 4}]}, "is of a problem with another number of resources"),
+        ((1, 4, 4), {"current": [[3, 0]]}, "current is of a problem with more agents"),
+        ((1, 3, 5), {"current": [[0, 4]]}, "current is of a problem with more tasks"),
+        ((1, 3, 4), {"current": [[1, 0]]}, "current cannot tell the copies of agent 'Bo' apart"),
+    ],
+)
+def test_the_rules_of_a_problem_of_another_shape_are_refused(shape, rules, message):
+    other = Problem(np.ones(shape[1:]), np.ones(shape), np.full(shape[:2], 9), **rules)
+    with pytest.raises(InputError, match=re.escape(message)):
+        garden(agent_copies=[1, 2, 1], **{name: getattr(other, name) for name in rules})
+
+
+@pytest.mark.parametrize("groups", [{"agents": {}}, {"agents": "each", "tasks": {}}])
+def test_a_limit_without_groups_asks_for_nothing_and_keeps_its_number(groups):
+    problem = garden(limits=[groups | {"min": 1}, {"max": 3}])
+    assert evaluate(problem, [1, 0, 0, 1]).faults == ["limit 1 is exceeded by 1: total 4, max 3"]
+
+
 def test_rows_count_towards_the_size_limit():
     with pytest.raises(InputError, match=r"limits\[0\] makes the problem too large: it holds for 100,000,000 pairs"):
         Problem.from_pairs(*[range(10_000)] * 2, capacity=1, limits=[{"agents": "each", "tasks": "each", "max": 1}])
