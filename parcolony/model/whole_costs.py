@@ -1,5 +1,6 @@
 """All parts of the objective in one unit: pairs, fixed costs, overtime, penalties and moves, or else the peak load."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -50,7 +51,8 @@ def whole_costs(
 
     # To find the common unit, each of the other costs poses as a task that either pays that cost or nothing.
     extra = np.concatenate([rules.fixed_cost, [move] * (move > 0), rate]) * (-1 if maximize else 1)
-    extra = np.append(extra, np.zeros(np.count_nonzero(~paid)))  # The tolerance of stored runs counts these too.
+    # Loads without overtime pose too. The tolerance grows with the number of tasks, and must stay that of stored runs.
+    extra = np.append(extra, np.zeros(np.count_nonzero(~paid)))
     tasks, count = len(pairs.start) - 1, len(pairs.cost)
     task = np.append(pairs.task, np.repeat(np.arange(tasks, tasks + len(extra), dtype=np.int32), 2))
     cost = np.append(pairs.cost, np.column_stack([np.zeros(len(extra)), extra]))
@@ -84,11 +86,16 @@ def with_move_costs(
     pair, task = members_of_pairs(pairs, source, target)
     is_new = (held[task] > 0) & ~np.isin(cell_keys(pairs.agent[pair], task), cell_keys(current.agent, current.task))
     cost = pairs.cost + move * np.bincount(pair, is_new, len(pairs.cost))
-    least = by_task(pairs, np.minimum, cost, 0) * (by_task(pairs, np.maximum, cost, 0) < scale.exact_below)
+    # Each task's cheapest pair costs nothing again, unless that could make a rounded cost pass for an exact one.
+    least = by_task(pairs, np.minimum, cost, 0)
+    if scale.exact_below:
+        least *= by_task(pairs, np.maximum, cost, 0) < scale.exact_below
     unpaid = int((held - copies)[held > 0].sum()) * as_typed(price) * (1 if scale.unit > 0 else -1)
-    offset = scale.offset + unpaid + sum(map(int, least[least > 0].tolist())) * scale.unit
+    taken = sum(map(int, least.tolist())) if scale.whole else Fraction(math.fsum(least.tolist()))
+    error = scale.error + (0.0 if scale.exact_below else (scale.noise + EPSILON) * float(taken))
     ceiling = (scale.ceiling + move * int(copies[held > 0].sum())) * SUM_MARGIN
-    return pairs._replace(cost=cost - least[pairs.task]), scale._replace(offset=offset, ceiling=ceiling)
+    scale = scale._replace(offset=scale.offset + unpaid + taken * scale.unit, ceiling=ceiling, error=error)
+    return pairs._replace(cost=cost - least[pairs.task]), scale
 
 
 def peak_scale(pairs: Pairs, loads: WholeLoads, members: int) -> CostScale:

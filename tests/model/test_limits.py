@@ -14,7 +14,7 @@ from parcolony import InputError, Problem
 from parcolony.model.evaluation import evaluate
 from parcolony.model.fingerprint import fingerprint
 from parcolony.model.offer import written_out
-from parcolony.model.pairs import NO_PAIR
+from parcolony.model.pairs import NO_PAIR, first_of_least
 from parcolony.model.standard import standardise
 from parcolony.relaxation.enumeration import enumerated
 from tests.oracles import feasible_plans
@@ -182,6 +182,20 @@ def test_the_plan_in_force_is_matched_by_name():
         "current: dropped 1 task that the problem lacks: 'mow'",
         "current: the problem lacks 1 agent, whose tasks move: 'Bo'",
     )
+
+
+@pytest.mark.parametrize("unit", [1, 0.1 * 3, math.pi])
+@pytest.mark.parametrize("maximize", [False, True])
+def test_with_moves_at_a_price_the_cheapest_pairs_still_cost_nothing(unit, maximize):
+    rng = np.random.default_rng(1)
+    cost = unit * (rng.integers(1, 30, (4, 50)) + rng.random((4, 50)) * (unit == math.pi))
+    current = list(zip(rng.integers(4, size=50).tolist(), range(50), strict=True))
+    problem = Problem(cost, capacity=50, maximize=maximize, current=current, move_cost=5 * unit)
+    instance = standardise(problem)
+    cheapest = instance.score_pairs(first_of_least(instance.pairs, instance.pairs.cost))
+    assert instance.proves_optimal(0, cheapest)
+    off = abs(instance.scale.to_objective(0) - evaluate(problem, cheapest.agents).objective)
+    assert off <= instance.scale.uncertainty(0) * abs(instance.scale.unit)
 
 
 def test_limits_hold_for_each_copy():
