@@ -63,5 +63,5 @@ def feasibility_only(instance: Instance) -> Instance:
         LoadRules.of_capacity(instance.capacity)._replace(least=load.least, least_if_used=load.least_if_used)
         for load in (instance.load, instance.relaxed_load)
     )
-    rows = instance.rows and instance.rows._replace(penalty=np.where(np.isinf(instance.rows.penalty), np.inf, 0.0))
+    rows = instance.rows and instance.rows.without_penalties
     return replace(instance, load=load, relaxed_load=relaxed_load, rows=rows, peak=False)

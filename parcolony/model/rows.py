@@ -38,6 +38,11 @@ class Rows(NamedTuple):
         least, most = np.maximum(self.least - self.leeway, 0), np.minimum(self.most + self.leeway, NO_MOST)
         return self._replace(least=least, most=most, leeway=np.zeros_like(self.leeway))
 
+    @property
+    def without_penalties(self) -> "Rows":
+        """The same feasible plans, in which a soft row is missed for nothing."""
+        return self._replace(penalty=np.where(np.isinf(self.penalty), np.inf, 0.0))
+
     def of_pairs(self, pairs: Indices | Longs) -> "Rows":
         """For a list of only these pairs, in this order."""
         which, place = spans(self.start, pairs)
@@ -46,6 +51,16 @@ class Rows(NamedTuple):
 
     def pair_of_entries(self) -> Longs:
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+    def members(self) -> tuple[Longs, Longs]:
+        """Where each row's pairs begin, with one more entry for the end; and those pairs, row after row."""
+        sizes = np.bincount(self.row, minlength=len(self.least))
+        return np.append(0, np.cumsum(sizes)), self.pair_of_entries()[np.argsort(self.row, kind="stable")]
+
+    def mean_weights(self) -> Floats:
+        """For each row, that of its entries, or 1 if it has none."""
+        sizes = np.bincount(self.row, minlength=len(self.least))
+        return np.maximum(np.bincount(self.row, self.weight, len(sizes)) / np.maximum(sizes, 1), 1)
 
     def totals(self, chosen: Indices | Longs) -> Longs:
         _, place = spans(self.start, chosen)

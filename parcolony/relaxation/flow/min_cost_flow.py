@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.compiled.heap import Heap, new_heap, refill
-from parcolony.model.arrays import Flags, Floats, Indices, Longs, places_within
+from parcolony.model.arrays import Flags, Floats, Longs, spans
 from parcolony.model.costs import EPSILON
 from parcolony.model.pairs import Pairs
 from parcolony.relaxation.flow import shortest_paths as kernels
@@ -71,8 +71,8 @@ class FlowSolver:
     def leaving_costs(self, tasks: Longs) -> Floats:
         """For each of these tasks, the least that its leaving its agent adds to the bound."""
         network = self.network
-        pairs, sizes = spans(network.start, tasks)
-        chosen = np.repeat(network.pair[tasks], sizes)
+        (which, pairs), sizes = spans(network.start, tasks), network.start[tasks + 1] - network.start[tasks]
+        chosen = network.pair[tasks][which]
         in_cost = network.cost[pairs] - network.cost[chosen]
         in_price = network.price[network.agent[pairs]] - network.price[network.agent[chosen]]
         added = in_cost + in_price - 2 * EPSILON * (np.abs(np.nan_to_num(in_cost, posinf=0)) + np.abs(in_price))
@@ -167,12 +167,6 @@ class FlowSolver:
     def _run(self, kernel: Callable[[Network, Paths, Heap], int]) -> Iterator[int]:
         while work := kernel(self.network, self._paths, self._heap):
             yield work
-
-
-def spans(start: Longs, rows: Indices | Longs) -> tuple[Longs, Longs]:
-    """All the places from each of these rows' start to the next row's, and how many each row has."""
-    sizes = start[rows + 1] - start[rows]
-    return np.repeat(start[rows], sizes) + places_within(sizes), sizes
 
 
 def _network(pairs: Pairs, capacity: Longs) -> Network:

@@ -24,12 +24,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from parcolony.model.arrays import Floats, Indices, Longs, places_within
+from parcolony.model.arrays import Floats, Indices, Longs, places_within, spans
 from parcolony.model.instance import Instance
 from parcolony.model.pairs import Pairs, select
 from parcolony.model.rows import Rows
 from parcolony.model.task_rules import UNPINNED, first_twins
-from parcolony.relaxation.flow.min_cost_flow import spans
 from parcolony.relaxation.flow.nesting import ROOT, Nesting, nesting
 from parcolony.relaxation.flow.structure import members
 
@@ -163,8 +162,7 @@ def _pieces(offers: Offers) -> tuple[Longs, Longs, Longs]:
     offer = np.repeat(np.arange(len(offers.twins)), offers.twins)
     start = np.concatenate([[0], np.cumsum(offers.twins)])[offers.pairs.start]
     task = np.repeat(np.arange(len(offers.wanted)), offers.members * (offers.wanted > 0))
-    at, sizes = spans(start, task)
-    return offer[at], sizes, offers.wanted[task]
+    return offer[spans(start, task)[1]], np.diff(start)[task], offers.wanted[task]
 
 
 def _loads(instance: Instance, steps: Longs, offered: Longs) -> Loads:

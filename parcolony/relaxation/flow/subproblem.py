@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Floats, Indices, Longs
+from parcolony.model.arrays import Flags, Floats, Indices, Longs, spans
 from parcolony.model.costs import EPSILON
 from parcolony.model.instance import Instance, Plan
-from parcolony.relaxation.flow.min_cost_flow import FlowSolver, spans
+from parcolony.relaxation.flow.min_cost_flow import FlowSolver
 from parcolony.relaxation.flow.network import UNLIMITED, Transport
 
 NO_LIMITS = np.zeros((0, 3), np.int64)
@@ -103,7 +103,7 @@ class Subproblems:
         level, variable = transport.level[arcs], transport.variable[arcs]
         forced, used = arcs[level <= least[variable]], arcs[least[variable] > 0]
         cost = transport.arcs.cost.copy()
-        cost[spans(transport.arcs.start, transport.arcs.task[forced])[0]] = np.inf
+        cost[spans(transport.arcs.start, transport.arcs.task[forced])[1]] = np.inf
         cost[forced] = transport.cost_if_used[forced]
         cost[used] = np.where(cost[used] < np.inf, transport.cost_if_used[used], np.inf)
         cost[arcs[level > most[variable]]] = np.inf
@@ -113,8 +113,8 @@ class Subproblems:
         """Which of these offers share a list and a real agent with another, and one such clash of each."""
         task, agent = self._offers.task[chosen], self._offers.agent[chosen]
         listed = np.flatnonzero((np.diff(self._apart.lists_start)[task] > 0) & (agent < self._instance.real_agents))
-        at, sizes = spans(self._apart.lists_start, task[listed])
-        entry = np.repeat(listed, sizes)
+        which, at = spans(self._apart.lists_start, task[listed])
+        entry = listed[which]
         slot = self._apart.lists[at].astype(np.int64) * self._instance.agents + agent[entry]
         _, slot, times = np.unique(slot, return_inverse=True, return_counts=True)
         clashing, first = np.unique(entry[times[slot] > 1], return_index=True)
@@ -138,6 +138,6 @@ class Subproblems:
         lists = apart.lists[apart.lists_start[task] : apart.lists_start[task + 1]]
         if agent >= self._instance.real_agents:
             return []
-        mates = apart.task[spans(apart.start, lists)[0]]
+        mates = apart.task[spans(apart.start, lists)[1]]
         others = np.flatnonzero(self._offers.agent == agent)
         return list(others[np.isin(self._offers.task[others], mates) & (others != offer)].tolist())

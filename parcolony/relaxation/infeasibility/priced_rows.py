@@ -43,7 +43,7 @@ def priced_conflict(problem: Problem, instance: Instance, choices: Choices) -> G
     """A sentence, if the relaxation of the hard rows and the loads is found to be infeasible."""
     if instance.rows is None or np.isfinite(instance.rows.penalty).all():
         return ()
-    rows = instance.rows.relaxed._replace(penalty=np.where(np.isinf(instance.rows.penalty), np.inf, 0.0))
+    rows = instance.rows.relaxed.without_penalties
     pairs = frozen(instance.relaxed_pairs._replace(cost=np.zeros(len(instance.pairs.cost))))
     dual = RowDual(pairs, Supply.of_capacity(instance.capacity)._replace(least=instance.relaxed_load.least), rows)
     prices = np.zeros(dual.unit.shape)

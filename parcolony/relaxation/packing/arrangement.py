@@ -57,12 +57,7 @@ class Arranger:
         self._instance, self._bins, self._rows = instance, bins, rows
         pair, kept = np.full((instance.tasks, instance.agents), NO_PAIR, np.int32), np.flatnonzero(pairs.cost == 0)
         pair[pairs.task[kept], pairs.agent[kept]] = kept
-        by_row, sizes = (
-            rows.pair_of_entries()[np.argsort(rows.row, kind="stable")],
-            np.bincount(rows.row, None, len(rows.least)),
-        )
-        usual = np.bincount(rows.row, rows.weight, len(sizes)).clip(1) / sizes.clip(1)
-        is_soft = np.isfinite(rows.penalty)
+        (row_start, by_row), usual, is_soft = rows.members(), rows.mean_weights(), np.isfinite(rows.penalty)
         # A usual entry of a hard row outweighs that of any soft one.
         rise = np.where(is_soft, 0, 2 * (rows.penalty * usual).max(where=is_soft, initial=1) / usual)
         self._price = np.where(is_soft, rows.penalty, rise)
@@ -74,7 +69,7 @@ class Arranger:
             start=rows.start.copy(),
             row=rows.row.copy(),
             weight=rows.weight.copy(),
-            row_start=np.append(0, sizes.cumsum()),
+            row_start=row_start,
             row_task=pairs.task[by_row],
             row_agent=pairs.agent[by_row],
             least=rows.least.copy(),

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Longs, places_within
+from parcolony.model.arrays import Floats, Longs, spans
 from parcolony.model.pairs import first_of_least
 from parcolony.search.greedy.partial_plan import PartialPlan
 
@@ -21,7 +21,7 @@ def place_in_rounds(plan: PartialPlan, order: Longs, score: Floats) -> Generator
     may_pay = plan.has_overtime or (totals is not None and totals.rows.has_penalty)
     while len(waiting):
         counts = np.diff(pairs.start)[waiting]
-        offered = np.repeat(pairs.start[waiting], counts) + places_within(counts)
+        offered = spans(pairs.start, waiting)[1]
         room = np.minimum(plan.rules.free - plan.load, plan.room)
         fits = (pairs.weight.take(offered, axis=1) <= room.take(pairs.agent[offered], axis=1)).all(axis=0)
         if totals is not None:

@@ -42,9 +42,8 @@ def new_row_state(instance: Instance, prices: Floats, scales: Scales) -> RowStat
     if not instance.spans_agents:
         return None
     rows = instance.rows or Rows.none(len(instance.pairs.cost))
-    count, order = len(rows.least) + 1, np.argsort(rows.row, kind="stable")
-    sizes, price = np.bincount(rows.row, minlength=count), np.append(prices, 0.0)
-    typical = np.maximum(np.bincount(rows.row, rows.weight, count) / np.maximum(sizes, 1), 1)
+    count, (first_member, member) = len(rows.least) + 1, rows.members()
+    price, typical = np.append(prices, 0.0), np.append(rows.mean_weights(), 1.0)
     rate = PENALTY * np.maximum(np.abs(price), LEAST_PRICE * scales.regret / typical)
     rate[USED] *= instance.tasks / (instance.most_used or 1)
     return RowState(
@@ -57,8 +56,8 @@ def new_row_state(instance: Instance, prices: Floats, scales: Scales) -> RowStat
         price=price,
         rate=rate,
         grain=np.maximum(typical / GRAINS - 1, 0),
-        first_member=np.append(0, np.cumsum(sizes)),
-        member=rows.pair_of_entries()[order].astype(np.int32),
+        first_member=np.append(first_member, len(member)),
+        member=member.astype(np.int32),
         counted=instance.counted,
         total=np.zeros(count, np.int64),
         is_listed=np.zeros(count, bool),
