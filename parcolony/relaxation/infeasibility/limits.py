@@ -119,9 +119,8 @@ class _Sums:
     def _sentence(self, rows: Longs, sign: int, end: float, cause: str, lack: float, others: int) -> str:
         groups, in_all = rows_name(self._problem, self._limit, rows), " in all" * (len(rows) > 1)
         asks = "allows at most" if sign > 0 else "asks for at least"
+        also = f" It is also missed for {counted(others, 'other group')}." if others else ""
         return (
             f"{opening(self._name)} {asks} {end}{in_all}{groups and ' for '}{groups}, but {cause}: "
-            f"short by {self._scale.shown(lack)}."
-            + f" It is also missed for {counted(others, 'other group')}."
-            * (others > 0)
+            f"short by {self._scale.shown(lack)}.{also}"
         )

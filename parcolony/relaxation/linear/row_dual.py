@@ -41,11 +41,9 @@ def _new_options(pairs: Pairs, rows: Rows) -> Options:
 
 def row_supply(rows: Rows) -> Supply:
     has_most = rows.most < NO_MOST
-    free, highest = (
-        np.where(has_most, np.maximum(rows.most, rows.least), rows.least),
-        np.where(has_most, rows.penalty, 0),
-    )
-    return Supply(rows.least, free, np.zeros(len(free)), highest, np.where(rows.least > 0, -rows.penalty, 0))
+    free = np.where(has_most, np.maximum(rows.most, rows.least), rows.least)
+    highest, lowest = np.where(has_most, rows.penalty, 0), np.where(rows.least > 0, -rows.penalty, 0)
+    return Supply(rows.least, free, np.zeros(len(free)), highest, lowest)
 
 
 def row_refunds(rows: Rows, prices: Floats) -> Floats:

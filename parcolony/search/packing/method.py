@@ -72,10 +72,8 @@ class PackingAnts(CooperatingAnts):
                 attempt["to_beat"], attempt["failures"] = to_beat, 0
                 self._begin(colony, best)
             left -= ATTEMPT_WORK + self._repack(own, colony.random, left)
-            plan, has_failed = (
-                self._instance.score(self._completed(own["holder"])),
-                (own["holder"] == self._instance.agents).any(),
-            )
+            plan = self._instance.score(self._completed(own["holder"]))
+            has_failed = (own["holder"] == self._instance.agents).any()
             if self._arranger is not None and not has_failed:
                 plan, work = self._arranger.arranged(plan.agents, colony.random, max(left, whole // 10))
                 own["holder"], left = plan.agents.copy(), left - work

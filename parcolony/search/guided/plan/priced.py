@@ -50,9 +50,8 @@ def price_instance(
     reduced = _reduced_costs(pairs if charges is None else frozen(pairs._replace(cost=pairs.cost + charges)), prices)
     slack_loss = squeeze(instance)
     scales = measure_scales(instance, prices, reduced, slack_loss)
-    if (
-        side is not None and instance.has_lists
-    ):  # the scales come first, since the slots' prices make ties that would shrink the regret
+    # The scales come first, since the slots' prices make ties that would shrink the regret.
+    if side is not None and instance.has_lists:
         reduced = _reduced_costs(surcharged(pairs, side), prices)
     order = _ranked(pairs, reduced, JITTER * scales.regret)
     source = np.arange(instance.agents)  # for each agent here, the instance's
