@@ -12,14 +12,16 @@ from typing import TYPE_CHECKING, Any
 from parcolony.version import __version__
 
 if TYPE_CHECKING:
-    from parcolony.api import read_result, solve, write_result
+    from parcolony.api import read_result, solve, why, write_result
     from parcolony.formats.read import read
+    from parcolony.model.answer import Answer
     from parcolony.model.errors import InputError
     from parcolony.model.limit_result import LimitResult
     from parcolony.model.problem import Problem
     from parcolony.model.result import GoalResult, Move, Progress, Result, RunRecord
 
 __all__ = [
+    "Answer",
     "GoalResult",
     "InputError",
     "LimitResult",
@@ -32,11 +34,13 @@ __all__ = [
     "read",
     "read_result",
     "solve",
+    "why",
     "write_result",
 ]
 
 # Names load on first use, so that the command line can catch signals and limit threads before NumPy starts.
 _HOMES = {
+    "Answer": "model.answer",
     "GoalResult": "model.result",
     "InputError": "model.errors",
     "LimitResult": "model.limit_result",
@@ -48,6 +52,7 @@ _HOMES = {
     "read": "formats.read",
     "read_result": "api",
     "solve": "api",
+    "why": "api",
     "write_result": "api",
 }
 

@@ -13,12 +13,16 @@ from parcolony.cluster.heartbeat import checked_timeout
 from parcolony.cluster.signals import STOP_SIGNALS, Signals
 from parcolony.cluster.world import World, open_world
 from parcolony.formats import results
+from parcolony.formats.claims import Claims, read_claims
 from parcolony.formats.earlier_plans import refuse_loss_of_plan
+from parcolony.model.answer import Answer
 from parcolony.model.errors import InputError
+from parcolony.model.evaluation import agents_in
 from parcolony.model.problem import Problem
 from parcolony.model.result import Progress, Result, StopReason
 from parcolony.report.progress import open_display
 from parcolony.report.summary import summary
+from parcolony.report.why import explained
 from parcolony.run.launch import check_ranks, solve_on
 from parcolony.run.observer import Observer, Observers
 from parcolony.run.remarks import printed_remarks
@@ -147,6 +151,40 @@ def solve(
     return result
 
 
+def why(
+    problem: Problem,
+    plan: Result | str | os.PathLike[str],
+    task: str | int,
+    agent: str | int | None = None,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int | None = None,
+) -> Answer:
+    """Say what keeps a task from an agent, and find the cheapest change to the plan that puts it there.
+
+    Parameters
+    ----------
+    problem, plan
+        The problem, and a feasible result for it or the path of one.
+    task, agent
+        Each a name or a 0-based index. Without an agent, the task's best.
+    time_limit, iterations, seed
+        Seconds for all the searches together, and colony iterations for each. With neither, 5 seconds.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, or the plan does not fit the problem.
+    """
+    if not isinstance(plan, Result | str | os.PathLike):
+        raise InputError(f"the plan must be a Result or the path of one, not a {type(plan).__name__}")
+    claims = _claims_of(plan) if isinstance(plan, Result) else read_claims(Path(plan))
+    if claims.bare_list is not None:
+        raise InputError(f"{plan} has only numbers; as a plan it needs columns headed task and agent")
+    return explained(problem, claims, task, agent, time_limit, iterations, seed)
+
+
 def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a result as ``.json``, ``.csv`` or ``.xlsx``, so that a kill never leaves half a file.
 
@@ -171,6 +209,15 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         If the file is neither.
     """
     return read_stored(Path(path)).result
+
+
+def _claims_of(result: Result) -> Claims:
+    """Only its assignment and names."""
+    claims = Claims(names={"agent": result.agents or (), "task": result.tasks or ()})
+    if result.assignment is not None:
+        takers: list[list[Any]] = [agents_in(entry) for entry in result.assignment]
+        claims.pairs = [(task, agent) for task, agents in enumerate(takers) for agent in agents or [None]]
+    return claims
 
 
 class _Callback(Observer):

@@ -1,17 +1,11 @@
 """The `check` command: verify a result file against its problem."""
 
 import argparse
-import logging
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from parcolony.cli import exits
-from parcolony.cli.inputs import add_input_options, read_problem
-
-if TYPE_CHECKING:
-    from parcolony.formats.claims import Claims
-
-log = logging.getLogger("parcolony")
+from parcolony.cli.given_plan import add_first_agent_option, read_both
+from parcolony.cli.inputs import add_input_options
 
 MOST_SHOWN = 10
 EXAMPLES = """examples:
@@ -33,37 +27,23 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         "result", metavar="RESULT", type=Path, help="a .json, .csv or .xlsx result, or a list of agents"
     )
     result.required = False  # with nargs="?", argparse would refuse an option between the two files
-    parser.add_argument("--first-agent", type=int, choices=(0, 1), help="where a bare list of agents starts counting")
+    add_first_agent_option(parser)
     add_input_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from parcolony.formats.audit import audit, figures_checked, left_unchecked
-    from parcolony.formats.bare_list import as_pairs
     from parcolony.model.errors import InputError
+    from parcolony.model.problem import wording_of
     from parcolony.model.sums import plain
+    from parcolony.report.nouns import in_own_words
 
     if args.result is None:
         if args.costs is None and args.tasks is None and not args.weights:
             raise InputError("check needs a problem and a result: check INSTANCE RESULT")
         args.instance, args.result = None, args.instance
-    claims = _claims(args)
-    if args.maximize is None and claims.maximize:
-        log.info("%s was made with --maximize, so it is checked that way", args.result)
-        args.maximize = True
-    if claims.minimize_peak_load:
-        args.minimize_peak_load = True
-    elif "goals" in claims.rules and claims.goals and args.goals is None:
-        args.goals = tuple(goal.name for goal in claims.goals)
-        log.info("%s was made for the goals %s, so it is checked that way", args.result, ",".join(args.goals))
-    problem = read_problem(args)
-    assert problem is not None
-    if claims.bare_list is not None:
-        claims.pairs, reading = as_pairs(args.result, claims.bare_list, problem, args.first_agent)
-        log.info("%s was read as a list of %s", args.result, reading)
-    elif args.first_agent is not None:
-        raise InputError(f"--first-agent is for a bare list of agents, which {args.result} is not")
+    problem, claims = read_both(args, "checked")
     objective, faults = audit(problem, claims)
     if claims.maximize is False and problem.maximize:
         faults.insert(0, "the result was made by minimizing, but the problem is to be maximized")
@@ -75,25 +55,11 @@ def run(args: argparse.Namespace) -> int:
         print(f"nothing to check: {faults[0]}")
     else:
         print(f"wrong: {args.result} does not hold")
-        _print_some("", faults)
+        _print_some("", [in_own_words(wording_of(problem), fault) for fault in faults])
     if holds or claims.pairs is None:
         _print_some("not checked: ", left_unchecked(problem, claims))
     _print_some("assumed in the result: ", claims.assumptions)
     return exits.OK if holds else exits.NOT_FEASIBLE
-
-
-def _claims(args: argparse.Namespace) -> "Claims":
-    """A table from which our figures were deleted no longer says what its headings mean, but the problem may."""
-    from parcolony.formats.claims import NoPlanError, read_claims
-    from parcolony.formats.result_titles import Titles
-    from parcolony.model.problem import wording_of
-
-    try:
-        return read_claims(args.result, args.decimal, args.encoding)
-    except NoPlanError:
-        if (problem := read_problem(args)) is None or not (wording := wording_of(problem)):
-            raise
-        return read_claims(args.result, args.decimal, args.encoding, Titles(wording.agent, wording.task))
 
 
 def _print_some(title: str, sentences: list[str]) -> None:

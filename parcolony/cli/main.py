@@ -22,7 +22,7 @@ from parcolony.run.remarks import printed_remarks
 from parcolony.version import __version__
 
 COMMANDS = (
-    *("solve", "resume", "status", "inspect", "check", "verify"),
+    *("solve", "resume", "status", "inspect", "check", "why", "verify"),
     *("export", "generate", "report", "summarize", "doctor"),
 )
 SEARCHES = ("solve", "resume")  # the commands that all ranks run together, and that a signal stops gently

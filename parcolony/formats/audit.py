@@ -27,10 +27,10 @@ def audit(problem: Problem, claims: Claims) -> tuple[Fraction | None, list[str]]
     """The true objective, if the assignment is feasible, and a sentence for each thing that is wrong."""
     if claims.pairs is None:
         return None, [f"the result has no feasible assignment (its status is {claims.status or 'not given'})"]
-    lineup = _lineup(problem, claims) if copies_of(problem).stated() else None
+    lineup = claimed_lineup(problem, claims) if copies_of(problem).stated() else None
     problem = problem if lineup is None else lineup.without_pairs()
     find_agent = Finder("agent", problem.agents, problem.num_agents, claims)
-    agents, faults = _assignment(problem, claims, find_agent)
+    agents, faults = claimed_assignment(problem, claims, find_agent)
     if faults:
         return None, faults
     if lineup is not None:
@@ -43,12 +43,12 @@ def audit(problem: Problem, claims: Claims) -> tuple[Fraction | None, list[str]]
     faults += false_figures(problem, claims, agents, evaluation)
     faults += _false_amounts(problem, claims, find_agent, evaluation)
     faults += [*false_limits(problem, claims, evaluation), *dict.fromkeys(false_moves(problem, claims, evaluation))]
-    if faults and (options := _options_lacked(problem, claims)):
+    if faults and (options := options_lacked(problem, claims)):
         faults.insert(0, f"the result was made with {' and '.join(options)}, so give check the same")
     return evaluation.objective, faults
 
 
-def _options_lacked(problem: Problem, claims: Claims) -> list[str]:
+def options_lacked(problem: Problem, claims: Claims) -> list[str]:
     lacked = set(claims.rules).difference(rules_of(problem).stated())
     return [f"--{rule.replace('_', '-')}" for rule in OF_OPTIONS if rule in lacked]
 
@@ -71,7 +71,7 @@ def figures_checked(problem: Problem, claims: Claims) -> list[str]:
 
 def left_unchecked(problem: Problem, claims: Claims) -> list[str]:
     """The claims that `audit` can at most refute, and the rules that the problem does not state."""
-    options = _options_lacked(problem, claims) if claims.pairs else []
+    options = options_lacked(problem, claims) if claims.pairs else []
     return [*_unproved(claims), *(f"{option}, with which the result was made" for option in options)]
 
 
@@ -88,7 +88,7 @@ def _unproved(claims: Claims) -> list[str]:
     return ["whether a better assignment exists"]
 
 
-def _lineup(problem: Problem, claims: Claims) -> Lineup:
+def claimed_lineup(problem: Problem, claims: Claims) -> Lineup:
     """The copies of agents that the file speaks of."""
     claimed = {agent for _, agent in claims.pairs or ()} | {agent for _, _, agent, _ in claims.amounts}
     if names := claims.names.get("agent") or [agent for agent in claimed if isinstance(agent, str)]:
@@ -96,7 +96,7 @@ def _lineup(problem: Problem, claims: Claims) -> Lineup:
     return Lineup.of_indices(problem, max((agent + 1 for agent in claimed if isinstance(agent, int)), default=0))
 
 
-def _assignment(problem: Problem, claims: Claims, find_agent: Finder) -> tuple[Assignment, list[str]]:
+def claimed_assignment(problem: Problem, claims: Claims, find_agent: Finder) -> tuple[Assignment, list[str]]:
     """Each task's agent or agents, in the problem's own order."""
     pairs, several = claims.pairs or [], rules_of(problem).several_agents
     find_task, agent_of = Finder("task", problem.tasks, problem.num_tasks, claims), functools.cache(find_agent)

@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from parcolony.model.result import Result, first_sentences
+from parcolony.model.result import Result
 from parcolony.model.state import RunState
 from parcolony.report.charts.colonies import draw_colonies
 from parcolony.report.charts.curves import Steps
@@ -13,7 +13,7 @@ from parcolony.report.charts.loads import plot_loads
 from parcolony.report.charts.pheromone import draw_pheromone
 from parcolony.report.charts.progress import plot_progress
 from parcolony.report.html import chart, document, sentences, table, text
-from parcolony.report.nouns import noun, plural, so_many
+from parcolony.report.nouns import explanation, noun, plural, so_many
 from parcolony.report.planner_tables import limit_listing, tasks_listing, worth_of_capacity
 from parcolony.report.roster import Duty, duty_headings, resource_titles, roster, task_names
 from parcolony.report.rule_words import Listing, moves_listing
@@ -38,7 +38,7 @@ def report_page(title: str, result: Result, state: RunState | None = None, trail
     parts += [f'<p class="outline">{text(" ".join(outline(result)) or _size(result))}</p>']
     if goals := goals_listing(result):
         parts += [f'<div class="goals">{_listed(goals)}</div>', *_remark(goals)]
-    parts += sentences("What does not fit", first_sentences(result.explanation, MOST_SENTENCES))
+    parts += sentences("What does not fit", explanation(result, MOST_SENTENCES))
     parts += sentences(ASSUMPTIONS, result.assumptions)
     if duties := roster(result):
         parts += _plan(result, duties)

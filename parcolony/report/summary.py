@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from parcolony.model.result import Result, first_sentences
-from parcolony.report.nouns import so_many
+from parcolony.report.nouns import explanation, so_many
 from parcolony.report.roster import Duty, duty_headings, resource_titles, roster, task_names
 from parcolony.report.rule_words import limit_state, moves_listing
 from parcolony.report.wording import ASSUMPTIONS, MISSING, facts, overloaded_title, printable, shortened
@@ -17,12 +17,12 @@ TASKS_WIDTH = 70
 def summary(result: Result, more: Sequence[tuple[str, str]] = ()) -> str:
     """The outcome in plain text: the headline, what was assumed, why nothing fits, limits, moves and a small plan."""
     lines = [printable(result.wording.title), ""] if result.wording.title else []
-    lines += _aligned([list(fact) for fact in (*facts(result), *more)])
+    lines += aligned([list(fact) for fact in (*facts(result), *more)])
     if result.assumptions:
         sentences = first_sentences(result.assumptions, MOST_ROWS, "assumptions")
         lines += ["", f"{ASSUMPTIONS}:", *(f"- {printable(sentence)}" for sentence in sentences)]
     if result.explanation:
-        lines += ["", *map(printable, first_sentences(result.explanation, MOST_ROWS))]
+        lines += ["", *map(printable, explanation(result, MOST_ROWS))]
     lines += _limits(result) + _moves(result)
     duties = roster(result)
     if duties and not result.feasible:
@@ -42,14 +42,14 @@ def _limits(result: Result) -> list[str]:
     shown = result.limits[:MOST_ROWS]
     rows = [[shortened(printable(limit.name), NAME_WIDTH), limit_state(limit)] for limit in shown]
     rest = [f"... and {len(result.limits) - len(shown):,} more"] * (len(shown) < len(result.limits))
-    return ["", *_aligned([["Limit", "Use"], *rows]), *rest] if rows else []
+    return ["", *aligned([["Limit", "Use"], *rows]), *rest] if rows else []
 
 
 def _moves(result: Result) -> list[str]:
     if not result.feasible or (moves := moves_listing(result, MOST_ROWS)) is None:
         return []
     rows = [[shortened(cell, NAME_WIDTH) for cell in row] for row in (moves.headings, *moves.rows)]
-    return ["", *_aligned(rows), *filter(None, [moves.remark])]
+    return ["", *aligned(rows), *filter(None, [moves.remark])]
 
 
 def _table(result: Result, duties: list[Duty]) -> list[str]:
@@ -61,7 +61,7 @@ def _table(result: Result, duties: list[Duty]) -> list[str]:
         rows.append(
             [*(shortened(cell, NAME_WIDTH) for cell in (duty.agent, *duty.carried)), *loads, _tasks(result, duty)]
         )
-    return _aligned(rows)
+    return aligned(rows)
 
 
 def _tasks(result: Result, duty: Duty) -> str:
@@ -75,6 +75,6 @@ def _tasks(result: Result, duty: Duty) -> str:
     return listed if len(listed) <= TASKS_WIDTH else f"{count}: {shortened(listed, TASKS_WIDTH)}"
 
 
-def _aligned(rows: list[list[str]]) -> list[str]:
+def aligned(rows: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

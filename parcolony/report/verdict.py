@@ -6,6 +6,7 @@ from fractions import Fraction
 from parcolony.model.evaluation import tasks_by_agent
 from parcolony.model.result import GoalResult, Result, is_maximised
 from parcolony.model.sums import as_typed, plain
+from parcolony.model.wording import Wording
 from parcolony.report.nouns import noun, plural, so_many
 from parcolony.report.rule_words import Listing
 from parcolony.report.wording import choices_made, goal_value, number, parts_of
@@ -29,9 +30,9 @@ def verdict(result: Result) -> str:
     distance = abs(as_typed(goal.value) - as_typed(goal.bound))
     amount, share = number(plain(distance)), ""
     if goal.name == "peak_share":
-        amount = f"{_per_cent(distance, 3, ROUND_UP)} percentage points"
+        amount = f"{per_cent(distance, 3, ROUND_UP)} percentage points"
     elif goal.name == "cost" and distance < abs(goal.value):
-        share = f" ({_per_cent(distance / abs(as_typed(goal.value)), 2, ROUND_UP)}%)"
+        share = f" ({per_cent(distance / abs(as_typed(goal.value)), 2, ROUND_UP)}%)"
     title = goal_title(result, goal.name)
     way = "higher" if is_maximised(goal.name, result.maximize) else "lower"
     return f"{kept}, but its {title[0].lower()}{title[1:]} would be at most {amount}{share} {way}."
@@ -64,13 +65,19 @@ def goals_of(result: Result) -> tuple[GoalResult, ...]:
 
 
 def goal_title(result: Result, goal: str) -> str:
-    task, amount = noun(result, "task"), "profit" if result.maximize else "cost"
-    of_ranks = result.choices and result.rank_costs == tuple(range(1, len(result.choices) + 1))
+    rank_costs = result.rank_costs if result.choices else ()
+    return title_of_goal(result.wording, goal, result.maximize, rank_costs, only_pairs=not parts_of(result))
+
+
+def title_of_goal(wording: Wording, goal: str, maximize: bool, rank_costs: tuple[float, ...], only_pairs: bool) -> str:
+    """`only_pairs` says that nothing else adds to the cost."""
+    amount = "profit" if maximize else "cost"
+    of_ranks = rank_costs and rank_costs == tuple(range(1, len(rank_costs) + 1))
     return {
-        "cost": "Sum of ranks" if of_ranks and not parts_of(result) else f"Total {amount}",
-        "worst_task": f"Worst {'choice' if result.choices else amount} of any {task}",
-        "left_out": f"Number of {plural(result, 'task')} left out",
-        "agents_used": f"Number of {plural(result, 'agent')} in use",
+        "cost": "Sum of ranks" if of_ranks and only_pairs else f"Total {amount}",
+        "worst_task": f"Worst {'choice' if rank_costs else amount} of any {noun(wording, 'task')}",
+        "left_out": f"Number of {plural(wording, 'task')} left out",
+        "agents_used": f"Number of {plural(wording, 'agent')} in use",
         "moves": "Number of moves",
         "peak_load": "Greatest load",
         "peak_share": "Greatest share of a capacity",
@@ -83,7 +90,7 @@ def goals_listing(result: Result) -> Listing | None:
 
     def shown(goal: str, value: float | None, rounding: str = ROUND_HALF_UP) -> str:
         if goal == "peak_share" and value is not None:
-            return f"{_per_cent(as_typed(value), 5, rounding)}%"
+            return f"{per_cent(as_typed(value), 5, rounding)}%"
         return goal_value(result, goal, value)
 
     goals = goals_of(result)
@@ -101,6 +108,6 @@ def goals_listing(result: Result) -> Listing | None:
     return Listing("How good it is", remark * (len(goals) > 1), headings, [headings[0], headings[-1]], rows)
 
 
-def _per_cent(share: Fraction, digits: int, rounding: str) -> str:
+def per_cent(share: Fraction, digits: int, rounding: str = ROUND_HALF_UP) -> str:
     """A promise is rounded to the side on which it stays true."""
     return f"{Context(digits, rounding).divide(100 * share.numerator, share.denominator).normalize():f}"

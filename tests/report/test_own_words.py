@@ -119,7 +119,7 @@ def test_any_words_pass_check_also_with_copies(words, suffix, tmp_path, monkeypa
     assert result.wording.task_columns["gap"] == ("5", "5", "6")
     for _ in range(2):
         write_result(result, tmp_path / f"r{suffix}")
-    monkeypatch.setattr("parcolony.cli.check.read_problem", lambda _: problem)
+    monkeypatch.setattr("parcolony.cli.given_plan.read_problem", lambda _: problem)
     assert main(["check", "problem", str(tmp_path / f"r{suffix}")]) == 0
 
 
