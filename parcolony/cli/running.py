@@ -38,7 +38,7 @@ def add_run_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
         type=Path,
         action="append",
         metavar="FILE",
-        help="take in the plan of a .json result or a checkpoint, and a checkpoint's bound; may be repeated",
+        help="take in the plan of a result or a checkpoint, and a checkpoint's bound; may be repeated",
     )
     if new:
         purpose = "save the run to this file, and resume it if it exists"

@@ -5,7 +5,7 @@ import operator
 import os
 from collections.abc import Mapping, Sequence, Set
 from itertools import chain, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,21 @@ from parcolony.model.result import Result
 log = logging.getLogger("parcolony")
 
 OPEN = -1  # in place of an agent: the run must place this task itself
+
+
+class EarlierPlan(NamedTuple):
+    """All that a start needs of a result."""
+
+    assignment: list[Any]
+    num_agents: int
+    agents: tuple[str, ...] | None
+    tasks: tuple[str, ...] | None
+
+    @classmethod
+    def of(cls, result: Result) -> "EarlierPlan":
+        if (plan := result.assignment or result.least_overloaded) is None:
+            raise InputError("the result holds no assignment to start from")
+        return cls(plan, len(result.capacity[0]), result.agents, result.tasks)
 
 
 def listed_starts(problem: Problem, given: Any) -> list[Any]:
@@ -48,15 +63,16 @@ def _depth(item: Any) -> int:
     return 1 + max(map(_depth, item), default=0) if isinstance(item, list | tuple) else int(getattr(item, "ndim", 0))
 
 
-def starting_assignment(problem: Problem, initial: Sequence[Any] | Result) -> list[Any]:
+def starting_assignment(problem: Problem, initial: Sequence[Any] | Result | EarlierPlan) -> list[Any]:
     """An assignment in which some tasks may be OPEN. The others keep every rule about tasks.
 
     Loads, limits and the numbers of agents and moves may be wrong, since the search repairs those. Tasks that go
     together are all OPEN, or none is. Copies of agents are numbered as in the run's offer.
     """
+    initial = EarlierPlan.of(initial) if isinstance(initial, Result) else initial
     if copies_of(problem).stated():
         return _among_copies(problem, initial)
-    return _carried_over(problem, initial) if isinstance(initial, Result) else _checked(problem, initial)
+    return _carried_over(problem, initial) if isinstance(initial, EarlierPlan) else _checked(problem, initial)
 
 
 def start_in_force(problem: Problem) -> list[Any] | None:
@@ -78,10 +94,10 @@ def start_in_force(problem: Problem) -> list[Any] | None:
     ]
 
 
-def _among_copies(problem: Problem, initial: Sequence[Any] | Result) -> list[Any]:
+def _among_copies(problem: Problem, initial: Sequence[Any] | EarlierPlan) -> list[Any]:
     """The start is held against the problem written out with just the pairs that it means."""
-    if isinstance(initial, Result):
-        plan, agents = initial.assignment or initial.least_overloaded or [], len(initial.capacity[0])
+    if isinstance(initial, EarlierPlan):
+        plan, agents = initial.assignment, initial.num_agents
         lineup = Lineup.of_names(problem, initial.agents) if initial.agents else Lineup.of_indices(problem, agents)
         named, (agent, task) = lineup.without_pairs(), placements(plan)
         agent = _match(initial.agents, agents, named.agents, named.num_agents)[agent].astype(np.int64)
@@ -145,9 +161,8 @@ def _places(plan: list[Any]) -> list[Sequence[int | None]]:
     return list(zip_longest(*map(agents_in, plan))) or [[None] * len(plan)]
 
 
-def _carried_over(problem: Problem, result: Result) -> list[Any]:
-    if (plan := result.assignment or result.least_overloaded) is None:
-        raise InputError("the result holds no assignment to start from")
+def _carried_over(problem: Problem, result: EarlierPlan) -> list[Any]:
+    plan = result.assignment
     if not (problem.tasks and result.tasks) and len(plan) != problem.num_tasks:
         raise InputError(
             f"the starting assignment has {len(plan)} tasks, not {problem.num_tasks}; "
@@ -155,7 +170,7 @@ def _carried_over(problem: Problem, result: Result) -> list[Any]:
         )
     rules = rules_of(problem)
     old_task = _match(problem.tasks, problem.num_tasks, result.tasks, len(plan))
-    new_agent = _match(result.agents, len(result.capacity[0]), problem.agents, problem.num_agents)
+    new_agent = _match(result.agents, result.num_agents, problem.agents, problem.num_agents)
     old_agents = np.array([[UNASSIGNED if agent is None else agent for agent in row] for row in _places(plan)])
     taken = old_agents[:, old_task] != UNASSIGNED  # place × task, as are the next two
     agents = np.where(taken, new_agent[old_agents[:, old_task]], UNASSIGNED)

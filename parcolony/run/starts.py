@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from parcolony.cluster.checkpoint.reader import read_state
+from parcolony.formats.table_start import TABLES, read_table_start
 from parcolony.model.by_weight import searched
 from parcolony.model.costs import CostScale
 from parcolony.model.errors import InputError
 from parcolony.model.evaluation import evaluate
 from parcolony.model.fingerprint import fingerprint
-from parcolony.model.initial import OPEN, listed_starts, start_in_force, starting_assignment
+from parcolony.model.initial import OPEN, EarlierPlan, listed_starts, start_in_force, starting_assignment
 from parcolony.model.instance import Instance, Plan, best_of
 from parcolony.model.offer import as_listed
 from parcolony.model.pairs import NO_PAIR
@@ -42,7 +43,10 @@ def started_from(request: Request, given: Any) -> Request:
         if not isinstance(start, str | os.PathLike):
             initial.append(starting_assignment(problem, start))
             continue
-        result, state = read_stored(path := Path(start))
+        if (path := Path(start)).suffix.lower() in TABLES:
+            initial.append(_from_file(problem, read_table_start(path, problem), path))
+            continue
+        result, state = read_stored(path)
         if state is not None and _is_of(problem, result):
             proved.append(_proved_by(state))
         elif state is not None:
@@ -87,7 +91,7 @@ def _is_of(problem: Problem, result: Result) -> bool:
     return result.run is not None and result.run.fingerprint == fingerprint(problem)
 
 
-def _from_file(problem: Problem, result: Result, path: Path) -> Assigned:
+def _from_file(problem: Problem, result: Result | EarlierPlan, path: Path) -> Assigned:
     try:
         return starting_assignment(problem, result)
     except InputError as error:
