@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 import parcolony
@@ -37,3 +40,14 @@ def test_a_run_that_is_stopped_and_resumed_takes_the_same_path(tmp_path):
     whole = parcolony.solve(problem, **options)
     assert parcolony.solve(problem, checkpoint=tmp_path / "run.h5", callback=after(7), **options).iterations < 24
     assert essence(parcolony.solve(problem, checkpoint=tmp_path / "run.h5", **options)) == essence(whole)
+
+
+def test_warming_up_reaches_every_kernel():
+    script = """
+from parcolony.relaxation.lp import depth_first, factors, safe_bound
+from parcolony.run.exercises import exercise
+exercise("simplex", ("min_load", "limits"))
+for kernel in (depth_first.explore, factors.solve_row, safe_bound.safe_bound):
+    assert len(kernel.compiled.signatures) == 1
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=300)
