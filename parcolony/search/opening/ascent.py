@@ -37,6 +37,7 @@ class Outlook(NamedTuple):
     base: float
     value: Floats
     share: Floats  # how far the relaxation uses each agent, from 0 to 1
+    worth: Floats  # for each task
     prices: SetPrices
     bound: float  # the least over all sets
     toll: float  # the part of a counted agent's value that is the price of the cap
@@ -95,7 +96,7 @@ def _relaxed(columns: Columns, rows: SetRows, worth: Floats) -> tuple[Outlook, F
     value += toll * columns.counted
     base = float(worth.sum()) - refund + rate * need - toll * columns.most_used
     bound = base + float(value[(value < 0) | ~columns.switchable].sum())
-    return Outlook(base, value, share, SetPrices(prices, rows.price.copy()), bound, toll), cover
+    return Outlook(base, value, share, worth, SetPrices(prices, rows.price.copy()), bound, toll), cover
 
 
 def _paying(columns: Columns, value: Floats) -> tuple[Flags, float]:
