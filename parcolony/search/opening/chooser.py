@@ -11,7 +11,7 @@ from parcolony.compiled.random import uniform
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, Stream
 from parcolony.model.instance import Instance, Plan
 from parcolony.search.opening.archive import Archive
-from parcolony.search.opening.relocation import Cooling, Relocation, scale_share
+from parcolony.search.opening.relocation import Cooling, Relocation, recover_share, scale_share
 from parcolony.search.opening.set_bound import SetPrices
 from parcolony.search.opening.set_rows import priced_by_sets
 from parcolony.search.opening.sets import AgentSet, AgentSets
@@ -103,6 +103,7 @@ class Chooser:
 
     def note_trip(self, find: Plan, work: float) -> None:
         self._walk.walk_numbers[2] += ANNEALING * work
+        recover_share(self._arrays)
         if (place := int(self._walk.trip_set[0])) != NO_SET:
             self._archive.note_trip(place, find.cost if find.feasible else math.inf)
 

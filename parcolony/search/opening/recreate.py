@@ -24,7 +24,6 @@ ALL_LIFTED = 12.0  # If the ruined agents hold up to so many tasks, all are lift
 MARGIN = 6.0  # Otherwise about so many of an agent's tasks are, those that lose least elsewhere.
 BLINKS = 0.12  # the agents that a step overlooks, on average, where they would be a task's best so far
 HEIRS = 6  # the idle agents that are tried for all the tasks of one in use
-TOLL_STEP = 0.0005  # in costs of an agent, while a step goes to each agent in use
 
 WORK_PER_STEP = 350.0
 WORK_PER_RANK = 2.0
@@ -52,6 +51,7 @@ class Heat(NamedTuple):
     temperature: float
     agent_cost: float  # what the tasks of an agent in use typically cost
     size: float  # and how many they are
+    toll_rate: float  # how far the toll moves for a unit of work, while the agents in use are too many or too few
 
 
 @inline_kernel
@@ -218,11 +218,12 @@ def anneal(
     The numbers are the plan's COST, the TOLL, and the cost of the RECORD, which is the best plan within the cap.
     """
     while shop.work[0] < work:
+        before = shop.work[0]
         keep = _step(layout, shop, heat, numbers[TOLL], stream)
         numbers[COST] += layout.change[0] if keep else 0.0
         settle(layout, keep)
         surplus = layout.counts[USED] - shop.most_used
-        rise = np.sign(surplus) * TOLL_STEP * heat.agent_cost * heat.size / len(record)
+        rise = np.sign(surplus) * heat.toll_rate * (shop.work[0] - before)
         numbers[TOLL] = max(numbers[TOLL] + rise, 0.0)
         if surplus <= 0 and numbers[COST] < numbers[RECORD] - 1e-9 * heat.agent_cost:
             numbers[RECORD] = numbers[COST]

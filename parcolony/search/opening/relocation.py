@@ -20,10 +20,12 @@ from parcolony.search.opening.recreate import COST, NEAR, RECORD, TOLL, Heat, Wo
 HOT, COLD = 0.1, 0.005  # The temperature falls between these, in costs of an agent.
 SHORTEST, LONGEST = 1e5, 1.28e7  # The work of a cooling for each task. It doubles from one to the next.
 FULLY_HOT = 1.6e6  # A shorter cooling starts cooler, or it could not find its way back.
+TOLL_RANGE = 30.0  # how far the toll can move in one cooling, in costs of an agent
 FIRST_SHARE, LEAST_SHARE, MOST_SHARE = 0.5, 0.03, 0.8
 # The share doubles when the annealing leads to a better plan, and halves when a trip does. It also halves after a
-# cooling that ends far behind the best plan: by more than this much of that plan's gap to the survey's bound.
+# hot cooling that ends far behind the best plan: by more than this much of that plan's gap to the survey's bound.
 FAR = 0.2
+RECOVERY, RECOVERED = 1.02, 0.3  # Each trip raises a small share by this factor, or a long cooling would never end.
 SLICES, LEAST_SLICE, MOST_SLICE = 50, 2e5, 1e7  # the temperatures of a cooling, and the work at each
 WORK_PER_CALL = 100_000.0
 WORK_PER_TASK = 100.0
@@ -47,6 +49,11 @@ class Cooling(NamedTuple):
 def scale_share(arrays: State, factor: float) -> None:
     course = arrays["cooling_course"]
     course[SHARE] = min(max(factor * course[SHARE], LEAST_SHARE), MOST_SHARE)
+
+
+def recover_share(arrays: State) -> None:
+    if arrays["cooling_course"][SHARE] < RECOVERED:
+        scale_share(arrays, RECOVERY)
 
 
 class Relocation:
@@ -85,8 +92,8 @@ class Relocation:
         if (chosen == NO_PAIR).any() or not lay_out(self._layout, chosen):
             course[LEFT] = 0.0
             return None, float(shop.work[0])
-        numbers[COST], heat = instance.score_pairs(chosen).cost, self._heat(best)
         end, length = shop.work[0] + course[SHARE] * work, course[LENGTH] * instance.tasks
+        numbers[COST], heat = instance.score_pairs(chosen).cost, self._heat(best, float(length))
         hot = HOT * math.sqrt(min(course[LENGTH] / FULLY_HOT, 1))
         while shop.work[0] < end and course[LEFT] > 0:
             before, was_warm = shop.work[0], course[LEFT] > 0.5
@@ -101,9 +108,9 @@ class Relocation:
         plan[:] = self._layout.agent
         find = instance.score(record) if numbers[RECORD] < math.inf else None
         if course[LEFT] <= 0:
-            course[LENGTH] = min(2 * course[LENGTH], LONGEST)
-            if find is None or find.cost - best.cost > FAR * (best.cost - outlook.bound):
+            if find is None or (hot == HOT and find.cost - best.cost > FAR * (best.cost - outlook.bound)):
                 scale_share(arrays, 0.5)
+            course[LENGTH] = min(2 * course[LENGTH], LONGEST)
         elif find is not None and not find.beats(best):
             find = None
         return find, float(shop.work[0])
@@ -111,10 +118,11 @@ class Relocation:
     def exercise(self, stream: Stream) -> None:
         """Call the kernels, whether or not any plan fits."""
         lay_out(self._layout, self._instance.pairs.start[:-1])
-        anneal(self._layout, self._shop, Heat(1.0, 1.0, 1.0), np.zeros(3), self._layout.agent.copy(), 0.0, stream)
+        anneal(self._layout, self._shop, Heat(1.0, 1.0, 1.0, 1.0), np.zeros(3), self._layout.agent.copy(), 0.0, stream)
 
-    def _heat(self, best: Plan) -> Heat:
+    def _heat(self, best: Plan, length: float) -> Heat:
         """The scale is that of the pairs' costs, unless they are slight beside the others."""
         used = np.count_nonzero(np.bincount(best.agents))
         of_pairs = float(self._instance.pairs.cost[self._instance.locate(best.agents)].sum())
-        return Heat(0.0, max(of_pairs, 0.1 * best.cost, 1e-9) / used, len(best.agents) / used)
+        agent_cost = max(of_pairs, 0.1 * best.cost, 1e-9) / used
+        return Heat(0.0, agent_cost, len(best.agents) / used, TOLL_RANGE * agent_cost / length)
