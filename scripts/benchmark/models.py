@@ -128,10 +128,10 @@ def cpsat(model: Model, seconds: float, seed: int) -> tuple[float, bool]:
     from ortools.sat.python import cp_model
 
     program = cp_model.CpModel()
-    # CP-SAT takes whole numbers only. Loads count in their last decimal place, and so do overtime and the peak.
-    weights = pairs_of(model.problem).weight
+    # CP-SAT takes whole numbers only. Loads count in their last decimal place, and so do overtime, misses and the peak.
     grain = _scale(np.concatenate([[*values, least, most] for _, values, least, most in model.rows]))
-    unit, heaviest = np.where(model.binary, grain, 1), math.ceil(weights.sum() * grain)
+    reach = max(np.abs(values).sum() + min(abs(least), abs(most)) for _, values, least, most in model.rows)
+    unit, heaviest = np.where(model.binary, grain, 1), math.ceil(reach * grain)
     chosen = [program.new_int_var(0, 1 if binary else heaviest, "") for binary in model.binary]
     for columns, values, least, most in model.rows:
         total = cp_model.LinearExpr.weighted_sum([chosen[at] for at in columns], _whole(unit[columns] * values))

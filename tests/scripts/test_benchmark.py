@@ -21,7 +21,7 @@ from scripts.benchmark.public_suites import TWELVE
 from scripts.benchmark.runs import FIRST_FIT, OURS, PEERS, PLAIN, TO_THE_END, TUNED, Job, Run, as_good, side_by_side
 from scripts.benchmark.shapes import shaped
 from scripts.benchmark.watch import watched
-from tests import launching
+from tests import launching, spanning
 from tests.oracles import brute_force, tiny_ruled_problem
 
 
@@ -77,6 +77,29 @@ def test_the_other_solvers_heed_the_rules(solver, module, rules, tmp_path):
         run = run_peer(Job("x", solver, 1, variant, 60), problem, None, tmp_path)
         assert (run.objective, run.proved, run.wrong) == (float(brute_force(problem)), True, "")
         assert run.bound == pytest.approx(run.objective, abs=1e-4)
+
+
+@pytest.mark.parametrize(("solver", "module"), [("highs", "highspy"), ("cpsat", "ortools")])
+def test_the_other_solvers_heed_limits_a_cap_and_moves(solver, module, tmp_path):
+    if importlib.util.find_spec(module) is None:
+        pytest.skip("the extra `benchmark` is not installed")
+    cost = [[1, 1, 1, 1], [2, 9, 3, 9], [9, 2.5, 9, 4], [5, 5, 5, 5]]
+    stated = {
+        "limits": [
+            {"agents": [0], "weight": [0.5, 0.5, 0.7, 0.7], "max": 1.1},
+            {"agents": [3], "max": 1, "penalty": 0.3},
+        ],
+        "max_agents": 2,
+        "current": [(3, 0), (3, 1), (2, 2), (2, 3)],
+        "max_moves": 2,
+    }
+    base, optima = parcolony.Problem(cost, capacity=4), []
+    for left_out in (*stated.keys() - {"current"}, None):
+        rules = {name: value for name, value in stated.items() if name != left_out}
+        optima.append(float(spanning.Case(base, base, rules).optimum()[0]))
+    assert max(optima[:-1]) < optima[-1]  # each rule binds
+    run = run_peer(Job("x", solver, 1, PLAIN, 60), parcolony.Problem(cost, capacity=4, **stated), None, tmp_path)
+    assert (run.objective, run.proved, run.wrong) == (optima[-1], True, "")
 
 
 def test_what_another_solver_hands_in_as_it_stops_is_in_time(tmp_path, monkeypatch):

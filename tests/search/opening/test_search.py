@@ -21,12 +21,20 @@ from parcolony.search.guided.large.regional import RegionalAnts
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.search.guided.test_method import Search
 from tests.search.opening.problems import RULES, sites
+from tests.spanning import tiny_spanning_case
 
 
 def test_ants_find_the_optimum_of_tiny_problems():
     problems = [tiny_ruled_problem(seed, ["fixed_cost", "min_load_if_used"]) for seed in range(80)]
     feasible = [(problem, optimum) for problem in problems if (optimum := brute_force(problem)) is not None]
     assert len(feasible) > 40
+    assert [Search(problem).run(300, until=optimum) for problem, optimum in feasible] == [o for _, o in feasible]
+
+
+def test_ants_find_the_optimum_of_tiny_problems_with_a_cap():
+    cases = [tiny_spanning_case(seed, ("max_agents", "limits", "soft")) for seed in range(90)]
+    feasible = [(case.problem, best[0]) for case in cases if "max_agents" in case.stated and (best := case.optimum())]
+    assert len(feasible) > 15
     assert [Search(problem).run(300, until=optimum) for problem, optimum in feasible] == [o for _, o in feasible]
 
 
@@ -61,11 +69,11 @@ def test_a_colony_goes_on_alike_whatever_its_method_has_cached(rules):
         assert first.colony.random == second.colony.random
 
 
-def large(rules):
+def large(rules, *, any_agents=False):
     instance = standardise(sites(100, 500, RULES[rules], reach=15))
     prices = capacity_prices(instance)
     first = FirstPlan(instance, prices, 0)
-    deque(first.rebuild(), maxlen=0)
+    deque(first.pass_messages() if any_agents else first.rebuild(), maxlen=0)
     deque(first.repair(), maxlen=0)
     return instance, SearchContext(instance, prices, "both"), first.plan
 
@@ -94,7 +102,7 @@ def test_a_change_within_a_region_is_worth_the_same_to_the_whole():
 
 @pytest.mark.parametrize("rules", RULES)
 def test_divided_colonies_change_the_agents_in_use_within_their_own_parts(rules):
-    instance, context, start = large(rules)
+    instance, context, start = large(rules, any_agents=rules == "fixed costs")  # whose first set is hard to beat
     method = RegionalAnts(context, Settings())
     shared, colonies = method.new_shared(), [method.new_colony(new_stream(part)) for part in range(2)]
     shared.incumbent = start
@@ -110,7 +118,7 @@ def test_divided_colonies_change_the_agents_in_use_within_their_own_parts(rules)
         method.absorb(shared, instance.score(joined))
     assert shared.incumbent.feasible
     assert shared.incumbent.beats(start)
-    assert set(shared.incumbent.agents) != set(start.agents) or rules == "all"  # whose first set is hard to beat
+    assert set(shared.incumbent.agents) != set(start.agents) or rules == "all"  # likewise
 
 
 def test_a_region_has_the_cap_and_the_rows_less_what_lies_outside_it():

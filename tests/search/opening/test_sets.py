@@ -97,3 +97,8 @@ def test_a_first_set_within_the_cap_takes_large_agents_and_leaves_no_task_withou
     first = sets.first(new_stream(0))
     assert first.bound < np.inf
     assert (first.used[:6].sum(), first.used[6::2].sum(), first.used[7::2].sum()) == (0, 1, 1)
+
+
+def test_the_first_set_of_many_medians_spreads_over_the_points():
+    _, sets = surveyed(medians(200, 30))
+    assert sets.first(new_stream(0)).bound < 1.04 * sets.outlook.bound < sets.rounded(0.0, new_stream(0)).bound
