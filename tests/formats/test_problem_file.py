@@ -153,6 +153,21 @@ COSTS = {  # the file, its tables, and the costs of Art, Chess and Drama
         },
         [[2, 0], [X, 0], [0, 2]],
     ),
+    "bids that also say what is forbidden": (
+        AGENTS + PAIRS + 'cost = "bid"\nforbidden = "bid"\nvalues = { yes = 2, no = 0, conflict = "forbidden" }',
+        {"p": "pupil,club,bid / Ada,Art,yes / Ada,Chess,no / Ada,Drama,conflict"},
+        [[2], [0], [X]],
+    ),
+    "several words for no": (
+        AGENTS + MATRIX.replace("cost", "allowed") + 'values = { ok = true, bad = false, no = 0, never = "forbidden" }',
+        {"m": "pupil,Art,Chess,Drama / Ada,ok,bad,never / Ben,no,ok,ok"},
+        [[0, X], [X, 0], [X, 0]],
+    ),
+    "agents that are closed": (
+        AGENTS.replace(" }", ', allowed = "open" }') + MATRIX,
+        {"a": "club,seats,open / Art,1,no / Chess,2, / Drama,1,"},
+        [[X, X], [2, 3], [3, 2]],
+    ),
     "distances": (
         AGENTS.replace(" }", ', x = "x", y = 0 }') + TASKS + 'x = "x"\ny = "y"\n[distance]\ndecimals = 0\nmax = 5',
         {"a": "club,seats,x / Art,1,0 / Chess,1,3 / Drama,1,9", "t": "pupil,x,y / Ada,3,4 / Ben,5.4,0"},

@@ -139,8 +139,10 @@ class Column:
         return (~no if role == "allowed" and not yes.any() and no.any() else yes)[index]
 
     def _answer(self, key: str, role: str) -> str:
+        """Beside a word that forbids, a word with a number is a cost, and so allows its pair."""
         value = self.values.get(key, key)
-        if key in self.values and (value in (FORBIDDEN, "allowed") or FORBIDDEN in self.values.values()):
+        is_cost = type(value) in (int, float) and FORBIDDEN in self.values.values() and not (key in NO and value == 0)
+        if key in self.values and (value in (FORBIDDEN, "allowed") or is_cost):
             return "yes" if (value == FORBIDDEN) == (role == FORBIDDEN) else "no"
         return name_key(value) if isinstance(value, str) else "yes" if value else "no"
 

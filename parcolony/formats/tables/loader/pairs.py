@@ -12,7 +12,7 @@ from parcolony.formats.tables.loader.keys import BARS, Section, listed
 from parcolony.formats.tables.loader.rows import Rows, by_resource
 from parcolony.formats.tables.loader.sides import Matrix, Sides
 from parcolony.formats.tables.loader.sources import Only, Source, Sources, missing_of
-from parcolony.formats.tables.words import NO, YES
+from parcolony.formats.tables.words import DENIAL, NO, YES
 from parcolony.model.arrays import Flags, Indices
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted, nearest
@@ -78,8 +78,9 @@ def add_pairs(sources: Sources, section: Section, rows: Rows) -> None:
             else:
                 column = rows.column(section, role, value)
                 own = column.meaning(section).values
-                is_for_costs = "cost" in section or "weight" in section
-                words = {key: own[key] for key in own if not (is_for_costs and key in YES | NO | {""})}
+                # A bid of yes that costs 2 says nothing about the yes in a column of conflicts beside it.
+                is_beside = section.get("cost", section.get("weight", value)) != value
+                words = {key: own[key] for key in own if not (is_beside and key in YES | NO | {""})}
                 flags = replace(column, values=words | column.values).flags(role)
             if role == "pinned":
                 sources.pins += np.column_stack(pairs)[flags].tolist()
@@ -109,10 +110,10 @@ def add_lists(sources: Sources, section: Section, side: Rows, other: Rows) -> No
         for value in listed(section.get(role, [])):
             column = side.column(section, role, value, may_lack=True)
             keys = set(keys_of(column.distinct().names))
-            if keys <= (YES | NO | {""}) - other.keys and keys & YES and not keys <= {*keys_of(other.names or ()), ""}:
+            if keys <= (YES | NO | {""}) - other.keys and keys & (YES | DENIAL):
                 sources.bars.append(spread(Placed(_barred(column.flags(role), role, column.label), str)))
             else:
-                named.append(_named(column, other))
+                named.append(_named(column, role, other))
         if named:
             ours, theirs = (np.concatenate(parts).astype(np.int32) for parts in zip(*named, strict=True))
             known = theirs[theirs >= 0], ours[theirs >= 0]
@@ -120,25 +121,19 @@ def add_lists(sources: Sources, section: Section, side: Rows, other: Rows) -> No
             if role == FORBIDDEN:
                 sources.bars.append(Source(section, np.full(len(pairs[0]), np.nan), pairs=pairs, missing=0))
             else:
-                sources.bars.append(
-                    Only(
-                        section,
-                        np.zeros(len(pairs[0])),
-                        pairs=pairs,
-                        missing=np.nan,
-                        side=side.kind,
-                        rows_with_names=ours,
-                    )
-                )
+                sources.bars.append(Only(section, np.zeros(len(pairs[0])), str, pairs, np.nan, side.kind, ours))
 
 
-def _named(column: Column, other: Rows) -> tuple[Any, Any]:
+def _named(column: Column, role: str, other: Rows) -> tuple[Any, Any]:
     """The row of each name, and its place among the other side or -1. Such a list may name people who have no part."""
     row, name, names = column.lists(other.keys)
     found = find(names, other.names or [])
     is_name = (found >= 0) | np.array([key not in NO for key in keys_of(names)], bool)
+    kind, account = other.kind, other.loading.account
+    for at in np.flatnonzero(~is_name[name])[: role == "allowed"].tolist():
+        account.assume(column.place(row[at]), f"{names[name[at]]!r} counts as an empty cell, which allows every {kind}")
     for at in np.flatnonzero((is_name & (found < 0))[name])[:1].tolist():
-        stray, kind, account = names[name[at]], other.kind, other.loading.account
+        stray = names[name[at]]
         text = f"{stray!r}, in {column.place(row[at]).removeprefix(column.grid.source + ', ')}, is no {kind}"
         text += nearest(stray, other.names or ())
         reading = f"its names that are no {kind}s play no part"
