@@ -168,6 +168,11 @@ COSTS = {  # the file, its tables, and the costs of Art, Chess and Drama
         {"a": "club,seats,open / Art,1,no / Chess,2, / Drama,1,"},
         [[X, X], [2, 3], [3, 2]],
     ),
+    "choices with a factor": (
+        AGENTS + TASKS + 'choices = "wish"\nfactor = 0.1',
+        {"t": "pupil,wish / Ada,Chess; Drama; Art"},
+        [[0.3], [0.1], [0.2]],
+    ),
     "distances": (
         AGENTS.replace(" }", ', x = "x", y = 0 }') + TASKS + 'x = "x"\ny = "y"\n[distance]\ndecimals = 0\nmax = 5',
         {"a": "club,seats,x / Art,1,0 / Chess,1,3 / Drama,1,9", "t": "pupil,x,y / Ada,3,4 / Ben,5.4,0"},
@@ -279,6 +284,13 @@ def test_like_agents_need_no_table(tmp_path):
     assert solve(stated(tmp_path, text, t="pupil,cm,n / shelf,40,4 / leg,30,2")).objective == 2
 
 
+def test_no_output_replaces_the_plan_that_the_problem_file_names(tmp_path, capsys):
+    text = f'current = "c.csv"\nagent_copies = 2\n{TASKS}'
+    stated(tmp_path, text.replace('current = "c.csv"', ""), t="pupil / Ada", c="task,agent / Ada,0")
+    assert main(["solve", str(put(tmp_path / "problem.toml", text)), "--output", str(tmp_path / "c.csv")]) == 2
+    assert "would overwrite the input" in capsys.readouterr().err
+
+
 def test_options_override_the_file(tmp_path):
     options = {"maximize": True, "forbidden": 3, "unassigned_cost": 0, "goals": "worst_task", "max_agents": 1}
     problem = stated(tmp_path, "minimize_peak_load = true\n" + AGENTS + MATRIX, options=options)
@@ -317,6 +329,10 @@ def test_the_plan_in_force_may_be_a_file_and_rows_outside_a_range_are_remarked_o
         (AGENTS + TASKS + 'choices = "c"', {"t": "pupil,c / # late / Ada,Art"}, 'say comment = "#"'),
         (AGENTS + TASKS + "weight = { cpu = 1, ram = 2 }", {"t": "pupil / Ada"}, "needs a value for each"),
         (AGENTS + TASKS + 'x = "x"', {"t": "pupil,x / Ada,1"}, r"only with the heading \[distance\]"),
+        (AGENTS.replace(" }", ", factor = 2 }") + MATRIX, {}, 'key factor: .*write { column = "COLUMN", factor'),
+        (AGENTS + MATRIX + "[tasks]\nrank_costs = [1, 4, 9]", {}, "key rank_costs: it goes only with cost or choices"),
+        (AGENTS + MATRIX + 'resource = "cpu"', {}, "key resource: it goes only with weight"),
+        (AGENTS + MATRIX + '[[limits]]\nby = "club"', {}, "belongs inside agents or tasks"),
         (AGENTS + MATRIX + '[[limits]]\nagents = ["Arts"]\nmax = 1', {}, r"\[\[limits\]\]: agents.*nearest is 'Art'"),
         (
             AGENTS + MATRIX + '[[limits]]\nagents.where.club = "Arts"\nmax = 1',

@@ -104,4 +104,7 @@ def ranked_choices(sources: Sources, section: Section, tasks: Rows, agents: Rows
             + " as rank_costs" * account.is_stated
         )
         account.ask(first.grid.source, text, answer)
-    return Source(section, costs.numbers.astype(float), costs.place, (agent, task), missing_of(section, np.nan))
+    numbers = costs.numbers.astype(float)
+    if "factor" in section:
+        numbers, sources.rank_costs = product(numbers, section.number("factor", 1)), []
+    return Source(section, numbers, costs.place, (agent, task), missing_of(section, np.nan))

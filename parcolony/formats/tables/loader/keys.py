@@ -41,6 +41,12 @@ TYPES: dict[tuple[str, ...], tuple[tuple[type, ...], str]] = {
     ("skip", "rank_costs"): ((list,), "a list"),
     ("values", "where"): ((dict,), "a table such as { word = 1 }"),
 }
+NEEDS = {  # in each kind of section, the keys that do nothing without one of some others
+    "tasks": dict.fromkeys(("values", "factor", "rank_costs"), ("cost", "choices")) | {"missing": ("choices",)},
+    "pairs": {"factor": ("cost", "weight"), "rank_costs": ("cost",)},
+    "matrix": {"factor": ("cost", "weight"), "rank_costs": ("cost",), "resource": ("weight",)},
+    "agents": dict.fromkeys(("values", "factor"), ()),
+}
 CHOICES = {
     "holds": ("cost", "weight", *BARS),
     "rows": ("agents", "tasks"),
@@ -85,8 +91,10 @@ class Section:
         for key, value in self.data.items():
             if key not in keys:
                 hint = nearest(key, keys) or f"; the keys here are {', '.join(keys)}"
-                if homes := [name for name, theirs in SECTIONS.items() if key in theirs]:
-                    hint = f" here; it belongs under {_heading(homes[0])}"
+                if homes := [_heading(name) for name, theirs in SECTIONS.items() if key in theirs]:
+                    hint = f" here; it belongs under {' or '.join(homes)}"
+                if key in ("by", "where") and keys == SECTIONS["limits"]:
+                    hint = f" here; it belongs inside agents or tasks, as in tasks = {{ {key} = ... }}"
                 if key in TOP and not homes:
                     hint = " here; it belongs at the top of the file, above the first heading in brackets"
                 raise InputError(f"{self.label}: the key {key!r} is unknown{hint}")
@@ -126,14 +134,23 @@ def sections_of(top: Section) -> dict[str, list[Section]]:
     return found
 
 
-def files_named(data: Any) -> list[str]:
-    """Every file that a problem file reads, however deep the key stands."""
-    if isinstance(data, list):
-        return [name for entry in data for name in files_named(entry)]
-    if not isinstance(data, dict):
-        return []
-    own = [data.get("file"), data.get("current") if "agents" in data or "pairs" in data or "matrix" in data else None]
-    return [name for name in own if isinstance(name, str)] + files_named(list(data.values()))
+def refuse_idle_keys(kind: str, section: Section) -> None:
+    """A key that would do nothing shows that the file does not say what its writer meant."""
+    has = {section["holds"]} if kind == "matrix" else section.data.keys()
+    for key, others in NEEDS.get(kind, {}).items():
+        if key in section and has.isdisjoint(others):
+            cause = f"it goes only with {' or '.join(others)}" if others else "it does nothing here"
+            is_of_column = key in ("values", "factor") and kind != "matrix"
+            raise section.fault(
+                key, cause + f'; for one column, write {{ column = "COLUMN", {key} = ... }}' * is_of_column
+            )
+
+
+def files_named(data: Any, keys: tuple[str, ...] = ("file", "current")) -> list[str]:
+    """Every file that a problem file reads, however deep the key stands. Only at the top is `current` a file."""
+    if isinstance(data, dict):
+        return [data[key] for key in keys if isinstance(data.get(key), str)] + files_named(list(data.values()))
+    return [name for entry in data for name in files_named(entry, ("file",))] if isinstance(data, list) else []
 
 
 def listed(value: Any) -> list[Any]:

@@ -10,7 +10,7 @@ import numpy as np
 from parcolony.formats.tables.loader.attributes import add_distance, add_match, finite
 from parcolony.formats.tables.loader.column import Placed, find
 from parcolony.formats.tables.loader.combine import Combined, combine
-from parcolony.formats.tables.loader.keys import DIALECT, LOADS, SCALARS, Section, listed, sections_of
+from parcolony.formats.tables.loader.keys import DIALECT, LOADS, SCALARS, Section, listed, refuse_idle_keys, sections_of
 from parcolony.formats.tables.loader.leftovers import account_for, refuse_strays
 from parcolony.formats.tables.loader.limits import by_index, limit_of
 from parcolony.formats.tables.loader.pairs import add_lists, add_matrix, add_pairs
@@ -38,9 +38,13 @@ def load(label: str | Path, data: dict[str, Any], shelf: Shelf) -> Problem:
         raise top.fault("open_questions", "this is a draft; answer the questions in its comments, and delete the key")
     shelf.defaults = {key: top[key] for key in ("file", *DIALECT) if key in top}
     try:
-        for section in (each for kind in ("agents", "tasks", "pairs", "matrix") for each in loading.sections[kind]):
-            if (table := shelf.table(section)) and account.is_stated:
-                refuse_strays(section, table)
+        for kind in ("agents", "tasks", "pairs", "matrix"):
+            for section in loading.sections[kind]:
+                table = shelf.table(section)
+                if account.is_stated:
+                    refuse_idle_keys(kind, section)
+                if account.is_stated and table:
+                    refuse_strays(section, table)
         sides = sides_of(loading)
         problem = _problem(loading, sides)
         return with_wording(problem, _wording(loading, sides)) if account.is_stated else problem

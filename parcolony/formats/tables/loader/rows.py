@@ -149,10 +149,7 @@ class Rows:
             numbers = np.broadcast_to(np.array(list(map(float, given))) * factor, self.size)
             return Placed(numbers, lambda *_: section.place(key))
         column = self.column(section, key, value)
-        if not is_cost:
-            return column.numbers(role, -np.inf if role == "weight" else np.nan)
-        marks = self.loading.shelf.options.forbidden if role == "cost" else ()
-        return column.meaning(section, marks).numbers(role, -np.inf if role == "weight" else np.nan)
+        return (column.meaning(section) if is_cost else column).numbers(role, -np.inf if role == "weight" else np.nan)
 
 
 def is_number(value: Any) -> bool:

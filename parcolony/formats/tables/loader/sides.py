@@ -154,8 +154,6 @@ def _places(side: Rows, line: Line, is_whole: bool) -> Indices:
 def _matrix(loading: Loading, section: Section, lists: dict[str, list[tuple[Line | None, Any]]]) -> Matrix:
     table, down = loading.table(section), section["rows"].removesuffix("s")
     across, grid, source = KINDS[down == "agent"], table.grid, table.grid.source
-    if "resource" in section and section["holds"] != "weight":
-        raise section.fault("resource", 'it goes only with holds = "weight"')
     rows = Line(section, source, len(table.body.codes))
     if "name" in section:
         columns = [loading.column(table, section, "name", name) for name in listed(section["name"]) or [None]]
