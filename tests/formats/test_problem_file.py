@@ -291,6 +291,38 @@ def test_no_output_replaces_the_plan_that_the_problem_file_names(tmp_path, capsy
     assert "would overwrite the input" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("keys", "cells"),
+    [
+        ('choices = "c"', "2.0 1.0;"),
+        ('choices = ["c", "d"]', "2,0;1,0"),
+        ('choices = ["c", "d"]\ndecimal = ","', "2,0;1"),
+    ],
+)
+def test_a_cell_may_write_a_whole_number_with_decimals(tmp_path, keys, cells):
+    agents = f"club,seats / 1,1 / 2,1 / {0 if 'decimal' in keys else 3},1"
+    problem = stated(tmp_path, AGENTS + TASKS + keys, a=agents, t=f"pupil;c;d / Ada;{cells}")
+    assert numbers(problem)[0] == [[2], [1], [X]]
+
+
+def test_groups_and_headers_may_be_whole_numbers_with_decimals(tmp_path):
+    text = f'{AGENTS}{TASKS}apart = "g"\n{MATRIX.replace("m.csv", "t.csv")}columns = [1]'
+    problem = stated(tmp_path, text, a="club,seats / 1,9", t="pupil;g;1,0 / a;2,0;1 / b;3,0;1 / c;2;1 / d;3,0;1")
+    assert [group.tolist() for group in problem.apart] == [[0, 2], [1, 3]]
+
+
+def test_a_number_is_a_name_or_an_index_only_where_it_cannot_be_the_other(tmp_path):
+    def members(agents):
+        text = f"{AGENTS}{TASKS}[[limits]]\nagents = {agents}\nmax = 1"
+        return (
+            stated(tmp_path, text, a="club,seats / 1,1 / 2,1 / 3,1", t="pupil / Ada").limits[0].agents.member.tolist()
+        )
+
+    assert (members([0, 2]), members([2, 3]), members(["1", "2"])) == ([0, 2], [1, 2], [0, 1])
+    with pytest.raises(InputError, match="key agents: 1 is the name of one agent and the index of another"):
+        members([1, 2])
+
+
 def test_options_override_the_file(tmp_path):
     options = {"maximize": True, "forbidden": 3, "unassigned_cost": 0, "goals": "worst_task", "max_agents": 1}
     problem = stated(tmp_path, "minimize_peak_load = true\n" + AGENTS + MATRIX, options=options)

@@ -23,7 +23,7 @@ from parcolony.model.numbers import EXACT_DIGITS, EntryError, to_costs
 
 FORBIDDEN = "forbidden"
 PUNCTUATION = " .,;:!?'\""
-NEEDLESS_DECIMALS = re.compile(r"(?<![^\0])(-?[0-9]+)\.0+(?![^\0])")
+NEEDLESS_DECIMALS = re.compile(r"(?<![^\0])(-?[0-9]+)(?:\.0+|,00?)(?![^\0])")
 MOST_REMARKS = 10  # on names that look alike
 MOST_DECIMALS = 12
 
@@ -147,8 +147,10 @@ class Column:
         return name_key(value) if isinstance(value, str) else "yes" if value else "no"
 
     def lists(self, known: set[str], keep_empty: bool = False) -> Listed:
-        """A cell that is one of the `known` keys is not split."""
+        """A cell that is one of the `known` keys is not split. Nor is 2,0 unless it could list a 2 and a 0."""
         texts, index = self.distinct()
+        if self.reader.decimal == "comma" or ("0" not in known and self.grid.delimiter != ","):
+            known = known | set(filter(NEEDLESS_DECIMALS.fullmatch, texts))
         parts = [split_choices(text, known) or [""] * keep_empty for text in texts]
         row, name = spans(np.cumsum([0, *map(len, parts)]), index)
         return Listed(row, name, [part for cell in parts for part in cell])
@@ -169,7 +171,8 @@ def keys_of(names: Sequence[str]) -> list[str]:
 
 def without_needless_decimals(names: list[str]) -> list[str]:
     text = "\0".join(names)
-    return NEEDLESS_DECIMALS.sub(r"\1", text).split("\0") if ".0" in text and text.count("\0") < len(names) else names
+    may_have = (".0" in text or ",0" in text) and text.count("\0") < len(names)
+    return NEEDLESS_DECIMALS.sub(r"\1", text).split("\0") if may_have else names
 
 
 def row_texts(columns: Sequence[Column]) -> list[str]:

@@ -47,7 +47,7 @@ def _grouping(section: Section, side: Rows) -> Grouping:
     if given == "each":
         return Grouping(side, given, Named(side.names or [""] * side.size, np.arange(side.size, dtype=np.int32)))
     if not isinstance(given, dict) or (given and all(isinstance(v, list) and k != "by" for k, v in given.items())):
-        return Grouping(side, by_index(side, given))
+        return Grouping(side, by_index(side, given, section.place(key)))
     inner = section.inner(key, given, ("by", "where"))
     members = np.flatnonzero(chosen(side, inner, inner.get("where", {})))
     if "by" not in inner:
@@ -63,15 +63,20 @@ def _grouping(section: Section, side: Rows) -> Grouping:
     return Grouping(side, groups, Named(list(groups), owner))
 
 
-def by_index(side: Rows, given: Any) -> Any:
-    """Lists of agents or tasks with indices for their names. Whole numbers are names if the side has them all."""
+def by_index(side: Rows, given: Any, place: str) -> Any:
+    """Lists of agents or tasks with indices for their names. Whole numbers are names if they cannot be indices."""
     if isinstance(given, dict):
-        return dict(zip(given, by_index(side, list(given.values())), strict=True))
+        return dict(zip(given, by_index(side, list(given.values()), place), strict=True))
     if not isinstance(given, list):
         return given
     flat = [entry for each in given for entry in listed(each)]
     found = dict(zip(map(repr, flat), find(list(map(str, flat)), side.names or []).tolist(), strict=True))
-    are_names = all(found[repr(entry)] >= 0 for entry in flat if type(entry) is int)
+    whole = {entry: found[repr(entry)] for entry in flat if type(entry) is int}
+    are_names = min(whole.values(), default=0) >= 0
+    if are_names and side.loading.account.is_stated and all(0 <= entry < side.size for entry in whole):
+        for entry in [entry for entry, at in whole.items() if at != entry][:1]:
+            cause = f"{entry} is the name of one {side.kind} and the index of another"
+            raise InputError(f'{place}: {cause}; write names in quotation marks, as in "{entry}"')
 
     def placed(entry: Any) -> Any:
         return found[repr(entry)] if found[repr(entry)] >= 0 and (are_names or type(entry) is not int) else entry

@@ -182,20 +182,20 @@ def _lists(loading: Loading, sides: Sides, sources: Sources) -> dict[str, Any]:
                 raise top.fault(key, "at the top of the file it must be a list of lists; a column goes under [tasks]")
             found[key] = given
         elif key in ("together", "apart"):
-            found[key] += by_index(tasks, given)
+            found[key] += by_index(tasks, given, top.place(key))
         else:
-            found[key] = (found[key] or []) + _pairs_by_index(given, sides, keep_numbers=given is plan)
+            found[key] = (found[key] or []) + _pairs_by_index(given, sides, top.place(key), keep_numbers=given is plan)
     return found
 
 
-def _pairs_by_index(pairs: list[list[Any]], sides: Sides, keep_numbers: bool) -> list[Any]:
+def _pairs_by_index(pairs: list[list[Any]], sides: Sides, place: str, keep_numbers: bool) -> list[Any]:
     """With `keep_numbers`, whole numbers are indices whatever the names are."""
     if not pairs or any(len(pair) != 2 for pair in pairs):
         return pairs
     columns = [list(entries) for entries in zip(*pairs, strict=True)]
     for at, side in enumerate((sides.agents, sides.tasks)):
         if not (keep_numbers and any(type(entry) is int for entry in columns[at])):
-            columns[at] = by_index(side, columns[at])
+            columns[at] = by_index(side, columns[at], place)
     return list(map(list, zip(*columns, strict=True)))
 
 

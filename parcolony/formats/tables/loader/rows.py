@@ -101,7 +101,9 @@ class Rows:
 
     @cached_property
     def keys(self) -> set[str]:
-        return set(name_keys(self.names or ()))
+        """The ways in which a cell may spell the names."""
+        plain = keys_of(self.names or ())
+        return {*name_keys(self.names or ()), *plain, *(f"{key}.0" for key in plain if key.isdigit())}
 
     def places(self, names: list[str], place: Any) -> Indices:
         """Where these stand among our names. `place` gives the cell of one."""

@@ -14,6 +14,7 @@ from parcolony.formats.source import read_content
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.delimited import read_delimited
 from parcolony.formats.tables.grid import Grid, column_letters, column_number
+from parcolony.formats.tables.loader.column import keys_of
 from parcolony.formats.tables.loader.keys import DIALECT, PLACE, Section, listed
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
@@ -48,15 +49,16 @@ class Table:
     def _columns(self) -> list[dict[str, int]]:
         """From exact headers to loose ones, and then the places. -1 stands for several columns."""
         ways: list[dict[str, int]] = [{}, {}, {}]
+        keys = keys_of(self.header)
         for at, title in enumerate(self.header):
-            for way, key in ((0, title), (1, name_key(title))) if self.is_headed else ():
+            for way, key in ((0, title), (1, keys[at])) if self.is_headed else ():
                 ways[way][key] = -1 if key in ways[way] else at
             ways[2] |= dict.fromkeys([self._line(at).lower()] + [self._letter(at).lower()] * (not title), at)
         return ways
 
     def find(self, name: str) -> int | None:
         """-1 if several columns have that header."""
-        keys = name, name_key(name), name_key(name)
+        keys = name, *keys_of([name, name])
         return next((way[key] for way, key in zip(self._columns, keys, strict=True) if key in way), None)
 
     def handle(self, column: int) -> str:
@@ -68,7 +70,7 @@ class Table:
         """Why there is no one column of this name."""
         grid, handles = self.grid, [self.handle(at) for at in range(len(self.header))]
         if self.find(name) == -1:
-            first = [name_key(title) for title in self.header].index(name_key(name))
+            first = keys_of(self.header).index(keys_of([name])[0])
             return f"{grid.source} has several columns {name!r}; give one by its place, such as {self._line(first)!r}"
         hint = nearest(name, handles) or f"; it has {', '.join(map(repr, handles[:10]))}"
         for row in range(min(len(grid.codes), FIRST_ROWS)) if not grid.is_turned else ():
