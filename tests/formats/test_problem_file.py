@@ -3,6 +3,7 @@
 import json
 import random
 import shutil
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -321,6 +322,30 @@ def test_a_number_is_a_name_or_an_index_only_where_it_cannot_be_the_other(tmp_pa
     assert (members([0, 2]), members([2, 3]), members(["1", "2"])) == ([0, 2], [1, 2], [0, 1])
     with pytest.raises(InputError, match="key agents: 1 is the name of one agent and the index of another"):
         members([1, 2])
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        MATRIX.replace("cost", "forbidden"),
+        "[distance]",
+        '[[limits]]\nagents = "each"\ntasks = "each"\nmax = "seats"',
+        '[[limits]]\nweight = "seats"\nmax = 1',
+    ],
+)
+def test_a_full_array_of_a_large_problem_is_refused_before_it_is_made(tmp_path, more):
+    def table(header, row):
+        return " / ".join([header, *(row.format(at) for at in range(25_000))])
+
+    text = f'[agents]\nfile = "a.csv"\nname = "club"\nx = 0\ny = 0\n{TASKS}x = 0\ny = 0\n{PAIRS}cost = 1\n{more}'
+    tables = {"a": table("club,seats", "a{},1"), "t": table("pupil", "t{}"), "m": "pupil,a1 / t1,x"}
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=r"too large|would take"):
+            stated(tmp_path, text, p="pupil,club / t1,a1", **tables)
+        assert tracemalloc.get_traced_memory()[1] < 10**8
+    finally:
+        tracemalloc.stop()
 
 
 def test_options_override_the_file(tmp_path):

@@ -67,6 +67,8 @@ def add_distance(sources: Sources, section: Section, sides: Sides) -> None:
         raise InputError(f"{section.label}: both [agents] and [tasks] need either latitude and longitude, or x and y")
     (north, east), (up, right) = ([_coordinate(side, key) for key in ways[0]] for side in (agents, tasks))
     most, step = section.number("max", np.inf), max(BLOCK // agents.size, 1)
+    if "max" not in section:
+        check_size(agents.size, tasks.size)
     parts, size = [], 0
     for first in range(0, tasks.size, step):
         there = up[first : first + step, None], right[first : first + step, None]

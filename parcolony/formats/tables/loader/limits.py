@@ -14,7 +14,7 @@ from parcolony.formats.tables.loader.sides import Sides
 from parcolony.model.arrays import Floats
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key, nearest
-from parcolony.model.size import check_full_array
+from parcolony.model.size import check_full_array, check_rows
 
 
 @dataclass(eq=False)
@@ -91,6 +91,7 @@ def _bound(section: Section, key: str, groupings: list[Grouping]) -> tuple[Any, 
     if not grouped:
         raise section.fault(key, 'a column or a look-up needs agents or tasks that are "each" or { by = "COLUMN" }')
     shape = [len(each.groups.names) if each.groups else len(_lists(each.stated)) for each in groupings]
+    check_rows(section.label, shape[0] * shape[1], shape[0] * shape[1])
     if isinstance(value, dict) and len(grouped) == len(listed(value.get("key"))) == 2:
         [first], [second] = (each.labels() for each in grouped)
         names = [f"{ours} {theirs}" for ours in first.names for theirs in second.names]
@@ -132,13 +133,14 @@ def _weight(section: Section, sides: Sides, resources: list[str | None]) -> Any:
     shape = agents.size, tasks.size
     is_of_tasks = any(h.table.find(str(value)) is not None for h in tasks.holders if h.section not in sides.pairs)
     for rows in [] if is_of_tasks else [rows for rows in sides.pairs.values() if rows.has(value)][:1]:
-        check_full_array("the weight of a limit", *shape)
+        check_full_array(section.place("weight"), *shape)
         weights = np.zeros(shape)
         weights[rows.sides[1][1], rows.sides[0][1]] = _counted(section, rows)
         return weights
     if isinstance(value, dict) or is_of_tasks:
         return _counted(section, tasks)
     if agents.has(value) and value not in (each.get("capacity") for each in agents.loading.sections["agents"]):
+        check_full_array(section.place("weight"), *shape)
         return np.broadcast_to(_counted(section, agents)[:, None], shape)
     if len(resources) == 1 and (agents.has(value) or value == "weight"):
         return resources[0] or "weight"

@@ -96,7 +96,10 @@ def _sources(loading: Loading, sides: Sides, maximize: bool) -> Sources:
         add_distance(sources, section, sides)
     for section in [] if sections["distance"] else sections["agents"] + sections["tasks"]:
         for key in [key for key in ("latitude", "longitude", "x", "y") if key in section]:
-            raise section.fault(key, "coordinates give costs only with the heading [distance]")
+            cause = "coordinates give costs only with the heading [distance]"
+            if not sources.costs:
+                raise section.fault(key, cause)
+            loading.account.assume(Path(loading.top.label).name, f"{cause}, so they play no part")
     return sources
 
 

@@ -16,6 +16,7 @@ from parcolony.formats.tables.words import DENIAL, NO, YES
 from parcolony.model.arrays import Flags, Indices
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted, nearest
+from parcolony.model.size import check_size
 
 log = logging.getLogger("parcolony")
 
@@ -44,6 +45,7 @@ def add_matrix(sources: Sources, matrix: Matrix, sides: Sides) -> None:
             raise InputError(cut_off)
         numbers = _barred(column.meaning(section).flags(holds), holds, body.source)
     if numbers.shape != (shape := (sides.agents.size, sides.tasks.size)):
+        check_size(*shape)
         whole, known = np.full(shape, missing, numbers.dtype), (np.sort(agents), np.sort(tasks))
         whole[np.ix_(*known)] = numbers
         source = Source(section, whole, lambda *index: place(*map(_nearest_place, known, index)))
