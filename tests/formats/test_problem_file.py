@@ -348,6 +348,29 @@ def test_a_full_array_of_a_large_problem_is_refused_before_it_is_made(tmp_path, 
         tracemalloc.stop()
 
 
+def test_weights_need_no_capacity_where_a_floor_or_a_peak_counts_them(tmp_path):
+    text, tasks = f'{TASKS}weight = "w"\n[agents]\nfile = "a.csv"\n', "pupil,w / Ada,4"
+    assert stated(tmp_path, text + "min_load = 2", t=tasks).min_load.tolist() == [2, 2, 2]
+    assert stated(tmp_path, text, t=tasks, options={"goals": "peak_load"}).goals == ("peak_load",)
+
+
+def test_what_restricts_nothing_gets_a_remark(tmp_path):
+    text = f'{AGENTS}{TASKS}allowed = "only"\nx = 1\n{MATRIX}[[limits]]\ntasks.by = "g"\n'
+    text += 'max = { file = "a.csv", key = "club", column = "seats" }'
+    remarks = assumptions_of(stated(tmp_path, text, t="pupil,only,g / Ada,none, / Ben,Art,"))
+    assert [remark.rpartition(", ")[2] for remark in remarks] == [
+        "which allows every agent",
+        "so they play no part",
+        "so the limit restricts nothing",
+    ]
+    assert str(tmp_path) not in "".join(remarks)
+
+
+def test_a_matrix_may_carry_its_columns(tmp_path):
+    problem = stated(tmp_path, AGENTS + MATRIX + 'carry = "year"', m="pupil,year,Art,Chess,Drama / Ada,7,1,2,3")
+    assert wording_of(problem).task_columns == {"year": ("7",)}
+
+
 def test_options_override_the_file(tmp_path):
     options = {"maximize": True, "forbidden": 3, "unassigned_cost": 0, "goals": "worst_task", "max_agents": 1}
     problem = stated(tmp_path, "minimize_peak_load = true\n" + AGENTS + MATRIX, options=options)
@@ -390,6 +413,13 @@ def test_the_plan_in_force_may_be_a_file_and_rows_outside_a_range_are_remarked_o
         (AGENTS + MATRIX + "[tasks]\nrank_costs = [1, 4, 9]", {}, "key rank_costs: it goes only with cost or choices"),
         (AGENTS + MATRIX + 'resource = "cpu"', {}, "key resource: it goes only with weight"),
         (AGENTS + MATRIX + '[[limits]]\nby = "club"', {}, "belongs inside agents or tasks"),
+        (AGENTS.replace(" }", ', copies = "n" }') + MATRIX, {}, "key copies: .*has no column 'n'"),
+        (
+            AGENTS + MATRIX + PAIRS + "weight = 1",
+            {"p": "pupil,club / Ada,Art"},
+            "no row for agent 'Art' and task 'Ben'",
+        ),
+        ('agents = { file = "n.csv" }\n' + MATRIX, {"n": "Art,Chess,Drama / 1,2,1"}, "needs transpose = true"),
         (AGENTS + MATRIX + '[[limits]]\nagents = ["Arts"]\nmax = 1', {}, r"\[\[limits\]\]: agents.*nearest is 'Art'"),
         (
             AGENTS + MATRIX + '[[limits]]\nagents.where.club = "Arts"\nmax = 1',

@@ -77,7 +77,8 @@ def combine(sources: Sources, sides: Sides, resources: list[str | None], times: 
         log.info("%s: %s not listed, and so forbidden", _file_of(base, sides), counted(absent, "pair"))
 
     def place(resource: int, *index: int) -> str:
-        return weights[resource].cell(*(index if agent.ndim == 2 else (agent[index], task[index])))
+        source, pair = weights[resource], index if agent.ndim == 2 else (agent[index], task[index])
+        return source.cell(*pair) or f"{source.section.label}, which has no row for {_pair(sides, *pair)}"
 
     def twice(row: int) -> str:
         assert base is not None
@@ -94,7 +95,7 @@ def _base(sources: Sources, weights: list[Source], sides: Sides) -> Source | Non
         forbids_the_rest = is_alone if source.missing is None else np.isnan(source.missing)
         if source.pairs and forbids_the_rest and not isinstance(source, Only):
             lists.append(source)
-    if lists or not costs or not all(source.pairs and source.missing in (None, 0) for source in costs[1:] + costs[:1]):
+    if lists or not costs or not all(source.pairs and source.missing in (None, 0) for source in costs):
         return min(lists, key=lambda source: len(source.numbers), default=None)
     if all(source.missing == 0 for source in costs):
         return None

@@ -13,7 +13,8 @@ VERSION = 1
 DIALECT = ("delimiter", "decimal", "encoding", "comment")
 PLACE = ("file", "sheet", "range", "skip", "transpose", "header", *DIALECT)
 TABLE = (*PLACE, "values", "factor")
-LOADS = ("min_load", "min_load_if_used", "overtime_cost")  # one number for each resource and agent
+FLOORS = ("min_load", "min_load_if_used")
+LOADS = (*FLOORS, "overtime_cost")  # one number for each resource and agent
 BARS = ("allowed", "forbidden")
 SIDE = (*TABLE, "name", "carry", "copies", *BARS, "latitude", "longitude", "x", "y")
 OF_AGENTS = ("capacity", *LOADS, "fixed_cost", "agent_copies")
@@ -24,7 +25,7 @@ SECTIONS = {
     "agents": (*SIDE, *OF_AGENTS),
     "tasks": (*SIDE, *OF_TASKS, *LISTS, "choices", "missing", "cost_times"),
     "pairs": (*TABLE, "agent", "task", "cost", "weight", *BARS, "pinned", "rank_costs", "missing"),
-    "matrix": (*TABLE, "holds", "resource", "rows", "name", "columns", "rank_costs", "missing"),
+    "matrix": (*TABLE, "holds", "resource", "rows", "name", "columns", "carry", "rank_costs", "missing"),
     "match": ("agents", "tasks", "penalty", "where"),
     "distance": ("decimals", "max", "factor"),
     "limits": ("name", "agents", "tasks", "weight", "min", "max", "penalty"),

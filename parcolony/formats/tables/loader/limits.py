@@ -57,6 +57,8 @@ def _grouping(section: Section, side: Rows) -> Grouping:
     for member, label in zip(members.tolist(), of_row[members].tolist(), strict=True):
         if names[label]:
             groups.setdefault(names[label], []).append(member)
+    if not groups:
+        side.loading.account.assume(inner.place("by"), f"no {side.kind} has a value, so the limit restricts nothing")
     owner = np.full(side.size, -1, np.int32)
     for at, group in enumerate(groups.values()):
         owner[group] = at

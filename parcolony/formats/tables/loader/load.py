@@ -10,7 +10,16 @@ import numpy as np
 from parcolony.formats.tables.loader.attributes import add_distance, add_match, finite
 from parcolony.formats.tables.loader.column import Placed, find
 from parcolony.formats.tables.loader.combine import Combined, combine
-from parcolony.formats.tables.loader.keys import DIALECT, LOADS, SCALARS, Section, listed, refuse_idle_keys, sections_of
+from parcolony.formats.tables.loader.keys import (
+    DIALECT,
+    FLOORS,
+    LOADS,
+    SCALARS,
+    Section,
+    listed,
+    refuse_idle_keys,
+    sections_of,
+)
 from parcolony.formats.tables.loader.leftovers import account_for, refuse_strays
 from parcolony.formats.tables.loader.limits import by_index, limit_of
 from parcolony.formats.tables.loader.pairs import add_lists, add_matrix, add_pairs
@@ -114,10 +123,11 @@ def _stated(side: Rows, key: str) -> tuple[Section, Any] | None:
 
 
 def _numbers(side: Rows, key: str, section: Section, value: Any) -> Placed:
-    found = side.numbers(section, key, value, "cost" if key == "unassigned_cost" else key)
+    written = key if key in section else "copies"
+    found = side.numbers(section, written, value, "cost" if key == "unassigned_cost" else key)
     for at in np.flatnonzero(found.numbers != found.numbers)[: key == "agent_copies"].tolist():
         # In a list of stock, an empty cell as often means that there is no limit as that there is one piece.
-        column, name = side.column(section, key, value), side.names[at] if side.names else at
+        column, name = side.column(section, written, value), side.names[at] if side.names else at
         text = f"it has no number for {name!r}; write one, or inf for as many as needed"
         side.loading.account.confirm(column.handle, column.label, text, "an agent without a number is just one")
     return found
@@ -140,9 +150,11 @@ def _resources(loading: Loading, sources: Sources, capacities: Any, given: dict[
             cause if lacking[0] else f"the weights are {', '.join(map(repr, weights))}, so it needs a value for each"
         )
         raise capacities[0].fault("capacity", f"{cause}; a weight of 1 counts tasks")
-    has_peak = given.get("minimize_peak_load") or "peak_load" in listed(given.get("goals") or [])
+    goals = given.get("goals")
+    has_peak = given.get("minimize_peak_load") or "peak_load" in (goals if type(goals) is tuple else listed(goals))
+    has_floor = any(key in each for each in (*loading.sections["agents"], loading.top) for key in FLOORS)
     for name in spare:
-        if name not in counted and (names or not (has_peak or any(counted))):
+        if name not in counted and (names or not (has_peak or has_floor or any(counted))):
             what = f"the resource {name!r} has no capacity{nearest(name, list(filter(None, names)))}" if name else ""
             raise weights[name].section.fault("weight", what or "the agents have no capacity for it")
     if len(names + spare) > 1 and None in names:
@@ -225,7 +237,8 @@ def _wording(loading: Loading, sides: Sides) -> Wording:
     words: dict[str, Any] = {"title": loading.top.get("title")}
     for side in sides[:2]:
         carried = words[f"{side.kind}_columns"] = {}
-        for section in loading.sections[f"{side.kind}s"]:
+        matrices = [each for each in loading.sections["matrix"] if each["rows"] == f"{side.kind}s"]
+        for section in loading.sections[f"{side.kind}s"] + matrices:
             for value in listed(section.get("carry", [])):
                 column = side.column(section, "carry", value, may_lack=True)
                 carried[column.title or str(value if isinstance(value, str) else value["column"])] = tuple(

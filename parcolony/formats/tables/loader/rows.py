@@ -171,14 +171,15 @@ def look_up(loading: Loading, inner: Section, parent: Section, keys: Iterator[Na
     for ours in keys:
         found = find(ours.names, theirs.names)
         lacking = [name for name, at in zip(ours.names, found.tolist(), strict=True) if at < 0 and name]
-        tries.append((len(lacking) / len(ours.names), lacking, found[ours.of_row]))
+        tries.append((len(lacking) / max(len(ours.names), 1), lacking, found[ours.of_row]))
         if not lacking:
             break
     if not tries:
         raise inner.fault("key", "there are no names to look up")
     share, lacking, found = min(tries, key=lambda each: each[0])
     if lacking and (not may_lack or share == 1):
-        raise inner.fault("key", unknown(lacking[0], "the name", columns[0].label, theirs.names))
+        hint = '; to look up another column, say by = "COLUMN"' * (share == 1 and "by" not in inner)
+        raise inner.fault("key", unknown(lacking[0], "the name", columns[0].label, theirs.names) + hint)
     column = loading.column(table, inner, "column", inner["column"]).meaning(inner)
     return one_each(column, theirs.of_row, len(theirs.names), theirs.names).take(found)
 

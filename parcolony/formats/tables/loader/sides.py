@@ -139,7 +139,9 @@ def _places(side: Rows, line: Line, is_whole: bool) -> Indices:
     kind = side.kind
     if line.names is None or side.names is None:
         if line.size != side.size:
-            raise InputError(f"{line.source} has {counted(line.size, kind)}, but {side.source} has {side.size:,}")
+            cause = f"{line.source} has {counted(line.size, kind)}, but {side.source} has {side.size:,}"
+            hint = f"; a list with a column for each {kind} needs transpose = true" * side.loading.account.is_stated
+            raise InputError(cause + hint)
         return np.arange(side.size, dtype=np.int32)
     places = side.places(line.names, line.place)
     times = np.bincount(places, minlength=side.size)
@@ -195,7 +197,7 @@ def _without_question(titles: list[str], known: Line | None) -> list[str]:
 
 def _other_columns(loading: Loading, section: Section, table: Table, known: Line | None) -> list[int]:
     """Those that are not empty, and that the problem file has no other use for."""
-    taken = {table.find(str(name)) for name in listed(section.get("name", []))}
+    taken = {table.find(str(name)) for key in ("name", "carry") for name in listed(section.get(key, []))}
     names = set(keys_of(known.names or ())) if known else set()
     for kind in ("agents", "tasks"):
         for other in loading.sections[kind]:

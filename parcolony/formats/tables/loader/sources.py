@@ -45,11 +45,12 @@ class Source:
         rows = order[np.searchsorted(keys[order[:-1]], sought)]
         return np.where(np.append(keys, -1)[rows] == sought, rows, -1)
 
-    def cell(self, agent: int, task: int) -> str:
+    def cell(self, agent: int, task: int) -> str | None:
+        """None if it does not list the pair."""
         if self.pairs is None:
             return self.place(agent % len(self.numbers), task % self.numbers.shape[1])
         row = int(self.rows(np.array([agent], np.int32), np.array([task], np.int32))[0])
-        return self.place(row) if row >= 0 else f"{self.section.label}, which lacks agent {agent} with task {task}"
+        return self.place(row) if row >= 0 else None
 
 
 @dataclass
