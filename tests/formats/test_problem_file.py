@@ -174,6 +174,27 @@ COSTS = {  # the file, its tables, and the costs of Art, Chess and Drama
         {"t": "pupil,wish / Ada,Chess; Drama; Art"},
         [[0.3], [0.1], [0.2]],
     ),
+    "conflicts in rows of any length": (
+        AGENTS + '[tasks]\nfile = "t.csv"\nheader = false\nname = "A"\nforbidden = ["B", "C"]',
+        {"t": "Ada,Art / Ben,Art,Chess / Cy,Drama"},
+        [[X, X, 0], [0, X, 0], [0, 0, X]],
+    ),
+    "a comment's mark inside a cell": (
+        AGENTS + TASKS + 'comment = "#"\ncost = "c"',
+        {"t": 'pupil,note,c / Ada,"see / #4",1 / # Ben,"x,2 / Cy,y,3'},
+        [[1, 3]] * 3,
+    ),
+    "a single column of names with spaces": (AGENTS + TASKS, {"t": "pupil / Pupil 1 / Pupil 2"}, [[0, 0]] * 3),
+    "semicolons among lines of prose": (
+        AGENTS + TASKS + 'range = "A3:B4"\ncost = "c"',
+        {"t": "Pupils, May / Kay, Lee / pupil;c / Ada;1 / yours, Kay"},
+        [[1]] * 3,
+    ),
+    "letters that count from the start of a range": (
+        AGENTS + '[tasks]\nfile = "t.csv"\nheader = false\nrange = "C1"\ncost = { column = "A", factor = 2 }',
+        {"t": "p,q,1 / p,q,2"},
+        [[2, 4]] * 3,
+    ),
     "distances": (
         AGENTS.replace(" }", ', x = "x", y = 0 }') + TASKS + 'x = "x"\ny = "y"\n[distance]\ndecimals = 0\nmax = 5',
         {"a": "club,seats,x / Art,1,0 / Chess,1,3 / Drama,1,9", "t": "pupil,x,y / Ada,3,4 / Ben,5.4,0"},
@@ -420,6 +441,11 @@ def test_the_plan_in_force_may_be_a_file_and_rows_outside_a_range_are_remarked_o
             "no row for agent 'Art' and task 'Ben'",
         ),
         ('agents = { file = "n.csv" }\n' + MATRIX, {"n": "Art,Chess,Drama / 1,2,1"}, "needs transpose = true"),
+        (
+            AGENTS.replace('"seats"', '{ file = "n.csv", key = "club", column = "most" }') + MATRIX,
+            {"n": "club,most / Art,1 / Chess,1,5 / Drama,1"},
+            "n.csv, row 3 has 3 cells",
+        ),
         (AGENTS + MATRIX + '[[limits]]\nagents = ["Arts"]\nmax = 1', {}, r"\[\[limits\]\]: agents.*nearest is 'Art'"),
         (
             AGENTS + MATRIX + '[[limits]]\nagents.where.club = "Arts"\nmax = 1',

@@ -158,6 +158,17 @@ def listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def headers_in(value: Any) -> list[str]:
+    """The texts in a section or a value that may be headers of its own table."""
+    if isinstance(value, Section):
+        return headers_in([each for key, each in value.data.items() if key not in (*PLACE, "resource", "values")])
+    if isinstance(value, dict):
+        return headers_in([] if value.keys() & {"file", "key"} else list(value.values()))
+    if isinstance(value, list):
+        return [text for entry in value for text in headers_in(entry)]
+    return [value] if isinstance(value, str) else []
+
+
 def is_look_up(value: Any) -> bool:
     """Any other table of keys has a value for each resource."""
     return isinstance(value, dict) and not {"column", "file"}.isdisjoint(value)

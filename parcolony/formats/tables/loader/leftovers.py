@@ -43,15 +43,9 @@ def _last_line(grid: Grid) -> str | None:
 
 
 def refuse_strays(section: Section, table: Table) -> None:
-    grid = table.grid
     if stray := stray_line(section, table):
-        raise InputError(f"{grid.source}, {stray}; give {section.label} a range, which ends before it or takes it in")
-    if grid.delimiter is not None and not grid.is_turned and (table.is_headed or "choices" not in section):
-        usual = grid.lengths[0] if table.is_headed else np.bincount(grid.lengths).argmax()
-        for row in np.flatnonzero((grid.kinds[:, grid.columns > usual] != EMPTY).any(axis=1))[:1]:
-            hint = "; a number or a name with a comma needs quotes" * (grid.delimiter == ",")
-            hint = f"; if row {grid.rows[0]} is no header, give {section.label} a range" if row < 2 else hint
-            raise InputError(f"{grid.source}, row {grid.rows[row]} has {grid.lengths[row]} cells, not {usual}{hint}")
+        advice = f"give {section.label} a range, which ends before it or takes it in"
+        raise InputError(f"{table.grid.source}, {stray}; {advice}")
 
 
 def account_for(loading: Loading) -> None:

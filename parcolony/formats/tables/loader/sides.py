@@ -8,12 +8,12 @@ import numpy as np
 
 from parcolony.formats.tables.cells import EMPTY
 from parcolony.formats.tables.loader.column import Named, find, keys_of, row_texts, unknown, without_needless_decimals
-from parcolony.formats.tables.loader.keys import PLACE, Section, listed
+from parcolony.formats.tables.loader.keys import Section, headers_in, listed
 from parcolony.formats.tables.loader.rows import Holder, Loading, Rows
 from parcolony.formats.tables.loader.table import Table
 from parcolony.model.arrays import Indices
 from parcolony.model.errors import InputError
-from parcolony.model.names import counted, name_key
+from parcolony.model.names import counted
 
 KINDS = ("agent", "task")
 BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]", re.DOTALL)  # as a form heads its grid: Rank the projects [Art]
@@ -201,19 +201,7 @@ def _other_columns(loading: Loading, section: Section, table: Table, known: Line
     names = set(keys_of(known.names or ())) if known else set()
     for kind in ("agents", "tasks"):
         for other in loading.sections[kind]:
-            if (theirs := loading.shelf.table(other)) is table and loading.account.is_stated:
-                headers = [text for key, value in other.data.items() if key not in PLACE for text in _texts(value)]
-                taken |= {theirs.find(text) for text in headers if name_key(text) not in names}
+            if loading.shelf.table(other) is table and loading.account.is_stated:
+                taken |= {table.find(text) for text in headers_in(other) if keys_of([text])[0] not in names}
     is_filled = (table.grid.kinds != EMPTY).any(axis=0)
     return [at for at in np.flatnonzero(is_filled).tolist() if at not in taken]
-
-
-def _texts(value: Any) -> list[str]:
-    """The headers that a value may name."""
-    if isinstance(value, dict):
-        return [] if "file" in value else _texts(list(value.values()))
-    return (
-        [text for entry in value for text in _texts(entry)]
-        if isinstance(value, list)
-        else [value] * isinstance(value, str)
-    )

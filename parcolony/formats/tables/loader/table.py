@@ -12,16 +12,18 @@ import numpy as np
 from parcolony.formats.options import Options
 from parcolony.formats.source import read_content
 from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.cells import EMPTY
 from parcolony.formats.tables.delimited import read_delimited
 from parcolony.formats.tables.grid import Grid, column_letters, column_number
 from parcolony.formats.tables.loader.column import keys_of
-from parcolony.formats.tables.loader.keys import DIALECT, PLACE, Section, listed
+from parcolony.formats.tables.loader.keys import BARS, DIALECT, LISTS, PLACE, Section, headers_in
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key, nearest
 
 JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{"])')
 RANGE = re.compile(r"([A-Z]{0,4})([0-9]{0,9})(?::([A-Z]{0,4})([0-9]{0,9}))?")
+COMMENT = r'(?m)^[ \t]*"?{}.*|((?<![^\n\t;|,])"[^"]*(?:""[^"]*)*")'  # or a quoted cell, whose lines are all kept
 LETTERS = re.compile("[A-Z]{1,4}")
 DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "\\s+": " "}
 MARKS = {".": "point", ",": "comma"}
@@ -115,7 +117,7 @@ class Shelf:
                     raise InputError(
                         f"{path} holds JSON, which is no table; save it as CSV, or give a whole JSON instance alone"
                     )
-                text = re.sub(rf'(?m)^[ \t]*"?{re.escape(comment)}.*', "", content) if comment else content
+                text = re.sub(COMMENT.format(re.escape(comment)), r"\1", content) if comment else content
                 grid = read_delimited(path, text, self._decimal(dialect) == "comma", delimiter)
                 return self.grids.setdefault((path, comment, delimiter), grid)
             self.books[path] = Workbook(path, content, self.account)
@@ -133,16 +135,21 @@ class Shelf:
         if len(DELIMITERS.get(place.get("delimiter", ""), place.get("delimiter", ""))) > 1:
             raise section.fault("delimiter", f"it must be one character, not {place['delimiter']!r}")
         bounds = _bounds(section)
-        named = (listed(value) for key, value in section.data.items() if key not in (*PLACE, "resource"))
-        letters = [name for names in named for name in names if LETTERS.fullmatch(str(name))]
+        # A letter to the left of the range can only mean that the writer counts from the range's first column.
+        letters = filter(LETTERS.fullmatch, headers_in(section))
         is_relative = not place.get("header", True) and any(column_number(name) < bounds[0] for name in letters)
         if (key := repr((sorted(place.items()), is_relative))) not in self.tables:
-            grid = _cut(self._sheet(section, place), section, bounds)
+            grid = self._sheet(section, place)
+            if self.account.is_stated and (better := _by_header(grid, section, place, bounds[1])) is not None:
+                grid = self._sheet(section, place | {"delimiter": better})
+            grid = _cut(grid, section, bounds)
             table = Table(grid, place.get("header", True), self._decimal(place), bounds[0] if is_relative else 1)
             if len(grid.codes) <= table.is_headed or not grid.codes.size:
                 lack = "has a header but no rows" if grid.codes.size else "is empty"
                 raise InputError(f"{grid.source} {lack}" + f" in the range {section.get('range')}" * ("range" in place))
             self.tables[key] = table
+            if self.account.is_stated:
+                _refuse_long_rows(section, table)
         return self.tables[key]
 
     def origins(self) -> dict[str, tuple[dict[str, Any], Callable[[], Grid]]]:
@@ -164,11 +171,8 @@ class Shelf:
             book = self.open(self.folder / place["file"], place)
         except InputError as error:
             path = self.folder / place["file"]
-            if path.exists() or not path.parent.is_dir():
-                raise section.fault("file", str(error)) from None
-            raise section.fault(
-                "file", f"{error}{nearest(path.name, [p.name for p in path.parent.iterdir()])}"
-            ) from None
+            others = [] if path.exists() else [other.name for other in path.parent.glob("*")]
+            raise section.fault("file", f"{error}{nearest(path.name, others)}") from None
         if isinstance(book, Grid):
             if "sheet" in place:
                 raise section.fault("sheet", f"{book.source} is a text file, which has no sheets")
@@ -186,6 +190,32 @@ class Shelf:
         if place.get("comment") and grid.codes.size:
             return grid.part(np.array([not text.startswith(place["comment"]) for text in grid.texts(grid.codes[:, 0])]))
         return grid
+
+
+def _by_header(grid: Grid, section: Section, place: dict[str, Any], top: int) -> str | None:
+    """The delimiter that the header shows, if it is not the one that most lines of the file have."""
+    if grid.delimiter is None or "delimiter" in place or not place.get("header", True) or not (grid.rows >= top).any():
+        return None
+    cells = list(filter(None, grid.texts(grid.codes[np.searchsorted(grid.rows, top)])))
+    if name_key(" ".join(cells)) in map(name_key, headers_in(section)):
+        return "" if grid.delimiter == " " and len(headers_in(section)) == 1 else None
+    is_unsplit = len(cells) == 1 and "range" in place
+    return next((mark for mark in "\t;|," if is_unsplit and mark in cells[0] and mark != grid.delimiter), None)
+
+
+def _refuse_long_rows(section: Section, table: Table) -> None:
+    """Such a row has most often an unquoted comma. Without a header, the rows that list names have any length."""
+    grid = table.grid
+    lists_names = "choices" in section or any(isinstance(section.get(key), list) for key in (*BARS, *LISTS))
+    if grid.delimiter is None or grid.is_turned or (lists_names and not table.is_headed):
+        return
+    usual = grid.lengths[0] if table.is_headed else np.bincount(grid.lengths).argmax()
+    for row in np.flatnonzero((grid.kinds[:, grid.columns > usual] != EMPTY).any(axis=1))[:1]:
+        hint = "; a number or a name with a comma needs quotes" * (grid.delimiter == ",")
+        hint += f"; if row {grid.rows[0]} is no header, give {section.label} a range" * bool(
+            row < 2 and table.is_headed
+        )
+        raise InputError(f"{grid.source}, row {grid.rows[row]} has {grid.lengths[row]} cells, not {usual}{hint}")
 
 
 def _bounds(section: Section) -> tuple[int, int, float, float]:
