@@ -354,9 +354,12 @@ def test_a_number_is_a_name_or_an_index_only_where_it_cannot_be_the_other(tmp_pa
         '[[limits]]\nweight = "seats"\nmax = 1',
     ],
 )
-def test_a_full_array_of_a_large_problem_is_refused_before_it_is_made(tmp_path, more):
+def test_a_full_array_of_a_large_problem_is_refused_before_it_is_made(tmp_path, monkeypatch, more):
+    for limit in ("MAX_WEIGHTS", "MAX_FULL_ARRAY"):
+        monkeypatch.setattr(f"parcolony.model.size.{limit}", 10**6)
+
     def table(header, row):
-        return " / ".join([header, *(row.format(at) for at in range(25_000))])
+        return " / ".join([header, *(row.format(at) for at in range(2000))])
 
     text = f'[agents]\nfile = "a.csv"\nname = "club"\nx = 0\ny = 0\n{TASKS}x = 0\ny = 0\n{PAIRS}cost = 1\n{more}'
     tables = {"a": table("club,seats", "a{},1"), "t": table("pupil", "t{}"), "m": "pupil,a1 / t1,x"}
@@ -364,7 +367,7 @@ def test_a_full_array_of_a_large_problem_is_refused_before_it_is_made(tmp_path, 
     try:
         with pytest.raises(InputError, match=r"too large|would take"):
             stated(tmp_path, text, p="pupil,club / t1,a1", **tables)
-        assert tracemalloc.get_traced_memory()[1] < 10**8
+        assert tracemalloc.get_traced_memory()[1] < 2 * 10**7
     finally:
         tracemalloc.stop()
 
@@ -390,6 +393,11 @@ def test_what_restricts_nothing_gets_a_remark(tmp_path):
 def test_a_matrix_may_carry_its_columns(tmp_path):
     problem = stated(tmp_path, AGENTS + MATRIX + 'carry = "year"', m="pupil,year,Art,Chess,Drama / Ada,7,1,2,3")
     assert wording_of(problem).task_columns == {"year": ("7",)}
+
+
+def test_one_number_holds_for_every_resource(tmp_path):
+    text = "capacity = { cpu = 3, ram = 4 }\nweight = { cpu = 1, ram = 2 }\novertime_cost = 5\n"
+    assert stated(tmp_path, text + MATRIX).overtime_cost.tolist() == [[5] * 3] * 2
 
 
 def test_options_override_the_file(tmp_path):

@@ -23,7 +23,7 @@ from parcolony.formats.tables.loader.keys import (
 from parcolony.formats.tables.loader.leftovers import account_for, refuse_strays
 from parcolony.formats.tables.loader.limits import by_index, limit_of
 from parcolony.formats.tables.loader.pairs import add_lists, add_matrix, add_pairs
-from parcolony.formats.tables.loader.rows import Loading, Rows, by_resource
+from parcolony.formats.tables.loader.rows import Loading, Rows, by_resource, is_number
 from parcolony.formats.tables.loader.sides import Sides, sides_of
 from parcolony.formats.tables.loader.sources import Sources
 from parcolony.formats.tables.loader.table import Shelf
@@ -169,7 +169,10 @@ def _for_each_resource(agents: Rows, key: str, resources: list[str | None]) -> P
         return None
     section, values = found[0], by_resource(found[1])
     if None in values and len(resources) > 1 and key != "capacity":
-        raise section.fault(key, f"there are several resources, so it must name one, as in {{ {resources[0]} = ... }}")
+        if not is_number(values[None]):
+            cause = f"there are several resources, so it must name one, as in {{ {resources[0]} = ... }}"
+            raise section.fault(key, cause)
+        values = dict.fromkeys(resources, values[None])
     layers = [Placed(np.full(agents.size, np.inf if key == "capacity" else np.nan), str)] * len(resources)
     for name, value in values.items():
         at = 0 if name is None or resources == [None] else find([name], list(map(str, resources)))[0]
