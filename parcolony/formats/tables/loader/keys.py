@@ -42,7 +42,8 @@ TYPES: dict[tuple[str, ...], tuple[tuple[type, ...], str]] = {
     ("skip", "rank_costs"): ((list,), "a list"),
     ("values", "where"): ((dict,), "a table such as { word = 1 }"),
 }
-NEEDS = {  # in each kind of section, the keys that do nothing without one of some others
+# In each kind of section, these keys do nothing without one of some others.
+NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
     "tasks": dict.fromkeys(("values", "factor", "rank_costs"), ("cost", "choices")) | {"missing": ("choices",)},
     "pairs": {"factor": ("cost", "weight"), "rank_costs": ("cost",)},
     "matrix": {"factor": ("cost", "weight"), "rank_costs": ("cost",), "resource": ("weight",)},
