@@ -10,7 +10,7 @@ from parcolony.model.current import Current
 from parcolony.model.limit_input import SOLE_RESOURCE
 from parcolony.model.limits import NO_RESOURCE, Groups, Limit
 from parcolony.model.numbers import LAST_EXACT
-from parcolony.model.problem import Problem, pairs_of, rules_of, stated_rules
+from parcolony.model.problem import Problem, pairs_of, stated_capacities, stated_rules
 
 
 def json_values(problem: Problem) -> dict[str, Any]:
@@ -24,14 +24,8 @@ def json_values(problem: Problem) -> dict[str, Any]:
         elif key == "current":
             data[key] = _pairs(problem.current)
         elif (value := getattr(problem, key)) is not None and value is not False:
-            data[key] = _listed(_capacity(problem) if key == "capacity" else value)
+            data[key] = _listed(stated_capacities(problem).reshape(value.shape) if key == "capacity" else value)
     return data
-
-
-def _capacity(problem: Problem) -> Floats:
-    """A problem holds no limit as a capacity that is never reached, but only a real one counts in the peak share."""
-    counts = rules_of(problem).has_share.reshape(problem.capacity.shape) | ("peak_share" not in problem.goals)
-    return np.where(counts | (problem.capacity == 0), problem.capacity, np.inf)
 
 
 def _pairs(current: Current) -> list[list[int | str]]:

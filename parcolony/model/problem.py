@@ -326,6 +326,12 @@ def capacities_of(problem: Problem) -> Floats:
     return problem._capacities
 
 
+def stated_capacities(problem: Problem) -> Floats:
+    """Resource × agent, and infinite again for no limit if `peak_share` tells that from one that is never reached."""
+    capacity, rules = problem._capacities, problem._rules
+    return np.where(~rules.has_share & (capacity > 0) & ("peak_share" in rules.goals), np.inf, capacity)
+
+
 def hard_capacities(problem: Problem) -> Floats:
     """Resource × agent, and infinite where overtime is allowed."""
     return np.where(np.isnan(problem._rules.overtime_cost), problem._capacities, np.inf)

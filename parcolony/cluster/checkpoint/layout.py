@@ -24,7 +24,7 @@ from parcolony.cluster.checkpoint.datasets import (
     put_plan,
 )
 from parcolony.cluster.checkpoint.ranking import ranking_from_json, ranking_to_json
-from parcolony.cluster.checkpoint.rules import get_rules, put_rules, stated_capacities
+from parcolony.cluster.checkpoint.rules import get_rules, put_rules
 from parcolony.model.colony import Colony, Shared
 from parcolony.model.evaluation import UNASSIGNED, Assignment, agents_in, evaluate
 from parcolony.model.goals import sign_of
@@ -39,6 +39,7 @@ from parcolony.model.problem import (
     rank_costs_of,
     rules_of,
     source_of,
+    stated_capacities,
     with_assumptions,
     with_source,
     with_wording,

@@ -7,19 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from parcolony.cluster.checkpoint.datasets import get_array, get_arrays, get_json, put_array, put_arrays, put_json
-from parcolony.model.arrays import Floats
 from parcolony.model.current import Current
 from parcolony.model.limits import Limit
-from parcolony.model.problem import Problem, capacities_of, copies_of, rules_of, stated_rules
+from parcolony.model.problem import Problem, copies_of, rules_of, stated_rules
 
 if TYPE_CHECKING:
     from h5py import Group
-
-
-def stated_capacities(problem: Problem) -> Floats:
-    """With infinity where the user gave it, if a goal tells that from a capacity that is never reached."""
-    capacity, rules = capacities_of(problem), rules_of(problem)
-    return np.where(~rules.has_share & (capacity > 0) & ("peak_share" in rules.goals), np.inf, capacity)
 
 
 def put_rules(group: Group, problem: Problem) -> None:
