@@ -1,5 +1,6 @@
 """The limits as the user states them, checked and turned into `Limit`."""
 
+import functools
 import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -72,11 +73,11 @@ def _check_keys(field: str, stated: Any) -> None:
 
 def _groups(reader: RuleReader, field: str, kind: str, stated: Mapping[str, Any]) -> Groups:
     """A dictionary gives its groups names."""
-    field, given, everyone = f"{field}.{kind}s", adopted(stated.get(f"{kind}s")), np.arange(reader.counts[kind])
+    field, given = f"{field}.{kind}s", adopted(stated.get(f"{kind}s"))
     if given is None:
-        return Groups.of(everyone)
+        return _everyone(reader.counts[kind])
     if isinstance(given, str) and given == "each":
-        return Groups.alone(everyone)
+        return Groups.alone(np.arange(reader.counts[kind]))
     labels = checked_names(f"{field}: group", list(given)) if isinstance(given, Mapping) else None
     given = list(given.values()) if isinstance(given, Mapping) else without_labels(given)
     if not is_list(given):
@@ -85,6 +86,17 @@ def _groups(reader: RuleReader, field: str, kind: str, stated: Mapping[str, Any]
     is_one = labels is None and not any(is_list(without_labels(entry)) for entry in given)
     lists = [given] if is_one else reader.lists(field, given, f"lists of {kind}s")
     return Groups(*reader.members(field, kind, lists, is_one=is_one), labels=labels)
+
+
+@functools.lru_cache(maxsize=2)
+def _everyone(count: int) -> Groups:
+    """Thousands of limits may each count all tasks. They share this and `_ones`, in memory and in a pickle."""
+    return Groups.of(np.arange(count))
+
+
+@functools.lru_cache(maxsize=1)
+def _ones(count: int) -> Floats:
+    return np.broadcast_to(1.0, count)
 
 
 def _size(reader: RuleReader, agents: Groups, tasks: Groups, pairs: Pairs) -> int:
@@ -149,7 +161,7 @@ def _weight(reader: RuleReader, field: str, given: Any, pairs: Pairs) -> tuple[F
     """As the fields `weight`, `cells` and `resource` of a limit."""
     agents, tasks = reader.counts["agent"], reader.counts["task"]
     if given is None or isinstance(given, str):
-        return np.broadcast_to(1.0, tasks), None, NO_RESOURCE if given is None else _resource(reader, field, given)
+        return _ones(tasks), None, NO_RESOURCE if given is None else _resource(reader, field, given)
     if is_sparse(given) or is_table(given := with_row_names(given)):
         weight = _weights_of_pairs(reader, field, given, (agents, tasks), pairs)
         return weight[weight > 0], cell_keys(pairs.agent, pairs.task)[weight > 0], NO_RESOURCE

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parcolony.model.arrays import Floats, Indices, Longs, spans
+from parcolony.model.arrays import Flags, Floats, Indices, Longs, spans
 from parcolony.model.names import listing
 from parcolony.model.pairs import Pairs, cell_keys
 
@@ -40,6 +40,10 @@ class Groups(NamedTuple):
 
     def members(self, group: int) -> Indices:
         return self.member[self.start[group] : self.start[group + 1]]
+
+    def hold(self, sought: Indices) -> Flags:
+        """Whether each of the sought is in any group."""
+        return (self.times(int(sought.max(initial=0)) + 1) > 0).take(sought)
 
     def containing(self, sought: Indices) -> tuple[Longs, Longs]:
         """For each time that one of the sought is in a group: its place among them, and the group."""
@@ -103,21 +107,23 @@ class Limit(NamedTuple):
     def is_soft(self) -> bool:
         return bool(np.isfinite(self.penalty))
 
-    def weights(self, pairs: Pairs) -> Floats:
-        """What each of the pairs would count."""
+    def weights(self, pairs: Pairs, chosen: Longs | slice = slice(None)) -> Floats:
+        """What each of the pairs, or of the chosen ones, would count."""
         if self.resource != NO_RESOURCE:
-            return np.asarray(pairs.weight[self.resource])
+            return np.asarray(pairs.weight[self.resource, chosen])
         if self.cells is None:
-            return self.weight[pairs.task]
-        return _looked_up(self.cells, self.weight, cell_keys(pairs.agent, pairs.task))
+            return self.weight[pairs.task[chosen]]
+        return _looked_up(self.cells, self.weight, cell_keys(pairs.agent[chosen], pairs.task[chosen]))
 
     def entries(self, pairs: Pairs) -> RowEntries:
-        weight = self.weights(pairs)
-        pair = np.flatnonzero(weight)
-        which, agent_group = self.agents.containing(pairs.agent[pair])
-        pair = pair[which]
-        which, task_group = self.tasks.containing(pairs.task[pair])
-        return RowEntries(pair[which], agent_group[which] * self.tasks.number + task_group, weight[pair[which]])
+        """Only one quick pass looks at all pairs, since a problem may have thousands of small limits."""
+        pair = np.flatnonzero(self.agents.hold(pairs.agent) & self.tasks.hold(pairs.task))
+        weight = self.weights(pairs, pair)
+        pair, weight = pair[weight != 0], weight[weight != 0]
+        by_agent, agent_group = self.agents.containing(pairs.agent[pair])
+        by_task, task_group = self.tasks.containing(pairs.task[pair[by_agent]])
+        kept = by_agent[by_task]
+        return RowEntries(pair[kept], agent_group[by_task] * self.tasks.number + task_group, weight[kept])
 
     def with_copies(self, agent_row: Longs, task_row: Longs, pairs: Pairs) -> "Limit":
         """For the agents and tasks that are copies of these rows, and that have these pairs."""

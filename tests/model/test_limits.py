@@ -172,6 +172,16 @@ def test_rows_count_towards_the_size_limit():
         Problem.from_pairs(*[range(10_000)] * 2, capacity=1, limits=[{"agents": "each", "tasks": "each", "max": 1}])
 
 
+def test_many_small_limits_take_no_more_room_than_their_members(tmp_path):
+    limits = [{"agents": [agent], "max": 250} for agent in range(100)]
+    sizes = []
+    for count in (1, 100):
+        problem = Problem.from_pairs(np.arange(20_000) % 100, range(20_000), capacity=200, limits=limits[:count])
+        parcolony.solve(problem, iterations=1, checkpoint=(path := tmp_path / f"{count}.h5"))
+        sizes.append((len(pickle.dumps(problem)), path.stat().st_size))
+    assert (np.diff(sizes, axis=0) < (100 * 1_000, 100 * 40_000)).all()
+
+
 def test_the_plan_in_force_is_matched_by_name():
     earlier = parcolony.solve(garden(), iterations=1)
     assert earlier.assignment == [1, 0, 0, 1]

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from parcolony.cluster.checkpoint.datasets import get_array, get_arrays, get_json, put_array, put_arrays, put_json
+from parcolony.cluster.checkpoint.datasets import (
+    get_array,
+    get_arrays,
+    get_json,
+    put_archive,
+    put_array,
+    put_arrays,
+    put_json,
+)
 from parcolony.model.current import Current
 from parcolony.model.limits import Limit
 from parcolony.model.problem import Problem, copies_of, rules_of, stated_rules
@@ -22,7 +30,7 @@ def put_rules(group: Group, problem: Problem) -> None:
         if name == "limits":
             put_json(group, f"{path}/words", [limit.words() for limit in rules.limits])
             for index, limit in enumerate(rules.limits):
-                put_arrays(group, f"{path}/{index}", limit.numbers())
+                put_archive(group, f"{path}/{index}", limit.numbers())
         elif name == "current":
             put_arrays(group, f"{path}/pairs", {"agent": value.agent, "task": value.task})
             put_json(group, f"{path}/former", value.former)
