@@ -91,9 +91,10 @@ def _unproved(claims: Claims) -> list[str]:
 def claimed_lineup(problem: Problem, claims: Claims) -> Lineup:
     """The copies of agents that the file speaks of."""
     claimed = {agent for _, agent in claims.pairs or ()} | {agent for _, _, agent, _ in claims.amounts}
-    if names := claims.names.get("agent") or [agent for agent in claimed if isinstance(agent, str)]:
+    names = claims.names.get("agent") or [agent for agent in claimed if isinstance(agent, str)]
+    if names or claimed <= {None}:
         return Lineup.of_names(problem, [*names, *map(unguarded, names)] if claims.guarded else names)
-    return Lineup.of_indices(problem, max((agent + 1 for agent in claimed if isinstance(agent, int)), default=0))
+    return Lineup.of_indices(problem, max(agent + 1 for agent in claimed if isinstance(agent, int)))
 
 
 def claimed_assignment(problem: Problem, claims: Claims, find_agent: Finder) -> tuple[Assignment, list[str]]:

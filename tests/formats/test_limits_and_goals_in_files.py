@@ -184,3 +184,11 @@ def test_limits_and_moves_of_copies_pass_check(suffix, tmp_path):
     assert (result.objective, result.limits[0].agents) == (3, result.agents)
     assert len(result.moves) >= 2
     assert faults(problem, result, tmp_path / f"r{suffix}") == ""
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize("copies", [["inf", 2], ["inf", "inf"], [2, "inf"]])
+def test_a_plan_that_uses_none_of_the_copies_passes_the_check(tmp_path, copies, suffix):
+    problem = Problem([[1, 1], [2, 2]], capacity=2, agent_copies=copies, unassigned_cost=5, max_agents=0)
+    write_result(solve(problem, iterations=1), path := tmp_path / f"plan.{suffix}")
+    assert audit(problem, read_claims(path)) == (10, [])
