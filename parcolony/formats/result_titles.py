@@ -31,10 +31,11 @@ class Titles:
     """The user's word for an agent and for a task, where there is one."""
 
     def __init__(self, agent: str | None = None, task: str | None = None) -> None:
-        given = {kind: _on_one_line(word) for kind, word in (("agent", agent), ("task", task)) if word and word != kind}
+        given = {"agent": _on_one_line(agent or ""), "task": _on_one_line(task or "")}
+        given = {kind: word for kind, word in given.items() if word not in ("", kind)}
         are_alike = len(set(map(header_key, given.values()))) < len(given)
         self.words = {
-            kind: f"{kind}: {word}" if are_alike or (_is_read(word) and header_key(word) != kind) else word
+            kind: f"{kind}: {word}" if are_alike or (_heads_another(word) and header_key(word) != kind) else word
             for kind, word in given.items()
         }
 
@@ -66,6 +67,11 @@ class Titles:
 def _on_one_line(title: str) -> str:
     """A result is known by its first line."""
     return " ".join(title.split())
+
+
+def _heads_another(word: str) -> bool:
+    """The user's word is translated back on every sheet, so it must also differ from the columns of the limits."""
+    return _is_read(word) or header_key(word) in (*LIMIT_COLUMNS, "paid")
 
 
 def _is_read(title: str) -> bool:

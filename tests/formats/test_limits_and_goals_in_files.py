@@ -16,6 +16,7 @@ from parcolony.formats.results import SUFFIXES
 from parcolony.model.evaluation import agents_in, evaluate
 from parcolony.model.fingerprint import fingerprint
 from parcolony.model.sums import plain
+from parcolony.model.wording import Wording
 from tests.formats.files import INSTANCES, put
 from tests.report.results import result_for
 from tests.spanning import all_goals_case
@@ -192,3 +193,13 @@ def test_a_plan_that_uses_none_of_the_copies_passes_the_check(tmp_path, copies, 
     problem = Problem([[1, 1], [2, 2]], capacity=2, agent_copies=copies, unassigned_cost=5, max_agents=0)
     write_result(solve(problem, iterations=1), path := tmp_path / f"plan.{suffix}")
     assert audit(problem, read_claims(path)) == (10, [])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.parametrize("words", [("Min", "Total"), ("Paid", None), (None, "max"), (" ", "Pupil")])
+def test_words_that_are_blank_or_head_a_column_of_the_limits_leave_a_result_readable(tmp_path, words, suffix):
+    problem = Problem([[1, 1], [5, 5]], capacity=2, limits=[{"agents": "each", "max": 1, "penalty": 1}])
+    result = replace(solve(problem, iterations=1), wording=Wording(agent=words[0], task=words[1]))
+    write_result(result, path := tmp_path / f"plan.{suffix}")
+    assert audit(problem, claims := read_claims(path)) == (3, [])
+    assert len(claims.limit_rows) == 2 * (suffix == "xlsx")
