@@ -1,4 +1,4 @@
-"""Reading format 2, which differs from format 3 only where it may hold colonies that come from format 1."""
+"""Reading format 2, whose colonies may lack arrays: if they come from format 1, or choose which agents to use."""
 
 from functools import cached_property
 
@@ -16,5 +16,9 @@ class Format2(Contents):
         file = self._file
         # Every search leaves notes with rank 0's proof, and format 1 had none.
         inherited = len(file["colonies/0/adaptive"]) > 0 and len(file["proofs/0/notes"]) == 0
-        guided = get_json(file, "settings")["method"] == "guided"
-        return inherited and guided and needs_other_arrays(standardise(self._problem()))
+        if get_json(file, "settings")["method"] != "guided":
+            return False
+        problem = self._problem()
+        # The choice of agents has gained the rows' prices and an annealing of plans.
+        has_choice = bool(problem.fixed_cost.any() or problem.min_load_if_used.any())
+        return has_choice or (inherited and needs_other_arrays(standardise(problem)))

@@ -24,6 +24,7 @@ RECORDS = json.loads((DATA / "checkpoints-1.json").read_text())  # what the rele
 FALSE_PROOF = "checkpoint-1-false-optimal.h5"
 # Their problems get a search that format 1 did not have. The last is the second, saved again before any search.
 AFRESH = {"checkpoint-1-costless.h5", "checkpoint-1-knapsacks.h5", "checkpoint-2-from-1.h5"}
+AFRESH |= {"checkpoint-2-rules.h5"}  # It has a choice of agents, for which colonies now keep more.
 LONE_PIN = "checkpoint-2-pin.h5"  # a new run of its problem has no rules left after the presolve
 
 
