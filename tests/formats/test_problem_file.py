@@ -48,9 +48,11 @@ def test_a_column_that_is_not_named_is_listed_by_inspect_and_reaches_no_output(t
     path, outputs = str(STORED / "problem.toml"), [str(tmp_path / f"plan.{kind}") for kind in ("json", "csv")]
     assert main(["inspect", path, "--json"]) == 0
     assert [entry["title"] for entry in json.loads(capsys.readouterr().out)["left_out"]] == ["Phone"]
-    assert main(["solve", path, *(f"--output={output}" for output in outputs)]) == 0
+    saved = str(tmp_path / "run.h5")
+    assert main(["solve", path, "--checkpoint", saved, *(f"--output={output}" for output in outputs)]) == 0
+    assert main(["report", saved, "--output", str(tmp_path / "plan.html")]) == 0
     assert main(["check", path, outputs[1]]) == 0
-    written = "".join(file.read_text() for file in tmp_path.iterdir()) + "".join(capsys.readouterr())
+    written = "".join(file.read_text("latin-1") for file in tmp_path.iterdir()) + "".join(capsys.readouterr())
     assert "Phone" not in written
     assert "555-01" not in written
 
@@ -194,6 +196,16 @@ COSTS = {  # the file, its tables, and the costs of Art, Chess and Drama
         AGENTS + '[tasks]\nfile = "t.csv"\nheader = false\nrange = "C1"\ncost = { column = "A", factor = 2 }',
         {"t": "p,q,1 / p,q,2"},
         [[2, 4]] * 3,
+    ),
+    "words of its own for yes and no": (
+        AGENTS.replace(" }", ', forbidden = { column = "state", values = { shut = true, open = false } } }') + MATRIX,
+        {"a": "club,seats,state / Art,1,shut / Chess,2,open / Drama,1,"},
+        [[X, X], [2, 3], [3, 2]],
+    ),
+    "outsiders whose names are like those of agents": (
+        AGENTS + TASKS + 'forbidden = { column = "not", values = { Marta = "" } }',
+        {"a": "club,seats / Martha,1 / Site A,1 / R1001,1", "t": "pupil,not / Ada,Marta; Site B / Ben,R1002; Site A"},
+        [[0, 0], [0, X], [0, 0]],
     ),
     "distances": (
         AGENTS.replace(" }", ', x = "x", y = 0 }') + TASKS + 'x = "x"\ny = "y"\n[distance]\ndecimals = 0\nmax = 5',
@@ -400,6 +412,12 @@ def test_one_number_holds_for_every_resource(tmp_path):
     assert stated(tmp_path, text + MATRIX).overtime_cost.tolist() == [[5] * 3] * 2
 
 
+def test_numbers_that_could_be_tasks_are_groups_if_each_is_shared(tmp_path):
+    problem = stated(tmp_path, AGENTS + TASKS + 'apart = "g"', t="pupil,g / 1,2 / 2,1 / 3,2 / 4,1")
+    assert [group.tolist() for group in problem.apart] == [[0, 2], [1, 3]]
+    assert "a group and not a task" in assumptions_of(problem)[0]
+
+
 def test_options_override_the_file(tmp_path):
     options = {"maximize": True, "forbidden": 3, "unassigned_cost": 0, "goals": "worst_task", "max_agents": 1}
     problem = stated(tmp_path, "minimize_peak_load = true\n" + AGENTS + MATRIX, options=options)
@@ -453,6 +471,16 @@ def test_the_plan_in_force_may_be_a_file_and_rows_outside_a_range_are_remarked_o
             AGENTS.replace('"seats"', '{ file = "n.csv", key = "club", column = "most" }') + MATRIX,
             {"n": "club,most / Art,1 / Chess,1,5 / Drama,1"},
             "n.csv, row 3 has 3 cells",
+        ),
+        (
+            AGENTS + TASKS + 'forbidden = "not"',
+            {"t": "pupil,not / Ada,Zed / Ben,Art; Dramma"},
+            "row 3, column 2 .*'Dramma' is not in .*nearest is 'Drama'",
+        ),
+        (
+            AGENTS + TASKS + '[[limits]]\nagents = "each"\ntasks = "each"\nmax = "seats"',
+            {"t": "pupil,seats / Ada,1"},
+            "key max: both the agents and the tasks have a column 'seats'",
         ),
         (AGENTS + MATRIX + '[[limits]]\nagents = ["Arts"]\nmax = 1', {}, r"\[\[limits\]\]: agents.*nearest is 'Art'"),
         (

@@ -124,7 +124,7 @@ def sections_of(top: Section) -> dict[str, list[Section]]:
     found: dict[str, list[Section]] = {}
     for kind, keys in SECTIONS.items():
         given = top.get(kind, [])
-        if kind in CHOICES["rows"] and given and isinstance(given, list) and not isinstance(given[0], dict):
+        if kind in ("agents", "tasks") and given and isinstance(given, list) and not isinstance(given[0], dict):
             given = {"name": given}
         entries = given if isinstance(given, list) else [given]
         if not all(isinstance(entry, dict) for entry in entries):

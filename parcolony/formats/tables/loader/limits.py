@@ -100,6 +100,8 @@ def _bound(section: Section, key: str, groupings: list[Grouping]) -> tuple[Any, 
         inner, keys = section.inner(key, value, LOOK_UP), iter([Named(names, np.arange(len(names), dtype=np.int32))])
         found = look_up(loading, inner, section, keys, may_lack=False).numbers(key)
         return found.numbers.astype(float), found.place
+    if isinstance(value, str) and len(grouped) == 2 and all(_has_own(each.side, value) for each in grouped):
+        raise section.fault(key, f"both the agents and the tasks have a column {value!r}; name one as a look-up")
     errors = []
     for each in sorted(grouped, key=lambda each: not each.side.has(value.get("key") if is_look_up(value) else value)):
         assert each.groups is not None
@@ -120,6 +122,11 @@ def _bound(section: Section, key: str, groupings: list[Grouping]) -> tuple[Any, 
     raise errors[0]
 
 
+def _has_own(side: Rows, header: str) -> bool:
+    """A table of pairs has columns about both sides, and so does not count."""
+    return any(holder.table.find(header) is not None for holder in side.holders if "task" not in holder.section)
+
+
 def _lists(stated: Any) -> Any:
     is_several = isinstance(stated, dict) or (isinstance(stated, list) and any(isinstance(e, list) for e in stated))
     return stated if is_several else [stated]
@@ -133,7 +140,7 @@ def _weight(section: Section, sides: Sides, resources: list[str | None]) -> Any:
     if isinstance(value, dict) and not is_look_up(value):
         return value
     shape = agents.size, tasks.size
-    is_of_tasks = any(h.table.find(str(value)) is not None for h in tasks.holders if h.section not in sides.pairs)
+    is_of_tasks = _has_own(tasks, str(value))
     for rows in [] if is_of_tasks else [rows for rows in sides.pairs.values() if rows.has(value)][:1]:
         check_full_array(section.place("weight"), *shape)
         weights = np.zeros(shape)

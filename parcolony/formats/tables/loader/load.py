@@ -22,7 +22,8 @@ from parcolony.formats.tables.loader.keys import (
 )
 from parcolony.formats.tables.loader.leftovers import account_for, refuse_strays
 from parcolony.formats.tables.loader.limits import by_index, limit_of
-from parcolony.formats.tables.loader.pairs import add_lists, add_matrix, add_pairs
+from parcolony.formats.tables.loader.lists import add_lists
+from parcolony.formats.tables.loader.pairs import add_matrix, add_pairs
 from parcolony.formats.tables.loader.rows import Loading, Rows, by_resource, is_number
 from parcolony.formats.tables.loader.sides import Sides, sides_of
 from parcolony.formats.tables.loader.sources import Sources
@@ -139,6 +140,7 @@ def _resources(loading: Loading, sources: Sources, capacities: Any, given: dict[
     for theirs in list(filter(None, weights)):
         weights[next((own for own in names if name_key(own or "") == name_key(theirs)), theirs)] = weights.pop(theirs)
     counted = [section.get("weight") for section in loading.sections["limits"]]
+    # One capacity and one weight that are left over belong together if either has no name.
     spare, lacking = [name for name in weights if name not in names], [name for name in names if name not in weights]
     unclaimed = [name for name in spare if name not in counted] or spare
     if len(lacking) == len(unclaimed) == 1 and None in (*lacking, *unclaimed):

@@ -1,21 +1,20 @@
-"""What matrices, tables of pairs and lists say of pairs."""
+"""What matrices and tables of pairs say of pairs."""
 
 import logging
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from parcolony.formats.tables.loader.column import FORBIDDEN, Column, Placed, find, keys_of
-from parcolony.formats.tables.loader.costs import ranked_choices, read_costs
+from parcolony.formats.tables.loader.column import FORBIDDEN, Column
+from parcolony.formats.tables.loader.costs import read_costs
 from parcolony.formats.tables.loader.keys import BARS, Section, listed
 from parcolony.formats.tables.loader.rows import Rows, by_resource
 from parcolony.formats.tables.loader.sides import Matrix, Sides
-from parcolony.formats.tables.loader.sources import Only, Source, Sources, missing_of
-from parcolony.formats.tables.words import DENIAL, NO, YES
+from parcolony.formats.tables.loader.sources import Source, Sources, missing_of
+from parcolony.formats.tables.words import NO, YES
 from parcolony.model.arrays import Flags, Indices
 from parcolony.model.errors import InputError
-from parcolony.model.names import counted, nearest
+from parcolony.model.names import counted
 from parcolony.model.size import check_size
 
 log = logging.getLogger("parcolony")
@@ -43,7 +42,7 @@ def add_matrix(sources: Sources, matrix: Matrix, sides: Sides) -> None:
     else:
         if cut_off:
             raise InputError(cut_off)
-        numbers = _barred(column.meaning(section).flags(holds), holds, body.source)
+        numbers = barred(column.meaning(section).flags(holds), holds, body.source)
     if numbers.shape != (shape := (sides.agents.size, sides.tasks.size)):
         check_size(*shape)
         whole, known = np.full(shape, missing, numbers.dtype), (np.sort(agents), np.sort(tasks))
@@ -88,62 +87,13 @@ def add_pairs(sources: Sources, section: Section, rows: Rows) -> None:
                 sources.pins += np.column_stack(pairs)[flags].tolist()
             else:
                 lacking = 0 if role == FORBIDDEN or not np.isnan(missing_of(section, np.nan) or 0) else np.nan
-                sources.bars.append(Source(section, _barred(flags, role, source), pairs=pairs, missing=lacking))
+                sources.bars.append(Source(section, barred(flags, role, source), pairs=pairs, missing=lacking))
     says_nothing = {"cost", "weight", *BARS, "pinned"}.isdisjoint(section.data)
     if says_nothing or (section.get("missing") == FORBIDDEN and "cost" not in section):
         sources.bars.append(Source(section, np.broadcast_to(0.0, rows.size), pairs=pairs, missing=np.nan))
 
 
-def add_lists(sources: Sources, section: Section, side: Rows, other: Rows) -> None:
-    """What a list says of pairs. A cell names some of the other side, or says yes or no of all of them."""
-    shape = (1, side.size) if side.kind == "task" else (side.size, 1)
-
-    def spread(found: Placed) -> Source:
-        return Source(section, found.numbers.reshape(shape), lambda *index: found.place(max(index)))
-
-    if "cost" in section:
-        sources.extras.append(spread(read_costs(sources, side.loading, section, side)))
-    for resource, value in by_resource(section["weight"]).items() if "weight" in section else ():
-        sources.add_weights(resource, spread(side.numbers(section, "weight", value, "weight")))
-    if "choices" in section:
-        sources.costs.append(ranked_choices(sources, section, side, other))
-    for role in BARS:
-        named = []
-        for value in listed(section.get(role, [])):
-            column = side.column(section, role, value, may_lack=True)
-            keys = set(keys_of(column.distinct().names))
-            if keys <= (YES | NO | {""}) - other.keys and keys & (YES | DENIAL):
-                sources.bars.append(spread(Placed(_barred(column.flags(role), role, column.label), str)))
-            else:
-                named.append(_named(column, role, other))
-        if named:
-            ours, theirs = (np.concatenate(parts).astype(np.int32) for parts in zip(*named, strict=True))
-            known = theirs[theirs >= 0], ours[theirs >= 0]
-            pairs = known if side.kind == "task" else (known[1], known[0])
-            if role == FORBIDDEN:
-                sources.bars.append(Source(section, np.full(len(pairs[0]), np.nan), pairs=pairs, missing=0))
-            else:
-                sources.bars.append(Only(section, np.zeros(len(pairs[0])), str, pairs, np.nan, side.kind, ours))
-
-
-def _named(column: Column, role: str, other: Rows) -> tuple[Any, Any]:
-    """The row of each name, and its place among the other side or -1. Such a list may name people who have no part."""
-    row, name, names = column.lists(other.keys)
-    found = find(names, other.names or [])
-    is_name = (found >= 0) | np.array([key not in NO for key in keys_of(names)], bool)
-    kind, account = other.kind, other.loading.account
-    for at in np.flatnonzero(~is_name[name])[: role == "allowed"].tolist():
-        account.assume(column.place(row[at]), f"{names[name[at]]!r} counts as an empty cell, which allows every {kind}")
-    for at in np.flatnonzero((is_name & (found < 0))[name])[:1].tolist():
-        stray = names[name[at]]
-        text = f"{stray!r}, in {column.place(row[at]).removeprefix(column.grid.source + ', ')}, is no {kind}"
-        text += nearest(stray, other.names or ())
-        reading = f"its names that are no {kind}s play no part"
-        account.confirm(column.handle, column.label, f"{text}; correct it if it is misspelt", reading)
-    return row[is_name[name]], found[name][is_name[name]]
-
-
-def _barred(flags: Flags, role: str, source: str) -> np.ndarray:
-    barred = flags == (role == FORBIDDEN)
-    log.info("%s: %s marked as forbidden", source, counted(int(barred.sum()), "pair"))
-    return np.where(barred, np.nan, 0.0)
+def barred(flags: Flags, role: str, source: str) -> np.ndarray:
+    is_barred = flags == (role == FORBIDDEN)
+    log.info("%s: %s marked as forbidden", source, counted(int(is_barred.sum()), "pair"))
+    return np.where(is_barred, np.nan, 0.0)

@@ -47,6 +47,8 @@ def _groups(column: Column, way: str | None, tasks: Rows) -> list[list[int]]:
         del counts[label]
     are_numbers = all(map(str.isdigit, counts)) and way is None
     if account.is_stated and are_numbers and min(counts.values(), default=0) > 1:
+        if counts.keys() & task_of.keys():
+            account.assume(column.label, "each number stands on several rows, so it is a group and not a task")
         task_of = {}
     are_tasks = counts.keys() <= task_of.keys()
     for stray in [label for label in counts if label not in task_of and way == "tasks"][:1]:
