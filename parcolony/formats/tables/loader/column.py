@@ -149,8 +149,11 @@ class Column:
     def lists(self, known: set[str], keep_empty: bool = False) -> Listed:
         """A cell that is one of the `known` keys is not split. Nor is 2,0 unless it could list a 2 and a 0."""
         texts, index = self.distinct()
+        words = {word for text in texts if ".0" in text for word in text.split()}
+        spelt = {word for word in words if NEEDLESS_DECIMALS.sub(r"\1", word) in known}
         if self.reader.decimal == "comma" or ("0" not in known and self.grid.delimiter != ","):
-            known = known | set(filter(NEEDLESS_DECIMALS.fullmatch, texts))
+            spelt.update(filter(NEEDLESS_DECIMALS.fullmatch, texts))
+        known = known | spelt if spelt else known
         parts = [split_choices(text, known) or [""] * keep_empty for text in texts]
         row, name = spans(np.cumsum([0, *map(len, parts)]), index)
         return Listed(row, name, [part for cell in parts for part in cell])

@@ -10,7 +10,17 @@ import numpy as np
 
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY
-from parcolony.formats.tables.loader.column import Column, Named, Placed, find, joined, keys_of, merged, unknown
+from parcolony.formats.tables.loader.column import (
+    Column,
+    Named,
+    Placed,
+    find,
+    joined,
+    keys_of,
+    merged,
+    unknown,
+    without_needless_decimals,
+)
 from parcolony.formats.tables.loader.keys import LOOK_UP, Section, is_look_up, listed
 from parcolony.formats.tables.loader.table import Shelf, Table
 from parcolony.formats.tables.names import first_rows, name_keys
@@ -101,9 +111,8 @@ class Rows:
 
     @cached_property
     def keys(self) -> set[str]:
-        """The ways in which a cell may spell the names."""
-        plain = keys_of(self.names or ())
-        return {*name_keys(self.names or ()), *plain, *(f"{key}.0" for key in plain if key.isdigit())}
+        keys = name_keys(self.names or ())
+        return {*keys, *without_needless_decimals(keys)}
 
     def places(self, names: list[str], place: Any) -> Indices:
         """Where these stand among our names. `place` gives the cell of one."""
