@@ -24,6 +24,7 @@ def sign_of(goal: str, maximize: bool) -> int:
 def checked_goals(goals: Any, minimize_peak_load: Any) -> tuple[str, ...]:
     """One name stands for a list of one."""
     is_peak = to_flag(minimize_peak_load, "minimize_peak_load")
+    goals = goals.tolist() if isinstance(goals, np.ndarray) else goals
     if goals is None:
         return ONLY_PEAK_LOAD if is_peak else ONLY_COST
     if not isinstance(goals, Iterable) or isinstance(goals, set | frozenset | dict):

@@ -41,7 +41,8 @@ def checked_limits(reader: RuleReader, pairs: Pairs) -> tuple[Limit, ...]:
         size += _size(reader, *sides, pairs)
         check_rows(field, sides[0].number * sides[1].number, size)
         limits.append(stated if isinstance(stated, Limit) else _limit(reader, field, stated, *sides, pairs))
-    return tuple(limit if limit.least.size else _without_effect(limit) for limit in limits)
+    shape = reader.counts["agent"], reader.counts["task"]
+    return tuple((limit if limit.least.size else _without_effect(limit))._replace(shape=shape) for limit in limits)
 
 
 def _without_effect(limit: Limit) -> Limit:
@@ -53,10 +54,14 @@ def _without_effect(limit: Limit) -> Limit:
 
 
 def _check_fit(reader: RuleReader, field: str, limit: Limit) -> None:
-    """For a limit of another problem, which knows agents, tasks and resources only by their index."""
+    """A limit of another problem knows its members only by their index, so it would not cover any new ones."""
     highest = {"agent": limit.agents.member, "task": limit.tasks.member, "resource": np.array(limit.resource)}
     wrong = [kind for kind, indices in highest.items() if indices.max(initial=0) >= reader.counts[kind]]
-    if wrong := wrong + ["task"] * (limit.cells is None and len(limit.weight) != reader.counts["task"]):
+    if limit.shape is not None:
+        wrong += [
+            kind for kind, count in zip(("agent", "task"), limit.shape, strict=True) if count != reader.counts[kind]
+        ]
+    if wrong:
         raise entry_error(field, [], f"is of a problem with another number of {wrong[0]}s; state it anew for this one")
 
 

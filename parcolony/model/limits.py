@@ -94,6 +94,7 @@ class Limit(NamedTuple):
     resource: int = NO_RESOURCE  # whose weights count, in place of `weight`
     penalty: float = np.inf  # for each unit by which a row is missed; infinite for a hard limit
     name: str | None = None
+    shape: tuple[int, int] | None = None  # the numbers of agents and tasks that it was checked for
 
     @classmethod
     def between(
@@ -129,7 +130,7 @@ class Limit(NamedTuple):
         """For the agents and tasks that are copies of these rows, and that have these pairs."""
         (agents, down), (tasks, across) = self.agents.with_copies(agent_row), self.tasks.with_copies(task_row)
         least, most = (side[np.ix_(down, across)] for side in (self.least, self.most))
-        limit = self._replace(agents=agents, tasks=tasks, least=least, most=most)
+        limit = self._replace(agents=agents, tasks=tasks, least=least, most=most, shape=(len(agent_row), len(task_row)))
         if self.cells is None:
             return limit._replace(weight=self.weight[task_row])
         weight = _looked_up(self.cells, self.weight, cell_keys(agent_row[pairs.agent], task_row[pairs.task]))

@@ -134,6 +134,7 @@ def test_a_broken_limit_is_named_with_its_group_and_by_how_much():
         ({"current": [["Ann", "mow"]], "agent_copies": 2}, "current cannot tell the copies of agent 'Ann' apart"),
         ({"goals": ["costs"]}, "goals[0] is 'costs', which is not a goal (the nearest is 'cost')"),
         ({"goals": ["cost", "cost"]}, "goals[1] is 'cost' a second time"),
+        ({"goals": np.array(3)}, "goals must be a list, with the most important first, not 3"),
         ({"goals": ["agents_used"], "fixed_cost": 1}, "only the goal cost counts fixed_cost"),
         ({"goals": ["agents_used", "cost"], "unassigned_cost": 1}, "assigning none of them would be best"),
     ],
@@ -149,6 +150,9 @@ def test_a_wrong_rule_is_refused_with_its_place(rules, message):
         ((1, 4, 4), {"limits": [{"max": 4}]}, "limits[0] is of a problem with another number of agents"),
         ((1, 3, 5), {"limits": [{"tasks": [0], "max": 1}]}, "limits[0] is of a problem with another number of tasks"),
         ((1, 3, 3), {"limits": [{"max": 4}]}, "limits[0] is of a problem with another number of tasks"),
+        ((1, 2, 4), {"limits": [{"max": 4}]}, "limits[0] is of a problem with another number of agents"),
+        ((1, 2, 4), {"limits": [{"agents": "each", "max": 4}]}, "is of a problem with another number of agents"),
+        ((1, 3, 3), {"limits": [{"weight": np.ones((3, 3)), "max": 4}]}, "with another number of tasks"),
         ((2, 3, 4), {"limits": [{"weight": "1", "max": 4}]}, "is of a problem with another number of resources"),
         ((1, 4, 4), {"current": [[3, 0]]}, "current is of a problem with more agents"),
         ((1, 3, 5), {"current": [[0, 4]]}, "current is of a problem with more tasks"),
@@ -165,6 +169,11 @@ def test_the_rules_of_a_problem_of_another_shape_are_refused(shape, rules, messa
 def test_a_limit_without_groups_asks_for_nothing_and_keeps_its_number(groups):
     problem = garden(limits=[groups | {"min": 1}, {"max": 3}])
     assert evaluate(problem, [1, 0, 0, 1]).faults == ["limit 1 is exceeded by 1: total 4, max 3"]
+
+
+@pytest.mark.parametrize("goals", [np.array("worst_task"), np.array(["worst_task"])])
+def test_goals_may_be_an_array(goals):
+    assert garden(goals=goals).goals == ("worst_task",)
 
 
 def test_rows_count_towards_the_size_limit():
