@@ -10,8 +10,10 @@ from parcolony.formats.one_move import better_by_one_move, losses
 from parcolony.formats.precision import FINEST_STEP, TOLERANCE, Precision, exactly, shown, step_of
 from parcolony.model.arrays import Floats
 from parcolony.model.evaluation import UNASSIGNED, Assignment, Evaluation
-from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
+from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of, with_rules
 from parcolony.model.result import GoalResult, is_maximised, relative_gap
+from parcolony.model.rules import ONLY_COST
+from parcolony.model.standard import standardise
 from parcolony.model.sums import plain
 
 GAP_TOLERANCE = 1e-6  # a gap is often rounded for display, and a proof on long numbers leaves a trace of one
@@ -101,7 +103,16 @@ class _Goal:
             return True
         sizes = np.abs(self._terms[np.isfinite(self._terms) & (self._terms != 0)])
         hair = GAP_TOLERANCE * max(abs(float(value)), float(np.median(sizes)) if len(sizes) else 0)
-        return abs(exactly(bound) - value) <= hair and not self.precision.leaves_room(bound, value)
+        distance = abs(exactly(bound) - value)
+        if distance <= hair and not self.precision.leaves_room(bound, value):
+            return True
+        return self._name == "cost" and distance <= _tolerance(self._problem)
+
+
+def _tolerance(problem: Problem) -> Fraction:
+    """How far `optimal` may miss by its definition. That is nothing where the costs have an exact unit."""
+    scale = standardise(with_rules(problem, goals=ONLY_COST)).scale
+    return Fraction(scale.tolerance) * abs(scale.unit)
 
 
 def _terms(problem: Problem, goal: str) -> tuple[Floats, Fraction | None]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from parcolony import Problem
+from parcolony import Problem, solve, write_result
 from parcolony.formats.audit import audit
 from parcolony.formats.claims import read_claims
 from tests.formats.files import put
@@ -52,6 +52,27 @@ def test_an_optimal_bound_may_be_a_hair_below(tmp_path, constant, cost, hair):
     total, path = constant + cost, tmp_path / "r.json"
     assert faults(path, constant, [cost, 2 * cost], status="optimal", bound=total - hair) == ""
     assert "does not meet" in faults(path, constant, [cost, 2 * cost], status="optimal", bound=total - cost / 1000)
+
+
+WEIGHTS = [2.6089462187871453, 1.3343716165274133, 5.843661155862177, 1.339469966853446]
+SOFT = {"tasks": "each", "weight": WEIGHTS, "min": [0, WEIGHTS[1], 0, WEIGHTS[3] / 2]}
+
+
+@pytest.mark.parametrize(
+    ("cost", "rules", "far"),
+    [
+        ([[4, 3, 0, 0]], {"limits": [SOFT | {"penalty": 3e12}]}, 1000),
+        ([[0, 0, 0, 0]], {"limits": [SOFT | {"penalty": 1}]}, 1e-6),
+        ([[-1e-6], [1e9], [1 / 3]], {"agents_per_task": 2, "maximize": True}, -1),
+    ],
+)
+def test_an_optimal_bound_may_fall_short_by_the_tolerance_of_inexact_costs(tmp_path, cost, rules, far):
+    problem, path = Problem(cost, capacity=4, **rules), tmp_path / "r.json"
+    write_result(result := solve(problem, iterations=1), path)
+    assert (result.status, result.bound == result.objective) == ("optimal", False)
+    assert audit(problem, read_claims(path))[1] == []
+    put(path, json.dumps({"assignment": result.assignment, "status": "optimal", "bound": result.objective - far}))
+    assert "does not meet" in " ".join(audit(problem, read_claims(path))[1])
 
 
 def test_a_sum_made_in_floats_passes(tmp_path):
