@@ -207,6 +207,11 @@ COSTS = {  # the file, its tables, and the costs of Art, Chess and Drama
         {"a": "club,seats / Martha,1 / Site A,1 / R1001,1", "t": "pupil,not / Ada,Marta; Site B / Ben,R1002; Site A"},
         [[0, 0], [0, X], [0, 0]],
     ),
+    "capacities beside the costs": (
+        AGENTS.replace("a.csv", "m.csv") + MATRIX.replace("tasks", "agents").replace("pupil", "club"),
+        {"m": "club,seats,Ada,Ben / Art,1,1,2 / Chess,1,3,4 / Drama,1,5,6"},
+        [[1, 2], [3, 4], [5, 6]],
+    ),
     "distances": (
         AGENTS.replace(" }", ', x = "x", y = 0 }') + TASKS + 'x = "x"\ny = "y"\n[distance]\ndecimals = 0\nmax = 5',
         {"a": "club,seats,x / Art,1,0 / Chess,1,3 / Drama,1,9", "t": "pupil,x,y / Ada,3,4 / Ben,5.4,0"},
@@ -418,6 +423,34 @@ def test_numbers_that_could_be_tasks_are_groups_if_each_is_shared(tmp_path):
     assert "a group and not a task" in assumptions_of(problem)[0]
 
 
+LIMITS = {  # as a problem file and as `Problem` have them
+    "agents.where.staffed = true\ntasks.where.year = 7\nmin = 1": {"agents": [0, 2], "tasks": [0], "min": 1},
+    'agents = { in = ["Art", 1], out = ["drama"] }\nmax = [1, 2]': {"agents": [[0, 1], [2]], "max": [1, 2]},
+    'weight = "year"\nmax = 9': {"weight": [7, 8], "max": 9},
+    'weight = "seats"\nagents = ["Art"]\nmax = 2': {"weight": "weight", "agents": [0], "max": 2},
+    **{
+        f'agents.by = "wing"\ntasks.by = "year"\nmax = {{ file = "n.csv", key = {key}, column = "most" }}': {
+            "agents": [[0, 1], [2]],
+            "tasks": [[0], [1]],
+            "max": [1, 2, 3, 4],
+        }
+        for key in (["wing", "year"], ["year", "wing"])
+    },
+}
+
+
+@pytest.mark.parametrize("limit", LIMITS)
+def test_a_limit_is_what_the_file_says(tmp_path, limit):
+    tables = {
+        "a": "club,seats,wing,staffed / Art,5,east,yes / Chess,5,east, / Drama,5,west,x",
+        "t": "pupil,year,w / Ada,7,2 / Ben,8,3",
+        "n": "year,wing,most / 8,west,4 / 7,west,3 / 8,east,2 / 7,east,1",
+    }
+    problem = stated(tmp_path, f'{AGENTS}{TASKS}weight = "w"\n[[limits]]\n{limit}', **tables)
+    names = {"agents": ["Art", "Chess", "Drama"], "tasks": ["Ada", "Ben"]}
+    assert fingerprint(problem) == fingerprint(Problem(np.zeros((3, 2)), [2, 3], 5, limits=[LIMITS[limit]], **names))
+
+
 def test_options_override_the_file(tmp_path):
     options = {"maximize": True, "forbidden": 3, "unassigned_cost": 0, "goals": "worst_task", "max_agents": 1}
     problem = stated(tmp_path, "minimize_peak_load = true\n" + AGENTS + MATRIX, options=options)
@@ -482,6 +515,10 @@ def test_the_plan_in_force_may_be_a_file_and_rows_outside_a_range_are_remarked_o
             {"t": "pupil,seats / Ada,1"},
             "key max: both the agents and the tasks have a column 'seats'",
         ),
+        (AGENTS + MATRIX, {"m": RANKS + " /  / Draft,,,"}, "row 5: 'Draft' looks like a note"),
+        (AGENTS + MATRIX, {"a": "club,seats"}, "a.csv has a header but no rows"),
+        (AGENTS + TASKS, {"a": "club,SEATS,Seats / Art,1,2", "t": "pupil / Ada"}, "several columns 'seats'"),
+        (AGENTS + MATRIX + '[[limits]]\nweight = "pupils"\nmax = 1', {}, "neither a resource nor a column .*'pupil'"),
         (AGENTS + MATRIX + '[[limits]]\nagents = ["Arts"]\nmax = 1', {}, r"\[\[limits\]\]: agents.*nearest is 'Art'"),
         (
             AGENTS + MATRIX + '[[limits]]\nagents.where.club = "Arts"\nmax = 1',

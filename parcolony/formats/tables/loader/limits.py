@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -96,9 +97,9 @@ def _bound(section: Section, key: str, groupings: list[Grouping]) -> tuple[Any, 
     check_rows(section.label, shape[0] * shape[1], shape[0] * shape[1])
     if isinstance(value, dict) and len(grouped) == len(listed(value.get("key"))) == 2:
         [first], [second] = (each.labels() for each in grouped)
-        names = [f"{ours} {theirs}" for ours in first.names for theirs in second.names]
-        inner, keys = section.inner(key, value, LOOK_UP), iter([Named(names, np.arange(len(names), dtype=np.int32))])
-        found = look_up(loading, inner, section, keys, may_lack=False).numbers(key)
+        pairs, index = list(product(first.names, second.names)), np.arange(shape[0] * shape[1], dtype=np.int32)
+        keys = (Named([" ".join(pair[::order]) for pair in pairs], index) for order in (1, -1))
+        found = look_up(loading, section.inner(key, value, LOOK_UP), section, keys, may_lack=False).numbers(key)
         return found.numbers.astype(float), found.place
     if isinstance(value, str) and len(grouped) == 2 and all(_has_own(each.side, value) for each in grouped):
         raise section.fault(key, f"both the agents and the tasks have a column {value!r}; name one as a look-up")
