@@ -77,7 +77,7 @@ With our additions and the presets. Each run stops at the paper's cost, or after
 
 {table(["Instance", "The paper's cost", "Reached", "Median seconds", "Most seconds"], rows)}
 
-The aim of {TARGET_SHARE:.0%} of the seeds is {f"missed on {', '.join(missed)}" if missed else "met on all four"}."""
+At least {TARGET_SHARE:.0%} of the seeds reach that cost on all{f" but {', '.join(missed)}" if missed else " four"}."""
     return text, not missed
 
 

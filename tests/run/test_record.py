@@ -147,7 +147,9 @@ def test_the_manuals_recipe_gives_a_checkpoints_costs_in_the_users_units(maximiz
     monkeypatch.chdir(tmp_path)
     result = solve(problem, iterations=3, ants_only=True, checkpoint="run.h5")
     shown = []
-    for recipe in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "checkpoints.md").read_text(), re.DOTALL)[1:2]:
+    for recipe in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "checkpoint-format.md").read_text(), re.DOTALL)[
+        1:2
+    ]:
         exec(recipe, {"h5py": pytest.importorskip("h5py"), "print": lambda *words: shown.append(words[-1])})
     bound, colony = shown
     assert colony.tolist() == list(dict.fromkeys(past.objective for past in result.history if past.objective))

@@ -1,1 +1,1 @@
-"""Checkpoints: one HDF5 file that holds a whole run. docs/checkpoints.md gives its layout."""
+"""Checkpoints: one HDF5 file that holds a whole run. docs/checkpoint-format.md gives its layout."""

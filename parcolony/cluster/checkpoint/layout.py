@@ -57,7 +57,7 @@ if TYPE_CHECKING:
     from h5py import Group
 
 # Any change to what is stored, a method's adaptive arrays included, raises this number and comes with a migration such
-# as format_1.py: see "Changing the format" in docs/checkpoints.md.
+# as format_1.py: see "Changing the format" in docs/checkpoint-format.md.
 FORMAT_VERSION = 3
 
 PAIR_FIELDS = ("agent", "task", "cost", "weight")

@@ -16,7 +16,7 @@ from parcolony.model.state import News
 from tests.oracles import tiny_problem
 from tests.stored_runs import contents, made_up_colony, made_up_proof, made_up_rank, made_up_state
 
-MANUAL = Path(__file__).parents[3] / "docs" / "checkpoints.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "checkpoint-format.md"
 NO_PLAN_YET = Shared(np.zeros(0, np.float32), None, {})
 
 
