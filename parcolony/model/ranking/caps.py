@@ -27,6 +27,7 @@ def capped(problem: Problem, original: Problem, goal: str, most: Fraction) -> Pr
         return with_rules(problem, max_agents=min(problem.max_agents, float(math.floor(most))))
     if goal == "moves":
         return with_rules(problem, max_moves=min(problem.max_moves, float(math.floor(most))))
+    assert goal in ("peak_load", "peak_share"), "no rule states a cap on the cost"
     return _capped_loads(problem, goal, _greatest_loads(original, goal, most))
 
 

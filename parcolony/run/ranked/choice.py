@@ -32,8 +32,9 @@ def next_attempt(problem: Problem, standing: Standing, goal: int, descent: Desce
         return Attempt(goal, _guide(problem, goal), refuted=Bound.at(math.inf))
 
     cutoff = None if held is None else caps[earlier.index(held)] if held in earlier else Fraction(problem.max_moves)
-    if name in COUNTS and (price := _tie_price(problem, standing, goal)):
-        return Attempt(goal, "cost", caps, cutoff, price)
+    cheapest = Attempt(goal, "cost", caps, cutoff)
+    if name in COUNTS and (price := _tie_price(problem, standing, cheapest)):
+        return cheapest._replace(tie_price=price)
     cap, refuted = _cap(problem, standing, goal, descent)
     return Attempt(goal, held or _guide(problem, goal), (*caps, cap), cutoff, refuted=refuted)
 
@@ -73,9 +74,9 @@ def _cap(problem: Problem, standing: Standing, goal: int, descent: Descent) -> t
     return cap, Bound(ladder.above(cap), value if cap == highest else ladder.above(cap))
 
 
-def _tie_price(problem: Problem, standing: Standing, goal: int) -> Fraction | None:
+def _tie_price(problem: Problem, standing: Standing, cheapest: Attempt) -> Fraction | None:
     """A price for what the goal counts, so low that all of them cost less than any two plans' costs can differ."""
-    name, solved = problem.goals[goal], solved_for(problem, Attempt(goal, "cost", standing.rank[:goal]))
+    name, solved = problem.goals[cheapest.goal], solved_for(problem, cheapest)
     scale, prices = standardise(solved).scale, count_prices(solved, name)
     most = len(offer_of(problem).problem.current.task) if name == "moves" else int((~np.isnan(prices)).sum())
     price = Fraction(10) ** math.floor(math.log10(abs(scale.unit) / (most + 1)))

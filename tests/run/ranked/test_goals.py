@@ -184,3 +184,10 @@ def test_a_start_may_break_the_rules_that_span_agents():
     problem = Problem(np.arange(9).reshape(3, 3), None, 3, **rules)
     assert len(evaluate(problem, [0, 1, 0]).faults) == 2
     assert solve(problem, initial=[0, 1, 0]).objective == solve(problem).objective == 9
+
+
+@pytest.mark.parametrize(("constant", "maximize"), [(0, False), (-5, False), (5, True)])
+def test_a_count_only_breaks_ties_in_a_cost_that_is_no_loss(constant, maximize):
+    cost = constant + (-0.01 if maximize else 0.01) * np.eye(2)
+    result = solve(Problem(cost, None, 2, maximize=maximize, goals=["cost", "agents_used", "peak_share"]), iterations=9)
+    assert (result.status, values(result)) == ("optimal", [2 * constant, 2, 0.5])
