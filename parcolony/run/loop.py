@@ -32,10 +32,9 @@ from parcolony.run.pace import Pace
 from parcolony.run.proving import Proving
 from parcolony.run.remarks import log
 from parcolony.run.route import Route
-from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time, out_of_turn
+from parcolony.run.stopping import FIRST_SAVE_SECONDS, VOTES, Asked, Clock, Goal, out_of_time, out_of_turn
 from parcolony.search.protocol import Method
 
-FIRST_SAVE_SECONDS = 1.0  # soon, so that `status` has something to show and a bad disk is found out early
 LONG_ITERATION_SECONDS = 0.5  # one step on a large problem can take far longer
 OWN_ITERATIONS = 8  # before the ants hear of the greedy plan
 

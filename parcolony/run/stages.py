@@ -22,7 +22,7 @@ from parcolony.run.request import Request
 from parcolony.run.route import Route
 from parcolony.run.start import begin, instance_for
 from parcolony.run.starts import given_standing, initial_plan
-from parcolony.run.stopping import VOTES, Asked, Clock, Goal, out_of_time
+from parcolony.run.stopping import FIRST_SAVE_SECONDS, VOTES, Asked, Clock, Goal, out_of_time
 from parcolony.run.take_up import admit_newcomers, take_up
 from parcolony.search.methods import make_method
 
@@ -88,6 +88,8 @@ class Run:
             if ranking is not None:
                 self._take(ranking)
             elif state.stop_reason == "running":
+                if self._checkpoint is not None and world.on_root(self._is_save_due):
+                    self.save()
                 yield self._prepare()
             else:
                 return
@@ -136,6 +138,13 @@ class Run:
         self.state.stop_reason, self.state.seconds = "stalled", self._clock.seconds
         if self._history is not None:
             self.state.early = self._history.best
+
+    def _is_save_due(self) -> bool:
+        """An attempt may end before its search has saved, or need none. The state's seconds are of the last save."""
+        state = self.state
+        has_saved = state.seconds > max(state.resumes, default=0.0)
+        wait = state.checkpoint_every if has_saved else min(state.checkpoint_every, FIRST_SAVE_SECONDS)
+        return self._clock.seconds >= state.seconds + wait
 
     def _prepare(self) -> Preparation:
         """Only a goal's first attempt tells the user its route."""

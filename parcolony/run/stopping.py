@@ -16,6 +16,7 @@ from parcolony.run.ranked.schedule import is_overdue
 
 Asked: TypeAlias = Callable[[], StopReason | None]  # whether someone has asked this rank to stop, and who
 
+FIRST_SAVE_SECONDS = 1.0  # soon, so that `status` has something to show and a bad disk is found out early
 LAST_SECONDS = 1.0  # that a stop waits for a first plan, if the run has none
 VOTES: tuple[StopReason | None, ...] = (None, "callback", "time_limit", "signal")  # by their number in an exchange
 

@@ -13,6 +13,7 @@ from parcolony.model.generator import generate
 from parcolony.model.ranking.least import least_loss
 from parcolony.model.sums import plain
 from parcolony.run import solve as solving
+from parcolony.run.observer import Observer
 from parcolony.run.request import Request
 from parcolony.run.rescue import Lifeline, Listener, rescued
 from tests.runs import after, essence, with_goals
@@ -191,3 +192,17 @@ def test_a_count_only_breaks_ties_in_a_cost_that_is_no_loss(constant, maximize):
     cost = constant + (-0.01 if maximize else 0.01) * np.eye(2)
     result = solve(Problem(cost, None, 2, maximize=maximize, goals=["cost", "agents_used", "peak_share"]), iterations=9)
     assert (result.status, values(result)) == ("optimal", [2 * constant, 2, 0.5])
+
+
+def test_a_run_is_saved_between_attempts_that_need_no_search(path, tmp_path):
+    class Copier(Observer):
+        def progressed(self, progress, improved):
+            if path.exists():
+                (tmp_path / "killed.h5").write_bytes(path.read_bytes())
+
+    problem = Problem([[1, 2, 7], [5, 4, 3]], None, 3, goals=["cost", "agents_used", "peak_load"])
+    request = Request(problem=problem, iterations=9, checkpoint=path, checkpoint_every=0)
+    whole = solving.solve(request, World(), Copier(), lambda: None).result
+    killed = read_result(tmp_path / "killed.h5")
+    assert (whole.iterations, killed.stop_reason, killed.goals[0]) == (0, "running", whole.goals[0])
+    assert solve(None, checkpoint=tmp_path / "killed.h5").goals == whole.goals
