@@ -15,7 +15,7 @@ from parcolony.model.state import Limits
 from parcolony.run.ranked.choice import HASTY_PROBES, MISSES, is_last_step, next_attempt
 from parcolony.run.ranked.findings import open_goals
 
-FIRST_TURN = 32  # iterations; each later goal gets half as many as the one before
+FIRST_TURN = 32  # iterations; each later open goal gets half as many as the one before
 GROWTH = 2  # a later round's first turn is so many times the run so far, so that little of its work is a repeat
 TIME_SHARE = 2 / 3  # of the time left, for any goal but the last
 PATIENCE = 16  # iterations before a probe gives way; it doubles with each setback
@@ -25,7 +25,7 @@ LAST_STEP_PATIENCE = 4  # times as much, for a probe that may prove its goal
 def first_ranking(problem: Problem, limits: Limits) -> Ranking:
     offer = offer_of(problem).problem
     standing = Standing.unsearched(tuple(least_loss(offer, goal) for goal in problem.goals))
-    attempt, turn = next_attempt(problem, standing, 0, Descent()), _turn(problem, limits, 0, None, 0, 0.0)
+    attempt, turn = next_attempt(problem, standing, 0, Descent()), _turn(problem, limits, 0, 0, None, 0, 0.0)
     # Few plans tie on the cost, so after that goal the first guess is that nothing is left to gain.
     descents = tuple(
         Descent(misses=MISSES) if "cost" in problem.goals[:goal] else Descent(hasty=HASTY_PROBES)
@@ -93,18 +93,22 @@ def _next_turn(
         return turn
     later = [goal for goal in waiting if goal >= first]
     round_begun = turn.round_begun if later and not is_overdue(turn, limits, seconds) else iterations
-    return _turn(problem, limits, (later or waiting)[0], round_begun, iterations, seconds)
+    goal = (later or waiting)[0]
+    return _turn(problem, limits, goal, waiting.index(goal), round_begun, iterations, seconds)
 
 
 def _turn(
-    problem: Problem, limits: Limits, goal: int, round_begun: int | None, iterations: int, seconds: float
+    problem: Problem, limits: Limits, goal: int, place: int, round_begun: int | None, iterations: int, seconds: float
 ) -> Turn:
-    """Where the proof comes first, no count ends a turn: a proof that is broken off starts again."""
+    """`place` is the goal's among the open ones.
+
+    Where the proof comes first, no count ends a turn: a proof that is broken off starts again.
+    """
     horizon, deadline = _horizon(limits), None
     if horizon is not None and goal + 1 < len(problem.goals):
         deadline = seconds + TIME_SHARE * (horizon - seconds)
     is_counted = not limits.prove and (horizon is None or round_begun is None)
-    until = iterations + max(max(FIRST_TURN, GROWTH * (round_begun or 0)) >> goal, 1) if is_counted else None
+    until = iterations + max(max(FIRST_TURN, GROWTH * (round_begun or 0)) >> place, 1) if is_counted else None
     return Turn(goal, round_begun, until, deadline, horizon)
 
 

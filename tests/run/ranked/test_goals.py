@@ -206,3 +206,9 @@ def test_a_run_is_saved_between_attempts_that_need_no_search(path, tmp_path):
     killed = read_result(tmp_path / "killed.h5")
     assert (whole.iterations, killed.stop_reason, killed.goals[0]) == (0, "running", whole.goals[0])
     assert solve(None, checkpoint=tmp_path / "killed.h5").goals == whole.goals
+
+
+def test_a_goal_that_is_proved_passes_its_iterations_on(path):
+    solve(with_goals("left_out", "cost", "peak_load"), iterations=12, checkpoint=path)
+    ranking = read_state(path).ranking
+    assert (ranking.turn.goal, ranking.turn.until - ranking.begun) == (1, 32)
