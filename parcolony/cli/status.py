@@ -42,11 +42,11 @@ def run(args: argparse.Namespace) -> int:
     age = max((datetime.now(UTC) - saved).total_seconds(), 0)
     result = result_of(state)
     rows = [
-        *proof_facts(result, state.outlook),
+        *proof_facts(result, state.whole_outlook),
         ("Saved", f"{saved.astimezone():%Y-%m-%d %H:%M:%S %Z}, {duration(age)} ago"),
         ("Running", RUNNING[running]),
     ]
-    proof = _proof_json(FINISHED if result.status in PROVED else state.outlook or UNSTARTED)
+    proof = _proof_json(FINISHED if result.status in PROVED else state.whole_outlook or UNSTARTED)
     return show(result, args.json, rows, saved_at=saved.isoformat(), running=running, proof=proof)
 
 

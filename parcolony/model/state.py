@@ -1,6 +1,6 @@
 """A run's whole state between two iterations: what a checkpoint holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -106,6 +106,13 @@ class RunState:
         """Whether a feasible one is known, perhaps from an earlier attempt."""
         plan = self.best_known().plan
         return (plan is not None and plan.feasible) or (self.ranking is not None and bool(self.ranking.shown.values))
+
+    @property
+    def whole_outlook(self) -> Outlook | None:
+        """What the user is told. One attempt's forecast says nothing of the work that others will take."""
+        if self.outlook is None or self.ranking is None or self.ranking.is_final:
+            return self.outlook
+        return replace(self.outlook, iterations_left=None)
 
     def clear_search(self) -> None:
         """Forget all that is in terms of the instance."""

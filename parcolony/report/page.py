@@ -68,7 +68,7 @@ def _limits(result: Result) -> list[str]:
 
 
 def _search(result: Result, state: RunState | None, trails: Sequence[Steps]) -> list[str]:
-    headline = [("Size", _size(result)), *facts(result), *proof_facts(result, state.outlook if state else None)]
+    headline = [("Size", _size(result)), *facts(result), *proof_facts(result, state.whole_outlook if state else None)]
     headline += [] if result.run is None else run_facts(result.run)
     parts = ["<h2>The search</h2>", "<dl>", *(f"<dt>{label}</dt><dd>{text(value)}</dd>" for label, value in headline)]
     parts += ["</dl>", _chart("h3", "Objective and bound", partial(plot_progress, result))]

@@ -202,7 +202,9 @@ def proof_facts(result: Result, outlook: Outlook | None) -> list[tuple[str, str]
         return []
     rows = [("Open subtrees", f"{outlook.open_subtrees:,}")] if outlook.open_subtrees else []
     if not (words := proof_left(outlook)) or (left := outlook.core_seconds_left) is None:
-        return [*rows, ("Work left", "not known: the searches so far do not show how they grow")] if rows else []
+        cause = "the searches so far do not show how they grow"
+        cause = "an earlier goal is open" if not all(goal.proved for goal in result.goals[:-1]) else cause
+        return [*rows, ("Work left", f"not known: {cause}")] if rows else []
     rows.append(("Work left", words))
     if result.feasible and left.if_optimal > left.likely:
         unit, seconds = _core_unit(left.if_optimal)

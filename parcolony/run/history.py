@@ -71,7 +71,7 @@ class History:
             self._observer.progressed(self._with_proof(self.now()), improved)
 
     def _with_proof(self, progress: Progress) -> Progress:
-        progress = replace(progress, proof=self._state.outlook, later_goals=self._later_goals)
+        progress = replace(progress, proof=self._state.whole_outlook, later_goals=self._later_goals)
         if self.searching is None or self._state.ranking is not None:
             return progress
         bound = self._instance.scale.above(self.searching.cutoff)

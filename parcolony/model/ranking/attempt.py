@@ -53,6 +53,13 @@ class Ranking:
     descents: tuple[Descent, ...]  # one a goal
 
     @property
+    def is_final(self) -> bool:
+        """Whether the attempt's own proof would complete that of all goals."""
+        goal, standing = self.attempt.goal, self.standing
+        is_last = goal + 1 == len(standing.bounds) and self.attempt.refuted is None
+        return is_last and all(map(standing.is_proved, range(goal)))
+
+    @property
     def is_hasty(self) -> bool:
         """Whether the attempt gets only what needs no prices: the shortcuts, a greedy plan and a repaired start."""
         return self.until == self.begun

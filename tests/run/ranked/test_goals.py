@@ -1,3 +1,4 @@
+import json
 import pickle
 from fractions import Fraction
 
@@ -6,10 +7,12 @@ import numpy as np
 import pytest
 
 from parcolony import InputError, Problem, read_result, solve
+from parcolony.cli.main import main
 from parcolony.cluster.checkpoint.reader import read_state
 from parcolony.cluster.world import World
 from parcolony.model.evaluation import evaluate
 from parcolony.model.generator import generate
+from parcolony.model.outlook import Forecast
 from parcolony.model.ranking.least import least_loss
 from parcolony.model.sums import plain
 from parcolony.run import solve as solving
@@ -212,3 +215,13 @@ def test_a_goal_that_is_proved_passes_its_iterations_on(path):
     solve(with_goals("left_out", "cost", "peak_load"), iterations=12, checkpoint=path)
     ranking = read_state(path).ranking
     assert (ranking.turn.goal, ranking.turn.until - ranking.begun) == (1, 32)
+
+
+@pytest.mark.parametrize(("goals", "is_told"), [(("cost", "peak_load"), False), (("left_out", "cost"), True)])
+def test_the_work_left_is_told_only_where_one_proof_is_all_that_remains(goals, is_told, path, capfd, monkeypatch):
+    monkeypatch.setattr("parcolony.relaxation.proof.prover.Prover.iterations_left", Forecast(1, 2, 3, 4))
+    moments = []
+    solve(with_goals(*goals), iterations=4, checkpoint=path, callback=moments.append)
+    main(["status", str(path), "--json"])
+    stored = json.loads(capfd.readouterr().out)["proof"]["core_seconds_left"]
+    assert [stored is not None, moments[-1].proof.core_seconds_left is not None] == [is_told] * 2
