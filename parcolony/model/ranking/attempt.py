@@ -25,7 +25,7 @@ class Turn(NamedTuple):
     """The stretch of a run that goes to one goal, unless that is settled sooner."""
 
     goal: int
-    round_begun: int | None  # the iteration at which a turn last went back to an earlier goal, or ran out of time
+    round_begun: int | None  # the iteration at which this round of turns began; None in the first round
     until: int | None  # the iteration at which it ends
     deadline: float | None  # the second at which it ends
     horizon: float | None  # the time limit that was shared out, if any
@@ -34,10 +34,10 @@ class Turn(NamedTuple):
 class Descent(NamedTuple):
     """How the probes of a goal have fared."""
 
-    hasty: int = 0  # those still to be made that give way before the set-up
-    too_hard: Fraction | None = None  # the last cap at which one gave way
-    misses: int = 0  # those in a row that found no plan
-    setbacks: int = 0  # how often even the easiest gave way
+    hasty: int = 0  # how many more probes give way before their set-up
+    too_hard: Fraction | None = None  # the last cap at which a probe gave way
+    misses: int = 0  # how many probes in a row have found no plan
+    setbacks: int = 0  # how often even the probe for the least gain has given way
 
 
 @dataclass(kw_only=True)

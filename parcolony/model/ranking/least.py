@@ -71,10 +71,8 @@ def _least_peak_within_moves(problem: Problem, pairs: Pairs, measures: Floats) -
     agent, spare = pairs.agent[held], int(problem.max_moves) - len(current.task) + np.count_nonzero(held)
     if not 0 <= spare < len(agent):
         return Fraction(0)
-    levels, ends = (
-        np.zeros(len(agent)),
-        np.cumsum(np.bincount(agent))[:-1],
-    )  # each agent's, with one task, two and so on
+    # The levels are each agent's load with its lightest task, its two lightest and so on. A move removes just one.
+    levels, ends = np.zeros(len(agent)), np.cumsum(np.bincount(agent))[:-1]
     for weight, measure in zip(pairs.weight[:, held], measures, strict=True):
         share = weight * (measure[agent] > 0) / np.where(measure > 0, measure, 1)[agent]
         own = np.split(share[np.lexsort((share, agent))], ends)

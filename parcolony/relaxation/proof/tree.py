@@ -72,12 +72,8 @@ class Tree:
         A `scribe` writes the steps down. Where its record fills up depends on the saves, so that pause costs no work.
         """
         relaxation, sub, node, search = self._relaxation, self._sub, self._node, self._search
-        terms, like, sack, branches = (
-            relaxation.terms,
-            relaxation.likeness,
-            relaxation.sack,
-            bool(self.place["branches"]),
-        )
+        terms, like, sack = relaxation.terms, relaxation.likeness, relaxation.sack
+        branches = bool(self.place["branches"])
         self.place["cutoff"] = min(self.place["cutoff"], wanted)
         reason, work, is_full = PAUSED, 0, True
         while reason == PAUSED and is_full:

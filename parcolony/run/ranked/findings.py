@@ -91,15 +91,11 @@ class Findings:
 
     def absorbed(self) -> Standing:
         """With what does not depend on when the run was saved."""
-        state = self._state
-        news = News(state.shared.incumbent, state.bound), News(state.greedy, 0.0)
-        return self.added_to(self._ranking.standing, *news)
+        return self._with_search(None)
 
     def concluded(self) -> Standing:
         """With the last exchange too, for when no other will follow."""
-        state = self._state
-        news = state.pending, News(state.shared.incumbent, state.bound), News(state.greedy, 0.0)
-        return self.added_to(self._ranking.standing, *news)
+        return self._with_search(self._state.pending)
 
     def known(self) -> Standing:
         """With all that this rank has heard of."""
@@ -121,6 +117,11 @@ class Findings:
         """Why the stages should stop. If it is only the attempt that is over, the run goes on after them."""
         absorbed = self.absorbed()
         return run_end(self._state, absorbed) or ("iterations" if self.is_over(absorbed) else None)
+
+    def _with_search(self, pending: News | None) -> Standing:
+        state = self._state
+        news = pending, News(state.shared.incumbent, state.bound), News(state.greedy, 0.0)
+        return self.added_to(self._ranking.standing, *news)
 
     def _of_plan(self, plan: Plan) -> Standing:
         """Weights that were rounded up can make a feasible plan look overloaded."""
@@ -146,5 +147,6 @@ class Findings:
             count = (least - attempt.cutoff) / attempt.tie_price
             return Bound.at(Fraction(math.ceil(count - Fraction(1, 2))))  # The half covers the rounding of the prices.
         if best.plan is not None and self._instance.proves_optimal(best.bound, best.plan):
-            return Bound(least, (*self._of_plan(best.plan).values[attempt.goal :], least)[0])
+            values = self._of_plan(best.plan).values
+            return Bound(least, values[attempt.goal] if values else least)
         return Bound.at(least)
