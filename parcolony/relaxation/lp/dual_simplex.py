@@ -18,6 +18,7 @@ DUAL_FEASIBLE = 1e-9  # of a typical cost: by so much, a reduced cost may have t
 LEAST_ENTRY = 1e-9  # of the pivot row
 AGREEMENT = 1e-6  # of the pivot as the row and the column give it
 LEAST_WEIGHT = 1e-4
+FEW_GROUPS = 4  # most ratio tests end within so many, each of which takes a pass over the candidates
 
 PIVOTED, OPTIMAL, UNBOUNDED, INACCURATE = range(4)
 # The places of `Vertex.numbers`.
@@ -141,11 +142,14 @@ def _ratio_test(program: Program, simplex: Simplex, listed: int, slope: float) -
 
     Returns its place in the list or -1, how many of the first candidates have been passed, and the work done.
     """
-    vertex, candidate, count, passed, work = simplex.vertex, simplex.candidate, 0, 0, 0
+    vertex, candidate, count, passed, groups, work = simplex.vertex, simplex.candidate, 0, 0, 0, 0
     for place in range(listed):
         candidate[np.uint32(count)] = place
         count += simplex.entry[place] * vertex.side[simplex.listed[place]] > LEAST_ENTRY
     while passed < count:
+        if groups >= FEW_GROUPS:
+            passed, slope, spent = _pass_many(program, simplex, passed, count, slope)
+            work += spent
         reach, chosen, largest, end = np.inf, -1, 0.0, passed
         for place in range(passed, count):
             column, entry = simplex.listed[np.uint32(candidate[place])], simplex.entry[np.uint32(candidate[place])]
@@ -162,8 +166,34 @@ def _ratio_test(program: Program, simplex: Simplex, listed: int, slope: float) -
         work += 3 * (count - passed) + 20
         if not slope > FEASIBLE:
             return chosen, passed, work
-        passed = end
+        passed, groups = end, groups + 1
     return -1, passed, work
+
+
+@hot_kernel
+def _pass_many(program: Program, simplex: Simplex, passed: int, count: int, slope: float) -> tuple[int, float, int]:
+    """Pass candidates of least ratio by quickselect, since a dense row can have as many groups as columns.
+
+    At least one is left, and the slope stays positive. Returns how many have been passed, the slope, and the work done.
+    """
+    reduced, candidate, work = simplex.vertex.reduced, simplex.candidate, 0
+    while count - passed > 1:
+        middle = candidate[(passed + count) // 2]
+        ratio, end, fall = reduced[simplex.listed[middle]] / simplex.entry[middle], passed, 0.0
+        for place in range(passed, count):
+            at = np.uint32(candidate[place])
+            column = simplex.listed[at]
+            if reduced[column] / simplex.entry[at] < ratio:
+                candidate[place], candidate[end], end = candidate[end], at, end + 1
+                fall += abs(simplex.entry[at]) * (program.upper[column] - program.lower[column])
+        work += 6 * (count - passed)
+        if end == passed:
+            break
+        if slope - fall > FEASIBLE:
+            passed, slope = end, slope - fall
+        else:
+            count = end
+    return passed, slope, work
 
 
 @hot_kernel

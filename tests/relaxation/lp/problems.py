@@ -16,6 +16,14 @@ def choices(seed, groups=30, items=6, resources=5):
     return Problem(profit, 1, [groups] * items, maximize=True, limits=limits)
 
 
+def budgeted(tasks, agents=4):
+    """One row has every pair, and the cheap ones are heavy."""
+    rng = np.random.default_rng(0)
+    cost = rng.integers(0, 1000, (agents, tasks))
+    limits = [{"weight": 1000 - cost + rng.integers(0, 300, cost.shape), "max": 600 * tasks}]
+    return Problem(cost, 1, [tasks] * agents, limits=limits)
+
+
 def reviewers(seed, people=24, papers=40, floor=150):
     """Three for each paper, with a senior, no two of a team, and a floor on their scores."""
     score = np.random.default_rng(seed).integers(0, 100, (people, papers))

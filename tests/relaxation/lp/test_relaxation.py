@@ -10,7 +10,7 @@ from parcolony.relaxation.lp.dual_simplex import BOUND
 from parcolony.relaxation.lp.formulation import Formulation
 from parcolony.relaxation.lp.program import restricted
 from parcolony.relaxation.lp.safe_bound import safe_bound
-from tests.relaxation.lp.problems import by_highs, choices, depots, matrix_of, reviewers
+from tests.relaxation.lp.problems import budgeted, by_highs, choices, depots, matrix_of, reviewers
 
 
 def relaxed_optimum(program, side):
@@ -32,6 +32,11 @@ def test_from_any_set_of_columns_the_bound_is_the_optimum_that_highs_finds(make)
         assert relaxed_optimum(program, side) == pytest.approx(optima[-1], rel=1e-8), seed
     assert np.isfinite(optima).any()
     assert make is depots or np.isinf(optima).any()  # whose tasks can all be left out
+
+
+def test_a_pivot_that_flips_many_columns_leads_to_the_optimum_that_highs_finds():
+    program = Formulation(standardise(budgeted(400))).program
+    assert relaxed_optimum(program, np.ones(len(program.cost))) == pytest.approx(by_highs(program), rel=1e-8)
 
 
 def test_the_bound_and_the_reduced_costs_hold_in_exact_arithmetic_for_any_duals():
