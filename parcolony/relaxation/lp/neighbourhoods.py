@@ -42,9 +42,11 @@ class Neighbourhoods:
         form, random, held = self._form, self._random, np.flatnonzero(plan[self._leading :])
         is_out = ~plan[self._live]
         others, length = self._live[is_out] - self._leading, self._loss[is_out]
+        if not len(others):
+            return plan, others
         near = _least(length, 4 * (size + len(held)))
         others, length = others[near], length[near]
-        length = length + (np.median(length) if len(length) else 0) * random.random(len(length))
+        length = length + np.median(length) * random.random(len(length))
         doubt = 1 + WHOLE - self._root.value[self._leading + held].clip(0, 1)
         to_task, to_agent = np.full(len(form.copies), np.inf), np.full(self._leading, np.inf)
         to_task[form.task[random.choice(held, p=doubt / doubt.sum())]] = 0

@@ -1,12 +1,13 @@
 """A branch and bound on a part of the program, as plain arrays that a checkpoint can hold."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, Self, get_type_hints
+from typing import Any, NamedTuple, Self, cast, get_type_hints
 
 import numpy as np
 
 from parcolony.model.arrays import Floats, Longs, State
 from parcolony.relaxation.lp.depth_first import Tree, new_tree
+from parcolony.relaxation.lp.factors import Steps
 from parcolony.relaxation.lp.program import Part, Program, first_slack
 
 MOST_COLUMNS = 50_000  # of a search; with more, its nodes are too slow to get far
@@ -26,8 +27,7 @@ class Search(NamedTuple):
 
     @classmethod
     def stored(cls, state: State, prefix: str) -> "Search | None":
-        search: Search | None = _built(cls, state, prefix) if prefix + "origin" in state else None
-        return search
+        return cast(Search, _built(cls, state, prefix)) if prefix + "origin" in state else None
 
     def arrays(self, prefix: str) -> State:
         return dict(_flattened(self, prefix))
@@ -59,6 +59,10 @@ class Search(NamedTuple):
 
 
 def _flattened(fields: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(fields, Steps):  # Their unused room is most of a search's memory.
+        yield prefix + "room", np.asarray(len(fields.row))
+        used = fields.start[fields.size[0]]
+        fields = fields._replace(row=fields.row[:used], entry=fields.entry[:used])
     for name, field in zip(fields._fields, fields, strict=True):
         if isinstance(field, tuple):
             yield from _flattened(field, f"{prefix}{name}/")
@@ -72,4 +76,8 @@ def _built(kind: Any, state: State, prefix: str) -> Any:
             return _built(hint, state, f"{prefix}{name}/")
         return hint(state[prefix + name]) if hint in (int, float) else state[prefix + name]
 
-    return kind(*(field(name, hint) for name, hint in get_type_hints(kind).items()))
+    built = kind(*(field(name, hint) for name, hint in get_type_hints(kind).items()))
+    if kind is Steps:
+        unused = 0, int(state[prefix + "room"]) - len(built.row)
+        return built._replace(row=np.pad(built.row, unused), entry=np.pad(built.entry, unused))
+    return built

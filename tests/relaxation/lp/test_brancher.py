@@ -10,7 +10,9 @@ from parcolony.model.standard import standardise
 from parcolony.model.work import iteration_work
 from parcolony.relaxation.lp.brancher import Brancher
 from parcolony.relaxation.lp.formulation import Formulation
-from tests.relaxation.lp.problems import by_highs, choices, depots, reviewers
+from parcolony.relaxation.lp.neighbourhoods import KINDS, Neighbourhoods
+from parcolony.relaxation.lp.root import Root
+from tests.relaxation.lp.problems import budgeted, by_highs, choices, depots, reviewers
 from tests.spanning import tiny_spanning_case
 
 
@@ -101,3 +103,29 @@ def test_ranks_search_different_neighbourhoods_and_keep_to_their_share():
             costs.append(best and best.cost)
         assert 0.3 < np.mean(works) / iteration_work(instance) < 0.45
     assert costs[:20] != costs[20:]
+
+
+def test_a_row_with_every_pair_does_not_prolong_a_step():
+    instance = standardise(budgeted(6000))
+    brancher = new_brancher(instance)
+    assert brancher.step(None, 0.0, 0.1)[1] < 0.2 * iteration_work(instance)
+    assert brancher.bound > 0
+
+
+def test_the_unused_room_of_the_factors_is_not_stored():
+    instance, proof = standardise(budgeted(2000)), Proof()
+    new_brancher(instance, proof).step(None, 0.0, 0.01)
+    assert "lp/core/origin" in proof.notes
+    assert sum(array.nbytes for array in proof.notes.values()) < 400 * len(instance.pairs.cost)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_neighbourhood_may_have_no_pair_beside_those_of_the_plan(kind):
+    limits = [{"agents": [0], "max": 1}]
+    instance = standardise(Problem([[0, 0], [5, 7], [20, 20]], 1, 2, limits=limits))
+    root = Root(form := Formulation(instance), {})
+    plan = form.ones_of(np.array([1, 0]))
+    root.reduced[:] = 100 * ~plan
+    _, free = kind(Neighbourhoods(form, root, np.random.default_rng(0), 4), 30, plan)
+    assert plan[free].all()
