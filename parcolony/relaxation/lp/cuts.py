@@ -11,8 +11,10 @@ from parcolony.relaxation.lp.search import Search
 from parcolony.relaxation.state import named_numbers, prefixed, record
 
 MOST_ROUNDS, MOST_CUTS = 40, 20  # the second is for each round
-STALLS = 2  # rounds in a row may gain less than this share of what all have gained, or than so much of a cost unit
+MOST_ENTRIES = 1_000_000  # of all cuts together, each of which may have nearly a third of the columns
+# A round stalls if it gains at most a share of what all rounds have gained, or a fraction of a cost unit.
 TAILING, LEAST_GAIN = 0.02, 0.1
+STALLS = 2  # so many rounds in a row may stall
 CUT_WORK, WORK_PER_ENTRY = 200_000, 25
 
 LEDGER = named_numbers("rounds", "stalls", "first_bound", "last_bound", "tried", "in_force")
@@ -47,7 +49,8 @@ class Cuts:
         ledger, factors, tried = self._ledger, core.tree.simplex.factors, int(self._ledger["tried"])
         # A cut leaves a little room, which the tolerance for costs that are not whole could not bear.
         is_worthwhile = self._form.instance.scale.whole and ledger["stalls"] <= STALLS
-        if not (is_worthwhile and ledger["rounds"] <= MOST_ROUNDS) or tried == len(rows := self._sources(core)):
+        has_room = ledger["rounds"] <= MOST_ROUNDS and len(self._entries.row) < MOST_ENTRIES
+        if not (is_worthwhile and has_room) or tried == len(rows := self._sources(core)):
             return 0
         ledger["tried"] += 1
         solve_row(factors, multipliers := 1.0 * (np.arange(len(factors.basis)) == rows[tried]))

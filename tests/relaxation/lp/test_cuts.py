@@ -48,3 +48,13 @@ def test_cuts_let_many_small_gaps_be_proved(monkeypatch):
             best = brancher.step(best, 0.0)[0] or best
         proved.append(instance.proves_optimal(brancher.bound, best))
     assert proved == [True, False]
+
+
+def test_the_cuts_stop_growing_once_they_have_used_their_room(monkeypatch):
+    monkeypatch.setattr("parcolony.relaxation.lp.cuts.MOST_ENTRIES", 1)
+    instance, proof = standardise(teams(0, 24, 120, 2)), Proof()
+    brancher, counts = Brancher(instance, np.zeros(instance.capacity.shape), proof, 0, 0), set()
+    for _ in range(20):
+        brancher.step(None, 0.0)
+        counts.add(len(proof.notes["lp/cuts/most"]))
+    assert max(counts) == 1
