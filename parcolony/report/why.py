@@ -89,13 +89,22 @@ class _Text:
         if answer.verdict == "unknown":
             yield from ("", "No plan that does it was found in time, but there may be one.")
         elif answer.verdict == "impossible":
-            yield from ("", "No plan can do it. That is proved." + " With that pair pinned:" * bool(answer.explanation))
+            yield from ("", "No plan can do it. That is proved." + self._premise() * bool(answer.explanation))
             yield from (f"- {sentence}" for sentence in answer.explanation)
         elif answer.change is not None:
             yield from self._change(OPENINGS[answer.verdict].format("" if answer.proved else " found"), answer.change)
             yield self._proof()
         if answer.smaller is not None:
             yield from self._change("A dearer change does it", answer.smaller)
+
+    def _premise(self) -> str:
+        """The explanation is about the problem as `pinned` restates it, so it names rules that the user never gave."""
+        question = self._question
+        if len(question.wanted) == 1:
+            return " With that pair pinned:"
+        if self._problem.agents_per_task[question.task] > 1:
+            return " With the question as a limit:"
+        return f" With all other {plural(self._words, 'agent')} forbidden for it:"
 
     def _situation(self) -> str:
         answer, names, held = self._answer, self._problem.agents, self._question.held

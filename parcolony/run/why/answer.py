@@ -1,6 +1,7 @@
 """From a question to its answer: the direct moves, a search near the task, and a search of the whole problem."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from parcolony.model.problem import Problem, pairs_of
 from parcolony.model.sums import plain
 from parcolony.relaxation.infeasibility.phrases import opening
 from parcolony.run.request import Request
-from parcolony.run.why.obstacles import direct_moves, obstacles
+from parcolony.run.why.obstacles import direct_moves, moved_to, obstacles
 from parcolony.run.why.question import NEAR_PAIRS, Question, agents_of, neighbours
 from parcolony.run.why.restate import confined, pinned
 from parcolony.run.why.search import Candidate, Search, rank_of
@@ -43,11 +44,9 @@ def answer_to(question: Question, request: Request) -> Answer:
 
     best = search.best
     agent = wanted[0] if best is None else next(own for own in agents_in(best.plan[task]) if own in wanted)
-    nearest = min(
-        map(search.tried, direct_moves(question, agent)),
-        key=lambda candidate: (len(candidate.evaluation.faults), candidate.rank),
-    )
-    answer = replace(_about(question, agent), obstacles=obstacles(question, nearest.plan, nearest.evaluation))
+    barred = wanted[:MOST_DIRECT] if best is None else [agent]
+    causes = chain.from_iterable(_obstacles_at(question, search, each) for each in barred)
+    answer = replace(_about(question, agent), obstacles=tuple(dict.fromkeys(causes)))
     if (best := search.best) is None:
         if result.status == "infeasible" and question.is_whole:
             return replace(answer, verdict="impossible", explanation=result.explanation)
@@ -61,6 +60,15 @@ def answer_to(question: Question, request: Request) -> Answer:
         fewest_proved=best.moves <= search.few_enough or (is_fewest and question.is_whole),
         smaller=_change(question, smallest) if best.moves >= max(MANY_MOVES, 2 * smallest.moves) else None,
     )
+
+
+def _obstacles_at(question: Question, search: Search, agent: int) -> tuple[Obstacle, ...]:
+    """Those of the direct move that breaks least. A task that was left out may also take the best change's agents."""
+    plans = list(direct_moves(question, agent))
+    if search.best is not None and not question.held:
+        plans.append(moved_to(question, agents_in(search.best.plan[question.task])))
+    nearest = min(map(search.tried, plans), key=lambda each: (len(each.evaluation.faults), each.rank))
+    return obstacles(question, nearest.plan, nearest.evaluation)
 
 
 def _near(question: Question, asked: Problem, wanted: list[int]) -> Problem | None:

@@ -30,11 +30,15 @@ def direct_moves(question: Question, agent: int) -> Iterator[list[Any]]:
         own = slice(*pairs.start[task : task + 2])
         best = pairs.agent[own][np.argsort(pairs.cost[own] * (-1 if problem.maximize else 1), kind="stable")]
         kept = [best[best != agent][: problem.agents_per_task[task] - 1].tolist()]
-    for others in kept:
-        plan = list(question.plan)
-        for member in question.group:
-            plan[member] = sorted([agent, *others]) if rules_of(problem).several_agents else agent
-        yield plan
+    return (moved_to(question, [agent, *others]) for others in kept)
+
+
+def moved_to(question: Question, agents: list[int]) -> list[Any]:
+    """The plan in which the task and its group have these agents."""
+    plan = list(question.plan)
+    for member in question.group:
+        plan[member] = sorted(agents) if rules_of(question.problem).several_agents else agents[0]
+    return plan
 
 
 def obstacles(question: Question, plan: list[Any], then: Evaluation) -> tuple[Obstacle, ...]:

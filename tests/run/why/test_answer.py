@@ -111,3 +111,22 @@ def test_a_pin_to_an_agent_with_copies_is_named_as_the_cause():
     problem = Problem([[2, 1], [1, 1]], None, 1, agent_copies=[2, 1], pinned=[[0, 0]])
     answer = why(problem, solve(problem), 0)
     assert (answer.verdict, answer.obstacles) == ("impossible", (("rule", "Task 0 is pinned to another agent."),))
+
+
+def test_a_task_that_was_left_out_is_not_kept_away_by_a_full_agent_that_it_can_do_without():
+    problem = Problem([[5, 50], [1, 1], [9, 50]], None, 1, agents_per_task=[2, 1], unassigned_cost=[3, 99])
+    answer = asked(problem, [None, [1]], 0, 2)
+    assert answer.change.assignment == [[0, 2], [1]]
+    assert [obstacle.kind for obstacle in answer.obstacles] == ["price"]
+
+
+def test_where_no_best_agent_will_do_each_has_its_own_reason():
+    limits = [{"agents": [0], "tasks": [0], "max": 0}]
+    answer = asked(Problem([[1, 0], [1, 9], [5, 9]], [[1, 1], [3, 1], [1, 1]], 2, limits=limits), [2, 0], 0, None)
+    assert (answer.verdict, [obstacle.kind for obstacle in answer.obstacles]) == ("impossible", ["limit", "full"])
+
+
+def test_a_ban_that_only_the_question_makes_is_not_passed_off_as_the_users():
+    answer = asked(Problem([[1, 1], [1, 1], [5, 1]], None, 2, pinned=[[2, 0]]), [2, 0], 0, None)
+    assert answer.obstacles == (("rule", "Task 0 is pinned to agent 2."),)
+    assert "With all other agents forbidden for it:\n- Agent 2 has a pin for task 0, but" in answer.text
