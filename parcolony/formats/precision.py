@@ -21,7 +21,8 @@ class Precision(NamedTuple):
     from_workbook: bool  # it keeps 15 digits
 
     def agrees(self, stated: float, true: Fraction) -> bool:
-        if self.from_workbook and stated == _fifteen_digits(float(true)):
+        # Our workbooks are written with 16 digits, so their figures are rounded twice.
+        if self.from_workbook and stated in map(_fifteen_digits, (float(true), float(f"{float(true):.16g}"))):
             return True
         if isinstance(stated, float) and stated == float(true):
             return True

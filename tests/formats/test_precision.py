@@ -75,5 +75,11 @@ def test_an_optimal_bound_may_fall_short_by_the_tolerance_of_inexact_costs(tmp_p
     assert "does not meet" in " ".join(audit(problem, read_claims(path))[1])
 
 
+def test_a_workbook_passes_whose_objective_is_rounded_twice(tmp_path):
+    problem, path = Problem([[16e12, 0.951], [17e12, 1]], capacity=2), tmp_path / "r.xlsx"
+    write_result(solve(problem, iterations=1), path)
+    assert audit(problem, read_claims(path))[1] == []
+
+
 def test_a_sum_made_in_floats_passes(tmp_path):
     assert faults(tmp_path / "r.json", 0.1, [0.2, 1], objective=0.1 + 0.2, bound=0.1 + 0.2, status="optimal") == ""
