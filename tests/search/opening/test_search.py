@@ -20,7 +20,7 @@ from parcolony.search.guided.large.region import note_change, region_around, sub
 from parcolony.search.guided.large.regional import RegionalAnts
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.search.guided.test_method import Search
-from tests.search.opening.problems import RULES, sites
+from tests.search.opening.problems import RULES, medians, sites
 from tests.spanning import tiny_spanning_case
 
 
@@ -142,3 +142,8 @@ def test_a_region_has_the_cap_and_the_rows_less_what_lies_outside_it():
             holder = changed
             note_change(rows, part, after.agents)
     assert 10 < sum(verdicts) < 290
+
+
+def test_ants_reach_the_optimum_of_medians_with_few_points_each():
+    optimum = 595  # proved by HiGHS
+    assert Search(medians(120, 30)).run(400, until=optimum) == optimum
