@@ -16,10 +16,13 @@ from numpy.typing import NDArray
 
 from parcolony.formats.json_instance import json_text
 from parcolony.model.evaluation import evaluate
+from parcolony.model.limits import NO_RESOURCE
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 
 Table = NDArray[np.float64]
 Assignment = Sequence[Any]
+
+MOST_CELLS = 50_000_000  # JSON has full matrices, so a larger problem needs a table of its pairs
 
 
 class WrongAnswer(Exception):
@@ -88,6 +91,8 @@ def write_neutral(case: Subject, folder: Path) -> Path:
     if isinstance(case, Problem):
         if not (rules_of(case).stated() or case.maximize):
             return _write_long_table(case, folder / "problem.csv")
+        if rules_of(case).stated() == ("limits",) and case.num_agents * case.num_tasks > MOST_CELLS:
+            return _write_problem_file(case, folder)
         (folder / "problem.json").write_text(json_text(case))
         return folder / "problem.json"
     if len(case.weight) == 1 and case.unassigned is None and not case.maximize and not np.isnan(case.cost).any():
@@ -122,6 +127,21 @@ def _write_long_table(problem: Problem, path: Path) -> Path:
         path, np.column_stack(columns), "a%d,t%d" + ",%d" * (len(columns) - 2), header=",".join(header), comments=""
     )
     return path
+
+
+def _write_problem_file(problem: Problem, folder: Path) -> Path:
+    """For a long table of one resource, with a most for the tasks or the load of each group of agents."""
+    lines = [] if np.isnan(problem.unassigned_cost[0]) else [f"unassigned_cost = {problem.unassigned_cost[0]}"]
+    names = [f"a{agent}" for agent in range(problem.num_agents)]
+    lines += ["[agents]", f"name = {json.dumps(names)}", f"capacity.load = {_listed(capacities_of(problem)[0])}"]
+    lines += ["[[pairs]]", f'file = "{_write_long_table(problem, folder / "pairs.csv").name}"']
+    lines += [f'{key} = "{key}"' for key in ("agent", "task", "cost")] + ['weight.load = "weight"']
+    for limit in problem.limits:
+        groups = [limit.agents.members(group).tolist() for group in range(limit.agents.number)]
+        lines += ["[[limits]]", f"agents = {groups}", f"max = {_listed(limit.most.ravel())}"]
+        lines += ['weight = "load"'] * (limit.resource != NO_RESOURCE)
+    (folder / "problem.toml").write_text("\n".join(lines) + "\n")
+    return folder / "problem.toml"
 
 
 def _listed(numbers: Table) -> Any:

@@ -82,7 +82,7 @@ def against_known(
         best, run = bench.known[name].best, bench.run(name, seconds, variant=TO_THE_END)
         runs = run, *(bench.peer(peer, name, seconds, maximize=maximize) for peer in bench.rule_peers)
         excesses = (bench.excess(each, name, seconds) for each in runs)
-        above = [math.inf if excess is None else 100 * sign * excess / best for excess in excesses]
+        above = [math.inf if excess is None else 100 * sign * excess / best + 0.0 for excess in excesses]
         ours.append(above[0])
         proofs += run.proved
         rows.append([name.partition("/")[2], best, *above, run.proved])

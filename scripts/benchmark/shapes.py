@@ -200,7 +200,7 @@ def _nearby(rng: Generator, m: int, n: int, choices: int, fill: float, group: in
     limits = None
     if group:
         most = np.ceil(np.bincount(planted // group, demand) * (1 + 1 / fill) / 2)
-        limits = [{"agents": np.arange(m).reshape(-1, group).tolist(), "weight": demand, "max": most.tolist()}]
+        limits = [{"agents": np.arange(m).reshape(-1, group).tolist(), "weight": "0", "max": most.tolist()}]
     task = np.repeat(np.arange(n), choices)
     return _listed(agent.ravel(), task, cost.ravel(), demand[task], capacity, limits=limits)
 

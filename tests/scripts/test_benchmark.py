@@ -226,6 +226,21 @@ def test_a_shape_comes_back_from_its_long_table(tmp_path):
     assert set(again.unassigned_cost) == {100}
 
 
+@pytest.mark.parametrize(("weight", "left_out"), [(1, 9), ("0", None)])
+def test_a_large_problem_with_limits_comes_back_from_its_problem_file(tmp_path, monkeypatch, weight, left_out):
+    monkeypatch.setattr("scripts.benchmark.case.MOST_CELLS", 0)
+    limits = [{"agents": [[0, 2], [1, 3]], "max": [1, 7], "weight": weight}]
+    pairs = [2, 3, 0, 1, 1, 2], [0, 0, 1, 1, 2, 2], [1, 5, 2, 4, 7, 3], [1, 2, 3, 2, 3, 1]
+    problem = parcolony.Problem.from_pairs(*pairs, [5, 6, 7, 8], unassigned_cost=left_out, limits=limits)
+    path = write_neutral(problem, tmp_path)
+    again = parcolony.read(path)
+    assert path.suffix == ".toml"
+    np.testing.assert_equal((pairs_of(again), again.capacity), (pairs_of(problem), problem.capacity))
+    np.testing.assert_equal(again.unassigned_cost, problem.unassigned_cost)
+    np.testing.assert_equal(again.limits[0].entries(pairs_of(again)), problem.limits[0].entries(pairs_of(problem)))
+    np.testing.assert_equal(again.limits[0].most, problem.limits[0].most)
+
+
 def test_a_bound_may_pass_a_known_value_only_by_its_rounding():
     assert not Known(0, 46.9389).refutes(46.93893, maximize=False)
     assert Known(0, 46.9389).refutes(46.939, maximize=False)
