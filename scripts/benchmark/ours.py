@@ -71,7 +71,7 @@ def run_ours(
             elif exchange := EXCHANGE.search(line):
                 run.exchange_share = max(run.exchange_share or 0, float(exchange[1]) / (float(exchange[2]) or 1))
                 run.exchange_bytes = int(exchange[3])
-            elif Search.WHOLE.value in line:  # the route, which the prices may change
+            elif line.startswith("Route"):  # It comes again if the prices change it.
                 run.divided = Search.DIVIDED.value in line or Search.REGIONAL.value in line
             elif line.startswith("peak bytes "):
                 run.peak_megabytes = int(line.split()[-1]) / 1e6
