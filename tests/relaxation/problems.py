@@ -113,3 +113,15 @@ def highs_optimum(problem, *, whole=True, limits=(), max_agents=None):
                 highs.addConstr(use[agent, task] == use[agent, first])
     highs.run()
     return sign * highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+
+def problem_with_own_rows(seed):
+    """Two pairs of like agents with two rows each, of which a few have another most. Also those rows, as keywords."""
+    rng = np.random.default_rng(seed)
+    cost, weight = np.tile(rng.integers(30, size=(2, 6)), (2, 1)), np.tile(rng.integers(1, 9, 6), (4, 1))
+    shared = {"weight": rng.integers(1, 4, 6).tolist()} | ({"penalty": 7} if seed % 2 else {})
+    limits = [
+        shared | {"agents": [agent], "tasks": tasks, "max": 2 if rng.random() < 0.15 else 4}
+        for agent, tasks in itertools.product(range(4), ([0, 1, 2, 3], [2, 3, 4, 5]))
+    ]
+    return Problem(cost, weight, 13, fixed_cost=9, limits=limits), {"limits": limits}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from parcolony.model.arrays import Flags, Longs
+from parcolony.model.arrays import Flags, Indices, Longs
 from parcolony.model.costs import EPSILON
 from parcolony.model.instance import Instance
-from parcolony.model.rows import NO_MOST
+from parcolony.model.rows import NO_MOST, Rows
 
 
 def implied_capacity(instance: Instance) -> Longs:
@@ -27,12 +27,16 @@ def implied_capacity(instance: Instance) -> Longs:
 
 def implied_in_use(instance: Instance) -> Flags:
     """The agents that alone can make up the least of some row."""
-    in_use = np.zeros(instance.agents, bool)
-    if instance.rows is not None:
-        rows = instance.rows.relaxed
-        agent = instance.pairs.agent[rows.pair_of_entries()]
-        one = np.zeros(len(rows.least), np.int32)
-        one[rows.row] = agent
-        is_shared = np.bincount(rows.row, agent != one[rows.row], len(one)) > 0
-        in_use[agent[(np.isinf(rows.penalty) & (rows.least > 0) & ~is_shared)[rows.row]]] = True
-    return in_use
+    if instance.rows is None:
+        return np.zeros(instance.agents, bool)
+    rows = instance.rows.relaxed
+    needed = sole_agents(instance, rows)[np.isinf(rows.penalty) & (rows.least > 0)]
+    return np.isin(np.arange(instance.agents), needed)
+
+
+def sole_agents(instance: Instance, rows: Rows) -> Indices:
+    """For each row, the agent that has all its pairs, or -1 if there is no such agent."""
+    agent, sole = instance.pairs.agent[rows.pair_of_entries()], np.full(len(rows.least), -1, np.int32)
+    sole[rows.row] = agent
+    sole[rows.row[agent != sole[rows.row]]] = -1
+    return sole

@@ -11,6 +11,7 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs
 from parcolony.model.load_rules import LoadRules
+from parcolony.relaxation.knapsacks.implied import sole_agents
 from parcolony.relaxation.patterns.pricing import Stack, new_stack
 from parcolony.relaxation.proof.relaxed import Relaxation
 from parcolony.relaxation.proof.symmetry import UNIQUE
@@ -36,7 +37,10 @@ def setting_of(relaxation: Relaxation) -> Setting:
     clash = np.zeros((row[-1] + 1, row[-1] + 1), bool)
     for members in np.split(row[instance.apart.task], instance.apart.start[1:-1]):
         clash[np.ix_(members, members)] = True
-    kind = np.where(kind == UNIQUE, UNIQUE - np.arange(len(kind), dtype=np.int32), kind)[: instance.real_agents + 1]
+    is_alone = kind == UNIQUE
+    if instance.rows is not None:  # The members of a team count in the same couplings.
+        is_alone |= np.isin(np.arange(len(kind)), sole_agents(instance, instance.rows))
+    kind = np.where(is_alone, UNIQUE - np.arange(len(kind), dtype=np.int32), kind)[: instance.real_agents + 1]
     stack = new_stack(len(clash), instance.resources + (instance.resources > 1))
     couplings = len(relaxation.sides or ()) + (instance.most_used is not None)
     return Setting(

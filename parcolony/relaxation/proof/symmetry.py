@@ -13,7 +13,9 @@ import numpy as np
 from parcolony.compiled.kernel import as_int, hot_kernel
 from parcolony.model.arrays import Flags, Indices, Longs
 from parcolony.model.instance import Instance
+from parcolony.model.rows import Rows
 from parcolony.model.task_rules import first_twins
+from parcolony.relaxation.knapsacks.implied import sole_agents
 from parcolony.relaxation.knapsacks.node import ALIVE, Subproblem, idle_option, strike
 
 MOST_PAIRS = 50_000  # in a larger problem, renamings are not what keeps a proof from its end
@@ -47,9 +49,21 @@ def _columns(instance: Instance) -> Longs:
     pairs, rows = instance.pairs, instance.rows
     numbers = [pairs.cost.view(np.int64), *pairs.weight]
     if rows is not None:
-        entries, start = np.column_stack([rows.row, rows.weight]), rows.start.tolist()
+        names = _row_names(instance, rows)[rows.row]
+        entries = np.column_stack([names, rows.weight])[np.lexsort((names, rows.pair_of_entries()))]
+        start = rows.start.tolist()
         numbers.append(_numbered(entries[first:end].tobytes() for first, end in itertools.pairwise(start)))
     return np.column_stack(numbers)
+
+
+def _row_names(instance: Instance, rows: Rows) -> Indices:
+    """A row within one agent is renamed with that agent, so it shares its number with the same row of any other."""
+    entries = np.column_stack([instance.pairs.task[rows.pair_of_entries()], rows.weight])
+    ends = np.cumsum(np.bincount(rows.row, minlength=len(rows.least)))[:-1]
+    own = np.split(entries[np.argsort(rows.row, kind="stable")], ends)
+    described = zip(rows.least, rows.most, rows.penalty, rows.leeway, map(np.ndarray.tobytes, own), strict=True)
+    is_own = sole_agents(instance, rows) >= 0
+    return _numbered(description if is_own[row] else row for row, description in enumerate(described))
 
 
 def _agent_kinds(instance: Instance, columns: Longs) -> Kinds:

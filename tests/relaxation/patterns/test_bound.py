@@ -19,7 +19,13 @@ from scripts.proof_cases import make_case
 from scripts.ruled_cases import make_ruled_case
 from scripts.spanning_cases import make_spanning_case
 from tests.oracles import brute_force, tiny_ruled_problem
-from tests.relaxation.problems import highs_optimum, random_problem, spanning_problem, weaken_ascents
+from tests.relaxation.problems import (
+    highs_optimum,
+    problem_with_own_rows,
+    random_problem,
+    spanning_problem,
+    weaken_ascents,
+)
 from tests.relaxation.proof.test_prover import proved_objective
 from tests.relaxation.proof.test_prover_with_rules import RULES
 from tests.relaxation.proof.test_symmetry import repetitive_problem
@@ -63,6 +69,13 @@ def test_problems_with_rows_or_a_cap_on_agents_end_with_the_optimum_of_highs(out
         problem, stated = spanning_problem(seed, 4, 8, kinds=(2, None)[seed % 2])
         assert proved_objective(problem) == pytest.approx(highs_optimum(problem, **stated)), seed
     assert min(outcomes[generation.CLOSED], outcomes[generation.OPEN]) > 10
+
+
+def test_like_agents_with_rows_of_their_own_form_no_team(outcomes):
+    for seed in range(12):
+        problem, stated = problem_with_own_rows(seed)
+        assert proved_objective(problem) == pytest.approx(highs_optimum(problem, **stated)), seed
+    assert outcomes[generation.CLOSED] > 0
 
 
 @pytest.mark.parametrize("make", [make_case, make_ruled_case, make_spanning_case])

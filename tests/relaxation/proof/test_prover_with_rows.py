@@ -14,7 +14,7 @@ from parcolony.relaxation.proof.prover import Prover
 from parcolony.relaxation.proof.symmetry import likeness_of
 from scripts.check_proofs import by_prover, exact_optimum, faults
 from scripts.spanning_cases import make_spanning_case
-from tests.relaxation.problems import highs_optimum, spanning_problem, weaken_ascents
+from tests.relaxation.problems import highs_optimum, problem_with_own_rows, spanning_problem, weaken_ascents
 from tests.relaxation.proof.test_prover import prove, proved_objective, some_plan
 from tests.spanning import tiny_spanning_case
 
@@ -56,6 +56,19 @@ def test_a_row_that_tells_two_apart_makes_them_unlike():
     problem = Problem(np.zeros((4, 5)), None, 2, limits=[{"agents": [0, 1], "tasks": [0, 1, 2], "max": 1}])
     agents, tasks, _ = likeness_of(standardise(problem))
     assert (agents.kind.tolist(), tasks.kind.tolist()) == ([0, 0, 1, 1], [0, 0, 0, 1, 1])
+
+
+def test_agents_stay_alike_where_each_has_the_same_row_of_its_own():
+    limit = {"agents": "each", "tasks": [0, 1, 2], "max": [1, 1, 2, 2]}
+    agents, tasks, _ = likeness_of(standardise(Problem(np.zeros((4, 5)), None, 4, limits=[limit])))
+    assert (agents.kind.tolist(), tasks.kind.tolist()) == ([0, 0, 1, 1], [0, 0, 0, 1, 1])
+
+
+def test_no_optimum_is_skipped_as_a_renaming_of_agents_with_their_own_rows(monkeypatch):
+    weaken_ascents(monkeypatch, evaluations=1)
+    for seed in range(20):
+        problem, stated = problem_with_own_rows(seed)
+        assert proved_objective(problem) == pytest.approx(highs_optimum(problem, **stated)), seed
 
 
 def test_the_root_chooses_the_best_of_the_agents():
