@@ -18,7 +18,7 @@ from scripts.benchmark import (
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.catalogue import Catalogue
 from scripts.benchmark.known import PUBLIC, ROOT
-from scripts.benchmark.runs import CORES, OURS, PEERS
+from scripts.benchmark.runs import CORES, GUROBI, OURS, PEERS
 from scripts.benchmark.tables import table
 
 SUITES = {  # long runs come first, since the short ones can be read off them
@@ -26,6 +26,7 @@ SUITES = {  # long runs come first, since the short ones can be read off them
     for suite in (
         *(public_suites.twelve, public_suites.public, public_suites.floor, public_suites.units, public_suites.proofs),
         *(other_suites.huge, other_suites.rules, other_suites.depots, other_suites.startup, public_suites.peers),
+        public_suites.gurobi,
         *(rule_suites.facilities, rule_suites.makespan, rule_suites.reviewers, rule_suites.mixes),
         *(limit_suites.medians, limit_suites.choices, limit_suites.jobs),
         *(packing_suites.packings, packing_suites.nauss),
@@ -39,7 +40,8 @@ METHOD = (
     "on its time limit, so a figure at 6 s or 10 s is read off the history of a longer run where there is one; the "
     "other solvers' figures are read in the same way. A run that reaches a proved optimum is stopped from outside, "
     'since nothing can improve on it. Times are on the solver\'s own clock unless they say "from start". '
-    "Each other solver runs with two settings, and the better counts; recorded figures are given as they came. "
+    "Each other solver but Gurobi runs with two settings, and the better counts; "
+    "recorded figures are given as they came. "
     "The plan that it hands in as it stops counts even if late, so it may do better in a short run than the history "
     "of a long one shows. "
     '"none" means no feasible answer, or no run.'
@@ -62,7 +64,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="the folder with single/ (from scripts.fetch_instances) and the other sets",
     )
     add("--results", type=Path, default=ROOT / "results", help="the folder for runs, tables, the plot and records")
-    add("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other solvers that may run")
+    add("--peers", nargs="*", choices=[*PEERS, GUROBI], default=[*PEERS, GUROBI], help="the other solvers that may run")
     add("--recorded-peers", type=Path, metavar="CSV", help="other solvers' recorded figures, for the suite twelve")
     add("--depots", type=Path, metavar="FILE", help="the problem of the suite depots")
     add("--jobs", type=Path, metavar="FOLDER", help="holds NAME/instance.json for each problem of the suite jobs")
@@ -90,6 +92,7 @@ def tables(bench: Bench, names: Sequence[str]) -> str:
     facts += [
         f"- REJECTED ANSWER, {' '.join(map(str, job))}: {run.wrong}" for job, run in bench.used.items() if run.wrong
     ]
+    facts += [f"- Skipped, {job.solver} on {job.instance}: {reason}" for job, reason in bench.skipped.items()]
     return "\n\n".join(["# Benchmark", METHOD, "\n".join(facts), *parts]) + "\n"
 
 

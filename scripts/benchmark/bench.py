@@ -28,6 +28,7 @@ from scripts.benchmark.runs import (
     TUNED,
     Job,
     Run,
+    Unavailable,
     side_by_side,
 )
 
@@ -48,6 +49,7 @@ class Bench:
     used: dict[Job, Run] = field(default_factory=dict)
     missing: set[Job] = field(default_factory=set)
     failures: list[str] = field(default_factory=list)
+    skipped: dict[Job, str] = field(default_factory=dict)  # with the reason
 
     def __post_init__(self) -> None:
         self.known = best_known() | small_optima() | ruled_known(self.catalogue.data)
@@ -98,6 +100,10 @@ class Bench:
     def _make(self, job: Job) -> None:
         try:
             run = self._measure(job)
+        except Unavailable as reason:
+            self.skipped[job] = str(reason)
+            print(f"{job.instance}, {job.solver}: skipped, since {reason}", file=sys.stderr)
+            return
         except OSError as error:  # a missing instance or a crash: the other runs go on, and the next call tries again
             self.failures.append(f"{job.instance}, {job.solver}: {error}")
             print(self.failures[-1], file=sys.stderr)

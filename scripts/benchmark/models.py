@@ -1,4 +1,4 @@
-"""HiGHS, SCIP and CP-SAT on the exported model: a program that prints a line of JSON for each assignment found.
+"""HiGHS, SCIP, CP-SAT and Gurobi on the exported model: a program that prints a line of JSON for each assignment found.
 
 Without rules that is the textbook model. The clock starts once it is built.
 Settings are the defaults, but for the seed, the cores on offer, and no stop short of a proof. A tuned run has its
@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 from parcolony.formats.milp import milp_of
 from parcolony.model.problem import pairs_of, rules_of
 from scripts.benchmark.case import Subject, Table, as_problem, exact
-from scripts.benchmark.runs import CORES, TUNED
+from scripts.benchmark.runs import CORES, GUROBI, TUNED, Unavailable
 
 FINEST = 10**9  # CP-SAT gets longer decimals rounded; its answers are checked on the true numbers
 
@@ -156,6 +156,42 @@ def cpsat(model: Model, seconds: float, seed: int) -> tuple[float, bool]:
     return solver.best_objective_bound / scale, status == cp_model.OPTIMAL
 
 
+def gurobi(model: Model, seconds: float, seed: int) -> tuple[float, bool]:
+    try:
+        import gurobipy
+    except ModuleNotFoundError:
+        raise Unavailable("the package gurobipy is not installed") from None
+
+    codes = gurobipy.GRB
+    settings = {"OutputFlag": 0, "TimeLimit": seconds, "Seed": seed, "Threads": CORES, "MIPGap": 0.0}
+    solver = gurobipy.Model(env=gurobipy.Env(params=settings))
+    chosen = [
+        solver.addVar(obj=cost, vtype=codes.BINARY if binary else codes.CONTINUOUS)
+        for binary, cost in zip(model.binary, model.cost, strict=True)
+    ]
+    for columns, values, least, most in model.rows:
+        total = gurobipy.LinExpr(list(values), [chosen[at] for at in columns])
+        solver.addLConstr(total == most if least == most else total <= most if most < math.inf else total >= least)
+    solver.ModelSense = codes.MAXIMIZE if model.maximize else codes.MINIMIZE
+    solver.update()
+
+    def listen(_: object, where: int) -> None:
+        if where == codes.Callback.MIPSOL:
+            model.found(solver.cbGetSolution(chosen))
+
+    model.begin(f"Gurobi {metadata.version('gurobipy')}")
+    try:
+        solver.optimize(listen)
+    except gurobipy.GurobiError as error:
+        if error.errno != codes.Error.SIZE_LIMIT_EXCEEDED:
+            raise
+        size = f"{len(chosen):,} variables and {len(model.rows):,} rows"
+        raise Unavailable(f"a model of {size} is too large for its licence") from None
+    if solver.SolCount:
+        model.found(solver.getAttr("X", chosen))
+    return math.inf if solver.Status == codes.INFEASIBLE else solver.ObjBound, solver.Status == codes.OPTIMAL
+
+
 def _scale(numbers: Table) -> int:
     """The least factor that makes the finite numbers whole, or FINEST."""
     distinct = np.unique(numbers[np.isfinite(numbers)])
@@ -168,7 +204,11 @@ def _whole(numbers: Table) -> list[int]:
 
 if __name__ == "__main__":
     name, path, limit, random_seed, variant = sys.argv[1:]
-    solve = {"highs": highs, "scip": scip, "cpsat": cpsat}[name]
+    solve = {"highs": highs, "scip": scip, "cpsat": cpsat, GUROBI: gurobi}[name]
     model = Model(pickle.loads(Path(path).read_bytes()), variant == TUNED)
-    bound, proved = solve(model, float(limit), int(random_seed))
-    say(bound=bound if abs(bound) < 1e19 else None, proved=proved)
+    try:
+        bound, proved = solve(model, float(limit), int(random_seed))
+    except Unavailable as reason:
+        say(unavailable=str(reason))
+    else:
+        say(bound=bound if abs(bound) < 1e19 else None, proved=proved, seconds=time.monotonic() - model.start)

@@ -32,7 +32,7 @@ def nauss(bench: Bench) -> Section:
     texts = [_table(bench, runs, 60)]
     if published.exists():
         theirs = {f"nauss/{row['instance']}": row["seconds"] for row in read_rows(published)}
-        rows = [[name.partition("/")[2], _proof_seconds(each[OURS]), theirs.get(name)] for name, each in runs.items()]
+        rows = [[name.partition("/")[2], each[OURS].proof_seconds, theirs.get(name)] for name, each in runs.items()]
         texts.append(table(["Seconds to a proof", OURS, "VRPSolver, as published for another machine"], rows))
     return Section("Few tasks an agent", "\n\n".join(texts), _targets(bench, "nauss", runs, 60, NAUSS))
 
@@ -51,13 +51,13 @@ def _table(bench: Bench, runs: Runs, seconds: float) -> str:
     solvers, rows = list(next(iter(runs.values()), [OURS])), list[list[object]]()
     for name, each in runs.items():
         found = (run.at(seconds * bench.scale) for run in each.values())
-        rows.append([name.partition("/")[2], bench.known[name].best, *found, _proof_seconds(each[OURS])])
+        rows.append([name.partition("/")[2], bench.known[name].best, *found, each[OURS].proof_seconds])
     rows.append(["As good as known", "", *(_reached(bench, runs, solver, seconds) for solver in solvers), ""])
     return table(["Instance", "Best known", *solvers, "Our proof, s"], rows)
 
 
 def _targets(bench: Bench, family: str, runs: Runs, seconds: float, goals: tuple[int, int]) -> list[Target]:
-    (misses, proofs), proved = goals, sum(_proof_seconds(each[OURS]) is not None for each in runs.values())
+    (misses, proofs), proved = goals, sum(each[OURS].proof_seconds is not None for each in runs.values())
     return [
         at_least(f"{family}: at the known value", len(runs) - misses, _reached(bench, runs, OURS, seconds)),
         at_least(f"{family}: proved", proofs, proved),
@@ -66,10 +66,6 @@ def _targets(bench: Bench, family: str, runs: Runs, seconds: float, goals: tuple
 
 def _reached(bench: Bench, runs: Runs, solver: str, seconds: float) -> int:
     return sum(or_worst(bench.excess(each[solver], name, seconds)) <= 0 for name, each in runs.items())
-
-
-def _proof_seconds(run: Run) -> float | None:
-    return run.seconds if run.proved and not run.wrong else None
 
 
 def _bulk_packings(bench: Bench) -> tuple[str, list[Target]]:

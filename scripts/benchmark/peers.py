@@ -11,7 +11,7 @@ from pathlib import Path
 from parcolony.model.problem import Problem
 from scripts.benchmark.case import Subject, WrongAnswer, checked_objective
 from scripts.benchmark.packings import greedy_plan
-from scripts.benchmark.runs import Job, Run
+from scripts.benchmark.runs import Job, Run, Unavailable
 from scripts.benchmark.watch import watched
 
 GRACE = 60  # seconds beyond the limit, for building the model and for stopping late
@@ -29,6 +29,8 @@ def run_peer(job: Job, case: Subject, optimum: float | None, folder: Path) -> Ru
                 log.append(line)
                 continue
             event = json.loads(line)
+            if "unavailable" in event:
+                raise Unavailable(event["unavailable"])
             if "assignment" not in event:
                 vars(run).update(event)
                 due = min(due, time.monotonic() + job.seconds)  # the first event comes as the search begins

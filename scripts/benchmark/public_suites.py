@@ -3,14 +3,16 @@
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.gap_plot import draw_gaps
 from scripts.benchmark.known import best_known, read_rows, small_optima
-from scripts.benchmark.runs import OURS, PEERS, RESCALED, TO_THE_END, as_good
-from scripts.benchmark.tables import Figure, Section, at_least, at_most, median, or_worst, table, total, worst
+from scripts.benchmark.runs import GUROBI, OURS, PEERS, RESCALED, TO_THE_END, Run, as_good
+from scripts.benchmark.tables import Figure, Section, at_least, at_most, cell, median, or_worst, table, total, worst
 
 TWELVE = (
     *("d20100", "d10200", "d20200", "d20400", "d40400", "d30900", "d60900", "d201600", "d801600"),
     *("c60900", "e30900", "e801600"),
 )
 FLOORS = {"a05100": 0, "b10200": 0, "c10200": 0, "d10200": 6, "d20200": 12, "e20200": 2, "d30900": 30, "d801600": 100}
+# Each has at most 2,000 pairs, which is what the licence of Gurobi's PyPI package allows.
+FOR_GUROBI = ("c20100", "e10200", "e20100", "d05100", "d05200", "d10100", "d10200", "d20100")
 RECORDED_SOLVERS = ("highs", "scip", "cpsat", "local_search", "column_generation")
 
 
@@ -58,6 +60,19 @@ def peers(bench: Bench) -> Section:
     text += table(["Instance", *(f"{solver} {at} s" for solver, at in columns)], rows)
     target = at_least("Instances on which our 6 s is as good as the best other solver's 60 s", 11, wins)
     return Section("Beside other solvers", f"{text}\n\n![Gap against time](gap.svg)", [target])
+
+
+def gurobi(bench: Bench) -> Section:
+    """Eight instances of up to 2,000 pairs with parcolony and Gurobi, until proved or for 60 s, seed 1."""
+    names, solvers = bench.chosen(FOR_GUROBI), [OURS, *[GUROBI] * (GUROBI in bench.peers)]
+    runs = {solver: [bench.run(name, 60, solver=solver, variant=TO_THE_END) for name in names] for solver in solvers}
+    rows = [
+        [solver, *(_proof_or_excess(bench, run, name) for name, run in zip(names, own, strict=True))]
+        for solver, own in runs.items()
+    ]
+    text = "Seconds to a proof, or else the cost above the optimum. Gurobi has its defaults, two threads and no gap."
+    proved = at_least("Instances that we prove", len(names), sum(run.proof_seconds is not None for run in runs[OURS]))
+    return Section("Beside Gurobi", f"{text}\n\n{table(['Solver', *names], rows)}", [proved])
 
 
 def public(bench: Bench) -> Section:
@@ -120,6 +135,14 @@ def proofs(bench: Bench) -> Section:
         text += f"\n\nNot proved: {', '.join(unproved)}."
     slowest = at_most("Slowest, s from start to exit", 3, worst(run.wall for run in runs.values()))
     return Section("Proofs", text, [at_least("Proved", len(names), len(proved)), slowest])
+
+
+def _proof_or_excess(bench: Bench, run: Run, name: str) -> float | str:
+    if run.proof_seconds is not None:
+        return run.proof_seconds
+    if (excess := bench.excess(run, name, 60)) is not None:
+        return f"{cell(excess)} above"
+    return "no plan" if run.made else "not run"
 
 
 def _at_ten_seconds(bench: Bench, name: str, **variant: str) -> list[Figure]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 OURS = "parcolony"
 PEERS = ("highs", "scip", "cpsat")
 RULE_PEERS = ("highs", "cpsat")
+GUROBI = "gurobi"  # It runs only in its own suite, whose problems fit the licence of its PyPI package.
 FIRST_FIT = "first fit"
 CORES = 2
 
@@ -31,6 +32,10 @@ def equal_work(ranks: int, iterations: int) -> str:
 def given_optimum(ranks: int) -> str:
     """The variant that puts the proof first on so many ranks, and starts from the plan of an earlier proof."""
     return f"{PROOF}{ranks}"
+
+
+class Unavailable(Exception):
+    """Another solver cannot take the problem here. That is no failure, and is not stored as a run."""
 
 
 class Job(NamedTuple):
@@ -68,12 +73,12 @@ class Run:
     commit: str = ""
     hardware: str = ""
     wall: float | None = None  # seconds from start to exit
+    seconds: float | None = None  # on the solver's clock
 
     # parcolony only.
     goals: list[float] = field(default_factory=list)  # the checked value of each, for a `Problem`
     divided: bool = False  # the ranks each rebuilt a part of one plan
     iterations: int | None = None
-    seconds: float | None = None  # on the solver's clock
     clock_start: float | None = None  # wall seconds that passed before the solver's clock began
     peak_megabytes: float | None = None  # of the largest process
     exchange_share: float | None = None  # of the rank that spent most on exchange and waiting
@@ -89,6 +94,10 @@ class Run:
     @property
     def made(self) -> bool:
         return self.wall is not None
+
+    @property
+    def proof_seconds(self) -> float | None:
+        return self.seconds if self.proved and not self.wrong else None
 
     @property
     def first_feasible(self) -> float | None:

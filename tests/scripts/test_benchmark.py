@@ -18,7 +18,19 @@ from scripts.benchmark.journal import append_entry, read_journal
 from scripts.benchmark.known import ROOT, Known, best_known
 from scripts.benchmark.peers import run_peer
 from scripts.benchmark.public_suites import TWELVE
-from scripts.benchmark.runs import FIRST_FIT, OURS, PEERS, PLAIN, TO_THE_END, TUNED, Job, Run, as_good, side_by_side
+from scripts.benchmark.runs import (
+    FIRST_FIT,
+    GUROBI,
+    OURS,
+    PEERS,
+    PLAIN,
+    TO_THE_END,
+    TUNED,
+    Job,
+    Run,
+    as_good,
+    side_by_side,
+)
 from scripts.benchmark.shapes import shaped
 from scripts.benchmark.watch import watched
 from tests import launching, spanning
@@ -141,7 +153,13 @@ def store(folder, job, run):
 
 
 @pytest.mark.parametrize(
-    ("suite", "name"), [("peers", "d20100"), ("mixes", "mix/pinned-20x400"), ("rules", "rule-head-count")]
+    ("suite", "name"),
+    [
+        ("peers", "d20100"),
+        ("mixes", "mix/pinned-20x400"),
+        ("rules", "rule-head-count"),
+        ("shapes", "shape/crews_300x900"),
+    ],
 )
 @pytest.mark.parametrize(("settings", "wins"), [((), 0), ((PLAIN,), 0), ((PLAIN, TUNED), 1)])
 def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, settings, wins):
@@ -150,7 +168,7 @@ def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, setti
         store(
             tmp_path, Job(name, solver, 1, variant, 60.0), Run(history=[(1, objective)], objective=objective, wall=61)
         )
-    bench = Bench(Catalogue(tmp_path), tmp_path, PEERS, only=[name], may_run=False)
+    bench = Bench(Catalogue(tmp_path), tmp_path, PEERS, seeds=[1], only=[name], may_run=False)
     assert SUITES[suite](bench).targets[0].found == wins
 
 
@@ -180,6 +198,23 @@ def test_the_suite_nauss_counts_optima_and_proofs_apart(tmp_path):
     section = SUITES["nauss"](Bench(Catalogue(tmp_path), tmp_path, may_run=False))
     assert [target.found for target in section.targets] == [2, 1]
     assert "| a | 2 | 39 |\n| b | none | none |" in section.text
+
+
+def test_the_suite_gurobi_gives_the_seconds_of_a_proof_or_else_the_excess(tmp_path):
+    best = best_known()["c20100"].best
+    for solver, above in ((OURS, 0), (GUROBI, 3)):
+        run = Run(history=[(1, best + above)], proved=not above, seconds=1.5, wall=3)
+        store(tmp_path, Job("c20100", solver, 1, TO_THE_END, 60.0), run)
+    bench = Bench(Catalogue(tmp_path), tmp_path, [GUROBI], only=["c20100", "e10200"], may_run=False)
+    assert "| parcolony | 1.5 | not run |\n| gurobi | 3 above | not run |" in SUITES["gurobi"](bench).text
+
+
+@pytest.mark.skipif(importlib.util.find_spec("gurobipy") is not None, reason="gurobipy is installed")
+def test_gurobi_is_skipped_without_its_package_and_tried_again_next_time(tmp_path):
+    bench = Bench(Catalogue(tmp_path), tmp_path, [GUROBI])
+    assert not bench.run("D-3x6-1", 5, solver=GUROBI).made
+    assert list(bench.skipped.values()) == ["the package gurobipy is not installed"]
+    assert (bench.failures, read_journal(tmp_path / "runs.jsonl")) == ([], [])
 
 
 def test_medians_get_their_time_by_their_size_and_choices_count_downwards(tmp_path):
