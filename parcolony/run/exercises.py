@@ -163,7 +163,9 @@ def _colony(name: str, search: Search, instance: Instance, bins: Bins | None = N
     prices = _no_prices(instance) + 1e-9  # Were they zero, the ants would work out prices of their own.
     method = make_method(search, instance, make_settings({"method": name}), prices, bins)
     shared, colony = method.new_shared(), method.new_colony(stream)
-    for _ in range(ITERATIONS):
+    done = 0
+    while done < ITERATIONS or colony.adaptive.get("trips", 2) < 2:  # Choosing agents may take several iterations.
+        done += 1
         deque(method.iterate(colony, shared, 0), maxlen=0)
         if colony.incumbent is not None:
             method.absorb(shared, colony.incumbent)
