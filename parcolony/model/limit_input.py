@@ -167,9 +167,10 @@ def _weight(reader: RuleReader, field: str, given: Any, pairs: Pairs) -> tuple[F
     agents, tasks = reader.counts["agent"], reader.counts["task"]
     if given is None or isinstance(given, str):
         return _ones(tasks), None, NO_RESOURCE if given is None else _resource(reader, field, given)
+    if callable(given):  # A reader of tables looks up the allowed pairs, since a full matrix could take gigabytes.
+        return _counting(given(pairs), pairs)
     if is_sparse(given) or is_table(given := with_row_names(given)):
-        weight = _weights_of_pairs(reader, field, given, (agents, tasks), pairs)
-        return weight[weight > 0], cell_keys(pairs.agent, pairs.task)[weight > 0], NO_RESOURCE
+        return _counting(_weights_of_pairs(reader, field, given, (agents, tasks), pairs), pairs)
     weight = to_floats(reader.in_order(field, given, ("task",)), field)
     if weight.shape not in ((), (tasks,)):
         raise _wrong_shape(field, weight.shape, agents, tasks)
@@ -177,6 +178,10 @@ def _weight(reader: RuleReader, field: str, given: Any, pairs: Pairs) -> tuple[F
     refuse(field, weight, weight < 0, "is negative ({})")
     refuse(field, weight, ~np.isfinite(weight), "is missing or infinite")
     return np.broadcast_to(weight, tasks), None, NO_RESOURCE
+
+
+def _counting(weight: Floats, pairs: Pairs) -> tuple[Floats, Longs, int]:
+    return weight[weight > 0], cell_keys(pairs.agent, pairs.task)[weight > 0], NO_RESOURCE
 
 
 def _weights_of_pairs(reader: RuleReader, field: str, given: Any, shape: tuple[int, int], pairs: Pairs) -> Floats:

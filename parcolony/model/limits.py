@@ -114,7 +114,7 @@ class Limit(NamedTuple):
             return np.asarray(pairs.weight[self.resource, chosen])
         if self.cells is None:
             return self.weight[pairs.task[chosen]]
-        return _looked_up(self.cells, self.weight, cell_keys(pairs.agent[chosen], pairs.task[chosen]))
+        return looked_up(self.cells, self.weight, cell_keys(pairs.agent[chosen], pairs.task[chosen]))
 
     def entries(self, pairs: Pairs) -> RowEntries:
         """Only one quick pass looks at all pairs, since a problem may have thousands of small limits."""
@@ -133,7 +133,7 @@ class Limit(NamedTuple):
         limit = self._replace(agents=agents, tasks=tasks, least=least, most=most, shape=(len(agent_row), len(task_row)))
         if self.cells is None:
             return limit._replace(weight=self.weight[task_row])
-        weight = _looked_up(self.cells, self.weight, cell_keys(agent_row[pairs.agent], task_row[pairs.task]))
+        weight = looked_up(self.cells, self.weight, cell_keys(agent_row[pairs.agent], task_row[pairs.task]))
         return limit._replace(weight=weight, cells=cell_keys(pairs.agent, pairs.task))
 
     def numbers(self) -> dict[str, Any]:
@@ -161,7 +161,7 @@ class Limit(NamedTuple):
         return cls(agents, tasks, *amounts, int(numbers["resource"]), float(numbers["penalty"]), words[0])
 
 
-def _looked_up(keys: Longs, values: Floats, sought: Longs) -> Floats:
+def looked_up(keys: Longs, values: Floats, sought: Longs) -> Floats:
     """Zero for a key that is not there."""
     place = np.searchsorted(keys, sought)
     return np.where(np.append(keys, -1)[place] == sought, np.append(values, 0.0)[place], 0.0)

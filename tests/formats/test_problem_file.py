@@ -12,7 +12,7 @@ from parcolony import InputError, Problem, read, solve
 from parcolony.cli.main import main
 from parcolony.formats.tables.loader.keys import SECTIONS, TOP
 from parcolony.model.fingerprint import fingerprint
-from parcolony.model.problem import assumptions_of, rank_costs_of, wording_of
+from parcolony.model.problem import assumptions_of, pairs_of, rank_costs_of, wording_of
 from tests.formats.files import INSTANCES, numbers, put, workbook
 from tests.formats.test_roles import cells, typed
 
@@ -368,7 +368,6 @@ def test_a_number_is_a_name_or_an_index_only_where_it_cannot_be_the_other(tmp_pa
         MATRIX.replace("cost", "forbidden"),
         "[distance]",
         '[[limits]]\nagents = "each"\ntasks = "each"\nmax = "seats"',
-        '[[limits]]\nweight = "seats"\nmax = 1',
     ],
 )
 def test_a_full_array_of_a_large_problem_is_refused_before_it_is_made(tmp_path, monkeypatch, more):
@@ -557,3 +556,19 @@ def test_any_value_under_any_key_raises_only_our_own_error(tmp_path):
         except InputError:
             refused += 1
     assert 0 < refused < rounds
+
+
+@pytest.mark.parametrize("column", ["spend", "wage"])
+def test_a_limit_weighs_the_pairs_of_a_sparse_problem_without_a_full_matrix(tmp_path, column):
+    count = 30_000
+    pairs = "".join(f"a{at},t{at},1,{at % 3}\n" for at in reversed(range(count)))
+    (tmp_path / "pairs.csv").write_text("agent,task,cost,spend\n" + pairs)
+    (tmp_path / "agents.csv").write_text("agent,wage\n" + "".join(f"a{at},{at % 3}\n" for at in range(count)))
+    (tmp_path / "problem.toml").write_text(
+        '[agents]\nfile = "agents.csv"\nname = "agent"\ncapacity = 1\n'
+        '[[pairs]]\nfile = "pairs.csv"\nagent = "agent"\ntask = "task"\ncost = "cost"\n'
+        f'[[limits]]\nweight = "{column}"\nmax = 5\n'
+    )
+    problem = read(tmp_path / "problem.toml")
+    own = pairs_of(problem)
+    assert problem.limits[0].weights(own).tolist() == (own.agent % 3).tolist()

@@ -14,8 +14,10 @@ from parcolony.formats.tables.loader.rows import Rows, look_up, one_each
 from parcolony.formats.tables.loader.sides import Sides
 from parcolony.model.arrays import Floats
 from parcolony.model.errors import InputError
+from parcolony.model.limits import looked_up
 from parcolony.model.names import name_key, nearest
-from parcolony.model.size import check_full_array, check_rows
+from parcolony.model.pairs import cell_keys
+from parcolony.model.size import check_rows
 
 
 @dataclass(eq=False)
@@ -140,18 +142,17 @@ def _weight(section: Section, sides: Sides, resources: list[str | None]) -> Any:
         return value
     if isinstance(value, dict) and not is_look_up(value):
         return value
-    shape = agents.size, tasks.size
     is_of_tasks = _has_own(tasks, str(value))
     for rows in [] if is_of_tasks else [rows for rows in sides.pairs.values() if rows.has(value)][:1]:
-        check_full_array(section.place("weight"), *shape)
-        weights = np.zeros(shape)
-        weights[rows.sides[1][1], rows.sides[0][1]] = _counted(section, rows)
-        return weights
+        cells = cell_keys(rows.sides[1][1], rows.sides[0][1])
+        order = np.argsort(cells)
+        cells, weights = cells[order], _counted(section, rows)[order]
+        return lambda pairs, cells=cells, weights=weights: looked_up(cells, weights, cell_keys(pairs.agent, pairs.task))
     if isinstance(value, dict) or is_of_tasks:
         return _counted(section, tasks)
     if agents.has(value) and value not in (each.get("capacity") for each in agents.loading.sections["agents"]):
-        check_full_array(section.place("weight"), *shape)
-        return np.broadcast_to(_counted(section, agents)[:, None], shape)
+        of_agents = _counted(section, agents)
+        return lambda pairs: of_agents[pairs.agent]
     if len(resources) == 1 and (agents.has(value) or value == "weight"):
         return resources[0] or "weight"
     known = [*filter(None, resources), *(title for holder in tasks.holders for title in holder.table.header)]
