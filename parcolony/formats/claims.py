@@ -33,7 +33,7 @@ from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, NUMBER
 from parcolony.formats.tables.delimited import read_delimited, read_strict_csv
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.trim import MOST_TITLES
+from parcolony.formats.tables.guesser.trim import MOST_TITLES
 from parcolony.formats.tables.values import NumberReader
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError

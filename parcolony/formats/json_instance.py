@@ -14,7 +14,7 @@ from parcolony.formats.options import Options, hint_to_forbid
 from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import AS_ASKED, Account
 from parcolony.formats.tables.cells import make_cells
-from parcolony.formats.tables.roles.words import axis_of, words_of
+from parcolony.formats.tables.guesser.vocabulary import axis_of, words_of
 from parcolony.model.copies import Copies
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key

@@ -205,7 +205,7 @@ def _read(
             raise InputError(f"{main} is not a table, so --column and --rank-costs do not go with it")
         return (read_json if form == "json" else read_orlib)(main, content, options, account)
 
-    from parcolony.formats.tables.files import Files, read_tables
+    from parcolony.formats.tables.guesser.files import Files, read_tables
     from parcolony.formats.tables.loader.table import Shelf
 
     shelf = Shelf(Path(), options, account)

@@ -52,7 +52,7 @@ def test_a_draft_with_a_question_is_not_solved_until_that_is_answered(tmp_path):
 
 
 def test_a_refused_layout_gets_an_outline_and_an_edited_file_is_kept(tmp_path, capsys):
-    given = {"costs": RANKS, "agents": SEATS.replace("Drama", "Judo")}
+    given = {"costs": "pupil,Art,Chess / p1,good,bad / p2,bad,good", "agents": SEATS}
     assert saved(tmp_path, given)[0] == 2
     text = (draft := tmp_path / "drafts" / "problem.toml").read_text()
     assert all(words in text for words in ("# Question: ", "starts with 'club', 'capacity'", "# [[matrix]]"))

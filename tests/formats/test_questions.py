@@ -7,6 +7,7 @@ import shlex
 import pytest
 
 from parcolony.cli.main import main
+from parcolony.formats.options import texts_of
 from parcolony.formats.read import read
 from parcolony.model.errors import InputError
 from parcolony.model.offer import written_out
@@ -94,10 +95,6 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
         {"costs": PAIRS, "tasks": "task,duration,Gäste / p,1,15 / q,2,12", "agents": "agent,seats / A,20 / B,20"},
         {"weight=Gäste ignore=duration": 7, "ignore=Gäste": 3},
     ),
-    "a phone number as the capacity": (
-        {"costs": PAIRS, "agents": "agent,Telefon / A,5550123 / B,5550188"},
-        {"capacity=Telefon": 3},
-    ),
     "a count beside the weights": (
         {"costs": PAIRS, "tasks": "task,weight,count / p,1,2 / q,1,3", "agents": TWO},
         {"task_copies=count": None, "ignore=count": 3},
@@ -120,7 +117,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "ones and noughts beside a matrix": (
         {"costs": beside(DEPOTS, "active,1,0,1"), "agents": LIMITS.replace("West,1", "West,2")},
-        {"allowed=active": 20, "ignore=active": 14, "--accept active": 15},
+        {"ignore=active": 14, "--accept active": 15},
     ),
     "tasks named beside a matrix": (
         {"costs": beside(DEPOTS, "cannot serve,c1,c3,c2"), "agents": LIMITS},
@@ -128,7 +125,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "two columns that could be the capacity": (
         {"costs": RANKS, "agents": "club,Plätze,Etage / Art,2,5 / Chess,2,1 / Drama,2,1"},
-        {"capacity=Plätze ignore=Etage": 7, "capacity=Etage ignore=Plätze": 5},
+        {"capacity=Plätze": 7, "ignore=Plätze": 5, "capacity=Etage": 5, "ignore=Etage": 7},
     ),
     "a present host for each": (
         {"tasks": "vm,cpu,ram,now on / v1,2,4,h1 / v2,2,4,h2 / v3,2,8,h3", "agents": HOSTS},
@@ -177,10 +174,8 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "a limit on some tasks": (
         {"costs": RANKS, "agents": "club,size,max seniors / Art,3,1 / Chess,3,1 / Drama,3,9"},
-        {"capacity=max seniors ignore=size": 10, "capacity=size ignore=max seniors": 6},
+        {"ignore=size": 10, "capacity=size ignore=max seniors": 6},
     ),
-    "a year as the capacity": ({"costs": RANKS, "agents": SEATS.replace("capacity", "year")}, {"capacity=year": 7}),
-    "a margin like a name": ({"costs": RANKS + " / Stock,2,2,2"}, {"capacity=Stock": 7}),
     "a row like the capacities": (
         {"costs": RANKS + " / Zahl,2,2,2", "agents": SEATS},
         {"ignore=Zahl": 7, "--accept Zahl": 9},
@@ -207,7 +202,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
             "tasks": "task,weight,pallets / p,1,3 / q,1,3",
             "agents": beside(TWO, "pallets,4,4"),
         },
-        {"weight=weight weight=pallets": 7, "ignore=tasks:pallets": 3},
+        {"weight=weight weight=pallets": 7, "ignore=tasks:pallets": 3, "ignore=agents:pallets": 3},
     ),
     "copies in other words": (
         {"tasks": beside(CUTS, "Stück,4,2"), "agents": BARS},
@@ -215,7 +210,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "copies of agents": (
         {"tasks": CUTS, "agents": beside(BARS, "in store,4,2")},
-        {"agent_copies=in store": 1, "ignore=in store": 1},
+        {"min_load=in store": 2, "agent_copies=in store": 1, "ignore=in store": 1},
     ),
     "a skill that both sides have": (
         {"tasks": beside(CUTS, "wood,oak,ash"), "agents": beside(BARS, "kind,ash,oak")},
@@ -239,7 +234,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "demands in other words beside their total": (
         {"costs": beside(DEPOTS, "supply,30,20,15") + " / Bedarf,12,14,10,15,51"},
-        {"weight=Bedarf": 17, "--accept Bedarf": 14},
+        {"ignore=Bedarf": 14, "--accept Bedarf": 14},
     ),
     "a slip in a name": ({"costs": PAIRS.replace("B,p", "B,p."), "agents": TWO}, {"--accept tasks": 8}),
     "nothing chosen": ({"costs": FORM + " / p5,,", "agents": SEATS}, {"--accept choice 1": None}),
@@ -277,7 +272,7 @@ def asked(reader):
 def answered(given, words):
     """The keywords of `read`, with these options added."""
     given, words = dict(given), iter(words)
-    given["column"] = {role: [header] for role, header in given.get("column", {}).items()}
+    given["column"] = {role: list(texts_of(headers)) for role, headers in given.get("column", {}).items()}
     for option in words:
         if option in ("--maximize", "--minimize"):
             given["maximize"] = option == "--maximize"
@@ -289,11 +284,20 @@ def answered(given, words):
     return given
 
 
+def settled(reader, given):
+    """An answer may leave or raise a question on another column, which is then left out."""
+    try:
+        return reader(given)
+    except InputError:
+        ignoring = [words for words in asked(lambda: reader(given)) if words[-1].startswith("ignore=")]
+        return reader(answered(given, ignoring[-1]))
+
+
 def optima(reader, given):
     """For each answer, the optimum that following it gives."""
     return {
         " ".join(word for word in words if word != "--column").lower(): brute_force(
-            written_out(reader(answered(given, words)))
+            written_out(settled(reader, answered(given, words)))
         )
         for words in asked(lambda: reader(given))
     }
@@ -312,7 +316,7 @@ def test_each_answer_gives_the_optimum_of_what_it_says(tmp_path, case, form):
 @pytest.mark.parametrize(("capacity", "count"), [("capacity", "count"), ("max pupils", "Anzahl"), ("seats", "pupils")])
 def test_a_longitude_is_no_weight(tmp_path, form, capacity, count):
     given = {"costs": KM, "tasks": SCHOOLS.replace("count", count), "agents": HALLS.replace("capacity", capacity)}
-    assert ["--column", f"weight={count}"] in asked(lambda: read_as(form, tmp_path, given))
+    assert ["--column", f"weight={count}"] in [words[:2] for words in asked(lambda: read_as(form, tmp_path, given))]
     assert brute_force(read_as(form, tmp_path, given | {"column": {"weight": count}})) == 24
 
 
@@ -340,8 +344,33 @@ def test_the_only_numbers_are_the_weights_unless_nothing_would_fit(tmp_path):
     given = {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, "Gewicht,2,1,1,1,1")}
     assert "taken as the weight" in assumptions_of(read_as(FORMS[0], tmp_path, given))[0]
     given["tasks"] = beside(PUPILS, "Matrikel,704,712,753,721,790")
-    found = optima(lambda given: read_as(FORMS[0], tmp_path, given), given)
-    assert found == {"weight=matrikel": None, "ignore=matrikel": 7}
+    assert brute_force(read_as(FORMS[0], tmp_path, given)) == 7
+
+
+@pytest.mark.parametrize("column", ["Telefon,5550123,5550188", "year,2,2"])
+def test_numbers_that_identify_are_no_capacities_unasked(tmp_path, column):
+    given, title = {"costs": PAIRS, "agents": beside("agent / A / B", column)}, column.partition(",")[0]
+    with pytest.raises(InputError, match=r"(?s)has no capacities.*--column capacity=HEADER.*--save"):
+        read_as(FORMS[0], tmp_path, given)
+    assert brute_force(read_as(FORMS[0], tmp_path, given | {"column": {"capacity": title}})) == 3
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_numbers_under_an_unknown_header_stop_even_a_complete_problem(tmp_path, form):
+    given = {"costs": beside(beside(PAIRS, "weight,1,1,1,1"), "Zuschlag,9,0,2,0"), "agents": TWO}
+    assert optima(lambda given: read_as(form, tmp_path, given), given) == {"ignore=zuschlag": 3}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_margin_that_could_be_a_name_gives_no_capacities_unasked(tmp_path, form):
+    given = {"costs": RANKS + " / Stock,2,2,2"}
+    assert ["--column", "capacity=Stock"] in asked(lambda: read_as(form, tmp_path, given))
+    assert brute_force(read_as(form, tmp_path, given | {"column": {"capacity": "Stock"}})) == 7
+
+
+def test_a_column_of_words_among_the_tasks_is_not_lost_unasked(tmp_path):
+    given = {"costs": beside(DEPOTS, "c5,5 kg,6 kg,7 kg"), "agents": LIMITS}
+    assert optima(lambda given: read_as(FORMS[0], tmp_path, given), given) == {"ignore=c5": 14}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -371,7 +400,7 @@ def test_choosing_the_capacity_settles_a_limit_that_has_nothing_to_count(tmp_pat
     given = {"costs": RANKS, "agents": clubs, "column": {"capacity": "size"}}
     problem = read_as(form, tmp_path, given)
     assert brute_force(problem) == 6
-    assert any("'max seniors': it limits nothing" in sentence for sentence in assumptions_of(problem))
+    assert any(sentence.startswith("left out") and "'max seniors'" in sentence for sentence in assumptions_of(problem))
     seniors = {"costs": beside(RANKS, "year,4,4,1,2,1")}
     assert asked(lambda: read_as(form, tmp_path, given | seniors)) == [["--column", "ignore=max seniors"]]
     far = {"agents": clubs.replace("seniors", "km")}
@@ -468,10 +497,10 @@ def test_a_sheet_under_an_unknown_word_may_hold_scores(tmp_path):
 def test_a_sheet_of_tasks_may_name_agents_under_any_header(tmp_path):
     sheets = {"Costs": RANKS, "Agents": SEATS, "Tasks": beside(PUPILS, "befangen,,,,Chess,")}
     assert optima(lambda given: book(tmp_path, sheets, **given), {}) == {
-        "task=tasks forbidden=befangen": 9,
-        "task=tasks allowed=befangen": 7,
-        "task=tasks pinned=befangen": 7,
-        "ignore=tasks": 7,
+        "forbidden=befangen": 9,
+        "allowed=befangen": 7,
+        "pinned=befangen": 7,
+        "ignore=befangen": 7,
     }
 
 

@@ -346,7 +346,7 @@ def test_an_unknown_or_unclear_rule_is_refused_unless_the_user_leaves_it_out(tmp
         ({"tasks": "item,a,b / " + ITEMS, "agents": BINS}, "(?s)--column weight=a.*--column weight=b"),
         ({"tasks": "item,weight,value / i1,-5,1", "agents": BINS}, "row 2, column 2 .*the weight is negative"),
         ({"costs": DEPOTS, "agents": LIMITS, "tasks": "task,size / c1,1 / c2,1 / c3,1"}, "lacks task 'c4'"),
-        ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, "name is missing.*--save"),
+        ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, "task is missing.*--save"),
         ({"costs": DEPOTS + " / West,1,1,1,1", "agents": LIMITS}, "'West' appears twice"),
     ],
 )
@@ -438,7 +438,7 @@ def test_inspect_shows_what_was_understood_also_of_refused_tables(tmp_path, caps
     assert main([*words, "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert (found["first_agents"], found["num_tasks"]) == (["Art", "Chess", "Drama"], 5)
-    assert [entry["title"] for entry in found["left_out"]] == ["year", "lower"]
+    assert [entry["title"] for entry in found["left_out"]] == ["lower", "year"]
     assert main(words) == 0
     shown = capsys.readouterr().out
     assert re.search(r"column 2 \(B\) 'capacity' +capacity", shown)

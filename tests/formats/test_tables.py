@@ -110,10 +110,10 @@ def test_tables_with_few_names_or_extra_lines_are_understood(tmp_path, texts):
         ((COSTS, WEIGHTS.replace("8", ""), CAPACITIES), "row 2, column 3 .*the weight is missing"),
         ((COSTS[:-6], WEIGHTS, CAPACITIES), "row 3 has 3 cells, but row 1 has 4"),
         ((COSTS, WEIGHTS[: WEIGHTS.index("Bo")], CAPACITIES), "lacks agent 'Bo'"),
-        ((COSTS, WEIGHTS, CAPACITIES.replace("Bo", "Bob")), "has agent 'Bob', which .*costs.csv lacks"),
+        ((COSTS, WEIGHTS, CAPACITIES.replace("Bo", "Bob")), "agent 'Bob' is not in .*costs.csv .*nearest is 'Bo'"),
         ((COSTS.replace("q", "p"), WEIGHTS, CAPACITIES), "'p' appears twice"),
         ((COSTS, "agent,p,q,r\nBo,1,1,1\nZoë,2,2,2", "3\n4"), "different orders"),
-        (("1,2,3\n4,5,6", "1,2,3\n4,5,6\n7,8,9", "3\n4"), "3 × 3 numbers"),
+        (("1,2,3\n4,5,6", "1,2,3\n4,5,6\n7,8,9", "3\n4"), "weights.csv has 3 agents, but .*costs.csv has 2"),
         (("1,2,3\n4,5,6", "1,1,1\n1,1,1", "30,5\n40,5"), "--decimal comma"),
         (("1.200;5;6\n7;8;9", None, "2\n2"), "can mean 1.200 or 1200"),
         ((COSTS.replace("1200", '"1200'), WEIGHTS, CAPACITIES), "quotation mark"),
@@ -179,7 +179,7 @@ def test_a_long_table_can_hold_everything(tmp_path):
         (LONG + "Cy,r,1,1", "row 7, column 1 .*'Cy' is not in"),
         (LONG + ",r,1,1", "the agent is missing"),
         (LONG + "Zoë,r,1,5,1", "row 7 has 5 cells"),
-        (LONG.replace("weight", "colour"), "'colour': it has numbers that could be weights"),
+        (LONG.replace("weight", "colour"), "'colour': it has numbers that could matter"),
     ],
 )
 def test_a_fault_in_a_long_table_is_located(tmp_path, text, message):

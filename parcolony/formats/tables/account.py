@@ -68,10 +68,6 @@ class Account:
         else:
             self.ask(place, text, *others, by_value(f"if {reading}", "--accept", key))
 
-    def asks_to_accept(self, key: str) -> bool:
-        options = by_value("", "--accept", key).options
-        return any(answer.options == options for question in self.questions for answer in question.answers)
-
     def omissions(self) -> list[str]:
         """One sentence for all that was left out for one reason."""
         return [

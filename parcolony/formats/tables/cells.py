@@ -64,19 +64,6 @@ class Cells:
     def texts(self, codes: np.ndarray) -> list[str]:
         return list(map(_shown, self.contents(codes)))
 
-    def with_texts(self, texts: list[str]) -> "Cells":
-        """More cells, whose codes follow on."""
-        count, more = len(self.kinds), make_cells(texts)
-
-        def contents(codes: np.ndarray) -> list[Content]:
-            ours = self.contents(np.minimum(codes, count - 1))
-            return [
-                texts[code - count] if code >= count else old for code, old in zip(codes.tolist(), ours, strict=True)
-            ]
-
-        fields = ("kinds", "point", "comma", "inexact")
-        return Cells(contents, *(np.concatenate([getattr(self, name), getattr(more, name)]) for name in fields))
-
 
 def make_cells(contents: Sequence[Content]) -> Cells:
     kinds, inexact = [], []

@@ -5,18 +5,8 @@ import re
 from parcolony.formats.options import ALLOWED, FORBIDDEN, RULES
 from parcolony.formats.tables.cells import EMPTY
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.words import (
-    AMOUNT,
-    CHOICE,
-    COST,
-    FILLER,
-    LIKE_AGENT,
-    LIKE_TASK,
-    NEEDED,
-    ROOM,
-    WEIGHT,
-    is_detail,
-)
+from parcolony.formats.tables.guesser import vocabulary as words
+from parcolony.formats.tables.guesser.vocabulary import is_detail
 from parcolony.formats.tables.words import NO, has, only, words_of
 from parcolony.model.names import name_key
 
@@ -36,7 +26,7 @@ MEANINGS = {
 }
 
 _PRICE = "(cost|price|fee|charge)"
-_AGENTS = "|".join(sorted(LIKE_AGENT | {"review", "people", "staff"}))
+_AGENTS = "|".join(sorted(words.LIKE_AGENT | {"review", "people", "staff"}))
 _LEAST = r"^(min(cap\w*|load|size)?|lb)\b|^lower$|\b(minimum|minimal|least|lower (bound|limit))\b"
 PATTERNS = {  # on the words of a header, which are in the singular and so have lost any last s
     "min_load_if_used": rf"({_LEAST}).* (if|when|unles|to (run|open))\b",
@@ -47,7 +37,7 @@ PATTERNS = {  # on the words of a header, which are in the singular and so have 
     "pinned": r"\b(pin|pinned|locked|forced|preassigned|pre assigned)\b(?! code)|^(fixed|must)( agent| to)?$",
     "together": r"\b(together|bundle|colocate)\b|^(same (a|agent)|(keep|go|pair) with)\b",
     "apart": r"\b(apart|separate|conflict|incompatible|anti affinity|not with)\b",
-    "agents_per_task": rf"\b({_AGENTS}) ({'|'.join(sorted(NEEDED))}|per)\b|^(required|number of|num) ({_AGENTS})$"
+    "agents_per_task": rf"\b({_AGENTS}) ({'|'.join(sorted(words.NEEDED))}|per)\b|^(required|number of|num) ({_AGENTS})$"
     r"|^replica$",
     "agent_copies": r"^agent copy$",
     "task_copies": r"^task copy$",
@@ -55,37 +45,40 @@ PATTERNS = {  # on the words of a header, which are in the singular and so have 
     r"|^(not )?(forbidden|excluded|allowed|eligible)\b",
 }
 UNIT = re.compile(r"[(\[].*[)\]]")
-SIDE_WORDS = LIKE_AGENT | LIKE_TASK | FILLER | AMOUNT | {"total", "number", "no", "unit"}
+SIDE_WORDS = words.LIKE_AGENT | words.LIKE_TASK | words.FILLER | words.AMOUNT | {"total", "number", "no", "unit"}
 RULE_WORDS = frozenset(words_of(" ".join(RULES) + " minimum at least opening setup price needed required run open"))
-PLAIN_WORDS = RULE_WORDS | ROOM | WEIGHT | SIDE_WORDS
+PLAIN_WORDS = RULE_WORDS | words.ROOM | words.WEIGHT | SIDE_WORDS
 LONGEST_HEADER = 4  # words; a longer name is a title, as of a paper
 SUMMARY = frozenset(["total", "subtotal", "sum", "average", "mean"])
 
 
 def rule_of(title: str) -> str | None:
-    words = words_of(title)
-    is_no_load = has(title, COST) or ("least" in words and has(title, CHOICE))
+    found = words_of(title)
+    is_no_load = has(title, words.COST) or ("least" in found and has(title, words.CHOICE))
     for rule, pattern in PATTERNS.items():
-        if re.search(pattern, " ".join(words)) and not (rule == "min_load" and is_no_load):
+        if re.search(pattern, " ".join(found)) and not (rule == "min_load" and is_no_load):
             return rule
     return None
 
 
 def flag_of(title: str) -> str | None:
     """What a yes under this header says of a pair."""
-    words = re.sub("^i | (ye no|y n)$", "", " ".join(words_of(title)))  # "is", "(yes/no)"
-    if re.fullmatch("allowed|eligible|permitted|qualified|feasible|compatible|no conflict( of interest)?", words):
+    found = re.sub("^i | (ye no|y n)$", "", " ".join(words_of(title)))  # "is", "(yes/no)"
+    if re.fullmatch("allowed|eligible|permitted|qualified|feasible|compatible|no conflict( of interest)?", found):
         return ALLOWED
-    is_barring = re.fullmatch("forbidden|excluded|ineligible|not (allowed|eligible)|conflict( of interest)?", words)
+    is_barring = re.fullmatch("forbidden|excluded|ineligible|not (allowed|eligible)|conflict( of interest)?", found)
     return FORBIDDEN if is_barring else None
 
 
-def is_rule(role: str | None) -> bool:
-    return role in RULES or role == OTHER_RULE
+def has_place(rule: str | None, kind: str) -> bool:
+    """Whether a table with a row for each of this kind can state the rule."""
+    return rule in RULES and kind in ("pair", "task" if rule == "pinned" else RULES[rule])
 
 
 def states_nothing(rule: str, body: Grid, column: int) -> bool:
     """Whether every cell says what holds anyway, such as a least load of 0."""
+    if rule not in (*RULES, OTHER_RULE):
+        return False
     neutral = 1 if rule in COUNTS else None if rule in ("overtime_cost", OTHER_RULE) else 0
     codes = body.distinct(column)
     is_filled = body.cells.kinds[codes] != EMPTY
@@ -97,12 +90,10 @@ def states_nothing(rule: str, body: Grid, column: int) -> bool:
     return (rule != OTHER_RULE and NO.issuperset(map(name_key, body.texts(codes)))) or not len(codes)
 
 
-def is_plainly(title: str, rule: str, capacities: list[str]) -> bool:
-    """Whether a header can hardly mean anything else. "Conflict" or "minimum wage" can."""
-    if rule in COUNTS and words_of(title) == ["copy"]:
-        return True
-    known = PLAIN_WORDS.union(*map(words_of, capacities))
-    return rule_of(title) == rule and only(UNIT.sub("", title), known) and words_of(title) != ["fixed"]
+def is_plainly(title: str, resources: list[str]) -> bool:
+    """Whether the header of a rule can hardly mean anything else. "Conflict" or "minimum wage" can."""
+    known = PLAIN_WORDS.union(*map(words_of, resources))
+    return only(UNIT.sub("", title), known) and words_of(title) != ["fixed"]
 
 
 def is_like_a_header(name: str, is_matrix: bool) -> bool:
@@ -112,7 +103,7 @@ def is_like_a_header(name: str, is_matrix: bool) -> bool:
     """
     if name in ("Min", "Max") or any(map(str.isdigit, name)):
         return False
-    is_limit = has(name, ROOM) and only(UNIT.sub("", name), PLAIN_WORDS)
+    is_limit = has(name, words.ROOM) and only(UNIT.sub("", name), PLAIN_WORDS)
     is_total = has(name, SUMMARY) and (is_matrix or only(name, SUMMARY | PLAIN_WORDS))
     is_short = len(words_of(name)) <= LONGEST_HEADER
     return is_limit or (is_short and (is_total or (is_matrix and bool(rule_of(name) or is_detail(name)))))

@@ -1,7 +1,6 @@
 """Cutting a table out of what surrounds it: titles, notes, totals and empty columns."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +9,10 @@ from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.listing import IGNORE, SAMPLE, keys_of, told
-from parcolony.formats.tables.roles.totals import without_totals
-from parcolony.formats.tables.roles.words import ROOM, WEIGHT, heads_names, role_of
-from parcolony.formats.tables.words import has, words_of
+from parcolony.formats.tables.guesser.listing import IGNORE, SAMPLE, keys_in, told
+from parcolony.formats.tables.guesser.totals import without_totals
+from parcolony.formats.tables.guesser.vocabulary import ROOM, WEIGHT, heads_names, role_of
+from parcolony.formats.tables.words import has
 from parcolony.model.errors import InputError
 
 MOST_TITLES = 20  # rows
@@ -21,8 +20,6 @@ LONGEST_NAME = 4  # words, beyond which a lone text is a sentence
 MISSING_CELLS = "or a name whose other cells are missing; if so, fill them in"
 TITLE, NOTE = "as a title", "as a note"
 NO_NAME = re.compile(r"-?|\(.*\)|\[.*\]")
-FIRST_NAME = ("first name", "firstname", "given name", "forename")
-LAST_NAME = ("last name", "lastname", "family name", "surname")
 
 
 def trim(grid: Grid, options: Options, account: Account) -> Grid:
@@ -51,7 +48,7 @@ def trim(grid: Grid, options: Options, account: Account) -> Grid:
     grid = grid.part(columns=(grid.kinds != EMPTY).any(axis=0))
     for gap in np.flatnonzero(np.diff(grid.columns) > 1):
         account.leave_out(grid.source, f"column {grid.columns[gap] + 1}", "", "as empty")
-    return _with_whole_names(without_totals(_rectangular(grid), options, account), account)
+    return without_totals(_rectangular(grid), options, account)
 
 
 def _without_comments(grid: Grid, account: Account) -> Grid:
@@ -88,28 +85,6 @@ def _is_like_a_name(grid: Grid, row: int, table: slice) -> bool:
     return len(text.split()) <= max(1 + max(len(name.split()) for name in names), LONGEST_NAME * has_empty_cells)
 
 
-def name_parts(header: list[str]) -> list[int]:
-    """The column of first names and that of last names, if there is one of each."""
-    header = [" ".join(words_of(title)) for title in header[:MOST_TITLES]]
-    found = [[at for at, title in enumerate(header) if title in titles] for titles in (FIRST_NAME, LAST_NAME)]
-    return found[0] + found[1] if list(map(len, found)) == [1, 1] else []
-
-
-def _with_whole_names(grid: Grid, account: Account) -> Grid:
-    """Join first and last names into one column, where neither tells people apart."""
-    found = name_parts(header := grid.texts(grid.codes[0, :MOST_TITLES]))
-    if not found or any(len(grid.distinct(at)) == len(grid.codes) for at in found):
-        return grid
-    first, last = found
-    parts = zip(grid.texts(grid.codes[1:, first]), grid.texts(grid.codes[1:, last]), strict=True)
-    names = ["name", *(" ".join(name).strip() for name in parts)]
-    codes = grid.codes.copy()
-    codes[:, first] = len(grid.cells.kinds) + np.arange(len(names))
-    account.use(grid.source, grid.line(last), header[last], f"joined to {grid.line(first)}")
-    joined = replace(grid, cells=grid.cells.with_texts(names), codes=codes)
-    return joined.part(columns=np.arange(codes.shape[1]) != last)
-
-
 def _without_units(grid: Grid, account: Account) -> Grid:
     """Drop a row such as ",(h),(h)" between the header and numbers. Unlike data, it has no name and is not repeated."""
     if len(grid.codes) < 3 or (grid.kinds[:2] == NUMBER).any() or not (grid.kinds[0] == TEXT).any():
@@ -118,7 +93,7 @@ def _without_units(grid: Grid, account: Account) -> Grid:
         return grid  # in a table without row names, this is a row of forbidden pairs
     if not (NO_NAME.fullmatch(grid.cells[grid.codes[1, 0]].text) and (grid.kinds == NUMBER).any()):
         return grid
-    if keys_of(grid, grid.codes[1][grid.kinds[1] == TEXT]) & keys_of(grid, grid.codes[2:SAMPLE].ravel()):
+    if keys_in(grid, grid.codes[1][grid.kinds[1] == TEXT]) & keys_in(grid, grid.codes[2:SAMPLE].ravel()):
         return grid
     if len(set(grid.codes[0][grid.kinds[0] == TEXT])) < len(set(grid.codes[1][grid.kinds[1] == TEXT])):
         return grid
@@ -154,7 +129,8 @@ def _is_title(grid: Grid, filled: np.ndarray, row: int) -> bool:
         return is_set_off
     below = slice(row + 1, row + MOST_TITLES)
     wide = (filled[below] > filled[row]) | (filled[below] >= widest - 1)
-    header_follows = wide.any() and (grid.kinds[below][wide.argmax()] == TEXT).sum() >= max(2, widest - 1)
+    following = grid.kinds[below][wide.argmax()]
+    header_follows = wide.any() and (following == TEXT).sum() >= max(2, widest - 1) and NUMBER not in following
     if header_follows and (filled[row] < widest - 1 or not (kinds == NUMBER).any()):
         texts = grid.texts(grid.codes[row][kinds != EMPTY])
         is_header = heads_names(texts[0], True) or has(texts[-1], ROOM | WEIGHT)  # above a faulty cell

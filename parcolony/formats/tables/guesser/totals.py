@@ -7,8 +7,8 @@ from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import AS_ASKED, Account
 from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.roles.listing import IGNORE, told
-from parcolony.formats.tables.roles.words import role_of
+from parcolony.formats.tables.guesser.listing import IGNORE, told
+from parcolony.formats.tables.guesser.vocabulary import role_of
 from parcolony.formats.tables.words import TOTAL, has, only, words_of
 
 CHECKED = 50  # cells of a line whose name says nothing

@@ -12,33 +12,38 @@ from parcolony.formats.questions import Answer, by_value
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import make_cells
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.review.reading import Reading
-from parcolony.formats.tables.roles.listing import SAMPLE, told_at
-from parcolony.formats.tables.roles.rules import SIDE_WORDS, needs
-from parcolony.formats.tables.roles.words import AMOUNT, CHARGE, CHOICE, COST, GAIN, LIKE_AGENT, LIKE_TASK, PROFIT
+from parcolony.formats.tables.guesser import vocabulary as words
+from parcolony.formats.tables.guesser.listing import SAMPLE
+from parcolony.formats.tables.guesser.reading import Reading
+from parcolony.formats.tables.guesser.rules import SIDE_WORDS, needs
+from parcolony.formats.tables.guesser.trim import TITLE
 from parcolony.formats.tables.words import has, only, words_of
 from parcolony.model.names import counted
 
 MOST_MARKS = 3  # distinct negative values
 LEAST_REPEATS = 3  # of a negative value that is no usual mark; two may be alike by chance
-LESS_IS_BETTER = (COST - PROFIT) | CHARGE | AMOUNT | {"rank", "ranking", "choice", "km", "mile"}
 NEUTRAL = SIDE_WORDS | {"plan", "problem", "assignment", "allocation", "input", "data"}
-PAID_ONCE = LIKE_AGENT | LIKE_TASK | {"pair", "assignment"}
+PAID_ONCE = words.LIKE_AGENT | words.LIKE_TASK | {"pair", "assignment"}
 
 
-def ask_of_costs(reading: Reading, account: Account) -> None:
-    roles, options = reading.roles, reading.options
-    if roles.layout and roles.has_costs:
-        _ask_of_numbers(reading, roles.layout.cost.grid, roles.layout.cost.codes, roles.captions, account)
-        if reading.tables.is_main_inferred and reading.lacks_weights:
-            _ask_of_sheet(reading.source, roles.captions, options, account)
-    for listing in roles.listings():
+def ask_of_costs(reading: Reading, is_inferred: bool, account: Account) -> None:
+    """`is_inferred` says that a sheet holds the costs only because no other does."""
+    options = reading.options
+    if matrix := reading.costs:
+        grid = matrix.grid
+        above = [entry.title for entry in account.entries if (entry.source, entry.reason) == (grid.source, TITLE)]
+        asked = [match[1] for text in matrix.agents.texts[:1] if (match := words.BRACKETED.fullmatch(text))]
+        captions = [grid.title, *above, *asked, *grid.texts(grid.codes[0, :1])]
+        _ask_of_numbers(reading, grid, matrix.codes, captions, account)
+        if is_inferred and not reading.weights:
+            _ask_of_sheet(grid.source, captions, options, account)
+    for listing in reading.lists:
         for column in listing.columns("cost"):
             title, grid = listing.header[column], listing.body
-            if title and not told_at(options, grid, column, title) and not has(title, LESS_IS_BETTER):
+            if title and not listing.told(column) and not has(title, words.LESS_IS_BETTER):
                 _ask_of_sense(grid.source, title, options, account)  # words that we do not know may as well mean scores
             _ask_of_numbers(reading, grid, grid.codes[:, column], [title or grid.title], account)
-    if roles.gives_costs():
+    if matrix or reading.titles("cost"):
         _ask_of_use(reading, account)
 
 
@@ -64,27 +69,27 @@ def _ask_of_sheet(source: str, captions: Sequence[str], options: Options, accoun
     """
     title = captions[0]
     is_silent = any(map(str.isdigit, title)) or only(title, NEUTRAL)
-    if not (is_silent or any(has(caption, LESS_IS_BETTER | CHOICE | GAIN) for caption in captions)):
+    if not (is_silent or any(has(caption, words.LESS_IS_BETTER | words.CHOICE | words.GAIN) for caption in captions)):
         _ask_of_sense(source, title, options, account)
 
 
 def _ask_of_use(reading: Reading, account: Account) -> None:
     """Costs are never multiplied by weights, and never stand in for them."""
-    if reading.options.seeks_peak and reading.lacks_weights:
+    if reading.options.seeks_peak and not reading.weights:
         text = "the peak load adds up weights, but there are only costs; times go in --weights, or under `weight`"
         account.confirm("costs", reading.source, text, "the peak load is a number of tasks")
-    elif any(has(title, frozenset(["demand", "quantity"])) for title in reading.roles.titles("weight")):
+    elif any(has(title, frozenset(["demand", "quantity"])) for title in reading.titles("weight")):
         account.assume(reading.source, "no task is split between agents, and its cost is not multiplied by its demand")
 
 
 def _is_gain(title: str) -> bool:
-    return (has(title, GAIN) or "points" in title.lower()) and "cost" not in words_of(title)
+    return (has(title, words.GAIN) or "points" in title.lower()) and "cost" not in words_of(title)
 
 
 def _is_per_unit(title: str) -> bool:
-    words = words_of(re.sub(r"(?i)/(?=\s*\w)|(?=\bhourly\b)", " per ", title) if has(title, COST) else title)
-    per = words[words.index("per") + 1 :] if "per" in words else []
-    return ("unit" in words and len(words) > 1) or (bool(per) and PAID_ONCE.isdisjoint(per))
+    found = words_of(re.sub(r"(?i)/(?=\s*\w)|(?=\bhourly\b)", " per ", title) if has(title, words.COST) else title)
+    per = found[found.index("per") + 1 :] if "per" in found else []
+    return ("unit" in found and len(found) > 1) or (bool(per) and PAID_ONCE.isdisjoint(per))
 
 
 def _ask_of_sense(source: str, title: str, options: Options, account: Account) -> None:
@@ -97,7 +102,7 @@ def _ask_of_rank_zero(costs: np.ndarray, source: str, titles: Sequence[str], acc
     """Among ranks, 0 often means "not chosen", and would beat a first choice."""
     if not (zeros := int((costs == 0).sum())):
         return
-    are_ranks = any(has(title, CHOICE) for title in titles)
+    are_ranks = any(has(title, words.CHOICE) for title in titles)
     if not are_ranks and costs.ndim == 2 and costs.shape[1] > 2:
         ranks = np.sort(np.where(costs[:, :SAMPLE] > 0, costs[:, :SAMPLE], np.nan), axis=0)
         counts_up = (np.isnan(ranks) | (ranks == np.arange(1, len(ranks) + 1)[:, None])).all()

@@ -1,10 +1,13 @@
 """The words by which headers, sheets and files say what they hold."""
 
 import re
+from collections.abc import Callable
 
 from parcolony.formats.tables.words import CAMEL_HUMP, WORD, any_of, has, only, words_of
+from parcolony.model.names import name_key
 
 MOMENT = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d:\d\d")
+BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]", re.DOTALL)
 
 # Words that settle a role.
 AGENT = any_of("agent machine worker employee person server depot facility warehouse knapsack bin vehicle")
@@ -34,6 +37,11 @@ ORDINALS = words_of("first second third fourth fifth sixth seventh eighth ninth 
 DETAIL = LABEL | any_of(
     "year class grade age zip postcode phone timestamp date lat lon lng latitude longitude note comment remark email"
 )
+LESS_IS_BETTER = (COST - PROFIT) | CHARGE | AMOUNT | {"rank", "ranking", "choice", "km", "mile"}
+MEASURE = LESS_IS_BETTER | GAIN
+QUANTITY = AMOUNT | COUNT | WEIGHT | COST | GAIN | CHARGE | ROOM
+FIRST_NAME = ("first name", "firstname", "given name", "forename")
+LAST_NAME = ("last name", "lastname", "family name", "surname")
 
 FILLER = any_of("matrix table sheet of per")
 NEEDED = any_of("needed required")
@@ -70,6 +78,31 @@ def is_stamp(text: str) -> bool:
     return "@" in text or bool(MOMENT.search(text))
 
 
+def is_span(text: str) -> bool:
+    """Whether a cell such as 1:30 under this header is a number of hours, and not a time of day."""
+    return has(text, AMOUNT | WEIGHT | LIMIT | COST) and not has(text, INSTANT | {"slot", "minute", "second"})
+
+
+def is_choice(text: str) -> bool:
+    return has(re.sub(r"\d", " ", text), CHOICE)
+
+
+def name_parts(header: list[str]) -> list[int]:
+    """The column of first names and that of last names, if there is one of each."""
+    header = [" ".join(words_of(title)) for title in header]
+    found = [[at for at, title in enumerate(header) if title in titles] for titles in (FIRST_NAME, LAST_NAME)]
+    return found[0] + found[1] if list(map(len, found)) == [1, 1] else []
+
+
+def without_question(titles: list[str], is_name: Callable[[str], bool]) -> list[str]:
+    """A form heads its grid "Rank the projects [Art]", which stands for the listed name Art."""
+    matches = (title.endswith("]") and not is_name(name_key(title)) and BRACKETED.fullmatch(title) for title in titles)
+    return [
+        match[2] if match and is_name(name_key(match[2])) else title
+        for title, match in zip(titles, matches, strict=True)
+    ]
+
+
 def rank_of(text: str) -> int | None:
     """The 2 of "Choice 2", "2nd choice" or "Second choice"."""
     for word in words_of(text):
@@ -92,3 +125,7 @@ def resource_of(text: str) -> str:
     plain = [word for word in words if not has(word, LIMIT | FILLER | NEEDED | {"available"})]
     kept = [word for word in plain if not has(word, WEIGHT)] or plain
     return " ".join(kept) if 0 < len(kept) < len(words) else text
+
+
+def resource_key(text: str) -> str:
+    return name_key(resource_of(text))

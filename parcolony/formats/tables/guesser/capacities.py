@@ -1,0 +1,85 @@
+"""Which table has the capacities, and how its columns pair with the weights."""
+
+from parcolony.formats.tables.account import REPEATS, Account
+from parcolony.formats.tables.cells import NUMBER
+from parcolony.formats.tables.guesser.listing import Listing
+from parcolony.formats.tables.guesser.margins import repeats_capacities
+from parcolony.formats.tables.guesser.reading import Reading
+from parcolony.formats.tables.guesser.roles import give_capacities
+from parcolony.formats.tables.guesser.vocabulary import ROOM, resource_key, resource_of, role_of
+from parcolony.formats.tables.words import only
+from parcolony.model.errors import InputError
+from parcolony.model.names import match_names
+
+
+def settle_capacities(reading: Reading, account: Account) -> None:
+    agents, titles = reading.agents, [weights.title for weights in reading.weights]
+    for listing in [agents] if agents else [each for each in reading.lists if each.kind == "pair"]:
+        give_capacities(listing, titles, account)
+    for pairs in [each for each in reading.lists if agents and each.kind == "pair"]:
+        pairs.give("capacity", pairs.free(lambda title: role_of(title) == "capacity"))
+    for margin in reading.margins if agents else ():
+        for column in margin.columns("capacity"):
+            if agents and repeats_capacities(
+                margin.body.cells.values[margin.body.codes[:, column]], margin.names, agents
+            ):
+                margin.roles[column] = REPEATS
+    if not (holders := [listing for listing in reading.listings if listing.columns("capacity")]):
+        return
+    holder, *others = holders
+    for other in others[:1]:
+        raise InputError(
+            f"both {other.place(other.columns('capacity')[0])} and {holder.grid.source} give capacities; remove one, "
+            "or use --column ignore=HEADER; if that line is a task, use --column task=HEADER"
+        )
+    columns = holder.columns("capacity")
+    if len(columns) != max(len(titles), 1):
+        have = f"the weights are {', '.join(map(repr, titles[:5]))}" if titles else "there are no weights"
+        raise InputError(
+            f"{holder.grid.source} has capacities under {holder.listed(columns)}, but {have}; each resource needs one "
+            "of each, so choose with --column capacity=HEADER or --column ignore=HEADER"
+        )
+    _check_bare(holder, reading, account)
+    reading.capacities = [(holder, columns[at]) for at in _order(holder, titles, account)]
+
+
+def _check_bare(agents: Listing, reading: Reading, account: Account) -> None:
+    """Capacities that are only numbers show neither their names nor their way up."""
+    grid = agents.grid
+    if agents.headed or not (grid.kinds == NUMBER).all():
+        return
+    is_split = agents.names and grid.delimiter == ","
+    if is_split and reading.matrices and not any(matrix.agents.names for matrix in reading.matrices):
+        raise InputError(
+            f"{grid.source} has more numbers than one for each agent and resource, and no other table names agents by "
+            "its first; if its commas are decimal marks, use --decimal comma, and else give it a header"
+        )
+    if len(grid.rows) == len(grid.columns) > 1 and not (agents.names and not reading.lacks_costs):
+        text = "it can be read either way up; name the agents in it"
+        account.confirm("rows", grid.source, text, "its rows are the agents")
+
+
+def _order(holder: Listing, titles: list[str], account: Account) -> list[int]:
+    """For each title of weights, its place among the capacities."""
+    headers, source = holder.titles("capacity"), holder.grid.source
+    if len(titles) < 2:
+        return [0]
+    if shared := set(map(resource_key, headers)) & set(map(resource_key, titles)):
+        spare = [title for title in titles if resource_key(title) not in shared]
+        if len(spare) == 1:  # a plain "capacity" is that of the one resource that has none
+            headers = [spare[0] if only(each, ROOM) and resource_key(each) not in shared else each for each in headers]
+        return match_names("resource", [*map(resource_of, headers)], [*map(resource_of, titles)], source, "the weights")
+    text = "no name pairs its capacities with the weights; head each as its weights are called"
+    reading = f"its capacities are those of {', '.join(map(repr, titles))}, in that order"
+    account.confirm(holder.grid.title, source, text, reading)
+    return list(range(len(titles)))
+
+
+def refuse_without_capacities(reading: Reading) -> None:
+    if reading.agents is None and not reading.matrices and all(each.kind == "task" for each in reading.lists):
+        raise InputError(f"{reading.source} lists tasks, so the agents are missing; give them with --agents")
+    if not (reading.capacities or reading.options.seeks_peak):
+        raise InputError(
+            f"{reading.agents.grid.source if reading.agents else reading.source} has no capacities; head a row or "
+            "column capacity, name one with --column capacity=HEADER, or give them with --agents or --capacities"
+        )

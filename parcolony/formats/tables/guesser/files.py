@@ -1,0 +1,94 @@
+"""Tables to a `Problem`: parse the files, guess the roles, ask what is open, draft a problem file, and load that."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from parcolony.formats.tables.account import SEE_INSPECT
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.guesser.capacities import refuse_without_capacities
+from parcolony.formats.tables.guesser.costs import ask_of_costs
+from parcolony.formats.tables.guesser.draft import Draft
+from parcolony.formats.tables.guesser.edges import ask_of_edges
+from parcolony.formats.tables.guesser.guess import guess
+from parcolony.formats.tables.guesser.reading import Reading
+from parcolony.formats.tables.guesser.record import record, refuse_idle_options
+from parcolony.formats.tables.guesser.saving import draft_text
+from parcolony.formats.tables.guesser.sheets import Sheets, Tables
+from parcolony.formats.tables.guesser.trim import trim
+from parcolony.formats.tables.guesser.unused import ask_of_columns, ask_of_sheets
+from parcolony.formats.tables.loader.load import load
+from parcolony.formats.tables.loader.table import Shelf
+from parcolony.model.errors import InputError
+from parcolony.model.problem import Problem
+
+
+class Files(NamedTuple):
+    main: Path | None  # costs, pairs or a whole workbook
+    weights: Sequence[Path]
+    agents: Path | None
+    tasks: Path | None
+
+
+def read_tables(files: Files, shelf: Shelf) -> Problem:
+    account, tables, draft = shelf.account, Tables(), dict[str, Any]()
+    account.is_guessed = True
+    if account.keeps_draft:
+        account.draft = partial(draft_text, draft=draft, shelf=shelf)
+    try:
+        tables = _parse(files, shelf)
+        return load(_draft(tables, shelf, draft), draft, shelf)
+    except InputError as error:
+        for grid in tables.all():
+            grid.refuse_uncalculated()  # the likelier cause
+        if not shelf.origins() or {*account.files} - {*shelf.books, *(path for path, *_ in shelf.grids)}:
+            raise  # a file could not be parsed, which no role mends
+        hint = "" if "--" in str(error) else "; --column ROLE=HEADER says what a row or column is for"
+        raise InputError(f"{error}{hint}{SEE_INSPECT}") from None
+
+
+def _draft(tables: Tables, shelf: Shelf, draft: dict[str, Any]) -> str:
+    """Fill in the draft, ask what it leaves open, and give the file that messages should name."""
+    reading, account = Reading(shelf.options), shelf.account
+    try:
+        guess(tables, reading, account)
+    finally:
+        record(reading, account)
+    refuse_idle_options(tables, shelf.options, account)
+    draft |= Draft(reading, shelf).data
+    ask_of_costs(reading, tables.is_main_inferred, account)
+    ask_of_edges(reading, account)
+    ask_of_columns(reading, account)
+    ask_of_sheets(tables.spare, reading, account)
+    refuse_without_capacities(reading)
+    return reading.source
+
+
+def _parse(files: Files, shelf: Shelf) -> Tables:
+    books: dict[Path, Sheets] = {}
+    options, account, dialect = shelf.options, shelf.account, dict[str, Any]()
+
+    def parse(path: Path, role: str) -> list[Grid]:
+        if path.resolve() not in books:
+            if isinstance(found := shelf.open(path, dialect), Grid):
+                return [found]
+            books[path.resolve()] = Sheets(found, options, account)
+        return books[path.resolve()].for_role(role) if role else []
+
+    tables = Tables()
+    if files.main:
+        tables.main = next(iter(parse(files.main, "")), None)
+        if tables.main and options.decimal is None and tables.main.delimiter in (";", "\t"):
+            dialect["decimal"] = "comma"  # a lone 106,4 in another file is then one number
+    tables.tasks = parse(files.tasks, "task")[0] if files.tasks else None
+    tables.weights = [grid for path in files.weights for grid in parse(path, "weight")]
+    tables.agents = parse(files.agents, "capacity")[0] if files.agents else None
+    if files.main and not tables.main:
+        books[files.main.resolve()].whole(tables)
+    for sheets in books.values():
+        tables.spare += sheets.close()
+    main, agents, tasks = (grid and trim(grid, options, account) for grid in (tables.main, tables.agents, tables.tasks))
+    weights = [trim(grid, options, account) for grid in tables.weights]
+    return replace(tables, main=main, weights=weights, agents=agents, tasks=tasks)

@@ -1,0 +1,177 @@
+"""The columns of a matrix that hold labels, and which of them names its rows. Turned, the same finds its header.
+
+Names that are text show themselves. Names that are numbers look like data, so they need evidence: otherwise a table
+with a line too many would pass, with its first line taken for names.
+"""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from parcolony.formats.options import Options
+from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in, told
+from parcolony.formats.tables.guesser.vocabulary import ROOM, WEIGHT, heads_names, is_stamp, name_parts
+from parcolony.formats.tables.loader.column import keys_of
+from parcolony.formats.tables.words import has
+
+SHORTEST_RUN = 3  # shorter runs of 1, 2 are common in small data
+LEAST_SHARED = 5  # two tables seldom start with so many equal numbers by chance
+
+
+class Sign(IntEnum):
+    """How likely it is that a first column of numbers holds names."""
+
+    NONE = 0
+    FAINT = 1  # it is never taken for names unasked
+    SOME = 2  # it is if the tables fit only then
+    SURE = 3
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the user and the other tables say of a matrix."""
+
+    options: Options
+    agents: Listing | None
+    listed: Sequence[Set[str]]  # the names in each list
+    others: Sequence[Grid]  # the other matrices
+    has_weights: bool
+
+    def lists(self, key: str) -> bool:
+        return any(key in names for names in self.listed)
+
+    def told(self, grid: Grid, title: str, number: int) -> str | None:
+        return told(self.options, f"{grid.title}:{title or number}", title)
+
+
+@dataclass(frozen=True)
+class Heading:
+    labels: list[int]  # the columns that are surely not those of an agent or a task
+    column: int  # of the names, if there are any
+    sign: Sign
+
+
+def heading_of(grid: Grid, context: Context) -> Heading:
+    way = "row" if grid.is_turned else "column"
+    labels, body = _labels(grid, context), grid.part(slice(min(1, len(grid.rows) - 1), SAMPLE))
+    titles = grid.texts(grid.codes[0, labels])
+    keys = {at: keys_in(body, body.codes[:, at]) for at in labels}
+    said = {at: context.told(grid, title, grid.columns[at]) for at, title in zip(labels, titles, strict=True)}
+    if (parts := name_parts(titles)) and all(len(keys[labels[at]]) < len(body.rows) for at in parts):
+        given, family = (keys_of(body.texts(body.codes[:, labels[at]])) for at in parts)
+        keys[labels[parts[0]]] = set(map(" ".join, zip(given, family, strict=True)))
+    theirs = {key for other in context.others for key in keys_in(other, other.codes[other.kinds == TEXT][:SAMPLE])}
+
+    def evidence(column: int) -> tuple[int, ...]:
+        own = keys[column]
+        is_index = grid.kinds[0, column] == EMPTY and not (body.kinds[:, column] == TEXT).any()
+        is_listed = 2 * sum(map(context.lists, own)) > len(own)
+        return (
+            said[column] in ("agent", "task"),
+            len(own),
+            is_listed,
+            own <= theirs,
+            not is_index,
+            not all(map(is_stamp, own)),
+        )
+
+    first = next(at for at in range(len(labels) + 1) if at not in labels)
+    names = [at for at in labels if said[at] in (None, "agent", "task") or not at]
+    names = [at for at in names if len(keys[at]) > 1 or (len(body.rows) == 1 and at < first)]  # or it is a caption
+    names = [at for at in names if at < first or (body.kinds[:, at] != EMPTY).all()]
+    if context.options.names and context.options.names not in (way, "both"):
+        return Heading([at for at in labels if at], 0, Sign.NONE)
+    if names:
+        return Heading(labels, max(names, key=evidence), Sign.SURE)
+    if first == len(grid.columns):
+        return Heading(labels, 0, Sign.SURE)
+    return Heading(labels, first, Sign.SURE if context.options.names else _sign(grid, first, context))
+
+
+def _labels(grid: Grid, context: Context) -> list[int]:
+    """Columns of words, and those of serial numbers that the user or their neighbours show to be no data."""
+    kinds = grid.kinds[min(1, len(grid.rows) - 1) : SAMPLE]
+    has_numbers = (kinds == NUMBER).any(axis=1)
+    kinds = kinds[has_numbers] if has_numbers.any() else kinds  # other rows are labels themselves
+    texts, numbers = ((kinds == kind).sum(axis=0) for kind in (TEXT, NUMBER))
+    is_worded = (texts > (kinds == MARKER).sum(axis=0)) & (numbers == 0) & (grid.kinds[0] != NUMBER)
+    is_worded[0] = texts[0] > numbers[0] or (0 < texts[0] == numbers[0] and grid.kinds[0, 0] != NUMBER)
+    columns = sorted({*np.flatnonzero(is_worded).tolist(), *range(min(len(grid.columns), WIDEST))})
+    titles = grid.texts(grid.codes[0, columns])
+    is_listed = sum(context.lists(key) for key in keys_of(titles) if not key.isdigit()) > 1
+    labels: list[int] = []
+    for column, title, key in zip(columns, titles, keys_of(titles), strict=True):
+        leads = len(labels) == column
+        if is_worded[column]:
+            is_label: object = not column or not context.lists(key)
+        elif context.told(grid, title, grid.columns[column]) in ("agent", "task"):
+            is_label = leads or is_listed
+        else:
+            is_beside_names = bool(labels) or (not column and is_worded[1:2].any())
+            is_serial = _are_serials(grid.texts(grid.codes[1:SAMPLE, column])) and is_beside_names
+            is_rising = (np.diff(grid.cells.values[grid.codes[1:SAMPLE, column]]) > 0).all() and not has(title, ROOM)
+            is_headed = heads_names(title, is_listed) or (not column and (is_listed or not title or is_rising))
+            is_label = is_serial and is_headed and (leads or is_listed) and not context.lists(key)
+        if is_label:
+            labels.append(column)
+    return labels
+
+
+def _are_serials(cells: list[str]) -> bool:
+    filled = [key for key in keys_of(cells) if key]
+    return all(key.isdecimal() and len(key) < 20 for key in filled) and len(set(filled)) == len(filled) > 0
+
+
+def _sign(grid: Grid, column: int, context: Context) -> Sign:
+    """Of a first column of numbers."""
+    corner, *cells = keys_of(grid.texts(grid.codes[:SAMPLE, column]))
+    kind, cells = grid.kinds[0, column], cells[1:] if cells[:1] == [""] and (column or not corner) else cells
+    if not cells or len(grid.columns) == column + 1 or (kind == TEXT and context.lists(corner)):
+        return Sign.NONE
+    is_header_text = (grid.kinds[0, column + 1 :] == TEXT).all()
+    if heads_names(corner) or (kind == EMPTY and is_header_text) or has(f"{cells[0]} {cells[-1]}", ROOM | WEIGHT):
+        return Sign.SURE
+    names = [corner, *cells] if kind == NUMBER else cells
+    if (
+        len({*cells}) == len(cells)
+        and len(names) > 1
+        and any({*names} == listed or {*cells} == listed for listed in context.listed)
+    ):
+        are_ranks = keys_in(grid, grid.codes[len(grid.rows) - len(names) :, column + 1]) == {*names}
+        return Sign.SOME if are_ranks and kind != EMPTY else Sign.SURE
+    if "" in names or not _are_serials(names):
+        return Sign.SOME if kind == EMPTY and all(cells) and _are_serials(cells) else Sign.NONE
+    serials = np.array(list(map(float, names)))
+    is_run = len(names) >= SHORTEST_RUN and (np.diff(serials) == 1).all()
+    is_shared = len(names) >= SHORTEST_RUN and any(_starts_alike(grid, column, other) for other in context.others)
+    is_rising = len(names) >= LEAST_SHARED and (np.diff(serials) > 0).all()
+    is_long_shared = is_shared and len(names) >= LEAST_SHARED
+    if kind == NUMBER:
+        is_sure = is_long_shared or (is_shared and is_run and corner == "0")  # as pandas numbers its columns
+        if is_sure or (len(names) > SHORTEST_RUN and (is_run or is_shared)):
+            return Sign.SURE if is_sure else Sign.SOME
+        return Sign.FAINT if is_run or is_shared or is_rising else Sign.NONE
+    rest = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
+    is_apart = len(names) > 1 < rest.shape[1] and not (2 * rest >= serials.min()).any()
+    is_heading = heads_names(corner, True) or kind == EMPTY
+    if is_long_shared or ((is_run or is_heading) and sum([is_run, is_heading, is_shared, is_apart]) > 1):
+        return Sign.SURE
+    return Sign.SOME if any([is_run, is_heading, is_shared, is_apart, is_rising]) else Sign.NONE
+
+
+def _starts_alike(grid: Grid, column: int, other: Grid) -> bool:
+    """Whether a first line of the other table has the same numbers. Tables that are equal beyond it prove nothing."""
+    ours = [grid.texts(grid.codes[1:SAMPLE, at]) for at in (column, column + 1)]
+    for way in (other, other.turned()):
+        theirs = [way.texts(way.codes[1:SAMPLE, at]) for at in range(min(len(way.columns), 2))]
+        if (
+            sorted(ours[0]) == sorted(theirs[0])
+            and ours != theirs
+            and (ours[0] == theirs[0] or grid.kinds[0, column] != NUMBER)
+        ):
+            return True
+    return False

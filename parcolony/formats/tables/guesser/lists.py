@@ -1,0 +1,150 @@
+"""Which way up a list of agents or tasks is, whether it has a header, and which column has its names."""
+
+import re
+from collections.abc import Set
+from dataclasses import dataclass
+
+from parcolony.formats.options import Options
+from parcolony.formats.questions import by_role
+from parcolony.formats.tables.account import Account
+from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
+from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.guesser import vocabulary as words
+from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in, told
+from parcolony.formats.tables.guesser.rules import rule_of
+from parcolony.formats.tables.guesser.vocabulary import heads_names, is_choice, is_stamp, resource_key, role_of
+from parcolony.formats.tables.names import split_choices
+from parcolony.formats.tables.words import has
+from parcolony.model.errors import InputError
+from parcolony.model.names import name_key
+
+LIKE_A_NAME = re.compile(r"Max|Min|.* [0-9]+")
+
+
+@dataclass(frozen=True)
+class Clues:
+    """What the user and the other tables say of a list."""
+
+    options: Options
+    names: Set[str]  # which may be its own
+    resources: Set[str]
+    agents: Set[str] = frozenset()  # which a list of tasks may mention
+    width: int = 1  # how many columns of numbers are expected
+
+    def is_stated(self, text: str) -> bool:
+        """Whether the user or its words say what the cells below this one hold."""
+        is_known = role_of(text) or rule_of(text) or has(text, words.ROOM | words.AMOUNT | words.GAIN)
+        is_meant = (is_known and not LIKE_A_NAME.fullmatch(text)) or is_choice(text)
+        return told(self.options, text) not in (None, "agent", "task") or (bool(is_meant) and not self._names(text))
+
+    def is_title(self, text: str) -> bool:
+        return self.is_stated(text) or (resource_key(text) in self.resources and not self._names(text))
+
+    def _names(self, text: str) -> bool:
+        return name_key(text) in self.names or name_key(text) in self.agents
+
+    def matches(self, keys: Set[str]) -> int:
+        """How many of these names are known, if they are most of their own or of the known ones."""
+        return len(keys & self.names) * (2 * len(keys & self.names) > min(len(keys), len(self.names)))
+
+
+def mentioned(grid: Grid) -> set[str]:
+    """What may be names in a table whose kind is not known yet."""
+    sample = grid.codes[:SAMPLE, :WIDEST]
+    keys = keys_in(grid, sample[grid.cells.kinds[sample] == TEXT])
+    keys |= {name for key in keys for name in split_choices(key, ())}
+    keys |= keys_in(grid, grid.codes[:2, :SAMPLE]) | keys_in(grid, sample[:, :2])
+    return keys - {name_key(corner) for corner in grid.texts(grid.codes[0, :1]) if heads_names(corner, True)}
+
+
+def open_list(kind: str, grid: Grid, clues: Clues) -> Listing:
+    """The likelier of the two ways up."""
+
+    def evidence(listing: Listing) -> tuple[int, ...]:
+        names = [listing.keys(column) for column in listing.columns(kind)]
+        titles = [listing.header[column] for column in listing.free()]
+        numeric = sum(map(listing.is_numeric, listing.free()))
+        matches = sum(count for count in map(clues.matches, names) if count > 1)  # one may be chance
+        stated = sum(map(clues.is_title if kind == "task" else clues.is_stated, titles))
+        return (
+            stated > 0 and 3 * stated >= numeric,  # the header speaks
+            matches * any(map(listing.is_worded, listing.columns(kind))),
+            all(name.isdigit() for keys in names for name in keys & clues.agents),  # no task is an agent
+            numeric == clues.width or any(map(clues.is_title, titles)),
+            matches,  # names that are numbers
+            len(listing.header) == 1 and bool(names),  # nothing but names
+            len(titles) <= len(listing.body.codes) + (not listing.grid.is_turned),  # lists are long
+        )
+
+    ways = [way for way in (grid, grid.turned()) if len(way.columns) <= max(WIDEST, len(way.rows))]
+    listings = [Listing(kind, way, _is_headed(kind, way, clues), clues.options) for way in ways]
+    for listing in listings:
+        listing.give(kind, _name_column(listing, clues))
+    return max(listings, key=evidence)
+
+
+def _is_headed(kind: str, grid: Grid, clues: Clues) -> bool:
+    first, below = grid.kinds[0], grid.kinds[1:SAMPLE]
+    corner, *titles = grid.texts(grid.codes[0, :WIDEST])
+    if not len(below):
+        return False
+    if first[0] == EMPTY or (first[0] == TEXT and told(clues.options, corner) == kind):
+        return True
+    is_heading = heads_names(corner, True) and name_key(corner) not in clues.names
+    if ((first == NUMBER) & (below[0] != TEXT)).any():
+        return is_heading and (heads_names(corner) or not (below[:, 1:] == NUMBER).any())
+    is_above_numbers = (first == TEXT) & ((below != TEXT).all(axis=0) | (below == NUMBER).any(axis=0))
+    if is_heading or any(map(clues.is_title, titles)):
+        return True
+    if any(name_key(name) in clues.agents for title in titles for name in split_choices(title, clues.agents)):
+        return False
+    is_above_names = name_key(corner) not in clues.names and keys_in(grid, grid.codes[1:SAMPLE, 0]) <= clues.names
+    is_above_choices = bool(clues.agents & keys_in(grid, grid.codes[1:SAMPLE, 1:])) and all(titles)
+    return bool(is_above_numbers.any()) or is_above_names or is_above_choices
+
+
+def _name_column(listing: Listing, clues: Clues) -> list[int]:
+    def may_name(column: int) -> bool:
+        title, keys = listing.header[column], listing.keys(column)
+        if listing.told(column) or not keys:
+            return listing.told(column) == listing.kind
+        if listing.is_worded(column):
+            names_agents = listing.share_of(column, clues.agents) > 0.5 and (column or listing.repeats(column))
+            return not (names_agents or (column and clues.is_title(title)))
+        is_first = not column and len(listing.header) > 1 + (clues.width - 1) * (not listing.headed)
+        if len(listing.body.codes) == 1 and (listing.headed or not keys <= clues.names):
+            return heads_names(title)
+        is_headed = heads_names(title, loosely=not title.lower().endswith("s"))  # "pupils" counts them
+        return not listing.repeats(column) and (is_headed or (is_first and not clues.is_title(title)))
+
+    def evidence(column: int) -> tuple[int, ...]:
+        keys, title, is_worded = listing.keys(column), listing.header[column], listing.is_worded(column)
+        matches = clues.matches(keys) * (1 + is_worded)  # numbers also match by chance
+        is_person = is_form and has(title, words.LIKE_TASK | {"name"})
+        signs = len(keys), matches, is_person, heads_names(title, True), not all(map(is_stamp, keys)), bool(title)
+        return bool(listing.told(column)), not (is_form and any(map(words.MOMENT.search, keys))), *signs, is_worded
+
+    is_form = listing.kind == "task" and any(map(is_choice, listing.header))
+    candidates = list(filter(may_name, listing.free()[:WIDEST]))
+    return [max(candidates, key=evidence)] if candidates else []
+
+
+def ask_of_header(listing: Listing, clues: Clues, account: Account) -> None:
+    """Where a list is all text and no other table has its names, its header looks like any of them."""
+    grid, kind = listing.grid.upright(), listing.kind
+    if not (grid.kinds[:SAMPLE] == TEXT).all():
+        return
+    first, *rest = grid.texts(grid.codes[0, :WIDEST])
+    is_header = (
+        any(clues.is_title(text) or has(text, words.DETAIL) for text in rest) if rest else heads_names(first, True)
+    )
+    if len(grid.rows) == 1 and (is_header or clues.is_title(first)) and name_key(first) not in clues.names:
+        raise InputError(f"{grid.source} has a header but no rows")
+    if set(listing.names) <= clues.names or listing.columns("choice"):
+        return
+    if len(grid.rows) == 1 and rest:
+        text = "it has one row, which may be a header without rows"
+        account.confirm(first, grid.source, text, f"its one row names the {kind}s")
+    elif not listing.headed and not any(map(str.isdigit, first)):
+        text, answer = f"{first!r} may be a header or a name", by_role("if it is a header", (kind, first))
+        account.confirm(first, grid.source, text, f"{first!r} is the first {kind}", answer)
