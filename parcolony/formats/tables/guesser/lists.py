@@ -64,14 +64,14 @@ def open_list(kind: str, grid: Grid, clues: Clues) -> Listing:
         names = [listing.keys(column) for column in listing.columns(kind)]
         titles = [listing.header[column] for column in listing.free()]
         numeric = sum(map(listing.is_numeric, listing.free()))
-        matches = sum(count for count in map(clues.matches, names) if count > 1)  # one may be chance
+        matches = sum(clues.matches(keys - {"max"}) for keys in names)  # a header as often as a name
         stated = sum(map(clues.is_title if kind == "task" else clues.is_stated, titles))
         return (
             stated > 0 and 3 * stated >= numeric,  # the header speaks
             matches * any(map(listing.is_worded, listing.columns(kind))),
             all(name.isdigit() for keys in names for name in keys & clues.agents),  # no task is an agent
             numeric == clues.width or any(map(clues.is_title, titles)),
-            matches,  # names that are numbers
+            matches > 1,  # names that are numbers
             len(listing.header) == 1 and bool(names),  # nothing but names
             len(titles) <= len(listing.body.codes) + (not listing.grid.is_turned),  # lists are long
         )
