@@ -9,6 +9,13 @@ from tests.formats.files import put
 from tests.formats.test_roles import FILES, RANKS, READ, SEATS, STATED, beside, cells
 
 CASES = {name: given for name, (given, *_) in READ.items()} | {f"rule {at}": case[0] for at, case in enumerate(STATED)}
+CASES["a stranger who is named like an agent"] = {
+    "costs": RANKS,
+    "agents": SEATS,
+    "tasks": "pupil,banned / p1,Dramas / p2,Art / p3, / p4, / p5,",
+    "column": {"forbidden": "banned"},
+    "accept": "banned",
+}
 
 
 def saved(folder, given, is_turned=False):

@@ -471,6 +471,8 @@ def book(folder, sheets, **options):
         ("Lehrer,Anzahl / Kay,1 / Lee,2", {"ignore=more": 7}),
         ("away / p1 / p2", {"ignore=more": 7}),
         ("away,until / p1,May / p2,June", {"ignore=more": 7}),
+        ("Budget,500", {"ignore=more": 7}),
+        ("Anzahl,5 / Satz,12", {"ignore=more": 7}),
         ("objective,Maximise", {"--maximize": 13, "ignore=more": 7}),
         ("club,open / Art,no / Chess,yes / Drama,yes", {"ignore=more": 7}),
         (RANKS.replace(",3", ",1"), {"weight=more": 9, "ignore=more": 7}),

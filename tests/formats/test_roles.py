@@ -221,6 +221,11 @@ READ = {  # the tables and options, the optimum, and a remark
         5,
         "",
     ),
+    "pairs with a resource and its limit": (
+        {"costs": "agent,task,cost,hours,max hours / A,p,1,3,5 / A,q,2,3,5 / B,p,5,2,6"},
+        7,
+        "",
+    ),
     "weights alone": ({"weights": HOURS, "agents": LIMITS.replace(",2", ",6")}, 0, ""),
     "costs and two lists": (
         {
@@ -295,6 +300,7 @@ RULES = [
         for title in ("max boys", "budget", "lower", "annual cost", "minimum wage", "apart")
     ),
     ({"costs": RANKS, "agents": beside(beside(SEATS, "coach,T,T,U"), "coach seats,3,3,3")}, "coach seats"),
+    ({"costs": RANKS, "agents": beside(beside(SEATS, "coach,T,T,U"), "coach limit,3,3,3")}, "coach limit"),
     ({"costs": beside(PAIRS, "conflict,,yes,")}, "conflict"),
 ]
 
@@ -347,6 +353,8 @@ def test_an_unknown_or_unclear_rule_is_refused_unless_the_user_leaves_it_out(tmp
         ({"tasks": "item,weight,value / i1,-5,1", "agents": BINS}, "row 2, column 2 .*the weight is negative"),
         ({"costs": DEPOTS, "agents": LIMITS, "tasks": "task,size / c1,1 / c2,1 / c3,1"}, "lacks task 'c4'"),
         ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, "task is missing.*--save"),
+        ({"costs": RANKS, "agents": "club,coach,coach limit / Art,T,3 / Chess,T,3 / Drama,U,3"}, "has no capacities"),
+        ({"costs": "agent,task,setup cost,cap / A,p,1,2 / A,q,2,2"}, "'A' has another value.*--column.*--save"),
         ({"costs": DEPOTS + " / West,1,1,1,1", "agents": LIMITS}, "'West' appears twice"),
     ],
 )

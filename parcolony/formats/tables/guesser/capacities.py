@@ -14,16 +14,15 @@ from parcolony.model.names import match_names
 
 def settle_capacities(reading: Reading, account: Account) -> None:
     agents, titles = reading.agents, [weights.title for weights in reading.weights]
-    for listing in [agents] if agents else [each for each in reading.lists if each.kind == "pair"]:
+    long_tables = [listing for listing in reading.lists if listing.kind == "pair"]
+    for listing in [agents] if agents else long_tables:
         give_capacities(listing, titles, account)
-    for pairs in [each for each in reading.lists if agents and each.kind == "pair"]:
-        pairs.give("capacity", pairs.free(lambda title: role_of(title) == "capacity"))
-    for margin in reading.margins if agents else ():
-        for column in margin.columns("capacity"):
-            if agents and repeats_capacities(
-                margin.body.cells.values[margin.body.codes[:, column]], margin.names, agents
-            ):
-                margin.roles[column] = REPEATS
+    if agents:  # other capacities then repeat theirs, or are refused below
+        for pairs in long_tables:
+            pairs.give("capacity", pairs.free(lambda title: role_of(title) == "capacity"))
+        for margin, at in [(margin, at) for margin in reading.margins for at in margin.columns("capacity")]:
+            if repeats_capacities(margin.body.cells.values[margin.body.codes[:, at]], margin.names, agents):
+                margin.roles[at] = REPEATS
     if not (holders := [listing for listing in reading.listings if listing.columns("capacity")]):
         return
     holder, *others = holders
@@ -54,7 +53,7 @@ def _check_bare(agents: Listing, reading: Reading, account: Account) -> None:
             f"{grid.source} has more numbers than one for each agent and resource, and no other table names agents by "
             "its first; if its commas are decimal marks, use --decimal comma, and else give it a header"
         )
-    if len(grid.rows) == len(grid.columns) > 1 and not (agents.names and not reading.lacks_costs):
+    if len(grid.rows) == len(grid.columns) > 1 and (not agents.names or reading.lacks_costs):
         text = "it can be read either way up; name the agents in it"
         account.confirm("rows", grid.source, text, "its rows are the agents")
 

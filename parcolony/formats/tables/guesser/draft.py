@@ -8,13 +8,14 @@ from parcolony.formats.options import BARS, RULES
 from parcolony.formats.tables.cells import EMPTY, NUMBER, classify
 from parcolony.formats.tables.grid import Grid, column_letters
 from parcolony.formats.tables.guesser.choices import by_rank
-from parcolony.formats.tables.guesser.listing import IGNORE, Listing
-from parcolony.formats.tables.guesser.matrix import Matrix
+from parcolony.formats.tables.guesser.listing import IGNORE, Listing, keys_in
+from parcolony.formats.tables.guesser.matrix import OTHER, Matrix
 from parcolony.formats.tables.guesser.reading import Reading
 from parcolony.formats.tables.guesser.record import LEFT
 from parcolony.formats.tables.guesser.vocabulary import resource_of, spelt_rank
 from parcolony.formats.tables.loader.keys import LOADS, Section
 from parcolony.formats.tables.loader.table import Shelf, Table
+from parcolony.formats.tables.names import split_choices
 from parcolony.formats.tables.words import NO, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
@@ -80,19 +81,15 @@ class Draft:
         sections: dict[str, dict[str, Any]] = {}
         own = section_of(listing.kind)
         for role in [role for role in dict.fromkeys(listing.roles.values()) if role not in ("agent", "task", *LEFT)]:
-            section, columns = (
-                section_of(OWNERS.get(role, "pair")) if listing.kind == "pair" else own,
-                listing.columns(role),
-            )
+            section = section_of(OWNERS.get(role, "pair")) if listing.kind == "pair" else own
+            columns = listing.columns(role)
             if role == "choice":
                 section["choices"] = list(map(handle, by_rank(listing)))
             elif role in SEVERAL:
-                words = self._group_words() if role in ("together", "apart") else {}
-                section[role] = _one_or_more([_with(handle(at), words) for at in columns])
+                section[role] = _one_or_more([_with(handle(at), self._meanings(listing, at)) for at in columns])
             elif role == "weight":
-                self._set(
-                    section, role, {self._resource_of[listing, at]: _with(handle(at), self._marks()) for at in columns}
-                )
+                values = {self._resource_of[listing, at]: _with(handle(at), self._marks()) for at in columns}
+                self._set(section, role, values)
             elif role == "capacity":
                 handles = (handle(at) for _, at in self.reading.capacities)
                 self._set(section, role, dict(zip(self.resources, handles, strict=True)))
@@ -149,10 +146,16 @@ class Draft:
         marks = [mark for mark in self.options.forbidden if also_numbers or classify(mark).kind != NUMBER]
         return {"values": dict.fromkeys(marks, "forbidden")} if marks else {}
 
-    def _group_words(self) -> dict[str, Any]:
-        """The user's answers on labels such as NA, which may be a group or none."""
-        values = {key: key for key in sorted(self.shelf.account.accepted & NO)}
-        values |= {name_key(text): "" for role, text in self.options.column if role == IGNORE and name_key(text) in NO}
+    def _meanings(self, listing: Listing, column: int) -> dict[str, Any]:
+        """The user's answers on labels such as NA, which may be a group or none, and on names that play no part."""
+        accepted, role, values = self.shelf.account.accepted, listing.roles[column], {}
+        if role in ("together", "apart"):
+            ignored = {name_key(text) for said, text in self.options.column if said == IGNORE}
+            values = {key: key if key in accepted else "" for key in sorted((accepted | ignored) & NO)}
+        elif role in BARS and listing.kind in OTHER and name_key(listing.handle(column)) in accepted:
+            known = self.reading.names[OTHER[listing.kind]]
+            cells = keys_in(listing.body, listing.body.codes[:, column])
+            values = dict.fromkeys(sorted({name for cell in cells for name in split_choices(cell, known)} - known), "")
         return {"values": values} if values else {}
 
 

@@ -62,24 +62,18 @@ def _odd_by_numbers(reading: Reading, matrix: Matrix, kind: str, account: Accoun
         return {}
     if kind == "agent":  # a transport tableau may have a total in its corner
         is_total = costs.shape[1] < limits[-1] < np.inf and limits[-1] in (limits[:-1].sum(), costs[-1].sum())
-        return (
-            {len(costs) - 1: "its capacity is a total"}
-            if is_total and len(costs) > 2 and not (reading.weights or reading.agents)
-            else {}
-        )
+        lacks_demands = len(costs) > 2 and not (reading.weights or reading.agents)
+        return {len(costs) - 1: "its capacity is a total"} if is_total and lacks_demands else {}
     if reading.agents and sorted(reading.agents.names) == sorted(matrix.agents.names) != []:
         position = {name: at for at, name in enumerate(reading.agents.names)}
         limits = limits[[position[name] for name in matrix.agents.names]]
     for at in {0, costs.shape[1] - 1}:
+        are_flags = {*costs[:, at].tolist()} == {0, 1} and (costs == 0).sum() == (costs[:, at] == 0).sum()
         if (costs[:, at] == limits).all() and len(costs) == 2:  # with two agents, that is often chance
             account.assume(reading.source, "a task at its edge has the same numbers as the capacities")
         elif (costs[:, at] == limits).all():
             odd[at] = "has the same numbers as the capacities"
-        elif (
-            matrix.tasks.names[2:]
-            and {*costs[:, at].tolist()} == {0, 1}
-            and (costs == 0).sum() == (costs[:, at] == 0).sum()
-        ):
+        elif are_flags and len(matrix.tasks.names) > 2:
             odd[at] = "has only ones and noughts, which may mean yes and no"
     return odd
 
@@ -92,6 +86,5 @@ def _outside_series(names: list[str]) -> list[int]:
         for end in (places, places[::-1])
     )
     series = names[len(first) : len(names) - len(last)] if first or last else []
-    return (
-        first + last if len(series) >= LEAST_SERIES and len({re.sub(r"\d+", "0", name) for name in series}) == 1 else []
-    )
+    is_series = len(series) >= LEAST_SERIES and len({re.sub(r"\d+", "0", name) for name in series}) == 1
+    return first + last if is_series else []

@@ -17,6 +17,7 @@ from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, ke
 from parcolony.formats.tables.guesser.vocabulary import ROOM, WEIGHT, heads_names, is_stamp, name_parts
 from parcolony.formats.tables.loader.column import keys_of
 from parcolony.formats.tables.words import has
+from parcolony.model.arrays import Floats
 
 SHORTEST_RUN = 3  # shorter runs of 1, 2 are common in small data
 LEAST_SHARED = 5  # two tables seldom start with so many equal numbers by chance
@@ -70,14 +71,8 @@ def heading_of(grid: Grid, context: Context) -> Heading:
         own = keys[column]
         is_index = grid.kinds[0, column] == EMPTY and not (body.kinds[:, column] == TEXT).any()
         is_listed = 2 * sum(map(context.lists, own)) > len(own)
-        return (
-            said[column] in ("agent", "task"),
-            len(own),
-            is_listed,
-            own <= theirs,
-            not is_index,
-            not all(map(is_stamp, own)),
-        )
+        is_told, are_stamps = said[column] in ("agent", "task"), all(map(is_stamp, own))
+        return is_told, len(own), is_listed, own <= theirs, not is_index, not are_stamps
 
     first = next(at for at in range(len(labels) + 1) if at not in labels)
     names = [at for at in labels if said[at] in (None, "agent", "task") or not at]
@@ -136,31 +131,32 @@ def _sign(grid: Grid, column: int, context: Context) -> Sign:
     if heads_names(corner) or (kind == EMPTY and is_header_text) or has(f"{cells[0]} {cells[-1]}", ROOM | WEIGHT):
         return Sign.SURE
     names = [corner, *cells] if kind == NUMBER else cells
-    if (
-        len({*cells}) == len(cells)
-        and len(names) > 1
-        and any({*names} == listed or {*cells} == listed for listed in context.listed)
-    ):
+    is_listed = any(listed in ({*names}, {*cells}) for listed in context.listed)
+    if is_listed and len({*cells}) == len(cells) and len(names) > 1:
         are_ranks = keys_in(grid, grid.codes[len(grid.rows) - len(names) :, column + 1]) == {*names}
         return Sign.SOME if are_ranks and kind != EMPTY else Sign.SURE
     if "" in names or not _are_serials(names):
         return Sign.SOME if kind == EMPTY and all(cells) and _are_serials(cells) else Sign.NONE
-    serials = np.array(list(map(float, names)))
-    is_run = len(names) >= SHORTEST_RUN and (np.diff(serials) == 1).all()
-    is_shared = len(names) >= SHORTEST_RUN and any(_starts_alike(grid, column, other) for other in context.others)
-    is_rising = len(names) >= LEAST_SHARED and (np.diff(serials) > 0).all()
-    is_long_shared = is_shared and len(names) >= LEAST_SHARED
-    if kind == NUMBER:
-        is_sure = is_long_shared or (is_shared and is_run and corner == "0")  # as pandas numbers its columns
-        if is_sure or (len(names) > SHORTEST_RUN and (is_run or is_shared)):
-            return Sign.SURE if is_sure else Sign.SOME
+    return _sign_of_serials(grid, column, np.array(list(map(float, names))), context)
+
+
+def _sign_of_serials(grid: Grid, column: int, serials: Floats, context: Context) -> Sign:
+    """Of distinct whole numbers that no list has."""
+    count, steps, corner = len(serials), np.diff(serials), grid.cells[grid.codes[0, column]]
+    is_run, is_rising = count >= SHORTEST_RUN and (steps == 1).all(), count >= LEAST_SHARED and (steps > 0).all()
+    is_telling = count >= SHORTEST_RUN or (corner.kind != NUMBER and steps.tolist() == [1])
+    is_shared = is_telling and any(_starts_alike(grid, column, other) for other in context.others)
+    if is_shared and (count >= LEAST_SHARED or (is_run and corner.text == "0")):  # pandas numbers its columns so
+        return Sign.SURE
+    if corner.kind == NUMBER:
+        if count > SHORTEST_RUN and (is_run or is_shared):
+            return Sign.SOME
         return Sign.FAINT if is_run or is_shared or is_rising else Sign.NONE
     rest = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
-    is_apart = len(names) > 1 < rest.shape[1] and not (2 * rest >= serials.min()).any()
-    is_heading = heads_names(corner, True) or kind == EMPTY
-    if is_long_shared or ((is_run or is_heading) and sum([is_run, is_heading, is_shared, is_apart]) > 1):
-        return Sign.SURE
-    return Sign.SOME if any([is_run, is_heading, is_shared, is_apart, is_rising]) else Sign.NONE
+    is_apart = min(count, rest.shape[1]) > 1 and not (2 * rest >= serials.min()).any()
+    is_heading = heads_names(corner.text, True) or corner.kind == EMPTY
+    signs = sum([is_run, is_heading, is_shared, is_apart])
+    return Sign.SURE if signs > 1 and (is_run or is_heading) else Sign.SOME if signs or is_rising else Sign.NONE
 
 
 def _starts_alike(grid: Grid, column: int, other: Grid) -> bool:
@@ -168,10 +164,7 @@ def _starts_alike(grid: Grid, column: int, other: Grid) -> bool:
     ours = [grid.texts(grid.codes[1:SAMPLE, at]) for at in (column, column + 1)]
     for way in (other, other.turned()):
         theirs = [way.texts(way.codes[1:SAMPLE, at]) for at in range(min(len(way.columns), 2))]
-        if (
-            sorted(ours[0]) == sorted(theirs[0])
-            and ours != theirs
-            and (ours[0] == theirs[0] or grid.kinds[0, column] != NUMBER)
-        ):
+        is_alike = ours[0] == theirs[0] or (grid.kinds[0, column] != NUMBER and sorted(ours[0]) == sorted(theirs[0]))
+        if is_alike and ours != theirs:
             return True
     return False

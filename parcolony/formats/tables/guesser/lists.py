@@ -12,7 +12,7 @@ from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in, told
 from parcolony.formats.tables.guesser.rules import rule_of
-from parcolony.formats.tables.guesser.vocabulary import heads_names, is_choice, is_stamp, resource_key, role_of
+from parcolony.formats.tables.guesser.vocabulary import heads_names, is_choice, resource_key, role_of
 from parcolony.formats.tables.names import split_choices
 from parcolony.formats.tables.words import has
 from parcolony.model.errors import InputError
@@ -119,10 +119,11 @@ def _name_column(listing: Listing, clues: Clues) -> list[int]:
 
     def evidence(column: int) -> tuple[int, ...]:
         keys, title, is_worded = listing.keys(column), listing.header[column], listing.is_worded(column)
+        if is_form:  # a form also has the time and the address of each answer
+            is_moment, is_person = any(map(words.MOMENT.search, keys)), has(title, words.LIKE_TASK | {"name"})
+            return bool(listing.told(column)), not is_moment, len(keys), is_person, is_worded
         matches = clues.matches(keys) * (1 + is_worded)  # numbers also match by chance
-        is_person = is_form and has(title, words.LIKE_TASK | {"name"})
-        signs = len(keys), matches, is_person, heads_names(title, True), not all(map(is_stamp, keys)), bool(title)
-        return bool(listing.told(column)), not (is_form and any(map(words.MOMENT.search, keys))), *signs, is_worded
+        return bool(listing.told(column)), len(keys), matches, heads_names(title, True), bool(title) or is_worded
 
     is_form = listing.kind == "task" and any(map(is_choice, listing.header))
     candidates = list(filter(may_name, listing.free()[:WIDEST]))

@@ -10,7 +10,7 @@ from parcolony.formats.tables.cells import NUMBER
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.headings import Context
-from parcolony.formats.tables.guesser.listing import IGNORE, WIDEST, Listing, keys_in
+from parcolony.formats.tables.guesser.listing import IGNORE, WIDEST, Listing
 from parcolony.formats.tables.guesser.roles import resources_of, shared_resources
 from parcolony.formats.tables.guesser.rules import OTHER_RULE, PLAIN_WORDS, SIDE_WORDS, UNIT, is_like_a_header, rule_of
 from parcolony.formats.tables.guesser.vocabulary import heads_names, is_detail, resource_key
@@ -28,7 +28,8 @@ def margins_of(
     """By the rows' titles, from either end inwards, or wherever they stand among names that a list has."""
     rows = [at for at in range(len(titles)) if at != header]
     margins: dict[int, str | None] = {}
-    for at in rows if context.options.column else ():
+    said = keys_of([part for _, text in context.options.column for part in (text, text.partition(":")[2])])
+    for at in [at for at in rows if keys[at] in said or titles[at].endswith("]")] if said else ():
         if (role := context.told(grid, titles[at], grid.rows[at])) in (*OWNERS, *BARS, IGNORE):
             margins[at] = role
     shared = shared_resources(context.agents, titles[:WIDEST] + titles[-WIDEST:], context.options)
@@ -56,27 +57,23 @@ def _role(grid: Grid, row: int, title: str, header: int | None, shared: Set[str]
     bare, agents = UNIT.sub("", title), context.agents
     if words.UNASSIGNED in title.lower() and len(words_of(title)) <= 2:
         across = [] if header is None else grid.texts(grid.codes[header][grid.kinds[row] == NUMBER][-WIDEST:])
-        return (
-            None if any(has(text, SUPPLY) for text in across) else "unassigned_cost"
-        )  # with a capacity, it is an agent
+        is_agent = any(has(text, SUPPLY) for text in across)  # since it has a capacity
+        return None if is_agent else "unassigned_cost"
     if (rule := rule_of(bare)) and only(bare, PLAIN_WORDS):
         return rule
     is_limit = has(bare, words.ROOM) and not any(map(str.isdigit, words_of(bare)))
     if agents and (is_limit or resource_key(title) in resources_of(agents)):
         names = [] if header is None else keys_of(grid.texts(grid.codes[header]))
-        if only(bare, SUPPLY - {"limit", "cap"}) or repeats_capacities(
-            grid.cells.values[grid.codes[row]], names, agents
-        ):
+        is_repeat = repeats_capacities(grid.cells.values[grid.codes[row]], names, agents)
+        if is_repeat or only(bare, frozenset(["capacity", "supply"])):
             return "capacity"
-        if header is not None and not keys_in(grid, grid.codes[header]).isdisjoint(agents.names):
+        if not set(names).isdisjoint(agents.names):
             return None
     is_weight = has(bare, words.WEIGHT) and only(bare, words.WEIGHT | words.NEEDED | SIDE_WORDS)
     if (is_weight or resource_key(title) in shared) and not context.has_weights:
         return "weight"
-    is_no_name = has(bare, SUPPLY) or (
-        only(bare, PLAIN_WORDS) and (len(words_of(bare)) > 1 or not has(bare, LIKE_NAMES))
-    )
-    return "capacity" if agents is None and is_limit and is_no_name else None
+    is_plain = only(bare, PLAIN_WORDS) and (len(words_of(bare)) > 1 or not has(bare, LIKE_NAMES))
+    return "capacity" if agents is None and is_limit and (is_plain or has(bare, SUPPLY)) else None
 
 
 def repeats_capacities(numbers: np.ndarray, names: list[str], agents: Listing) -> bool:

@@ -9,7 +9,7 @@ from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.listing import IGNORE, Listing
 from parcolony.formats.tables.guesser.rules import flag_of, has_place, is_plainly, rule_of
-from parcolony.formats.tables.guesser.vocabulary import resource_key, resource_of, role_of
+from parcolony.formats.tables.guesser.vocabulary import resource_key, role_of, spelt_rank
 from parcolony.formats.tables.words import NO, YES, has, only, words_of
 
 TOLD = {  # the roles beside the rules that each kind of listing has a place for
@@ -68,21 +68,21 @@ def shared_resources(agents: Listing | None, header: Sequence[str], options: Opt
 
 def give_costs_and_weights(listing: Listing, agents: Listing | None) -> None:
     """By their headers. Weights may also be headed as a resource that has a capacity, as "cpu" beside "max cpu"."""
-    resources = shared_resources(agents, listing.header, listing.options)
-    if listing.kind == "pair":
-        resources |= {
-            resource_key(title) for title in listing.header if has(title, words.LIMIT) and resource_of(title) != title
-        }
+    resources, is_long = shared_resources(agents, listing.header, listing.options), listing.kind == "pair"
+    limits = listing.free(lambda title: is_long and has(title, words.LIMIT))
+    resources |= {resource_key(listing.header[column]) for column in limits}
     if not listing.columns("weight"):
         listing.give("weight", listing.free(lambda title: role_of(title) == "weight" and not rule_of(title)))
-    listing.give("weight", listing.amounts(lambda title: not role_of(title) and resource_key(title) in resources))
+    named = listing.amounts(lambda title: not role_of(title) and resource_key(title) in resources)
+    listing.give("weight", [column for column in named if column not in limits])
     bounds = words.LIMIT | {"min", "minimum"}  # as in "max distance"
+    ranks = listing.free(lambda title: is_long and has(title, words.CHOICE) and not rule_of(title))
     listing.give_single(
         "cost",
         listing.amounts(lambda title: role_of(title) == "cost" and not has(title, bounds)),
         listing.free(lambda title: only(title, words.COST)),
         listing.amounts(lambda title: has(title, words.GAIN) and not has(title, bounds)),
-        listing.free(lambda title: listing.kind == "pair" and has(title, words.CHOICE) and not rule_of(title))[:2],
+        [column for column in ranks if listing.is_numeric(column) or any(map(spelt_rank, listing.keys(column)))],
     )
 
 
@@ -118,7 +118,7 @@ def give_capacities(listing: Listing, weights: Sequence[str], account: Account) 
         return has(title, words.ROOM) and not any(group < {*words_of(title)} for group in groups)
 
     for find in (
-        lambda: listing.free(lambda title: role_of(title) == "capacity" and not rule_of(title)),
+        lambda: listing.free(lambda title: role_of(title) == "capacity" and not rule_of(title) and is_own_limit(title)),
         lambda: listing.amounts(lambda title: title and resource_key(title) in resources),
         lambda: listing.amounts(is_own_limit),
     ):

@@ -68,7 +68,8 @@ def as_list_of_weights(grid: Grid, agents: Listing | None, clues: Clues) -> List
 def _is_headed_by_agents(tasks: Listing, clues: Clues) -> bool:
     """Whether agents head its rows or columns. Under "job, hours" they are tasks, though machines have those names."""
     grid, names = tasks.grid, {name for name in clues.agents if not name.isdigit()}
-    are_tasks = any(only(title, words.LIKE_TASK) for title in tasks.titles("task")) and _has_own_amounts(tasks, clues)
+    has_amounts = _has_own_amounts(tasks, clues) or tasks.amounts(lambda title: only(title, words.AMOUNT))
+    are_tasks = any(only(title, words.LIKE_TASK) for title in tasks.titles("task")) and has_amounts
     edges = [grid.codes[0]] if are_tasks else [grid.codes[0], grid.codes[:, 0]]
     found = [names & {*keys_of(without_question(grid.texts(edge[:SAMPLE]), names.__contains__))} for edge in edges]
     inner = grid.part(slice(1, SAMPLE), slice(1, WIDEST))

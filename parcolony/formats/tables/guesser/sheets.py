@@ -99,7 +99,7 @@ class Sheets:
             title for title in self.left if told(self.options, title) in (role, {"capacity": "agent"}.get(role, role))
         ]
         titles = [title for title in self.left if role_of(title) == role and not told(self.options, title)]
-        titles = said or [title for title in titles if not rule_of(title)]
+        titles = said or [title for title in titles if not rule_of(title)] or titles * (role == "cost")
         chosen = [title for title in titles if title not in self.book.hidden] or titles
         if role != "weight":
             chosen = [title for title in chosen if words_of(title) == [role]] or chosen

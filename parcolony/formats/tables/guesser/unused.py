@@ -1,10 +1,6 @@
-"""A column or sheet without a role stops the run, unless it only describes its rows.
-
-Its cells decide that. Its header only chooses among the answers.
-"""
+"""A column or sheet without a role stops the run, unless it only describes its rows."""
 
 from collections import Counter
-from collections.abc import Set
 
 import numpy as np
 
@@ -16,13 +12,13 @@ from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.amounts import answers_on_amounts, could_matter
 from parcolony.formats.tables.guesser.choices import possible_choices
-from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in, told
+from parcolony.formats.tables.guesser.listing import SAMPLE, Listing, keys_in, told
 from parcolony.formats.tables.guesser.lists import Clues, open_list
 from parcolony.formats.tables.guesser.matrix import OTHER
 from parcolony.formats.tables.guesser.reading import Reading
 from parcolony.formats.tables.guesser.rules import COUNTS, MEANINGS, flag_of, has_place, needs, out_of_place, rule_of
-from parcolony.formats.tables.names import split_choices
-from parcolony.formats.tables.words import DENIAL, NO, YES, has
+from parcolony.formats.tables.names import name_keys, split_choices
+from parcolony.formats.tables.words import DENIAL, NO, YES, has, words_of
 from parcolony.model.names import name_key
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
@@ -36,158 +32,152 @@ OF_CHOICES = {
 Concern = tuple[str, list[Answer]]  # what it could mean, and the answers other than leaving it out
 
 
+class Unused:
+    """A column without a role."""
+
+    def __init__(self, reading: Reading, listing: Listing, column: int) -> None:
+        self.reading, self.listing, self.column = reading, listing, column
+        self.kind, self.title, self.codes = listing.kind, listing.header[column], listing.body.codes[:, column]
+        self.values = keys_in(listing.body, np.flatnonzero(np.bincount(self.codes))[:SAMPLE])  # most may be empty
+        self.is_filled = listing.body.cells.kinds[self.codes] != EMPTY
+        self.rule = listing.told(column) or rule_of(self.title)
+
+    @property
+    def handle(self) -> str:
+        """What `--column` must say to reach it, and nothing in another table."""
+        listings, source = self.reading.listings, self.listing.grid.source
+        taken = [title for other in listings if other.grid.source != source for title in other.header]
+        taken += [other.grid.title for other in listings if other.grid.delimiter is None]
+        return self.listing.handle(self.column, is_shared=name_key(self.title) in map(name_key, taken))
+
+    def concern(self) -> Concern | None:
+        """The first that applies. Cells come before the header, since "conflict" may head agents, tasks or a yes."""
+        if not self.values or (not self.rule and self.values <= MARKERS - YES):
+            return None
+        found = self._of_other_side() or self._of_flags() or self._of_rule() or self._of_own_side()
+        return found or (self._of_numbers() if self.listing.is_numeric(self.column) else self._of_words())
+
+    def _of_other_side(self) -> Concern | None:
+        kind, agents = self.kind, self.reading.agents
+        if kind in OTHER and self.rule not in COUNTS and self._names(OTHER[kind]):
+            meanings = {FORBIDDEN: f"the {kind} may not have them", ALLOWED: f"the {kind} may have no others"}
+            meanings |= {"pinned": "the task must have them"} if kind == "task" else {}
+            return self._offer(f"it names {OTHER[kind]}s", meanings)
+        if agents and kind == "task" and (alike := [at for at in agents.free() if self._shares_words(agents, at)]):
+            return f"it shares words with the agents' {agents.listed(alike)}; a match {needs('[[match]]')}", []
+        return None
+
+    def _of_flags(self) -> Concern | None:
+        kind, values = self.kind, self.values
+        tells_apart = (values & YES and values & NO) or not self.is_filled.all()
+        are_flags = values <= YES | NO and values & (YES | DENIAL) and tells_apart
+        if not are_flags or (self.rule and kind != "pair") or (words.is_detail(self.title) and values <= {"0", "1"}):
+            return None
+        if kind == "task":
+            return f"it says yes or no of each task; a rule for those with a yes {needs('[[limits]] or [[match]]')}", []
+        meanings = {FORBIDDEN: f"a yes rules the {kind} out", ALLOWED: f"a no rules the {kind} out"}
+        meanings |= {"pinned": "a yes puts the pair in the plan"} if kind == "pair" else {}
+        return self._offer(f"it says yes or no of each {kind}", meanings)
+
+    def _of_rule(self) -> Concern | None:
+        rules = ("agent_copies", "task_copies") if words_of(self.title) == ["copy"] else (self.rule,)
+        if meanings := {rule: MEANINGS[rule] for rule in rules if rule and has_place(rule, self.kind)}:
+            return self._offer("it seems to state a rule", meanings)
+        return (out_of_place(self.rule), []) if self.rule else None
+
+    def _of_own_side(self) -> Concern | None:
+        if self.kind != "agent" and self._names("task"):
+            return self._offer("it names tasks", GROUPS)
+        if self.kind != "task" and self._names("agent"):
+            return f"it names agents, and a limit that agents share {needs('[[limits]]')}", []
+        return None
+
+    def _of_numbers(self) -> Concern | None:
+        if not could_matter(self.reading, self.listing, self.column):
+            return None
+        hint = f"a further limit {needs('[[limits]]')}" if self.kind == "agent" else f"a factor {needs('cost_times')}"
+        answers = answers_on_amounts(self.reading, self.listing, self.column, self.handle)
+        return "it has numbers that could matter" + f"; {hint}" * (not answers or bool(self.reading.weights)), answers
+
+    def _of_words(self) -> Concern | None:
+        if has(self.title, words.DETAIL) or all(map(words.is_stamp, self.values)):
+            return None
+        is_sparse = self.kind == "task" and self.is_filled.mean() <= MOST_GROUPED and not self.values <= NO
+        if is_sparse and min(Counter(name_keys(self.listing.grid.texts(self.codes[self.is_filled]))).values()) > 1:
+            return self._offer("it puts some tasks in groups", GROUPS)
+        is_verdict = len(self.values) <= FEW_ANSWERS and not words.heads_names(self.title, True)
+        if (is_verdict or self.reading.lacks_costs) and self.listing.is_of_pairs(self.column):
+            return f"it has a word for each pair, and what a word is worth {needs('cost and values')}", []
+        if self.column in self.listing.strays:
+            return "it stands among the numbers, but has none; if it should, correct it", []
+        return None
+
+    def _offer(self, text: str, meanings: dict[str, str]) -> Concern:
+        """An answer for each role, or only for the one that the header suggests."""
+        hinted = flag_of(self.title) or (FORBIDDEN if has(self.title, words.NEGATION) else self.rule)
+        roles = [role for role in meanings if role == hinted] or meanings
+        return text, [by_role(f"if {meanings[role]}", (role, self.handle)) for role in roles]
+
+    def _names(self, kind: str) -> bool:
+        """Numbers are names by chance, so they need a sign: the header, empty cells, or agents beside each task."""
+        names, listing = self.reading.names[kind], self.listing
+        if any((listing.body.codes[:, own] == self.codes).all() for own in listing.columns(kind)):
+            return False
+        listed = {name for value in self.values for name in split_choices(value, names)} - (NO - names)
+        if not all(map(str.isdigit, found := listed & names)):
+            return 2 * len(found) > len(listed) or not has(self.title, words.DETAIL)
+        is_beside_tasks = (kind, self.kind) == ("agent", "task") and not words.is_detail(self.title)
+        is_headed = kind != self.kind and has(self.title, words.LIKE_AGENT if kind == "agent" else words.LIKE_TASK)
+        return bool(found) and found == listed and (is_beside_tasks or is_headed or not self.is_filled.all())
+
+    def _shares_words(self, agents: Listing, column: int) -> bool:
+        """A second name or an address counts, and any other word where no cost tells one plan from another."""
+        theirs, title = agents.keys(column) - NO if agents.is_worded(column) else set(), agents.header[column]
+        shared = theirs.intersection(name for value in self.values for name in split_choices(value, theirs))
+        are_names = (words.heads_names(title) or all("@" in each for each in shared)) and not agents.repeats(column)
+        return bool(shared) and (are_names or (self.reading.lacks_costs and not words.is_detail(title)))
+
+
 def ask_of_columns(reading: Reading, account: Account) -> None:
     for listing in reading.listings:
-        is_form = listing.kind == "task" and reading.lacks_costs and listing.free()
-        if choices := possible_choices(listing, reading.names["agent"]) if is_form else []:
-            handles = [_handle(reading, listing, column) for column in choices]
+        columns = {column: Unused(reading, listing, column) for column in listing.free()}
+        may_be_form = columns and listing.kind == "task" and reading.lacks_costs
+        if choices := possible_choices(listing, reading.names["agent"]) if may_be_form else []:
+            handles = [columns.pop(column).handle for column in choices]
             answers = (by_role(meaning, *((role, each) for each in handles)) for role, meaning in OF_CHOICES.items())
             text = f"the agents under {listing.listed(choices)} could be ranked choices, but nothing says so"
             account.ask(listing.grid.source, text, *answers)
-        for column in listing.free():
-            if column not in choices and (concern := _concern(reading, listing, column)):
-                account.ask(
-                    listing.place(column), concern[0], *concern[1], by_ignoring(_handle(reading, listing, column))
-                )
-
-
-def _handle(reading: Reading, listing: Listing, column: int) -> str:
-    """What `--column` must say to reach this column, and nothing in another table."""
-    key = name_key(listing.header[column])
-    others = (title for other in reading.listings if other.grid.source != listing.grid.source for title in other.header)
-    is_a_sheet = any(other.grid.delimiter is None and name_key(other.grid.title) == key for other in reading.listings)
-    return listing.handle(column, is_a_sheet or key in map(name_key, others))
-
-
-def _concern(reading: Reading, listing: Listing, column: int) -> Concern | None:
-    kind, title, codes = listing.kind, listing.header[column], listing.body.codes[:, column]
-    values = keys_in(listing.body, np.flatnonzero(np.bincount(codes))[:SAMPLE])  # of all rows, since most may be empty
-    is_filled, rule = listing.body.cells.kinds[codes] != EMPTY, listing.told(column) or rule_of(title)
-
-    def offer(text: str, meanings: dict[str, str]) -> Concern:
-        hinted = flag_of(title) or (FORBIDDEN if has(title, words.NEGATION) else rule)
-        roles = [hinted] if hinted in meanings else meanings
-        return text, [by_role(f"if {meanings[role]}", (role, _handle(reading, listing, column))) for role in roles]
-
-    if not values or (not rule and values <= MARKERS - YES):
-        return None
-    if kind in OTHER and rule not in COUNTS and _names(OTHER[kind], reading, listing, column, values):
-        meanings = {FORBIDDEN: f"the {kind} may not have them", ALLOWED: f"the {kind} may have no others"}
-        return offer(
-            f"it names {OTHER[kind]}s", meanings | ({"pinned": "the task must have them"} if kind == "task" else {})
-        )
-    if kind == "task" and listing.is_worded(column) and (alike := _alike(reading, listing, column, values)):
-        return f"it shares words with the agents' {alike}, and matching them {needs('[[match]]')}", []
-    is_flags = values <= YES | NO and values & (YES | DENIAL) and (len(values) > 1 or not is_filled.all())
-    if is_flags and (kind == "pair" or not rule) and not (words.is_detail(title) and listing.is_numeric(column)):
-        meanings = {FORBIDDEN: f"a yes rules the {kind} out", ALLOWED: f"a no rules the {kind} out"}
-        meanings |= {"pinned": "a yes puts the pair in the plan"} if kind == "pair" else {}
-        hint = f", and a rule for those with a yes {needs('[[limits]] or [[match]]')}" * (kind == "task")
-        return offer(f"it says yes or no of each {kind}{hint}", {} if hint else meanings)
-    if rule:
-        rules = (
-            [rule]
-            if has_place(rule, kind)
-            else [each for each in COUNTS[1:] if has(title, frozenset(["copy"])) and has_place(each, kind)]
-        )
-        return offer(
-            "it seems to state a rule" if rules else out_of_place(rule), {each: MEANINGS[each] for each in rules}
-        )
-    if kind != "agent" and _names("task", reading, listing, column, values):
-        return offer("it names tasks", GROUPS)
-    if kind != "task" and _names("agent", reading, listing, column, values):
-        return f"it names agents, and a limit that agents share {needs('[[limits]]')}", []
-    if listing.is_numeric(column):
-        hint = f"a further limit {needs('[[limits]]')}" if kind == "agent" else f"a factor {needs('cost_times')}"
-        answers = answers_on_amounts(reading, listing, column, _handle(reading, listing, column))
-        return (
-            (f"it has numbers that could matter; {hint}", answers) if could_matter(reading, listing, column) else None
-        )
-    if has(title, words.DETAIL) or all(map(words.is_stamp, values)):
-        return None
-    if (
-        kind == "task"
-        and is_filled.mean() <= MOST_GROUPED
-        and not values <= NO
-        and min(Counter(codes[is_filled].tolist()).values()) > 1
-    ):
-        return offer("it puts some tasks in groups", GROUPS)
-    is_verdict = reading.lacks_costs or (len(values) <= FEW_ANSWERS and not words.heads_names(title, True))
-    if is_verdict and listing.is_of_pairs(column):
-        return f"it has a word for each pair, and what a word is worth {needs('cost and values')}", []
-    return (
-        ("it stands among the numbers, but has none; if it should, correct it", [])
-        if column in listing.strays
-        else None
-    )
-
-
-def _names(kind: str, reading: Reading, listing: Listing, column: int, values: Set[str]) -> bool:
-    """Numbers are names by chance, so they need a sign: the header, empty cells, or agents beside each task."""
-    names, title, codes = reading.names[kind], listing.header[column], listing.body.codes
-    if any((codes[:, own] == codes[:, column]).all() for own in listing.columns(kind)):
-        return False
-    listed = {name for value in values for name in split_choices(value, names)} - (NO - names)
-    found = listed & names
-    if not all(map(str.isdigit, found)):
-        return 2 * len(found) > len(listed) or not has(title, words.DETAIL)
-    is_beside_tasks = (kind, listing.kind) == ("agent", "task") and not words.is_detail(title)
-    is_headed = kind != listing.kind and words.axis_of(title, loosely=True) == kind
-    has_blanks = (listing.body.cells.kinds[codes[:, column]] == EMPTY).any()
-    return bool(found) and found == listed and bool(is_beside_tasks or is_headed or has_blanks)
-
-
-def _alike(reading: Reading, tasks: Listing, column: int, values: Set[str]) -> str:
-    """A column of the agents with the same words: their addresses, or any where no cost tells plans apart."""
-    for agents in filter(None, [reading.agents]):
-        for at in filter(agents.is_worded, agents.free()):
-            theirs, title = agents.keys(at) - NO, agents.header[at]
-            shared = theirs.intersection(name for value in values for name in split_choices(value, theirs))
-            are_names = (words.heads_names(title) or all("@" in each for each in shared)) and not agents.repeats(at)
-            if shared and (are_names or (reading.lacks_costs and not words.is_detail(title))):
-                return agents.listed([at])
-    return ""
+        for column, unused in columns.items():
+            if concern := unused.concern():
+                account.ask(listing.place(column), concern[0], *concern[1], by_ignoring(unused.handle))
 
 
 def ask_of_sheets(sheets: list[Grid], reading: Reading, account: Account) -> None:
     for sheet in sheets:
-        if concern := _concern_of_sheet(reading, sheet):
+        if concern := _concern_of_sheet(reading, sheet.part(slice(SAMPLE), slice(SAMPLE))):
             account.ask(sheet.source, concern[0], *concern[1], by_ignoring(sheet.title))
 
 
 def _concern_of_sheet(reading: Reading, sheet: Grid) -> Concern | None:
     """Only prose, and a list of all agents or all tasks whose columns describe them, are of no concern."""
-    corner, options = sheet.part(slice(SAMPLE), slice(SAMPLE)), reading.options
-    texts, numbers = (
-        keys_in(corner, corner.codes[corner.kinds != NUMBER]),
-        corner.cells.values[corner.codes[corner.kinds == NUMBER]],
-    )
+    options, texts = reading.options, keys_in(sheet, sheet.codes[sheet.kinds != NUMBER])
+    numbers = sheet.cells.values[sheet.codes[sheet.kinds == NUMBER]]
     if rule := told(options, sheet.title) or rule_of(sheet.title):
         return out_of_place(rule), []
     if options.maximize is None and texts & {"maximize", "maximise"}:
         return "it speaks of maximizing", [Answer("if more is better", ("--maximize",))]
     for kind, names in reading.names.items():
         listing = open_list(kind, sheet, Clues(options, names, set()))
-        is_whole = names and set(listing.names) == names and len(listing.header) <= WIDEST
-        if (
-            is_whole
-            and texts.isdisjoint(reading.names[OTHER[kind]])
-            and not any(_concern(reading, listing, at) for at in listing.free())
-        ):
+        is_whole = len(names.intersection(listing.names)) >= min(len(names), SAMPLE - 1) > 0
+        is_list = is_whole and texts.isdisjoint(reading.names[OTHER[kind]])
+        if is_list and not any(Unused(reading, listing, column).concern() for column in listing.free()):
             return None
-    if (
-        not reading.weights
-        and reading.costs
-        and len(numbers) >= len(reading.costs.tasks.rows)
-        and not np.isin(numbers, (0, 1)).all()
-    ):
-        return "it has numbers, and there is no sheet named Weights", [
-            by_role("if it holds the weights", ("weight", sheet.title))
-        ]
-    if (
-        len(numbers) > 1
-        or any(texts & names for names in reading.names.values())
-        or (len(numbers) and any(has(text, words.LIMIT) for text in texts))
-    ):
-        return f"it has numbers or names that may matter, but a further table {needs('a heading of its own')}", []
+    has_enough = reading.costs and len(numbers) >= len(reading.costs.tasks.rows)
+    if has_enough and not reading.weights and not np.isin(numbers, (0, 1)).all():
+        answer = by_role("if it holds the weights", ("weight", sheet.title))
+        return "it has numbers, and there is no sheet named Weights", [answer]
+    is_about_rules = any(has(text, words.LIMIT) or rule_of(text) for text in texts)
+    has_numbers = len(numbers) > (0 if is_about_rules else 1)  # notes may have a year
+    if has_numbers or any(texts & names for names in reading.names.values()):
+        return f"it has numbers or names that could matter; a further table {needs('a heading of its own')}", []
     return None
