@@ -355,6 +355,10 @@ def test_an_unknown_or_unclear_rule_is_refused_unless_the_user_leaves_it_out(tmp
         ({"costs": RANKS.replace(" / ", " / ,2,2,2 / ", 1), "agents": SEATS}, "task is missing.*--save"),
         ({"costs": RANKS, "agents": "club,coach,coach limit / Art,T,3 / Chess,T,3 / Drama,U,3"}, "has no capacities"),
         ({"costs": "agent,task,setup cost,cap / A,p,1,2 / A,q,2,2"}, "'A' has another value.*--column.*--save"),
+        ({"costs": DEPOTS, "weights": HOURS.partition(" / South")[0], "agents": LIMITS}, "lacks agent 'South'"),
+        ({"costs": "Wer,p,q / 11,1,2 / 12,3,5", "agents": "Wer,capacity / 12,1 / 21,1"}, "'21' is not in"),
+        ({"costs": "5012,5013,5020 / 11,20,7 / 5,11,4 / 4,4,3", "agents": "3 / 2 / 6"}, "may be names or numbers"),
+        ({"costs": "5,2 / 3,4", "agents": "2,0"}, "either way up"),
         ({"costs": DEPOTS + " / West,1,1,1,1", "agents": LIMITS}, "'West' appears twice"),
     ],
 )

@@ -20,7 +20,7 @@ def settle_capacities(reading: Reading, account: Account) -> None:
     if agents:  # other capacities then repeat theirs, or are refused below
         for pairs in long_tables:
             pairs.give("capacity", pairs.free(lambda title: role_of(title) == "capacity"))
-        for margin, at in [(margin, at) for margin in reading.margins for at in margin.columns("capacity")]:
+        for margin, at in [(each, column) for each in reading.margins for column in each.columns("capacity")]:
             if repeats_capacities(margin.body.cells.values[margin.body.codes[:, at]], margin.names, agents):
                 margin.roles[at] = REPEATS
     if not (holders := [listing for listing in reading.listings if listing.columns("capacity")]):

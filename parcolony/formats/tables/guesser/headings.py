@@ -128,7 +128,10 @@ def _sign(grid: Grid, column: int, context: Context) -> Sign:
     if not cells or len(grid.columns) == column + 1 or (kind == TEXT and context.lists(corner)):
         return Sign.NONE
     is_header_text = (grid.kinds[0, column + 1 :] == TEXT).all()
-    if heads_names(corner) or (kind == EMPTY and is_header_text) or has(f"{cells[0]} {cells[-1]}", ROOM | WEIGHT):
+    is_heading = heads_names(corner) or (
+        corner and context.agents and corner in keys_of(context.agents.titles("agent"))
+    )
+    if is_heading or (kind == EMPTY and is_header_text) or has(f"{cells[0]} {cells[-1]}", ROOM | WEIGHT):
         return Sign.SURE
     names = [corner, *cells] if kind == NUMBER else cells
     is_listed = any(listed in ({*names}, {*cells}) for listed in context.listed)
@@ -148,12 +151,12 @@ def _sign_of_serials(grid: Grid, column: int, serials: Floats, context: Context)
     is_shared = is_telling and any(_starts_alike(grid, column, other) for other in context.others)
     if is_shared and (count >= LEAST_SHARED or (is_run and corner.text == "0")):  # pandas numbers its columns so
         return Sign.SURE
+    rest = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
+    is_apart = min(count, rest.shape[1]) > 1 and not (2 * rest >= serials.min()).any()
     if corner.kind == NUMBER:
         if count > SHORTEST_RUN and (is_run or is_shared):
             return Sign.SOME
-        return Sign.FAINT if is_run or is_shared or is_rising else Sign.NONE
-    rest = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
-    is_apart = min(count, rest.shape[1]) > 1 and not (2 * rest >= serials.min()).any()
+        return Sign.FAINT if is_run or is_shared or is_rising or (is_apart and (steps > 0).all()) else Sign.NONE
     is_heading = heads_names(corner.text, True) or corner.kind == EMPTY
     signs = sum([is_run, is_heading, is_shared, is_apart])
     return Sign.SURE if signs > 1 and (is_run or is_heading) else Sign.SOME if signs or is_rising else Sign.NONE

@@ -67,7 +67,7 @@ def open_list(kind: str, grid: Grid, clues: Clues) -> Listing:
         matches = sum(clues.matches(keys - {"max"}) for keys in names)  # a header as often as a name
         stated = sum(map(clues.is_title if kind == "task" else clues.is_stated, titles))
         return (
-            stated > 0 and 3 * stated >= numeric,  # the header speaks
+            stated > 0 and 3 * stated >= (len(titles) if listing.grid.is_turned else numeric),  # the header speaks
             matches * any(map(listing.is_worded, listing.columns(kind))),
             all(name.isdigit() for keys in names for name in keys & clues.agents),  # no task is an agent
             numeric == clues.width or any(map(clues.is_title, titles)),
@@ -112,7 +112,7 @@ def _name_column(listing: Listing, clues: Clues) -> list[int]:
             names_agents = listing.share_of(column, clues.agents) > 0.5 and (column or listing.repeats(column))
             return not (names_agents or (column and clues.is_title(title)))
         is_first = not column and len(listing.header) > 1 + (clues.width - 1) * (not listing.headed)
-        if len(listing.body.codes) == 1 and (listing.headed or not keys <= clues.names):
+        if len(listing.body.codes) == 1:  # one row may as well be a line of capacities or weights
             return heads_names(title)
         is_headed = heads_names(title, loosely=not title.lower().endswith("s"))  # "pupils" counts them
         return not listing.repeats(column) and (is_headed or (is_first and not clues.is_title(title)))

@@ -62,7 +62,9 @@ def as_list_of_weights(grid: Grid, agents: Listing | None, clues: Clues) -> List
         if not tasks.headed or (tasks.header[at] and (not is_known or (tasks.grid.kinds[0] == NUMBER).any())):
             return None
     tasks.give("weight", numeric if len(numeric) == 1 else tasks.amounts())
-    return tasks if len(tasks.columns("weight")) == 1 and (is_stated or len(agents.body.codes) > 1) else None
+    is_for_all = clues.agents.isdisjoint(key for key in keys_of(tasks.titles("weight")) if not key.isdigit())
+    is_one_line = len(tasks.columns("weight")) == 1 and (is_stated or len(agents.body.codes) > 1)
+    return tasks if is_one_line and is_for_all else None
 
 
 def _is_headed_by_agents(tasks: Listing, clues: Clues) -> bool:
