@@ -20,7 +20,7 @@ from parcolony.formats.tables.words import NO, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
 
-OWNERS = RULES | {"capacity": "agent", "unassigned_cost": "task"}  # of a column in a table of pairs
+ABOUT = RULES | {"capacity": "agent", "unassigned_cost": "task"}  # what a column in a table of pairs is about
 SEVERAL = ("pinned", "together", "apart", *BARS)  # the roles that several columns may have
 
 
@@ -81,7 +81,7 @@ class Draft:
         sections: dict[str, dict[str, Any]] = {}
         own = section_of(listing.kind)
         for role in [role for role in dict.fromkeys(listing.roles.values()) if role not in ("agent", "task", *LEFT)]:
-            section = section_of(OWNERS.get(role, "pair")) if listing.kind == "pair" else own
+            section = section_of(ABOUT.get(role, "pair")) if listing.kind == "pair" else own
             columns = listing.columns(role)
             if role == "choice":
                 section["choices"] = list(map(handle, by_rank(listing)))

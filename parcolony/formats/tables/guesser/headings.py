@@ -57,15 +57,32 @@ class Heading:
 
 
 def heading_of(grid: Grid, context: Context) -> Heading:
-    way = "row" if grid.is_turned else "column"
-    labels, body = _labels(grid, context), grid.part(slice(min(1, len(grid.rows) - 1), SAMPLE))
-    titles = grid.texts(grid.codes[0, labels])
+    labels, stated = _labels(grid, context), context.options.names
+    if stated and stated not in ("row" if grid.is_turned else "column", "both"):
+        return Heading([at for at in labels if at], 0, Sign.NONE)
+    first_data = next(at for at in range(len(labels) + 1) if at not in labels)
+    if (column := _name_column(grid, labels, first_data, context)) is not None:
+        return Heading(labels, column, Sign.SURE)
+    if first_data == len(grid.columns):
+        return Heading(labels, 0, Sign.SURE)
+    return Heading(labels, first_data, Sign.SURE if stated else _sign(grid, first_data, context))
+
+
+def _name_column(grid: Grid, labels: list[int], first_data: int, context: Context) -> int | None:
+    """The column of labels that tells the rows apart best, if any does."""
+    body, titles = grid.part(slice(min(1, len(grid.rows) - 1), SAMPLE)), grid.texts(grid.codes[0, labels])
     keys = {at: keys_in(body, body.codes[:, at]) for at in labels}
     said = {at: context.told(grid, title, grid.columns[at]) for at, title in zip(labels, titles, strict=True)}
     if (parts := name_parts(titles)) and all(len(keys[labels[at]]) < len(body.rows) for at in parts):
         given, family = (keys_of(body.texts(body.codes[:, labels[at]])) for at in parts)
         keys[labels[parts[0]]] = set(map(" ".join, zip(given, family, strict=True)))
     theirs = {key for other in context.others for key in keys_in(other, other.codes[other.kinds == TEXT][:SAMPLE])}
+
+    def may_name(column: int) -> bool:
+        has_other_role = column > 0 and said[column] not in (None, "agent", "task")
+        is_caption = len(keys[column]) < 2 and not (len(body.rows) == 1 and column < first_data)
+        is_remark = column > first_data and (body.kinds[:, column] == EMPTY).any()
+        return not (has_other_role or is_caption or is_remark)
 
     def evidence(column: int) -> tuple[int, ...]:
         own = keys[column]
@@ -74,46 +91,50 @@ def heading_of(grid: Grid, context: Context) -> Heading:
         is_told, are_stamps = said[column] in ("agent", "task"), all(map(is_stamp, own))
         return is_told, len(own), is_listed, own <= theirs, not is_index, not are_stamps
 
-    first = next(at for at in range(len(labels) + 1) if at not in labels)
-    names = [at for at in labels if said[at] in (None, "agent", "task") or not at]
-    names = [at for at in names if len(keys[at]) > 1 or (len(body.rows) == 1 and at < first)]  # or it is a caption
-    names = [at for at in names if at < first or (body.kinds[:, at] != EMPTY).all()]
-    if context.options.names and context.options.names not in (way, "both"):
-        return Heading([at for at in labels if at], 0, Sign.NONE)
-    if names:
-        return Heading(labels, max(names, key=evidence), Sign.SURE)
-    if first == len(grid.columns):
-        return Heading(labels, 0, Sign.SURE)
-    return Heading(labels, first, Sign.SURE if context.options.names else _sign(grid, first, context))
+    return max(filter(may_name, labels), key=evidence, default=None)
 
 
 def _labels(grid: Grid, context: Context) -> list[int]:
     """Columns of words, and those of serial numbers that the user or their neighbours show to be no data."""
+    is_worded = _worded_columns(grid)
+    columns = sorted({*np.flatnonzero(is_worded).tolist(), *range(min(len(grid.columns), WIDEST))})
+    titles = grid.texts(grid.codes[0, columns])
+    # Where a list has the names that head the data, a label may stand anywhere. Otherwise it must precede the data.
+    is_data_listed = sum(context.lists(key) for key in keys_of(titles) if not key.isdigit()) > 1
+    labels: list[int] = []
+    for column, title, key in zip(columns, titles, keys_of(titles), strict=True):
+        is_in_place = is_data_listed or len(labels) == column
+        if is_worded[column]:
+            is_label = column == 0 or not context.lists(key)
+        elif context.told(grid, title, grid.columns[column]) in ("agent", "task"):
+            is_label = is_in_place
+        else:
+            is_beside_names = bool(labels) or (column == 0 and bool(is_worded[1:2].any()))
+            may_be_label = is_in_place and is_beside_names and not context.lists(key)
+            is_label = may_be_label and _is_index(grid, column, title, is_data_listed)
+        if is_label:
+            labels.append(column)
+    return labels
+
+
+def _worded_columns(grid: Grid) -> np.ndarray:
+    """Flags the columns that have words and no numbers. The first column needs only a majority of words."""
     kinds = grid.kinds[min(1, len(grid.rows) - 1) : SAMPLE]
     has_numbers = (kinds == NUMBER).any(axis=1)
     kinds = kinds[has_numbers] if has_numbers.any() else kinds  # other rows are labels themselves
     texts, numbers = ((kinds == kind).sum(axis=0) for kind in (TEXT, NUMBER))
     is_worded = (texts > (kinds == MARKER).sum(axis=0)) & (numbers == 0) & (grid.kinds[0] != NUMBER)
     is_worded[0] = texts[0] > numbers[0] or (0 < texts[0] == numbers[0] and grid.kinds[0, 0] != NUMBER)
-    columns = sorted({*np.flatnonzero(is_worded).tolist(), *range(min(len(grid.columns), WIDEST))})
-    titles = grid.texts(grid.codes[0, columns])
-    is_listed = sum(context.lists(key) for key in keys_of(titles) if not key.isdigit()) > 1
-    labels: list[int] = []
-    for column, title, key in zip(columns, titles, keys_of(titles), strict=True):
-        leads = len(labels) == column
-        if is_worded[column]:
-            is_label: object = not column or not context.lists(key)
-        elif context.told(grid, title, grid.columns[column]) in ("agent", "task"):
-            is_label = leads or is_listed
-        else:
-            is_beside_names = bool(labels) or (not column and is_worded[1:2].any())
-            is_serial = _are_serials(grid.texts(grid.codes[1:SAMPLE, column])) and is_beside_names
-            is_rising = (np.diff(grid.cells.values[grid.codes[1:SAMPLE, column]]) > 0).all() and not has(title, ROOM)
-            is_headed = heads_names(title, is_listed) or (not column and (is_listed or not title or is_rising))
-            is_label = is_serial and is_headed and (leads or is_listed) and not context.lists(key)
-        if is_label:
-            labels.append(column)
-    return labels
+    return is_worded
+
+
+def _is_index(grid: Grid, column: int, title: str, is_data_listed: bool) -> bool:
+    """Whether a column numbers its rows. Only the first column can do so without a header such as "id"."""
+    codes = grid.codes[1:SAMPLE, column]
+    if not _are_serials(grid.texts(codes)):
+        return False
+    is_rising = bool((np.diff(grid.cells.values[codes]) > 0).all()) and not has(title, ROOM)
+    return heads_names(title, loosely=is_data_listed) or (column == 0 and (is_data_listed or not title or is_rising))
 
 
 def _are_serials(cells: list[str]) -> bool:
@@ -122,44 +143,49 @@ def _are_serials(cells: list[str]) -> bool:
 
 
 def _sign(grid: Grid, column: int, context: Context) -> Sign:
-    """Of a first column of numbers."""
+    """Of a first column of numbers. Its corner, which is its top cell, may be a header, a name or empty."""
     corner, *cells = keys_of(grid.texts(grid.codes[:SAMPLE, column]))
-    kind, cells = grid.kinds[0, column], cells[1:] if cells[:1] == [""] and (column or not corner) else cells
-    if not cells or len(grid.columns) == column + 1 or (kind == TEXT and context.lists(corner)):
+    corner_kind = grid.kinds[0, column]
+    if cells[:1] == [""] and (column or not corner):  # the header has a second row
+        cells = cells[1:]
+    if not cells or len(grid.columns) == column + 1 or (corner_kind == TEXT and context.lists(corner)):
         return Sign.NONE
-    is_header_text = (grid.kinds[0, column + 1 :] == TEXT).all()
-    is_heading = heads_names(corner) or (
-        corner and context.agents and corner in keys_of(context.agents.titles("agent"))
-    )
-    if is_heading or (kind == EMPTY and is_header_text) or has(f"{cells[0]} {cells[-1]}", ROOM | WEIGHT):
+    agents_header = keys_of(context.agents.titles("agent")) if context.agents else []
+    is_headed = heads_names(corner) or (corner != "" and corner in agents_header)
+    is_beside_names = corner_kind == EMPTY and (grid.kinds[0, column + 1 :] == TEXT).all()
+    names_a_margin = has(f"{cells[0]} {cells[-1]}", ROOM | WEIGHT)
+    if is_headed or is_beside_names or names_a_margin:
         return Sign.SURE
-    names = [corner, *cells] if kind == NUMBER else cells
+    names = [corner, *cells] if corner_kind == NUMBER else cells
     is_listed = any(listed in ({*names}, {*cells}) for listed in context.listed)
     if is_listed and len({*cells}) == len(cells) and len(names) > 1:
+        # Ranks of agents called 1, 2 and 3 look like their names, but then the next column has the same numbers.
         are_ranks = keys_in(grid, grid.codes[len(grid.rows) - len(names) :, column + 1]) == {*names}
-        return Sign.SOME if are_ranks and kind != EMPTY else Sign.SURE
+        return Sign.SOME if are_ranks and corner_kind != EMPTY else Sign.SURE
     if "" in names or not _are_serials(names):
-        return Sign.SOME if kind == EMPTY and all(cells) and _are_serials(cells) else Sign.NONE
+        return Sign.SOME if corner_kind == EMPTY and all(cells) and _are_serials(cells) else Sign.NONE
     return _sign_of_serials(grid, column, np.array(list(map(float, names))), context)
 
 
 def _sign_of_serials(grid: Grid, column: int, serials: Floats, context: Context) -> Sign:
-    """Of distinct whole numbers that no list has."""
+    """Of distinct whole numbers that no list has. They may count up, recur in another matrix, or dwarf the data."""
     count, steps, corner = len(serials), np.diff(serials), grid.cells[grid.codes[0, column]]
     is_run, is_rising = count >= SHORTEST_RUN and (steps == 1).all(), count >= LEAST_SHARED and (steps > 0).all()
     is_telling = count >= SHORTEST_RUN or (corner.kind != NUMBER and steps.tolist() == [1])
     is_shared = is_telling and any(_starts_alike(grid, column, other) for other in context.others)
     if is_shared and (count >= LEAST_SHARED or (is_run and corner.text == "0")):  # pandas numbers its columns so
         return Sign.SURE
-    rest = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
-    is_apart = min(count, rest.shape[1]) > 1 and not (2 * rest >= serials.min()).any()
-    if corner.kind == NUMBER:
+    data = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
+    dwarfs_data = min(count, data.shape[1]) > 1 and not (2 * data >= serials.min()).any()
+    if corner.kind == NUMBER:  # without a header, more evidence is needed
         if count > SHORTEST_RUN and (is_run or is_shared):
             return Sign.SOME
-        return Sign.FAINT if is_run or is_shared or is_rising or (is_apart and (steps > 0).all()) else Sign.NONE
-    is_heading = heads_names(corner.text, True) or corner.kind == EMPTY
-    signs = sum([is_run, is_heading, is_shared, is_apart])
-    return Sign.SURE if signs > 1 and (is_run or is_heading) else Sign.SOME if signs or is_rising else Sign.NONE
+        return Sign.FAINT if is_run or is_shared or is_rising or (dwarfs_data and (steps > 0).all()) else Sign.NONE
+    is_headed = heads_names(corner.text, loosely=True) or corner.kind == EMPTY
+    signs = sum([is_run, is_headed, is_shared, dwarfs_data])
+    if signs > 1 and (is_run or is_headed):
+        return Sign.SURE
+    return Sign.SOME if signs or is_rising else Sign.NONE
 
 
 def _starts_alike(grid: Grid, column: int, other: Grid) -> bool:

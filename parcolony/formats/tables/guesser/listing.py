@@ -108,7 +108,7 @@ class Listing:
 
     def amounts(self, test: Callable[[str], object] = lambda _: True) -> list[int]:
         """The free columns of numbers, other than serial numbers, years, rules and the like."""
-        columns = self.free(lambda title: not (heads_names(title, True) or is_detail(title) or rule_of(title)))
+        columns = self.free(lambda title: not (heads_names(title, loosely=True) or is_detail(title) or rule_of(title)))
         return [column for column in columns if test(self.header[column]) and self.is_numeric(column)]
 
     def may_count(self, column: int) -> bool:
@@ -118,7 +118,7 @@ class Listing:
             return False
         if is_detail(title) and has(title, DETAIL - {"number", "no", "nr"}):  # a pair's own "grade" is no detail
             return not has(title, LABEL) and self.is_of_pairs(column) and not self.has_codes(column)
-        is_unnamed = heads_names(title, True) or (self.headed and not title)
+        is_unnamed = heads_names(title, loosely=True) or (self.headed and not title)
         return not (is_unnamed and len(steps) > 1 and (steps == 1).all())
 
     def is_numeric(self, column: int) -> bool:

@@ -54,26 +54,33 @@ def mentioned(grid: Grid) -> set[str]:
     keys = keys_in(grid, sample[grid.cells.kinds[sample] == TEXT])
     keys |= {name for key in keys for name in split_choices(key, ())}
     keys |= keys_in(grid, grid.codes[:2, :SAMPLE]) | keys_in(grid, sample[:, :2])
-    return keys - {name_key(corner) for corner in grid.texts(grid.codes[0, :1]) if heads_names(corner, True)}
+    return keys - {name_key(corner) for corner in grid.texts(grid.codes[0, :1]) if heads_names(corner, loosely=True)}
 
 
 def open_list(kind: str, grid: Grid, clues: Clues) -> Listing:
     """The likelier of the two ways up."""
 
     def evidence(listing: Listing) -> tuple[int, ...]:
+        """The strongest sign comes first."""
         names = [listing.keys(column) for column in listing.columns(kind)]
         titles = [listing.header[column] for column in listing.free()]
-        numeric = sum(map(listing.is_numeric, listing.free()))
-        matches = sum(clues.matches(keys - {"max"}) for keys in names)  # a header as often as a name
+        numeric, is_turned = sum(map(listing.is_numeric, listing.free())), listing.grid.is_turned
         stated = sum(map(clues.is_title if kind == "task" else clues.is_stated, titles))
+        has_telling_header = stated > 0 and 3 * stated >= (len(titles) if is_turned else numeric)
+        matches = sum(clues.matches(keys - {"max"}) for keys in names)  # "max" is a header as often as a name
+        matching_words = matches if any(map(listing.is_worded, listing.columns(kind))) else 0
+        names_no_agent = all(name.isdigit() for keys in names for name in keys & clues.agents)
+        has_expected_columns = numeric == clues.width or any(map(clues.is_title, titles))
+        has_only_names = len(listing.header) == 1 and bool(names)
+        is_long = len(titles) <= len(listing.body.codes) + (not is_turned)
         return (
-            stated > 0 and 3 * stated >= (len(titles) if listing.grid.is_turned else numeric),  # the header speaks
-            matches * any(map(listing.is_worded, listing.columns(kind))),
-            all(name.isdigit() for keys in names for name in keys & clues.agents),  # no task is an agent
-            numeric == clues.width or any(map(clues.is_title, titles)),
-            matches > 1,  # names that are numbers
-            len(listing.header) == 1 and bool(names),  # nothing but names
-            len(titles) <= len(listing.body.codes) + (not listing.grid.is_turned),  # lists are long
+            has_telling_header,
+            matching_words,
+            names_no_agent,
+            has_expected_columns,
+            matches > 1,  # also of names that are numbers
+            has_only_names,
+            is_long,
         )
 
     ways = [way for way in (grid, grid.turned()) if len(way.columns) <= max(WIDEST, len(way.rows))]
@@ -84,38 +91,42 @@ def open_list(kind: str, grid: Grid, clues: Clues) -> Listing:
 
 
 def _is_headed(kind: str, grid: Grid, clues: Clues) -> bool:
+    """Whether the first row is a header, by its words or by being unlike the rows below."""
     first, below = grid.kinds[0], grid.kinds[1:SAMPLE]
     corner, *titles = grid.texts(grid.codes[0, :WIDEST])
     if not len(below):
         return False
     if first[0] == EMPTY or (first[0] == TEXT and told(clues.options, corner) == kind):
         return True
-    is_heading = heads_names(corner, True) and name_key(corner) not in clues.names
-    if ((first == NUMBER) & (below[0] != TEXT)).any():
+    is_heading = heads_names(corner, loosely=True) and name_key(corner) not in clues.names
+    if ((first == NUMBER) & (below[0] != TEXT)).any():  # numbers above numbers are data, unless the corner is plain
         return is_heading and (heads_names(corner) or not (below[:, 1:] == NUMBER).any())
-    is_above_numbers = (first == TEXT) & ((below != TEXT).all(axis=0) | (below == NUMBER).any(axis=0))
     if is_heading or any(map(clues.is_title, titles)):
         return True
     if any(name_key(name) in clues.agents for title in titles for name in split_choices(title, clues.agents)):
-        return False
+        return False  # it holds the first task's choices
+    is_above_numbers = (first == TEXT) & ((below != TEXT).all(axis=0) | (below == NUMBER).any(axis=0))
     is_above_names = name_key(corner) not in clues.names and keys_in(grid, grid.codes[1:SAMPLE, 0]) <= clues.names
     is_above_choices = bool(clues.agents & keys_in(grid, grid.codes[1:SAMPLE, 1:])) and all(titles)
     return bool(is_above_numbers.any()) or is_above_names or is_above_choices
 
 
 def _name_column(listing: Listing, clues: Clues) -> list[int]:
+    """The column that tells the rows apart best, or none."""
+
     def may_name(column: int) -> bool:
         title, keys = listing.header[column], listing.keys(column)
         if listing.told(column) or not keys:
             return listing.told(column) == listing.kind
         if listing.is_worded(column):
-            names_agents = listing.share_of(column, clues.agents) > 0.5 and (column or listing.repeats(column))
-            return not (names_agents or (column and clues.is_title(title)))
-        is_first = not column and len(listing.header) > 1 + (clues.width - 1) * (not listing.headed)
+            names_agents = listing.share_of(column, clues.agents) > 0.5 and (column > 0 or listing.repeats(column))
+            return not (names_agents or (column > 0 and clues.is_title(title)))
         if len(listing.body.codes) == 1:  # one row may as well be a line of capacities or weights
             return heads_names(title)
         is_headed = heads_names(title, loosely=not title.lower().endswith("s"))  # "pupils" counts them
-        return not listing.repeats(column) and (is_headed or (is_first and not clues.is_title(title)))
+        needed_for_amounts = 1 if listing.headed else clues.width
+        is_spare = column == 0 and len(listing.header) > needed_for_amounts and not clues.is_title(title)
+        return not listing.repeats(column) and (is_headed or is_spare)
 
     def evidence(column: int) -> tuple[int, ...]:
         keys, title, is_worded = listing.keys(column), listing.header[column], listing.is_worded(column)
@@ -123,7 +134,13 @@ def _name_column(listing: Listing, clues: Clues) -> list[int]:
             is_moment, is_person = any(map(words.MOMENT.search, keys)), has(title, words.LIKE_TASK | {"name"})
             return bool(listing.told(column)), not is_moment, len(keys), is_person, is_worded
         matches = clues.matches(keys) * (1 + is_worded)  # numbers also match by chance
-        return bool(listing.told(column)), len(keys), matches, heads_names(title, True), bool(title) or is_worded
+        return (
+            bool(listing.told(column)),
+            len(keys),
+            matches,
+            heads_names(title, loosely=True),
+            bool(title) or is_worded,
+        )
 
     is_form = listing.kind == "task" and any(map(is_choice, listing.header))
     candidates = list(filter(may_name, listing.free()[:WIDEST]))
@@ -136,9 +153,8 @@ def ask_of_header(listing: Listing, clues: Clues, account: Account) -> None:
     if not (grid.kinds[:SAMPLE] == TEXT).all():
         return
     first, *rest = grid.texts(grid.codes[0, :WIDEST])
-    is_header = (
-        any(clues.is_title(text) or has(text, words.DETAIL) for text in rest) if rest else heads_names(first, True)
-    )
+    has_titles = any(clues.is_title(text) or has(text, words.DETAIL) for text in rest)
+    is_header = has_titles if rest else heads_names(first, loosely=True)
     if len(grid.rows) == 1 and (is_header or clues.is_title(first)) and name_key(first) not in clues.names:
         raise InputError(f"{grid.source} has a header but no rows")
     if set(listing.names) <= clues.names or listing.columns("choice"):

@@ -47,7 +47,9 @@ def margins_of(
     for at in roles.keys() & (rows if is_listed else first + last):
         if roles[at]:
             margins[at] = None if roles[at] == OTHER_RULE else roles[at]
-        elif (is_detail(titles[at]) and (is_listed or at in first)) or (is_listed and heads_names(titles[at], True)):
+        elif (is_detail(titles[at]) and (is_listed or at in first)) or (
+            is_listed and heads_names(titles[at], loosely=True)
+        ):
             margins[at] = None
     has_capacities = "capacity" in margins.values()  # else Min is a person's name
     return {at: role for at, role in sorted(margins.items()) if has_capacities or titles[at] != "Min"}

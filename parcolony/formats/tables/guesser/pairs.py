@@ -37,7 +37,7 @@ def open_pairs(grid: Grid, agents: Listing | None, options: Options, account: Ac
             continue
         pairs.give_single("agent", found)
         [agent], found = pairs.columns("agent"), pairs.columns("task") or _task_columns(pairs)
-        is_headed = is_priced and any(heads_names(pairs.header[at], True) for at in found)
+        is_headed = is_priced and any(heads_names(pairs.header[at], loosely=True) for at in found)
         is_named = bool(names) or pairs.is_worded(agent)
         if found and (
             is_stated or is_headed or (is_named and repeats_in(pairs, agent) and repeats_in(pairs, found[0]))

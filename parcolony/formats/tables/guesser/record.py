@@ -44,16 +44,8 @@ def _set_aside(listing: Listing, reading: Reading) -> None:
 def refuse_idle_options(tables: Tables, options: Options, account: Account) -> None:
     """A header that is misspelt, or whose table has no place for its role, would change nothing, in silence."""
     sheets = {name_key(grid.title) for grid in tables.all()}
-    edges = (
-        [
-            text
-            for grid in tables.all()
-            for codes in (grid.codes[:3], grid.codes[:, :3])
-            for text in grid.texts(codes.ravel())
-        ]
-        if options.column
-        else []
-    )
+    lines = ((grid, codes) for grid in tables.all() for codes in (grid.codes[:3], grid.codes[:, :3]))
+    edges = [text for grid, codes in lines for text in grid.texts(codes.ravel())] if options.column else []
     for role, header in options.column:
         table, _, rest = header.partition(":")
         bare = name_key(rest if rest and name_key(table) in sheets else header)

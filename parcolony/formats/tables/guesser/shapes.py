@@ -58,7 +58,9 @@ def as_list_of_weights(grid: Grid, agents: Listing | None, clues: Clues) -> List
         return tasks
     for at in filter(tasks.is_numeric, tasks.columns("task")):
         # Numbers are no names without a sign of it, or a matrix of two lines would pass for a list.
-        is_known = heads_names(tasks.header[at], True) or (not tasks.grid.is_turned and tasks.keys(at) <= clues.names)
+        is_known = heads_names(tasks.header[at], loosely=True) or (
+            not tasks.grid.is_turned and tasks.keys(at) <= clues.names
+        )
         if not tasks.headed or (tasks.header[at] and (not is_known or (tasks.grid.kinds[0] == NUMBER).any())):
             return None
     tasks.give("weight", numeric if len(numeric) == 1 else tasks.amounts())

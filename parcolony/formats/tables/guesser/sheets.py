@@ -48,7 +48,7 @@ class Sheets:
 
     def for_role(self, role: str) -> list[Grid]:
         """The table of a file that was named for one role. Only weights can be several, and one may serve twice."""
-        self.left = self.left if self._filled() else list(self._all)
+        self._refill()
         titled = self._titled(role)
         grids = titled or self._take(self._named(role) or self._filled())
         if len(grids) != 1 and not (role == "weight" and titled):
@@ -57,7 +57,7 @@ class Sheets:
 
     def whole(self, tables: Tables) -> None:
         """Fill in the tables that no other file gives."""
-        self.left = self.left if self._filled() else list(self._all)
+        self._refill()
         costs, weights = self._titled("cost"), [] if tables.weights else self._titled("weight")
         agents = [tables.agents] if tables.agents else self._titled("capacity")
         if not (costs or weights or agents) and _are_in_order(others := self._others()):
@@ -79,7 +79,9 @@ class Sheets:
                 f"one named Weights for each resource; {self._has()}; --column ROLE=SHEET gives a sheet its role"
             )
         tables.main, tables.agents, tables.tasks = (next(iter(grids), None) for grids in (costs, agents, tasks))
-        resources = {resource_key(text) for grid in agents for text in _edges(grid) if not heads_names(text, True)}
+        resources = {
+            resource_key(text) for grid in agents for text in _edges(grid) if not heads_names(text, loosely=True)
+        }
         if not (tables.weights or any(map(_is_long, costs))):
             weights += self._take(self._others(lambda grid: name_key(grid.title) in resources))
         tables.weights += weights
@@ -92,6 +94,11 @@ class Sheets:
             elif title in self.left and (title in self.book.hidden or self.book.grid(title).codes.size):
                 self.account.leave_out(str(self.book.path), "the sheet", title, NO_ROLE, is_header=True)
         return self._filled()
+
+    def _refill(self) -> None:
+        """A workbook that is named again after all its sheets were taken gives them again."""
+        if not self._filled():
+            self.left = list(self._all)
 
     def _titled(self, role: str) -> list[Grid]:
         """The sheets named for a role. Visible ones, and for a single table the plainest name, come before the rest."""

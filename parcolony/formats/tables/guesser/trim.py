@@ -27,23 +27,19 @@ def trim(grid: Grid, options: Options, account: Account) -> Grid:
     if not grid.codes.size:
         raise InputError(f"{grid.source} is empty")
     grid = _without_comments(grid, account)
-    filled = (grid.kinds != EMPTY).sum(axis=1)
-    top, bottom = 0, len(filled)
-    while top < min(bottom - 1, MOST_TITLES) and _is_title(grid, filled, top):
+    filled = (grid.kinds != EMPTY).sum(axis=1)  # how many cells of each row
+    top = 0
+    while top < min(len(filled) - 1, MOST_TITLES) and _is_title(grid, filled, top):
         account.leave_out(grid.source, f"row {grid.rows[top]}", _first_text(grid, top), TITLE)
         _ask_of_title(grid, filled, top, options, account)
         top += 1
-    notes = bottom
-    while notes > top + 1 and filled[notes - 1] == 1 and (grid.kinds[notes - 1] == TEXT).any():
-        notes -= 1
-    if notes < bottom and _stands_apart(grid, notes):
-        for row in range(notes, bottom):
-            text = _first_text(grid, row)
-            account.leave_out(grid.source, f"row {grid.rows[row]}", text, NOTE)
-            if told(options, text) != IGNORE and _is_like_a_name(grid, row, slice(top, notes)):
-                question = f"{text!r} may be a note, {MISSING_CELLS}"
-                account.ask(f"{grid.source}, row {grid.rows[row]}", question, by_ignoring(text))
-        bottom = notes
+    bottom = _start_of_notes(grid, filled, top)
+    for row in range(bottom, len(filled)):
+        text = _first_text(grid, row)
+        account.leave_out(grid.source, f"row {grid.rows[row]}", text, NOTE)
+        if told(options, text) != IGNORE and _is_like_a_name(grid, row, slice(top, bottom)):
+            question = f"{text!r} may be a note, {MISSING_CELLS}"
+            account.ask(f"{grid.source}, row {grid.rows[row]}", question, by_ignoring(text))
     grid = _without_units(grid.part(slice(top, bottom)), account)
     grid = grid.part(columns=(grid.kinds != EMPTY).any(axis=0))
     for gap in np.flatnonzero(np.diff(grid.columns) > 1):
@@ -69,7 +65,9 @@ def _ask_of_title(grid: Grid, filled: np.ndarray, row: int, options: Options, ac
     place = f"{grid.source}, row {grid.rows[row]}"
     if filled[row] == filled.max() > 1:
         account.ask(place, "it may be a title, or the header above a cell that is no number", by_ignoring(text))
-    is_above_data = (below == NUMBER).any() and below[0] == TEXT and not heads_names(_first_text(grid, row + 1), True)
+    is_above_data = (
+        (below == NUMBER).any() and below[0] == TEXT and not heads_names(_first_text(grid, row + 1), loosely=True)
+    )
     if filled[row] == 1 and is_above_data and not role_of(text) and _is_like_a_name(grid, row, slice(row, None)):
         account.ask(place, f"{text!r} may be a title, {MISSING_CELLS}", by_ignoring(text))
 
@@ -89,14 +87,15 @@ def _without_units(grid: Grid, account: Account) -> Grid:
     """Drop a row such as ",(h),(h)" between the header and numbers. Unlike data, it has no name and is not repeated."""
     if len(grid.codes) < 3 or (grid.kinds[:2] == NUMBER).any() or not (grid.kinds[0] == TEXT).any():
         return grid
-    if not (grid.kinds[2:, 0] == TEXT).all() and not (grid.kinds[1] == TEXT).any():
-        return grid  # in a table without row names, this is a row of forbidden pairs
     if not (NO_NAME.fullmatch(grid.cells[grid.codes[1, 0]].text) and (grid.kinds == NUMBER).any()):
         return grid
-    if keys_in(grid, grid.codes[1][grid.kinds[1] == TEXT]) & keys_in(grid, grid.codes[2:SAMPLE].ravel()):
+    header, units = (grid.codes[row][grid.kinds[row] == TEXT] for row in (0, 1))
+    if not len(units) and not (grid.kinds[2:, 0] == TEXT).all():
+        return grid  # in a table without row names, this is a row of forbidden pairs
+    if keys_in(grid, units) & keys_in(grid, grid.codes[2:SAMPLE].ravel()):
         return grid
-    if len(set(grid.codes[0][grid.kinds[0] == TEXT])) < len(set(grid.codes[1][grid.kinds[1] == TEXT])):
-        return grid
+    if len(set(header)) < len(set(units)):
+        return grid  # this is the header, below a caption
     account.leave_out(grid.source, f"row {grid.rows[1]}", "", "as a row of units")
     return grid.part(np.arange(len(grid.codes)) != 1)
 
@@ -105,38 +104,46 @@ def _first_text(grid: Grid, row: int) -> str:
     return grid.cells[grid.codes[row, (grid.kinds[row] != EMPTY).argmax()]].text
 
 
-def _stands_apart(grid: Grid, row: int) -> bool:
-    """Whether a lone text is a note, and not a name whose cells are all empty."""
+def _start_of_notes(grid: Grid, filled: np.ndarray, top: int) -> int:
+    """Lone texts at the end are notes if a gap or a # sets them off. Otherwise they are names with empty cells."""
+    row = len(filled)
+    while row > top + 1 and filled[row - 1] == 1 and (grid.kinds[row - 1] == TEXT).any():
+        row -= 1
+    if row == len(filled):
+        return row
     gaps = np.diff(grid.rows[: row + 1])
-    text = _first_text(grid, row)
-    return bool(gaps[-1] > gaps[:-1].min(initial=gaps[-1] if row > 1 else 1) or text.startswith("#"))
+    usual_gap = gaps[:-1].min() if row > 1 else 1
+    return row if gaps[-1] > usual_gap or _first_text(grid, row).startswith("#") else len(filled)
 
 
 def _is_title(grid: Grid, filled: np.ndarray, row: int) -> bool:
-    kinds, widest = grid.kinds[row], filled[row + 1 :].max()
-    first = (kinds != EMPTY).argmax()
-    if kinds[first] != TEXT:
+    first, widest = int((grid.kinds[row] != EMPTY).argmax()), filled[row + 1 :].max()
+    if grid.kinds[row, first] != TEXT:
         return False
-    is_set_off = bool(grid.rows[row + 1] > grid.rows[row] + 1 and grid.rows[-1] - grid.rows[row] < 2 * len(filled) - 3)
-    if widest == 1 and not (grid.kinds == NUMBER).any() and (grid.kinds[-1] == TEXT).any():  # a list of names
-        return is_set_off
+    has_gap = grid.rows[row + 1] > grid.rows[row] + 1
+    is_double_spaced = grid.rows[-1] - grid.rows[row] >= 2 * len(filled) - 3
+    is_set_off = bool(has_gap and not is_double_spaced)
     if widest == 1:
-        next_is_text = (grid.kinds[row + 1] == TEXT).any()
-        return bool(next_is_text or filled[row] > 1)
+        is_list_of_names = not (grid.kinds == NUMBER).any() and (grid.kinds[-1] == TEXT).any()
+        return is_set_off if is_list_of_names else bool((grid.kinds[row + 1] == TEXT).any() or filled[row] > 1)
     if filled[row] == 1:  # unless it is the header of one column, beside an empty corner
         return bool(widest > 2 or (grid.kinds[row + 1 :, :first] == EMPTY).all())
-    if not (grid.kinds[row : row + 2 * MOST_TITLES] == NUMBER).any():  # names only, in rows of any length
+    if not (grid.kinds[row : row + 2 * MOST_TITLES] == NUMBER).any():  # choices, whose rows have any length
         return is_set_off
-    below = slice(row + 1, row + MOST_TITLES)
-    wide = (filled[below] > filled[row]) | (filled[below] >= widest - 1)
-    following = grid.kinds[below][wide.argmax()]
-    header_follows = wide.any() and (following == TEXT).sum() >= max(2, widest - 1) and NUMBER not in following
-    if header_follows and (filled[row] < widest - 1 or not (kinds == NUMBER).any()):
-        texts = grid.texts(grid.codes[row][kinds != EMPTY])
-        is_header = heads_names(texts[0], True) or has(texts[-1], ROOM | WEIGHT)  # above a faulty cell
+    if _header_follows(grid, filled, row) and (filled[row] < widest - 1 or NUMBER not in grid.kinds[row]):
+        texts = grid.texts(grid.codes[row][grid.kinds[row] != EMPTY])
+        is_header = heads_names(texts[0], loosely=True) or has(texts[-1], ROOM | WEIGHT)  # above a faulty cell
         return bool(filled[row] < widest or (widest == 2 and not is_header))
-    is_short = grid.lengths[row] < np.median(grid.lengths) - 1 or grid.rows[row + 1] > grid.rows[row] + 1
-    return bool(2 * filled[row] <= widest and is_short and not _continues(grid, row, first))
+    is_short = grid.lengths[row] < np.median(grid.lengths) - 1
+    return bool(2 * filled[row] <= widest and (is_short or has_gap) and not _continues(grid, row, first))
+
+
+def _header_follows(grid: Grid, filled: np.ndarray, row: int) -> bool:
+    """Whether the next row that is wider than this one, or about as wide as the table, is all text."""
+    below, widest = slice(row + 1, row + MOST_TITLES), filled[row + 1 :].max()
+    is_wide = (filled[below] > filled[row]) | (filled[below] >= widest - 1)
+    kinds = grid.kinds[below][is_wide.argmax()]
+    return bool(is_wide.any() and (kinds == TEXT).sum() >= max(2, widest - 1) and NUMBER not in kinds)
 
 
 def _continues(grid: Grid, row: int, column: int) -> bool:

@@ -105,7 +105,7 @@ class Unused:
         is_sparse = self.kind == "task" and self.is_filled.mean() <= MOST_GROUPED and not self.values <= NO
         if is_sparse and min(Counter(name_keys(self.listing.grid.texts(self.codes[self.is_filled]))).values()) > 1:
             return self._offer("it puts some tasks in groups", GROUPS)
-        is_verdict = len(self.values) <= FEW_ANSWERS and not words.heads_names(self.title, True)
+        is_verdict = len(self.values) <= FEW_ANSWERS and not words.heads_names(self.title, loosely=True)
         if (is_verdict or self.reading.lacks_costs) and self.listing.is_of_pairs(self.column):
             return f"it has a word for each pair, and what a word is worth {needs('cost and values')}", []
         if self.column in self.listing.strays:
