@@ -8,6 +8,7 @@ from parcolony.cli.main import main
 from parcolony.model.errors import InputError
 from parcolony.model.problem import rules_of
 from tests.formats.files import numbers, put
+from tests.formats.test_questions import PAIRS, TWO, asked, optima
 from tests.formats.test_roles import CHOICES, DEPOTS, FORMS, LIMITS, RANKS, SEATS, beside, read_as
 
 TIMES = "machine,j1,j2 / A,3,4 / B,5,2"
@@ -28,7 +29,7 @@ def test_the_peak_load_needs_no_capacities(tmp_path, given, weights, form):
     problem = read_as(form, tmp_path, given | {"minimize_peak_load": True, "accept": "machine"})
     assert (problem.agents, problem.weight.tolist()) == (("A", "B"), weights)
     assert (problem.capacity >= problem.weight.sum(axis=1)).all()
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="has no capacities"):
         read_as(form, tmp_path, given)
 
 
@@ -94,7 +95,7 @@ def test_a_list_of_tasks_pins_them(tmp_path, given, form):
         ({"costs": beside(beside(DEPOTS, "capacity,2,2,2"), "rent,5,6,7")}, "--column fixed_cost=rent"),
     ],
 )
-def test_a_unclear_margin_is_refused(tmp_path, given, message, form):
+def test_an_unclear_margin_is_refused(tmp_path, given, message, form):
     with pytest.raises(InputError, match=message):
         read_as(form, tmp_path, given)
 
@@ -122,3 +123,45 @@ def test_tasks_may_have_the_names_of_agents(tmp_path, form):
 def test_three_columns_of_numbers_may_be_pairs_of_three_agents(tmp_path):
     given = {"costs": "1,101,5 / 1,102,3 / 2,101,1 / 2,103,9", "agents": "id,capacity / 101,2 / 102,2 / 103,2"}
     assert numbers(read_as(FORMS[0], tmp_path, given))[0] == [[5, 1], [3, None], [None, 9]]
+
+
+def answers(form, folder, given):
+    return optima(lambda given: read_as(form, folder, given), given)
+
+
+def ignorable(form, folder, given):
+    """What the questions offer to leave out."""
+    offers = [words[-1].partition("=") for words in asked(lambda: read_as(form, folder, given))]
+    return [header.lower() for role, _, header in offers if role == "ignore"]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("given", "answer", "best"),
+    [
+        (
+            {
+                "costs": beside(PAIRS.replace("cost", "weight"), "Kosten,112,231,507,914"),
+                "agents": TWO.replace("2", "20"),
+            },
+            "cost=kosten --minimize",
+            343,
+        ),
+        (
+            {"tasks": "item,weight,Wert / p,2,112 / q,2,231 / r,2,507", "maximize": True, "unassigned_cost": 0},
+            "cost=wert",
+            738,
+        ),
+        (
+            {
+                "costs": PAIRS,
+                "tasks": "task,weight,Speicher / p,1,128 / q,1,256",
+                "agents": beside(TWO, "Speicher,256,512"),
+            },
+            "weight=weight weight=speicher",
+            7,
+        ),
+    ],
+)
+def test_amounts_that_look_like_room_numbers_are_not_lost(tmp_path, form, given, answer, best):
+    assert answers(form, tmp_path, {"agents": TWO} | given)[answer] == best

@@ -21,19 +21,32 @@ def could_matter(reading: Reading, listing: Listing, column: int) -> bool:
         is_alone = sum(len(each.free()) for each in reading.listings) == 1 and not reading.weights
         is_rival = listing.kind == "agent" and has(title, LIMIT) and not has(title, MEASURE)
         return not (is_rival and is_alone and reading.is_told("capacity"))  # "max seniors" with no seniors to count
-    is_needed = not (reading.capacities if listing.kind == "agent" else reading.weights)
     if listing.has_codes(column, LEAST_ROOM_NUMBER):
-        return is_needed and (listing.kind == "agent" or not exceeds_capacities(listing, column, reading.agents))
+        return _are_codes_needed(reading, listing, column)
     is_rival = any(title in each.table.header for each in reading.weights if isinstance(each.table, Listing))
     return not (is_rival and reading.is_told("weight") and not reading.lacks_costs)
+
+
+def _are_codes_needed(reading: Reading, listing: Listing, column: int) -> bool:
+    """Numbers like those of rooms, people or years may still be what the problem lacks."""
+    if listing.kind == "agent":
+        return not reading.capacities
+    is_resource = resource_key(listing.header[column]) in resources_of(reading.agents) and not listing.has_codes(column)
+    may_be_weights = (is_resource or not reading.weights) and not exceeds_capacities(listing, column, reading.agents)
+    may_be_costs = listing.is_of_pairs(column) or _is_optional(reading)
+    return may_be_weights or (reading.lacks_costs and may_be_costs)
+
+
+def _is_optional(reading: Reading) -> bool:
+    """Whether tasks may be left out, without which a task's own value changes nothing."""
+    return reading.options.unassigned_cost is not None or bool(reading.titles("unassigned_cost"))
 
 
 def answers_on_amounts(reading: Reading, listing: Listing, column: int, handle: str) -> list[Answer]:
     """The roles that are still open, and that these numbers could have."""
     title, numbers, maximize = listing.header[column], listing.numbers(column), reading.options.maximize
     answers, rules = _as_load(reading, listing, column) * (not has(title, CHARGE)), []
-    is_optional = reading.options.unassigned_cost is not None or reading.titles("unassigned_cost")
-    if reading.lacks_costs and (listing.kind == "pair" or (listing.kind == "task" and is_optional)):
+    if reading.lacks_costs and (listing.kind == "pair" or (listing.kind == "task" and _is_optional(reading))):
         senses = [sense for sense in SENSES if maximize in (None, sense == "--maximize")]
         answers += [by_role(SENSES[sense], ("cost", handle), more=[sense] * (maximize is None)) for sense in senses]
     if (
