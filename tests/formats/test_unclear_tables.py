@@ -165,3 +165,10 @@ def ignorable(form, folder, given):
 )
 def test_amounts_that_look_like_room_numbers_are_not_lost(tmp_path, form, given, answer, best):
     assert answers(form, tmp_path, {"agents": TWO} | given)[answer] == best
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("column", ["Gewicht,5 kg,12 kg", "duration,2h,30min", "disk,4Gi,500Mi"])
+def test_amounts_with_units_are_not_lost(tmp_path, form, column):
+    given = {"costs": PAIRS, "tasks": beside("task / p / q", column), "agents": beside(TWO, "disk,8Gi,9Gi")}
+    assert any(header.endswith(column.partition(",")[0].lower()) for header in ignorable(form, tmp_path, given))

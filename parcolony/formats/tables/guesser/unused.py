@@ -1,5 +1,6 @@
 """A column or sheet without a role stops the run, unless it only describes its rows."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -12,7 +13,7 @@ from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.amounts import answers_on_amounts, could_matter
 from parcolony.formats.tables.guesser.choices import possible_choices
-from parcolony.formats.tables.guesser.listing import SAMPLE, Listing, keys_in, told
+from parcolony.formats.tables.guesser.listing import ROOM_NUMBER, SAMPLE, Listing, keys_in, told
 from parcolony.formats.tables.guesser.lists import Clues, open_list
 from parcolony.formats.tables.guesser.matrix import OTHER
 from parcolony.formats.tables.guesser.reading import Reading
@@ -23,6 +24,8 @@ from parcolony.model.names import name_key
 
 FEW_ANSWERS = 3  # such as yes, maybe and no, in any language
 MOST_GROUPED = 0.75  # of the tasks; a column that is fuller describes them all, as a programme does
+# A number and a unit, but no "9 am" or "7 b". A short unit after a space can hardly be anything else.
+WITH_UNIT = re.compile(r"\d[\d.,]*(?! ?[ap]m)((?P<short> [a-z]{2,3})| ?([^\W\d_]{2,}|[ghlmst%]))[\d.]*")
 GROUPS = {rule: MEANINGS[rule] for rule in ("together", "apart")}
 OF_CHOICES = {
     "choice": "if they are ranked from first to last",
@@ -102,6 +105,8 @@ class Unused:
     def _of_words(self) -> Concern | None:
         if has(self.title, words.DETAIL) or all(map(words.is_stamp, self.values)):
             return None
+        if self._has_units():
+            return "it has amounts that could matter; if they do, write them as numbers, in one unit", []
         is_sparse = self.kind == "task" and self.is_filled.mean() <= MOST_GROUPED and not self.values <= NO
         if is_sparse and min(Counter(name_keys(self.listing.grid.texts(self.codes[self.is_filled]))).values()) > 1:
             return self._offer("it puts some tasks in groups", GROUPS)
@@ -111,6 +116,15 @@ class Unused:
         if self.column in self.listing.strays:
             return "it stands among the numbers, but has none; if it should, correct it", []
         return None
+
+    def _has_units(self) -> bool:
+        """Whether most cells are like "4 GB". Since 7b is a class, "4GB" needs a header that suggests amounts."""
+        found = [match for value in self.values if (match := WITH_UNIT.fullmatch(value))]
+        if 2 * len(found) <= len(self.values) or ROOM_NUMBER.fullmatch(name_key(self.title)):
+            return False
+        others = (listing for listing in self.reading.listings if listing.kind != self.kind)
+        is_shared = self.title != "" and any(self.title in listing.header for listing in others)
+        return is_shared or has(self.title, words.QUANTITY) or any(match["short"] for match in found)
 
     def _offer(self, text: str, meanings: dict[str, str]) -> Concern:
         """An answer for each role, or only for the one that the header suggests."""
