@@ -10,6 +10,7 @@ from parcolony.model.problem import rules_of
 from tests.formats.files import numbers, put
 from tests.formats.test_questions import PAIRS, TWO, asked, optima
 from tests.formats.test_roles import CHOICES, DEPOTS, FORMS, LIMITS, RANKS, SEATS, beside, read_as
+from tests.oracles import brute_force
 
 TIMES = "machine,j1,j2 / A,3,4 / B,5,2"
 FORM = "name,choice 1,choice 2 / " + CHOICES
@@ -172,3 +173,24 @@ def test_amounts_that_look_like_room_numbers_are_not_lost(tmp_path, form, given,
 def test_amounts_with_units_are_not_lost(tmp_path, form, column):
     given = {"costs": PAIRS, "tasks": beside("task / p / q", column), "agents": beside(TWO, "disk,8Gi,9Gi")}
     assert any(header.endswith(column.partition(",")[0].lower()) for header in ignorable(form, tmp_path, given))
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("given", "header"),
+    [
+        ({"costs": PAIRS, "agents": beside(TWO, "max overtime,1,2")}, "max overtime"),
+        ({"costs": PAIRS, "agents": beside(TWO, "overtime cost,0,0")}, "overtime cost"),
+        ({"costs": beside(DEPOTS, "overtime hours,4,2,3"), "agents": LIMITS}, "overtime hours"),
+        ({"tasks": "job,machine required / p,2 / q,1", "agents": "machine,capacity / 1,2 / 2,2"}, "machine required"),
+    ],
+)
+def test_a_rule_that_may_mean_something_else_is_asked_about(tmp_path, form, given, header):
+    assert ignorable(form, tmp_path, given) == [header]
+
+
+def test_a_zero_can_state_a_rule(tmp_path):
+    given = {"costs": PAIRS, "agents": "agent,capacity,extra / A,1,0 / B,1,", "column": {"overtime_cost": "extra"}}
+    assert brute_force(read_as(FORMS[0], tmp_path, given)) == 3
+    with pytest.raises(InputError, match="row 2, column 3"):
+        read_as(FORMS[0], tmp_path, {"tasks": "task,size,agents needed / p,1,0 / q,1,1", "agents": TWO})

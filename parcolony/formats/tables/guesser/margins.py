@@ -12,7 +12,15 @@ from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.headings import Context
 from parcolony.formats.tables.guesser.listing import IGNORE, WIDEST, Listing
 from parcolony.formats.tables.guesser.roles import resources_of, shared_resources
-from parcolony.formats.tables.guesser.rules import OTHER_RULE, PLAIN_WORDS, SIDE_WORDS, UNIT, is_like_a_header, rule_of
+from parcolony.formats.tables.guesser.rules import (
+    OTHER_RULE,
+    PLAIN_WORDS,
+    SIDE_WORDS,
+    UNIT,
+    is_like_a_header,
+    is_plainly,
+    rule_of,
+)
 from parcolony.formats.tables.guesser.vocabulary import heads_names, is_detail, resource_key
 from parcolony.formats.tables.loader.column import keys_of
 from parcolony.formats.tables.words import has, only, words_of
@@ -62,7 +70,7 @@ def _role(grid: Grid, row: int, title: str, header: int | None, shared: Set[str]
         is_agent = any(has(text, SUPPLY) for text in across)  # since it has a capacity
         return None if is_agent else "unassigned_cost"
     if (rule := rule_of(bare)) and only(bare, PLAIN_WORDS):
-        return rule
+        return rule if is_plainly(bare, []) else OTHER_RULE  # which is then asked about
     is_limit = has(bare, words.ROOM) and not any(map(str.isdigit, words_of(bare)))
     if agents and (is_limit or resource_key(title) in resources_of(agents)):
         names = [] if header is None else keys_of(grid.texts(grid.codes[header]))

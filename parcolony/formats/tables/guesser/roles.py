@@ -32,7 +32,9 @@ def give_stated(listing: Listing) -> None:
         elif words_of(title) == ["copy"] and kind != "pair":
             listing.give(f"{kind}_copies", [column])
         elif (rule := rule_of(title)) in RULES and has_place(rule, kind) and is_plainly(title, limits):
-            listing.give(str(rule), [column])
+            # Overtime that is free for all would lift every capacity, so its zeros more likely mean that there is none.
+            is_free_overtime = rule == "overtime_cost" and listing.keys(column) <= NO
+            listing.give(str(rule), [] if is_free_overtime else [column])
     if kind != "agent":
         listing.give_single("unassigned_cost", listing.free(lambda title: role_of(title) == "unassigned_cost"))
 

@@ -3,7 +3,7 @@
 import re
 
 from parcolony.formats.options import ALLOWED, FORBIDDEN, RULES
-from parcolony.formats.tables.cells import EMPTY
+from parcolony.formats.tables.cells import EMPTY, NUMBER
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.vocabulary import is_detail
@@ -45,6 +45,7 @@ PATTERNS = {  # on the words of a header, which are in the singular and so have 
     r"|^(not )?(forbidden|excluded|allowed|eligible)\b",
 }
 UNIT = re.compile(r"[(\[].*[)\]]")
+PLURAL = re.compile(r"(?i:s(\b|_)|people|staff|number)|s[A-Z]")
 SIDE_WORDS = words.LIKE_AGENT | words.LIKE_TASK | words.FILLER | words.AMOUNT | {"total", "number", "no", "unit"}
 RULE_WORDS = frozenset(words_of(" ".join(RULES) + " minimum at least opening setup price needed required run open"))
 PLAIN_WORDS = RULE_WORDS | words.ROOM | words.WEIGHT | SIDE_WORDS
@@ -87,12 +88,17 @@ def states_nothing(rule: str, body: Grid, column: int) -> bool:
     if rule == "agent_copies" and not is_filled.all():  # an empty cell may stand for any number of agents
         return False
     codes = codes[is_filled & (body.cells.values[codes] != neutral)]
-    return (rule != OTHER_RULE and NO.issuperset(map(name_key, body.texts(codes)))) or not len(codes)
+    are_denials = NUMBER not in body.cells.kinds[codes] and NO.issuperset(map(name_key, body.texts(codes)))
+    return not len(codes) or (rule != OTHER_RULE and are_denials)
 
 
 def is_plainly(title: str, resources: list[str]) -> bool:
     """Whether the header of a rule can hardly mean anything else. "Conflict" or "minimum wage" can."""
-    known = PLAIN_WORDS.union(*map(words_of, resources))
+    rule, known = rule_of(title), PLAIN_WORDS.union(*map(words_of, resources))
+    if rule == "overtime_cost" and not has(title, words.CHARGE):
+        return False  # "max overtime" is a number of hours
+    if rule == "agents_per_task" and not PLURAL.search(title):
+        return False  # "machine required" may say which
     return only(UNIT.sub("", title), known) and words_of(title) != ["fixed"]
 
 
