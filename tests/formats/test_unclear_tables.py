@@ -194,3 +194,13 @@ def test_a_zero_can_state_a_rule(tmp_path):
     assert brute_force(read_as(FORMS[0], tmp_path, given)) == 3
     with pytest.raises(InputError, match="row 2, column 3"):
         read_as(FORMS[0], tmp_path, {"tasks": "task,size,agents needed / p,1,0 / q,1,1", "agents": TWO})
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("agents", "header"),
+    [("agent,max orders / A,9 / B,9", "max orders"), ("agent,max hours,min tasks / A,9,1 / B,9,1", "min tasks")],
+)
+def test_a_number_of_tasks_is_no_limit_on_their_weights_unasked(tmp_path, form, agents, header):
+    given = {"tasks": "order,hours / p,3 / q,4", "agents": agents}
+    assert answers(form, tmp_path, given) == {f"--accept {header}": 0}

@@ -6,10 +6,21 @@ from parcolony.formats.tables.guesser.listing import Listing
 from parcolony.formats.tables.guesser.margins import repeats_capacities
 from parcolony.formats.tables.guesser.reading import Reading
 from parcolony.formats.tables.guesser.roles import give_capacities
-from parcolony.formats.tables.guesser.vocabulary import ROOM, resource_key, resource_of, role_of
-from parcolony.formats.tables.words import only
+from parcolony.formats.tables.guesser.rules import needs
+from parcolony.formats.tables.guesser.vocabulary import (
+    AMOUNT,
+    LIKE_TASK,
+    ROOM,
+    WEIGHT,
+    resource_key,
+    resource_of,
+    role_of,
+)
+from parcolony.formats.tables.words import has, only, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import match_names
+
+LOAD_LIMITS = ("capacity", "min_load", "min_load_if_used")
 
 
 def settle_capacities(reading: Reading, account: Account) -> None:
@@ -39,7 +50,21 @@ def settle_capacities(reading: Reading, account: Account) -> None:
             "of each, so choose with --column capacity=HEADER or --column ignore=HEADER"
         )
     _check_bare(holder, reading, account)
+    if len(titles) == 1:
+        _ask_of_head_counts(reading, titles[0], account)
     reading.capacities = [(holder, columns[at]) for at in _order(holder, titles, account)]
+
+
+def _ask_of_head_counts(reading: Reading, weights: str, account: Account) -> None:
+    """Beside jobs that have hours, "max jobs" or "min jobs" counts jobs, but would be read as a number of hours."""
+    headed = [word for title in reading.titles("task") for word in words_of(title) if word in LIKE_TASK]
+    nouns = frozenset(["task", "job", *headed]).difference(words_of(weights))
+    for listing in reading.listings:
+        for column in [column for role in LOAD_LIMITS for column in listing.columns(role)]:
+            title = listing.header[column]
+            if has(title, nouns) and not has(title, AMOUNT | WEIGHT) and not listing.told(column):
+                text = f"it seems to count tasks, but they have weights; a limit on their number {needs('[[limits]]')}"
+                account.confirm(title, listing.place(column), text, f"it is in the unit of {weights!r}")
 
 
 def _check_bare(agents: Listing, reading: Reading, account: Account) -> None:
