@@ -204,3 +204,9 @@ def test_a_zero_can_state_a_rule(tmp_path):
 def test_a_number_of_tasks_is_no_limit_on_their_weights_unasked(tmp_path, form, agents, header):
     given = {"tasks": "order,hours / p,3 / q,4", "agents": agents}
     assert answers(form, tmp_path, given) == {f"--accept {header}": 0}
+
+
+def test_the_only_numbers_may_be_the_profits_that_are_to_be_maximized(tmp_path):
+    given = {"tasks": "item,Wert / p,1 / q,2", "agents": TWO, "maximize": True, "unassigned_cost": 0}
+    found = answers(FORMS[0], tmp_path, given)
+    assert (found["cost=wert"], found["weight=wert"]) == (3, 0)

@@ -11,7 +11,7 @@ from parcolony.formats.tables.guesser.listing import Listing
 from parcolony.formats.tables.guesser.lists import Clues, ask_of_header, mentioned, open_list
 from parcolony.formats.tables.guesser.matrix import OTHER, readings
 from parcolony.formats.tables.guesser.reading import Reading, Weights
-from parcolony.formats.tables.guesser.roles import give_costs_and_weights, give_stated, infer, resources_of
+from parcolony.formats.tables.guesser.roles import give_costs_and_weights, give_stated, infer, resources_of, suggested
 from parcolony.formats.tables.guesser.shapes import as_list_of_weights, as_listing, open_agents
 from parcolony.formats.tables.guesser.sheets import Tables
 from parcolony.formats.tables.guesser.vocabulary import resource_key
@@ -65,6 +65,8 @@ def _infer(reading: Reading, has_weights: bool, account: Account) -> None:
         if listing.kind == "pair" and reading.lacks_costs:
             infer(listing, "cost", account)
         if not (has_weights or reading.titles("weight") or listing.columns("choice")):
+            if options.maximize and reading.lacks_costs and not suggested(listing, "weight"):
+                continue  # its numbers may as well be the profits as the weights, so they are asked about
             infer(listing, "weight", account, reading.agents)
         if reading.lacks_costs and (options.maximize or options.unassigned_cost is not None):
             infer(listing, "cost", account)

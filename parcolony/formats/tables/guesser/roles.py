@@ -88,14 +88,18 @@ def give_costs_and_weights(listing: Listing, agents: Listing | None) -> None:
     )
 
 
+def suggested(listing: Listing, role: str) -> list[int]:
+    """The columns whose headers suggest this role without stating it, as "hours" does for a weight."""
+    spans = words.AMOUNT | ({"capacity"} if listing.kind == "task" else set())
+    return listing.amounts(lambda title: role == "weight" and has(title, spans) and not has(title, words.INSTANT))
+
+
 def infer(listing: Listing, role: str, account: Account, agents: Listing | None = None) -> None:
     """Give a role that is needed to the one column whose header suggests it, or else to the only one of numbers."""
-    spans = words.AMOUNT | ({"capacity"} if listing.kind == "task" else set())
-    suggested = listing.amounts(lambda title: role == "weight" and has(title, spans) and not has(title, words.INSTANT))
     found = [at for at in listing.free() if listing.may_count(at) and not (listing.headed and listing.has_codes(at))]
     is_alone = len(found) == 1 and not (listing.headed and any(map(listing.columns, ("cost", "weight"))))
-    if len(suggested) == 1:
-        listing.give(role, suggested)
+    if len(headed := suggested(listing, role)) == 1:
+        listing.give(role, headed)
     elif is_alone and found[0] in listing.amounts(lambda title: not has(title, words.LIMIT | words.CHARGE)):
         if role == "weight" and (listing.kind == "pair" or exceeds_capacities(listing, found[0], agents)):
             return
