@@ -210,3 +210,11 @@ def test_the_only_numbers_may_be_the_profits_that_are_to_be_maximized(tmp_path):
     given = {"tasks": "item,Wert / p,1 / q,2", "agents": TWO, "maximize": True, "unassigned_cost": 0}
     found = answers(FORMS[0], tmp_path, given)
     assert (found["cost=wert"], found["weight=wert"]) == (3, 0)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("title", ["Afternoon choice 1", "Option taken last year"])
+def test_a_further_choice_needs_a_rank_of_its_own(tmp_path, form, title):
+    given = {"costs": beside(FORM, f"{title},Drama,Chess,Drama,Drama"), "agents": SEATS.replace("Art,2", "Art,0")}
+    assert list(answers(form, tmp_path, given).values()) == [8, None]
+    assert ignorable(form, tmp_path, given) == [title.lower()]

@@ -7,7 +7,7 @@ from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import NUMBER
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
-from parcolony.formats.tables.guesser.choices import possible_choices, stated_choices
+from parcolony.formats.tables.guesser.choices import ask_of_ranking, possible_choices, stated_choices
 from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in
 from parcolony.formats.tables.guesser.lists import Clues, ask_of_header, mentioned, open_list
 from parcolony.formats.tables.guesser.pairs import open_pairs, price_columns, repeats_in
@@ -45,6 +45,7 @@ def as_listing(grid: Grid, is_tasks: bool, agents: Listing | None, clues: Clues,
     if not (pairs or tasks.columns("choice") or (is_likely and not _is_headed_by_agents(tasks, clues))):
         return None
     ask_of_header(tasks, clues, account)
+    ask_of_ranking(tasks, account)
     return tasks
 
 
