@@ -218,3 +218,8 @@ def test_a_further_choice_needs_a_rank_of_its_own(tmp_path, form, title):
     given = {"costs": beside(FORM, f"{title},Drama,Chess,Drama,Drama"), "agents": SEATS.replace("Art,2", "Art,0")}
     assert list(answers(form, tmp_path, given).values()) == [8, None]
     assert ignorable(form, tmp_path, given) == [title.lower()]
+
+
+def test_one_name_does_not_turn_a_square_matrix(tmp_path):
+    given = {"costs": ",cook,driver,server / Al,1,2,3 / Bo,5,7,9 / Cy,4,4,8", "agents": "3 / 0 / 0"}
+    assert answers(FORMS[0], tmp_path, given) == {"--rows agents": 6, "--rows tasks": 10}

@@ -127,13 +127,19 @@ def _kinds(down: Axis, across: Axis, holds: str, context: Context) -> tuple[set[
     """What the user or the margins say that the rows are, and what a header or a name such as "Task 1" suggests."""
     stated, hints = set(), list[str | None]()
     titles = {*map(name_key, context.agents.titles("agent"))} if context.agents else set()
+
+    def kind_of(text: str) -> str | None:
+        return "agent" if text in titles else axis_of(text)
+
     for own, other, as_rows in ((down, across, {"agent": "agent", "task": "task"}), (across, down, OTHER)):
         stated |= {as_rows[OWNERS[role]] for role in other.margins.values() if role and role in OWNERS}
-        words = own.texts[-1:]
+        # One name such as "Server" among the jobs says nothing, but most names or a caption over them all do.
+        kinds = [kind_of(name) for name in own.texts[:WIDEST]]
+        hints += [as_rows[kind] for kind in OTHER if 2 * kinds.count(kind) > len(kinds)]
         for at in [at for at, role in other.margins.items() if role is None]:
             captions = keys_in(own.grid, own.grid.codes[own.rows[:WIDEST], at])
-            words += [*captions] * (len(captions) == 1)
-        hints += [as_rows[kind] for word in words if (kind := "agent" if word in titles else axis_of(word))]
+            if len(captions) == 1 and (kind := kind_of(captions.pop())):
+                hints.append(as_rows[kind])
     if down.head is not None and across.head is not None:
         [corner] = down.grid.texts(down.grid.codes[across.head, [down.head]])
         said = context.told(down.grid, corner, 0)
