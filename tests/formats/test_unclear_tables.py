@@ -223,3 +223,11 @@ def test_a_further_choice_needs_a_rank_of_its_own(tmp_path, form, title):
 def test_one_name_does_not_turn_a_square_matrix(tmp_path):
     given = {"costs": ",cook,driver,server / Al,1,2,3 / Bo,5,7,9 / Cy,4,4,8", "agents": "3 / 0 / 0"}
     assert answers(FORMS[0], tmp_path, given) == {"--rows agents": 6, "--rows tasks": 10}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_first_task_that_is_named_like_a_detail_is_not_lost(tmp_path, form):
+    given = {"costs": "name,Phone,Chat,Desk / A,3,1,2 / B,4,5,6", "agents": TWO}
+    assert answers(form, tmp_path, given) == {"ignore=phone": 3, "--accept phone": 7}
+    given["costs"] = "name,Phone,Chat,Desk / A,5550123,1,2 / B,5550188,5,6"
+    assert read_as(form, tmp_path, given).tasks == ("Chat", "Desk")

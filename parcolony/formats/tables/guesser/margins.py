@@ -6,11 +6,11 @@ from collections.abc import Set
 import numpy as np
 
 from parcolony.formats.options import BARS, RULES
-from parcolony.formats.tables.cells import NUMBER
+from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.headings import Context
-from parcolony.formats.tables.guesser.listing import IGNORE, WIDEST, Listing
+from parcolony.formats.tables.guesser.listing import IGNORE, WIDEST, Listing, keys_in
 from parcolony.formats.tables.guesser.roles import resources_of, shared_resources
 from parcolony.formats.tables.guesser.rules import (
     OTHER_RULE,
@@ -55,12 +55,24 @@ def margins_of(
     for at in roles.keys() & (rows if is_listed else first + last):
         if roles[at]:
             margins[at] = None if roles[at] == OTHER_RULE else roles[at]
-        elif (is_detail(titles[at]) and (is_listed or at in first)) or (
-            is_listed and heads_names(titles[at], loosely=True)
-        ):
+        elif is_listed:
+            if is_detail(titles[at]) or heads_names(titles[at], loosely=True):
+                margins[at] = None
+        elif is_detail(titles[at]) and at in first and not _may_be_task(grid, at, header, rows[len(first) :], context):
             margins[at] = None
     has_capacities = "capacity" in margins.values()  # else Min is a person's name
     return {at: role for at, role in sorted(margins.items()) if has_capacities or titles[at] != "Min"}
+
+
+def _may_be_task(grid: Grid, row: int, header: int | None, data: list[int], context: Context) -> bool:
+    """Whether a row such as "Phone" is a task like those in `data`, as far as its numbers and the other tables show."""
+    if header is None or context.agents is None or keys_in(grid, grid.codes[header]).isdisjoint(context.agents.names):
+        return False
+    is_number = grid.kinds[row] == NUMBER
+    ours, theirs = (grid.cells.values[grid.codes[at][..., is_number]] for at in (row, data[:WIDEST]))
+    named = keys_in(grid, grid.codes[row][grid.kinds[row] == TEXT])
+    is_in_others = all(named <= keys_in(other, other.codes[:WIDEST, :WIDEST]) for other in context.others)
+    return is_in_others and bool((theirs >= ours.min(initial=np.inf)).any())
 
 
 def _role(grid: Grid, row: int, title: str, header: int | None, shared: Set[str], context: Context) -> str | None:
