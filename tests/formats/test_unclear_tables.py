@@ -231,3 +231,12 @@ def test_a_first_task_that_is_named_like_a_detail_is_not_lost(tmp_path, form):
     assert answers(form, tmp_path, given) == {"ignore=phone": 3, "--accept phone": 7}
     given["costs"] = "name,Phone,Chat,Desk / A,5550123,1,2 / B,5550188,5,6"
     assert read_as(form, tmp_path, given).tasks == ("Chat", "Desk")
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("agents", "name"),
+    [("id,bin,capacity / 1,A,4 / 2,B,5 / ,Summe,9", "summe"), ("bin,capacity / Total,9 / A,4 / B,5", "total")],
+)
+def test_a_total_is_no_agent_unasked(tmp_path, form, agents, name):
+    assert answers(form, tmp_path, {"tasks": "item,weight / p,6 / q,3", "agents": agents}) == {f"--accept {name}": 0}

@@ -7,13 +7,13 @@ import numpy as np
 
 from parcolony.formats.questions import by_ignoring, by_role
 from parcolony.formats.tables.account import Account
-from parcolony.formats.tables.guesser.listing import told
+from parcolony.formats.tables.guesser.listing import Listing, told
 from parcolony.formats.tables.guesser.margins import OWNERS
 from parcolony.formats.tables.guesser.matrix import OTHER, Matrix
 from parcolony.formats.tables.guesser.reading import Reading
-from parcolony.formats.tables.guesser.rules import is_like_a_header, rule_of
+from parcolony.formats.tables.guesser.rules import PLAIN_WORDS, SUMMARY, is_like_a_header, rule_of
 from parcolony.formats.tables.guesser.vocabulary import ROOM
-from parcolony.formats.tables.words import has
+from parcolony.formats.tables.words import TOTAL, has, only
 
 MOST_MARGINS = 4  # lines at either end
 LEAST_SERIES = 3  # names that differ only in their numbers, such as t1, t2 and t3
@@ -21,16 +21,25 @@ LIKE_A_HEADER = "is named like a line of limits, rules, totals or labels"
 
 
 def ask_of_edges(reading: Reading, account: Account) -> None:
-    for matrix in reading.matrices[:1]:
+    if reading.matrices:
         for kind in OTHER:
-            _ask_of_matrix(reading, matrix, kind, account)
-    for listing in reading.lists[: not reading.matrices]:
-        for column in listing.columns("task"):
-            codes = listing.body.codes[:, column]
-            for name in listing.grid.texts(np.append(codes[:MOST_MARGINS], codes[-MOST_MARGINS:])):
-                if is_like_a_header(name, is_matrix=False):
-                    text = f"{name!r} stands among the tasks, but {LIKE_A_HEADER}; if it is one, remove it"
-                    account.confirm(name, reading.source, text, f"{name!r} is a task")
+            _ask_of_matrix(reading, reading.matrices[0], kind, account)
+        return
+    for listing in reading.lists[:1]:
+        for name in _outer_names(listing, "task"):
+            if is_like_a_header(name, is_matrix=False) or only(name, TOTAL):
+                text = f"{name!r} stands among the tasks, but {LIKE_A_HEADER}; if it is one, remove it"
+                account.confirm(name, reading.source, text, f"{name!r} is a task")
+    if agents := reading.agents:
+        for name in _outer_names(agents, "agent"):
+            if only(name, TOTAL) or (has(name, SUMMARY) and only(name, SUMMARY | TOTAL | PLAIN_WORDS)):
+                text = f"{name!r} stands among the agents, but is named like a total; if it is one, remove it"
+                account.confirm(name, agents.grid.source, text, f"{name!r} is an agent")
+
+
+def _outer_names(listing: Listing, kind: str) -> list[str]:
+    codes = listing.body.codes[:, listing.columns(kind)]
+    return listing.grid.texts(np.append(codes[:MOST_MARGINS], codes[-MOST_MARGINS:]))
 
 
 def _ask_of_matrix(reading: Reading, matrix: Matrix, kind: str, account: Account) -> None:
