@@ -240,3 +240,10 @@ def test_a_first_task_that_is_named_like_a_detail_is_not_lost(tmp_path, form):
 )
 def test_a_total_is_no_agent_unasked(tmp_path, form, agents, name):
     assert answers(form, tmp_path, {"tasks": "item,weight / p,6 / q,3", "agents": agents}) == {f"--accept {name}": 0}
+
+
+@pytest.mark.parametrize("form", ["as it stands", "workbook"])
+def test_an_empty_row_makes_no_title_of_the_first_row_of_choices(tmp_path, form):
+    given = {"costs": "name,choice 2,choice 1 /  / " + CHOICES, "agents": SEATS}
+    assert read_as(form, tmp_path, given).cost[:2, 0].tolist() == [2, 1]
+    assert ignorable(form, tmp_path, given | {"costs": CHOICES.replace(" / ", " /  / ", 1)}) == ["p1"]

@@ -9,9 +9,9 @@ from parcolony.formats.questions import by_ignoring
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.guesser.listing import IGNORE, SAMPLE, keys_in, told
+from parcolony.formats.tables.guesser.listing import IGNORE, SAMPLE, WIDEST, keys_in, told
 from parcolony.formats.tables.guesser.totals import without_totals
-from parcolony.formats.tables.guesser.vocabulary import ROOM, WEIGHT, heads_names, role_of
+from parcolony.formats.tables.guesser.vocabulary import ROOM, WEIGHT, heads_names, is_choice, role_of
 from parcolony.formats.tables.words import has
 from parcolony.model.errors import InputError
 
@@ -58,11 +58,17 @@ def _without_comments(grid: Grid, account: Account) -> Grid:
 
 
 def _ask_of_title(grid: Grid, filled: np.ndarray, row: int, options: Options, account: Account) -> None:
-    """A title that touches its table may be the header above a faulty cell, or a first name without its numbers."""
+    """A title as wide as its table may be part of it, and a lone one that touches it a name without its numbers."""
     text, below = _first_text(grid, row), grid.kinds[row + 1]
-    if grid.rows[row + 1] > grid.rows[row] + 1 or text.endswith(":") or told(options, text) == IGNORE:
+    if text.endswith(":") or told(options, text) == IGNORE:
         return
     place = f"{grid.source}, row {grid.rows[row]}"
+    if grid.rows[row + 1] > grid.rows[row] + 1:
+        is_full = filled[row] == filled.max() > 1 and not (grid.kinds[row:SAMPLE] == NUMBER).any()
+        if is_full and not _is_header(grid, row + 1):
+            question = "it may be a title, or the table's first row; if so, remove the empty row below it"
+            account.ask(place, question, by_ignoring(text))
+        return
     if filled[row] == filled.max() > 1:
         account.ask(place, "it may be a title, or the header above a cell that is no number", by_ignoring(text))
     is_above_data = (
@@ -129,13 +135,20 @@ def _is_title(grid: Grid, filled: np.ndarray, row: int) -> bool:
     if filled[row] == 1:  # unless it is the header of one column, beside an empty corner
         return bool(widest > 2 or (grid.kinds[row + 1 :, :first] == EMPTY).all())
     if not (grid.kinds[row : row + 2 * MOST_TITLES] == NUMBER).any():  # choices, whose rows have any length
-        return is_set_off
+        is_header = filled[row] >= widest and _is_header(grid, row) and not _is_header(grid, row + 1)
+        return is_set_off and not is_header
     if _header_follows(grid, filled, row) and (filled[row] < widest - 1 or NUMBER not in grid.kinds[row]):
         texts = grid.texts(grid.codes[row][grid.kinds[row] != EMPTY])
         is_header = heads_names(texts[0], loosely=True) or has(texts[-1], ROOM | WEIGHT)  # above a faulty cell
         return bool(filled[row] < widest or (widest == 2 and not is_header))
     is_short = grid.lengths[row] < np.median(grid.lengths) - 1
     return bool(2 * filled[row] <= widest and (is_short or has_gap) and not _continues(grid, row, first))
+
+
+def _is_header(grid: Grid, row: int) -> bool:
+    """Whether a row has a word that heads names or choices."""
+    texts = grid.texts(grid.codes[row][grid.kinds[row] == TEXT][:WIDEST])
+    return any(heads_names(text) or is_choice(text) for text in texts)
 
 
 def _header_follows(grid: Grid, filled: np.ndarray, row: int) -> bool:
