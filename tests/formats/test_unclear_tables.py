@@ -247,3 +247,9 @@ def test_an_empty_row_makes_no_title_of_the_first_row_of_choices(tmp_path, form)
     given = {"costs": "name,choice 2,choice 1 /  / " + CHOICES, "agents": SEATS}
     assert read_as(form, tmp_path, given).cost[:2, 0].tolist() == [2, 1]
     assert ignorable(form, tmp_path, given | {"costs": CHOICES.replace(" / ", " /  / ", 1)}) == ["p1"]
+
+
+def test_a_number_for_a_column_that_has_a_header_is_refused(tmp_path):
+    given = {"costs": beside(PAIRS, "weight,1,1,1,1"), "agents": TWO, "column": {"cost": 4, "weight": 3}}
+    with pytest.raises(InputError, match="--column cost=4: no row, column or sheet is headed '4'"):
+        read_as(FORMS[0], tmp_path, given)

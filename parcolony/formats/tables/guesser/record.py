@@ -1,7 +1,7 @@
 """What became of each column, for `inspect` and for the result."""
 
 from parcolony.formats.options import Options
-from parcolony.formats.tables.account import AS_ASKED, LEFT_OUT, NO_EFFECT, NO_ROLE, REPEATS, Account
+from parcolony.formats.tables.account import AS_ASKED, LEFT_OUT, NO_EFFECT, NO_ROLE, REPEATS, Account, Entry
 from parcolony.formats.tables.guesser.listing import IGNORE, Listing
 from parcolony.formats.tables.guesser.reading import Reading
 from parcolony.formats.tables.guesser.rules import rule_of, states_nothing
@@ -49,8 +49,8 @@ def refuse_idle_options(tables: Tables, options: Options, account: Account) -> N
     for role, header in options.column:
         table, _, rest = header.partition(":")
         bare = name_key(rest if rest and name_key(table) in sheets else header)
-        entries = [entry for entry in account.entries if name_key(entry.title) in (bare, name_key(header))]
-        if bare.isdigit() or bare in NO or bare in sheets:
+        entries = [entry for entry in account.entries if _handle(entry) in (bare, name_key(header))]
+        if bare in NO or bare in sheets:
             continue
         if not entries and bare not in map(name_key, edges):
             raise InputError(
@@ -61,3 +61,8 @@ def refuse_idle_options(tables: Tables, options: Options, account: Account) -> N
         )
         if not is_taken and role not in ("agent", "task"):
             raise InputError(f"--column {role}={header} has no effect: its table has no place for that role")
+
+
+def _handle(entry: Entry) -> str:
+    """A line without a header goes by its number, which is the second word of "column 3 (C)"."""
+    return name_key(entry.title) or entry.part.partition(" ")[2].partition(" ")[0]
