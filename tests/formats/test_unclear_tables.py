@@ -253,3 +253,14 @@ def test_a_number_for_a_column_that_has_a_header_is_refused(tmp_path):
     given = {"costs": beside(PAIRS, "weight,1,1,1,1"), "agents": TWO, "column": {"cost": 4, "weight": 3}}
     with pytest.raises(InputError, match="--column cost=4: no row, column or sheet is headed '4'"):
         read_as(FORMS[0], tmp_path, given)
+
+
+@pytest.mark.parametrize(
+    ("costs", "expected"),
+    [
+        ("Schüler,1,2 / mow,5,3 / dig,4,7 / sow,6,6", {"--names both": 13, "--names column": 14}),
+        ("1,2 / 5,3 / 4,7 / 6,6", {"--names row": 13, "--names none": 14}),
+    ],
+)
+def test_a_header_of_two_numbers_is_no_data_unasked(tmp_path, costs, expected):
+    assert answers(FORMS[0], tmp_path, {"costs": costs, "agents": "4 / 4"}) == expected

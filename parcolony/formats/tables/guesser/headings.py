@@ -177,15 +177,17 @@ def _sign_of_serials(grid: Grid, column: int, serials: Floats, context: Context)
         return Sign.SURE
     data = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
     dwarfs_data = min(count, data.shape[1]) > 1 and not (2 * data >= serials.min()).any()
+    counts_up = serials.tolist() in ([0, 1], [1, 2])  # too short for a run
     if corner.kind == NUMBER:  # without a header, more evidence is needed
         if count > SHORTEST_RUN and (is_run or is_shared):
             return Sign.SOME
-        return Sign.FAINT if is_run or is_shared or is_rising or (dwarfs_data and (steps > 0).all()) else Sign.NONE
+        is_faint = is_run or counts_up or is_shared or is_rising or (dwarfs_data and (steps > 0).all())
+        return Sign.FAINT if is_faint else Sign.NONE
     is_headed = heads_names(corner.text, loosely=True) or corner.kind == EMPTY
     signs = sum([is_run, is_headed, is_shared, dwarfs_data])
     if signs > 1 and (is_run or is_headed):
         return Sign.SURE
-    return Sign.SOME if signs or is_rising else Sign.NONE
+    return Sign.SOME if signs or is_rising else Sign.FAINT if counts_up else Sign.NONE
 
 
 def _starts_alike(grid: Grid, column: int, other: Grid) -> bool:
