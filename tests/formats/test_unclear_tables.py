@@ -264,3 +264,10 @@ def test_a_number_for_a_column_that_has_a_header_is_refused(tmp_path):
 )
 def test_a_header_of_two_numbers_is_no_data_unasked(tmp_path, costs, expected):
     assert answers(FORMS[0], tmp_path, {"costs": costs, "agents": "4 / 4"}) == expected
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("header", ["task", "Arbeit"])
+def test_a_header_that_a_long_table_has_too_is_no_task(tmp_path, form, header):
+    given = {"costs": PAIRS.replace("task", header), "tasks": f"{header},town / p,Ely / q,Rye", "agents": TWO}
+    assert read_as(form, tmp_path, given).tasks == ("p", "q")

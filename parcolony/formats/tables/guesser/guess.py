@@ -15,6 +15,7 @@ from parcolony.formats.tables.guesser.roles import give_costs_and_weights, give_
 from parcolony.formats.tables.guesser.shapes import as_list_of_weights, as_listing, open_agents
 from parcolony.formats.tables.guesser.sheets import Tables
 from parcolony.formats.tables.guesser.vocabulary import resource_key
+from parcolony.formats.tables.loader.column import keys_of
 from parcolony.model.errors import InputError
 
 
@@ -30,7 +31,8 @@ def guess(tables: Tables, reading: Reading, account: Account) -> None:
             reading.lists.append(listing)
         else:
             matrices.append((first, "cost"))
-        clues = replace(clues, names=mentioned(first) - clues.agents)
+        header = keys_of(listing.header) if listing else []
+        clues = replace(clues, names=mentioned(first).difference(clues.agents, header))
     if tables.main and tables.tasks:
         reading.lists.append(open_list("task", tables.tasks, clues))
         ask_of_header(reading.lists[-1], clues, account)

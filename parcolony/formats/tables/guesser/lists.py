@@ -11,6 +11,7 @@ from parcolony.formats.tables.cells import EMPTY, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in, told
+from parcolony.formats.tables.guesser.pairs import has_long_header
 from parcolony.formats.tables.guesser.rules import rule_of
 from parcolony.formats.tables.guesser.vocabulary import heads_names, is_choice, resource_key, role_of
 from parcolony.formats.tables.names import split_choices
@@ -54,6 +55,8 @@ def mentioned(grid: Grid) -> set[str]:
     keys = keys_in(grid, sample[grid.cells.kinds[sample] == TEXT])
     keys |= {name for key in keys for name in split_choices(key, ())}
     keys |= keys_in(grid, grid.codes[:2, :SAMPLE]) | keys_in(grid, sample[:, :2])
+    for way in filter(has_long_header, (grid, grid.turned())):
+        keys -= keys_in(way, way.codes[0, :WIDEST])
     return keys - {name_key(corner) for corner in grid.texts(grid.codes[0, :1]) if heads_names(corner, loosely=True)}
 
 
