@@ -7,7 +7,7 @@ import pytest
 from parcolony.cli.main import main
 from parcolony.model.errors import InputError
 from parcolony.model.problem import rules_of
-from tests.formats.files import numbers, put
+from tests.formats.files import numbers, put, tables
 from tests.formats.test_questions import PAIRS, TWO, asked, optima
 from tests.formats.test_roles import CHOICES, DEPOTS, FORMS, LIMITS, RANKS, SEATS, beside, read_as
 from tests.oracles import brute_force
@@ -271,3 +271,10 @@ def test_a_header_of_two_numbers_is_no_data_unasked(tmp_path, costs, expected):
 def test_a_header_that_a_long_table_has_too_is_no_task(tmp_path, form, header):
     given = {"costs": PAIRS.replace("task", header), "tasks": f"{header},town / p,Ely / q,Rye", "agents": TWO}
     assert read_as(form, tmp_path, given).tasks == ("p", "q")
+
+
+def test_the_number_of_an_agent_is_no_part_of_its_capacity_unasked(tmp_path):
+    def reader(given):
+        return tables(tmp_path, "id;p;q\n1;4;2\n2;5;9", None, "1,0\n2,5", **given)
+
+    assert optima(reader, {}) == {"--decimal point": 14, "--decimal comma": 7}
