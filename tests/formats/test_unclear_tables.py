@@ -278,3 +278,8 @@ def test_the_number_of_an_agent_is_no_part_of_its_capacity_unasked(tmp_path):
         return tables(tmp_path, "id;p;q\n1;4;2\n2;5;9", None, "1,0\n2,5", **given)
 
     assert optima(reader, {}) == {"--decimal point": 14, "--decimal comma": 7}
+
+
+def test_the_header_of_a_matrix_alone_is_no_task_with_its_choices(tmp_path):
+    with pytest.raises(InputError, match="may be a header without rows"):
+        read_as(FORMS[0], tmp_path, {"costs": "pupil,Art,Chess,Drama", "agents": SEATS})

@@ -160,11 +160,11 @@ def ask_of_header(listing: Listing, clues: Clues, account: Account) -> None:
     is_header = has_titles if rest else heads_names(first, loosely=True)
     if len(grid.rows) == 1 and (is_header or clues.is_title(first)) and name_key(first) not in clues.names:
         raise InputError(f"{grid.source} has a header but no rows")
-    if set(listing.names) <= clues.names or listing.columns("choice"):
+    if set(listing.names) <= clues.names:
         return
     if len(grid.rows) == 1 and rest:
         text = "it has one row, which may be a header without rows"
         account.confirm(first, grid.source, text, f"its one row names the {kind}s")
-    elif not listing.headed and not any(map(str.isdigit, first)):
+    elif not (listing.headed or listing.columns("choice") or any(map(str.isdigit, first))):
         text, answer = f"{first!r} may be a header or a name", by_role("if it is a header", (kind, first))
         account.confirm(first, grid.source, text, f"{first!r} is the first {kind}", answer)
