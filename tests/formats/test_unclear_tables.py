@@ -8,7 +8,7 @@ from parcolony.cli.main import main
 from parcolony.model.errors import InputError
 from parcolony.model.problem import rules_of
 from tests.formats.files import numbers, put, tables
-from tests.formats.test_questions import PAIRS, TWO, asked, optima
+from tests.formats.test_questions import PAIRS, TWO, answered, asked, optima
 from tests.formats.test_roles import CHOICES, DEPOTS, FORMS, LIMITS, RANKS, SEATS, beside, read_as
 from tests.oracles import brute_force
 
@@ -145,12 +145,12 @@ def ignorable(form, folder, given):
                 "costs": beside(PAIRS.replace("cost", "weight"), "Kosten,112,231,507,914"),
                 "agents": TWO.replace("2", "20"),
             },
-            "cost=kosten --minimize",
+            "--column cost=Kosten --minimize",
             343,
         ),
         (
             {"tasks": "item,weight,Wert / p,2,112 / q,2,231 / r,2,507", "maximize": True, "unassigned_cost": 0},
-            "cost=wert",
+            "--column cost=Wert",
             738,
         ),
         (
@@ -159,13 +159,15 @@ def ignorable(form, folder, given):
                 "tasks": "task,weight,Speicher / p,1,128 / q,1,256",
                 "agents": beside(TWO, "Speicher,256,512"),
             },
-            "weight=weight weight=speicher",
+            "--column weight=weight --column weight=Speicher",
             7,
         ),
     ],
 )
 def test_amounts_that_look_like_room_numbers_are_not_lost(tmp_path, form, given, answer, best):
-    assert answers(form, tmp_path, {"agents": TWO} | given)[answer] == best
+    given, words = {"agents": TWO} | given, answer.split()
+    assert words in asked(lambda: read_as(form, tmp_path, given))
+    assert brute_force(read_as(form, tmp_path, answered(given, words))) == best
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -275,9 +277,9 @@ def test_a_header_that_a_long_table_has_too_is_no_task(tmp_path, form, header):
 
 def test_the_number_of_an_agent_is_no_part_of_its_capacity_unasked(tmp_path):
     def reader(given):
-        return tables(tmp_path, "id;p;q\n1;4;2\n2;5;9", None, "1,0\n2,5", **given)
+        return tables(tmp_path, "id;p;q;r\n1;4;2;1\n2;5;9;3", None, "1,0\n2,5", **given)
 
-    assert optima(reader, {}) == {"--decimal point": 14, "--decimal comma": 7}
+    assert optima(reader, {}) == {"--decimal point": 17, "--decimal comma": 10}
 
 
 def test_the_header_of_a_matrix_alone_is_no_task_with_its_choices(tmp_path):
