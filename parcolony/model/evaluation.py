@@ -16,7 +16,7 @@ from parcolony.model.broken_rules import Placements, broken_task_rules
 from parcolony.model.limit_use import LimitUse, broken_rows, limit_results, limit_use, penalty_paid
 from parcolony.model.moves import moves_to
 from parcolony.model.names import counted, label
-from parcolony.model.pairs import NO_PAIR, Pairs, locate, sorted_pairs
+from parcolony.model.pairs import NO_PAIR, Pairs, find_pairs, locate, sorted_pairs
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of, stated_rules, wording_of
 from parcolony.model.sums import as_typed, exact_sum, exact_sums, plain
 
@@ -198,11 +198,10 @@ def _chosen_in_lists(problem: Problem, assignment: Assignment) -> tuple[Longs, F
     takers = [sorted(set(agents_in(entry))) for entry in assignment]
     counts, wanted = np.array(list(map(len, takers))), rules_of(problem).agents_per_task
     task, agents = np.repeat(np.arange(len(takers)), counts), list(chain.from_iterable(takers))
-    pairs, size = pairs_of(problem), problem.num_agents + 1
-    cells = pairs.task.astype(np.int64) * size + pairs.agent
-    sought = task * size + np.array([agent if 0 <= agent < size else size - 1 for agent in agents], np.int64)
-    pair = np.searchsorted(cells, sought)
-    allowed = np.append(cells, -1)[pair] == sought
+    nobody = problem.num_agents
+    known = np.array([agent if 0 <= agent < nobody else nobody for agent in agents], np.int64)
+    pair = find_pairs(pairs_of(problem), known, task)
+    allowed = pair != NO_PAIR
     left_out = (counts == 0) & ~np.isnan(problem.unassigned_cost)
 
     faults = [_misplaced(problem, int(task[at]), agents[at]) for at in np.flatnonzero(~allowed).tolist()]

@@ -11,7 +11,7 @@ import numpy as np
 
 from parcolony.model.arrays import Flags, Floats, Indices, Longs, spans
 from parcolony.model.names import listing
-from parcolony.model.pairs import Pairs, cell_keys
+from parcolony.model.pairs import Pairs, cell_keys, find_cells
 
 NO_RESOURCE = -1
 
@@ -163,5 +163,4 @@ class Limit(NamedTuple):
 
 def looked_up(keys: Longs, values: Floats, sought: Longs) -> Floats:
     """Zero for a key that is not there."""
-    place = np.searchsorted(keys, sought)
-    return np.where(np.append(keys, -1)[place] == sought, np.append(values, 0.0)[place], 0.0)
+    return np.append(values, 0.0)[find_cells(keys, sought)]

@@ -14,7 +14,7 @@ from parcolony.model.arrays import Flags, Floats, Indices, Longs, places_within
 from parcolony.model.copies import COPY_NAME, copy_names, row_names
 from parcolony.model.errors import InputError
 from parcolony.model.names import find_names
-from parcolony.model.pairs import Pairs, select, sorted_pairs
+from parcolony.model.pairs import NO_PAIR, Pairs, find_pairs, select, sorted_pairs
 from parcolony.model.problem import Problem, copies_of, pairs_of, repeated, rules_of
 from parcolony.model.rules import Rules
 from parcolony.model.size import MAX_COPIES, check_agents_per_task, check_written_out
@@ -95,10 +95,8 @@ class Lineup:
         pairs, agents = self._pairs, len(self.agent_row)
         exists = (agent >= 0) & (agent < agents) & (task >= 0) & (task < len(self.task_row))
         task, agent = np.divmod(np.unique(task[exists] * agents + agent[exists]), agents)
-        cells = pairs.task.astype(np.int64) * len(self.counts) + pairs.agent
-        sought = self.task_row[task] * len(self.counts) + self.agent_row[agent]
-        source = np.searchsorted(cells, sought)
-        allowed = np.append(cells, -1)[source] == sought
+        source = find_pairs(pairs, self.agent_row[agent], self.task_row[task])
+        allowed = source != NO_PAIR
         return self._written(agent[allowed].astype(np.int32), task[allowed].astype(np.int32), source[allowed])
 
     def without_pairs(self) -> Problem:

@@ -31,6 +31,17 @@ def cell_keys(agent: NDArray[Any], task: NDArray[Any]) -> Longs:
     return (task.astype(np.int64) << 32) + agent
 
 
+def find_cells(keys: Longs, sought: Longs) -> Longs:
+    """The place of each of the sought among rising `cell_keys`, or NO_PAIR."""
+    place = np.searchsorted(keys, sought)
+    return np.where(np.append(keys, -1)[place] == sought, place, NO_PAIR)
+
+
+def find_pairs(pairs: Pairs, agent: NDArray[Any], task: NDArray[Any]) -> Longs:
+    """The pair of each of these agents with its task, or NO_PAIR."""
+    return find_cells(cell_keys(pairs.agent, pairs.task), cell_keys(agent, task))
+
+
 def select(pairs: Pairs, kept: Flags) -> Pairs:
     """Some of the pairs, of the same tasks and agents."""
     if kept.all():

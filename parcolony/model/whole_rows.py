@@ -8,7 +8,7 @@ from parcolony.model.arrays import Flags, Floats, Longs, spans
 from parcolony.model.instance import WEIGHT_ROUNDING
 from parcolony.model.limits import Limit, RowEntries
 from parcolony.model.numbers import LAST_EXACT, SUM_MARGIN
-from parcolony.model.pairs import Pairs, cell_keys
+from parcolony.model.pairs import NO_PAIR, Pairs, cell_keys, find_pairs
 from parcolony.model.rows import NO_MOST, Rows
 from parcolony.model.rules import Rules
 from parcolony.model.whole_weights import Groups, whole_weights
@@ -102,9 +102,8 @@ def members_of_pairs(pairs: Pairs, source: Longs, target: Longs) -> tuple[Longs,
 def on_instance(rows: Rows, own: Pairs, pairs: Pairs, source: Longs, target: Longs) -> Rows:
     """Move rows from a problem's `own` pairs to those of its instance. Spare agents count in none."""
     pair, task = members_of_pairs(pairs, source, target)
-    keys, sought = cell_keys(own.agent, own.task), cell_keys(pairs.agent[pair], task)
-    found = np.searchsorted(keys, sought)
-    is_real = np.append(keys, -1)[found] == sought
+    found = find_pairs(own, pairs.agent[pair], task)
+    is_real = found != NO_PAIR
     which, place = spans(rows.start, found[is_real])
     merged, entry = np.unique(pair[is_real][which] * len(rows.least) + rows.row[place], return_inverse=True)
     pair, row = np.divmod(merged, len(rows.least))
