@@ -10,7 +10,7 @@ import numpy as np
 from parcolony.compiled.kernel import hot_kernel
 from parcolony.model.arrays import Floats, Indices
 from parcolony.model.costs import EPSILON
-from parcolony.relaxation.knapsacks.idleness import spare_agents
+from parcolony.relaxation.knapsacks.idleness import clear_choice, spare_agents
 from parcolony.relaxation.knapsacks.knapsack import Knapsack, pack
 from parcolony.relaxation.knapsacks.node import ALIVE, Node, Subproblem, idle_option, is_undecided
 from parcolony.relaxation.knapsacks.terms import Terms
@@ -86,10 +86,7 @@ def _choose_best(
     """As `spare_agents`, but minding only the count."""
     count, saved = 0, 0.0
     for agent in range(len(terms.worth)):
-        idle = idle_option(sub, agent)
-        node.taken[idle + 1] = struck[idle] != ALIVE
-        node.penalty[idle] = node.penalty[idle + 1] = 0.0
-        if is_undecided(struck, idle):
+        if clear_choice(sub, node, struck, agent):
             sack.profit[count], sack.weight[count] = -terms.worth[agent], agent < terms.real_agents
             terms.owner[count], count, saved = agent, count + 1, saved + terms.worth[agent]
     packing = pack(sack, count, free, 0.0, margin)

@@ -95,6 +95,15 @@ def cover_demand(sub: Subproblem, node: Node, terms: Terms, struck: Indices, dep
     return True
 
 
+@inline_kernel
+def clear_choice(sub: Subproblem, node: Node, struck: Indices, agent: int) -> bool:
+    """Count the agent as in use only if it must be, with no penalties. Returns whether it is still to be chosen."""
+    idle = idle_option(sub, agent)
+    node.taken[idle + 1] = struck[idle] != ALIVE
+    node.penalty[idle] = node.penalty[idle + 1] = 0.0
+    return is_undecided(struck, idle)
+
+
 @hot_kernel
 def spare_agents(
     sub: Subproblem,
@@ -113,10 +122,7 @@ def spare_agents(
     """
     agents, count, saved, work = len(terms.worth), 0, np.inf, 0
     for agent in range(agents):
-        idle = idle_option(sub, agent)
-        node.taken[idle + 1] = struck[idle] != ALIVE
-        node.penalty[idle] = node.penalty[idle + 1] = 0.0
-        if is_undecided(struck, idle):
+        if clear_choice(sub, node, struck, agent):
             sack.profit[count] = terms.worth[agent] + price * (agent < terms.real_agents)
             terms.owner[count], count = agent, count + 1
     for resource in range(len(terms.supply)):
