@@ -13,7 +13,7 @@ from parcolony.model.names import counted, label, listing
 from parcolony.model.problem import capacities_of, pairs_of, rules_of
 from parcolony.model.sums import as_typed, plain
 from parcolony.relaxation.infeasibility.phrases import of_resource, opening
-from parcolony.run.why.question import Question
+from parcolony.run.why.question import Question, agents_of
 from parcolony.run.why.search import rank_of
 
 MOST_ROWS = 3  # of one limit
@@ -54,7 +54,7 @@ def obstacles(question: Question, plan: list[Any], then: Evaluation) -> tuple[Ob
 
 
 def _of_tasks(question: Question, plan: list[Any]) -> Iterator[Obstacle]:
-    problem, group, pairs = question.problem, question.group, pairs_of(question.problem)
+    problem, group = question.problem, question.group
     joined = sorted(set(agents_in(plan[question.task])) - set(question.held))
 
     def tasks(*indices: int) -> str:
@@ -67,7 +67,7 @@ def _of_tasks(question: Question, plan: list[Any]) -> Iterator[Obstacle]:
             yield Obstacle("rule", f"{tasks(task)} is pinned to {label('agent', problem.agents, agent)}")
     for agent in joined:
         name = label("agent", problem.agents, agent)
-        if barred := [task for task in group if agent not in pairs.agent[slice(*pairs.start[task : task + 2])]]:
+        if barred := [task for task in group if agent not in agents_of(problem, task)]:
             yield Obstacle("forbidden", f"{name} is forbidden for {tasks(*barred)}")
         for members in (members.tolist() for members in problem.apart):
             if ours := [task for task in group if task in members]:
