@@ -54,6 +54,20 @@ def proved_objective(problem, incumbent=None):
     return evaluation.objective
 
 
+def findings(instance, steps, *, resume):
+    """What a prover finds at each step. With `resume`, it is made anew from a copy of its state after each."""
+    prices, state, incumbent, seen = capacity_prices(instance), Proof(), None, []
+    running = Prover(instance, prices, state)
+    while not running.is_idle and len(seen) < steps:
+        bound, plan, work, _ = running.step(incumbent)
+        incumbent = plan or incumbent
+        seen.append((bound, plan and plan.agents.tolist(), work))
+        if resume:
+            state = copy.deepcopy(state)
+            running = Prover(instance, prices, state)
+    return seen
+
+
 def some_plan(instance, seed, tries):
     """The best of a few random plans: for a tiny problem it may be infeasible, poor or optimal."""
     rng, best = np.random.default_rng(seed), None
@@ -135,23 +149,9 @@ def test_a_bound_that_stops_short_for_want_of_pairs_is_still_valid(monkeypatch):
 @pytest.mark.parametrize("problem", [generate("D", 10, 60, seed=3), multiple_knapsack(3, 7, 18)], ids=["D", "ties"])
 def test_a_prover_resumed_at_any_step_finds_the_same(problem):
     instance = standardise(problem)
-    prices = capacity_prices(instance)
-
-    def findings(resume_every):
-        state, incumbent, seen = Proof(), None, []
-        running = Prover(instance, prices, state)
-        while not running.is_idle:
-            bound, plan, work, _ = running.step(incumbent)
-            incumbent = plan or incumbent
-            seen.append((bound, plan and plan.agents.tolist(), work))
-            if len(seen) % resume_every == 0:
-                state = copy.deepcopy(state)
-                running = Prover(instance, prices, state)
-        return seen
-
-    unbroken = findings(10**9)
+    unbroken = findings(instance, math.inf, resume=False)
     assert len(unbroken) > 10
-    assert findings(1) == unbroken
+    assert findings(instance, math.inf, resume=True) == unbroken
 
 
 def test_without_leave_to_solve_the_bound_rises_but_no_plan_is_given():

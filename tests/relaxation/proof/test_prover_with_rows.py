@@ -1,4 +1,3 @@
-import copy
 import csv
 import math
 
@@ -8,14 +7,12 @@ import pytest
 from parcolony.model.problem import Problem
 from parcolony.model.proof import Proof
 from parcolony.model.standard import standardise
-from parcolony.relaxation.linear.prices import capacity_prices
 from parcolony.relaxation.peak import PeakProver, peak_bound
-from parcolony.relaxation.proof.prover import Prover
 from parcolony.relaxation.proof.symmetry import likeness_of
 from scripts.check_proofs import by_prover, exact_optimum, faults
 from scripts.spanning_cases import make_spanning_case
 from tests.relaxation.problems import highs_optimum, problem_with_own_rows, spanning_problem, weaken_ascents
-from tests.relaxation.proof.test_prover import prove, proved_objective, some_plan
+from tests.relaxation.proof.test_prover import findings, prove, proved_objective, some_plan
 from tests.spanning import tiny_spanning_case
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -114,22 +111,10 @@ def test_a_peak_load_is_shared_by_no_more_than_the_most_agents():
 
 
 def test_a_prover_resumed_at_any_step_finds_the_same():
-    def findings(seed, resume):
-        instance = standardise(spanning_problem(seed, 12, 70)[0])
-        prices, state, incumbent, seen = capacity_prices(instance), Proof(), None, []
-        running = Prover(instance, prices, state)
-        while not running.is_idle and len(seen) < 30:
-            bound, plan, work, _ = running.step(incumbent)
-            incumbent = plan or incumbent
-            seen.append((bound, plan and plan.agents.tolist(), work))
-            if resume:
-                state = copy.deepcopy(state)
-                running = Prover(instance, prices, state)
-        return seen
-
-    unbroken = [findings(seed, False) for seed in range(3)]
+    instances = [standardise(spanning_problem(seed, 12, 70)[0]) for seed in range(3)]
+    unbroken = [findings(instance, 30, resume=False) for instance in instances]
     assert sum(map(len, unbroken)) > 10
-    assert [findings(seed, True) for seed in range(3)] == unbroken
+    assert [findings(instance, 30, resume=True) for instance in instances] == unbroken
 
 
 def test_a_public_problem_of_capacitated_medians_is_proved(outside_data):

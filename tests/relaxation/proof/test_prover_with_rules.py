@@ -1,4 +1,3 @@
-import copy
 import csv
 import math
 
@@ -8,17 +7,15 @@ import pytest
 import parcolony
 from parcolony.model.evaluation import evaluate
 from parcolony.model.problem import Problem, rules_of
-from parcolony.model.proof import Proof
 from parcolony.model.rules import LOCAL_RULES
 from parcolony.model.standard import standardise
 from parcolony.relaxation.knapsacks import terms
 from parcolony.relaxation.linear.prices import capacity_prices, price_bound
-from parcolony.relaxation.proof.prover import Prover
 from parcolony.run.outcome import user_bound
 from scripts.benchmark.ruled import facilities, generated
 from tests.oracles import brute_force, tiny_ruled_problem
 from tests.relaxation.problems import highs_optimum
-from tests.relaxation.proof.test_prover import prove, proved_objective, some_plan
+from tests.relaxation.proof.test_prover import findings, prove, proved_objective, some_plan
 
 pytestmark = pytest.mark.filterwarnings("error")
 RULES = [name for name in LOCAL_RULES if name != "minimize_peak_load"]
@@ -91,23 +88,10 @@ def test_the_root_counts_the_agents_that_any_one_resource_takes():
 
 
 def test_a_prover_resumed_at_any_step_finds_the_same():
-    def findings(seed, resume):
-        instance = standardise(generated("all", 6, 30, seed=seed))
-        prices = capacity_prices(instance)
-        state, incumbent, seen = Proof(), None, []
-        running = Prover(instance, prices, state)
-        while not running.is_idle and len(seen) < 150:
-            bound, plan, work, _ = running.step(incumbent)
-            incumbent = plan or incumbent
-            seen.append((bound, plan and plan.agents.tolist(), work))
-            if resume:
-                state = copy.deepcopy(state)
-                running = Prover(instance, prices, state)
-        return seen
-
-    unbroken = [findings(seed, False) for seed in range(4)]
+    instances = [standardise(generated("all", 6, 30, seed=seed)) for seed in range(4)]
+    unbroken = [findings(instance, 150, resume=False) for instance in instances]
     assert sum(map(len, unbroken)) > 10
-    assert [findings(seed, True) for seed in range(4)] == unbroken
+    assert [findings(instance, 150, resume=True) for instance in instances] == unbroken
 
 
 def test_the_root_knows_that_whole_tasks_cannot_avoid_overtime():
