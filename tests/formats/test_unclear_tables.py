@@ -275,11 +275,17 @@ def test_a_header_that_a_long_table_has_too_is_no_task(tmp_path, form, header):
     assert read_as(form, tmp_path, given).tasks == ("p", "q")
 
 
-def test_the_number_of_an_agent_is_no_part_of_its_capacity_unasked(tmp_path):
-    def reader(given):
-        return tables(tmp_path, "id;p;q;r\n1;4;2;1\n2;5;9;3", None, "1,0\n2,5", **given)
-
-    assert optima(reader, {}) == {"--decimal point": 17, "--decimal comma": 10}
+@pytest.mark.parametrize(
+    ("texts", "as_columns", "as_decimals"),
+    [
+        (("id;p;q;r\n1;4;2;1\n2;5;9;3", None, "1,0\n2,5"), 17, 10),
+        (("4;3;1\n9;9;3", None, "1,0\n2,5"), 21, 15),
+        (("4\t2\t1\t1\n9\t9\t3\t3\n7\t7\t7\t7", None, "0,4\n1,1\n2,1"), 8, None),
+    ],
+)
+def test_a_name_is_no_part_of_the_number_beside_it_unasked(tmp_path, texts, as_columns, as_decimals):
+    found = optima(lambda given: tables(tmp_path, *texts, **given), {})
+    assert found == {"--decimal point": as_columns, "--decimal comma": as_decimals}
 
 
 def test_the_header_of_a_matrix_alone_is_no_task_with_its_choices(tmp_path):

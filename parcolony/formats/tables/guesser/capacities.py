@@ -1,6 +1,5 @@
 """Which table has the capacities, and how its columns pair with the weights."""
 
-from parcolony.formats.questions import by_value
 from parcolony.formats.tables.account import REPEATS, Account
 from parcolony.formats.tables.cells import NUMBER
 from parcolony.formats.tables.guesser.listing import Listing
@@ -73,13 +72,7 @@ def _check_bare(agents: Listing, reading: Reading, account: Account) -> None:
     grid = agents.grid
     if agents.headed or not (grid.kinds == NUMBER).all():
         return
-    if len(grid.columns) == 1 and reading.options.decimal is None:
-        cells = [text.partition(",") for text in grid.texts(grid.codes[:, 0])]
-        if all(comma for _, comma, _ in cells) and {name for name, _, _ in cells} == reading.names["agent"]:
-            meanings = {"point": "if its commas follow the agents' names", "comma": "if they are decimal marks"}
-            answers = (by_value(meaning, "--decimal", mark) for mark, meaning in meanings.items())
-            account.ask(grid.source, "each line may be one number, or a name and a number", *answers)
-    is_split = agents.names and grid.delimiter == ","
+    is_split = agents.names and grid.delimiter == "," and reading.options.decimal != "point"
     if is_split and reading.matrices and not any(matrix.agents.names for matrix in reading.matrices):
         raise InputError(
             f"{grid.source} has more numbers than one for each agent and resource, and no other table names agents by "

@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from parcolony.formats.tables.account import SEE_INSPECT
+from parcolony.formats.questions import by_value
+from parcolony.formats.tables.account import SEE_INSPECT, Account
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser.capacities import refuse_without_capacities
 from parcolony.formats.tables.guesser.costs import ask_of_costs
@@ -59,11 +60,24 @@ def _draft(tables: Tables, shelf: Shelf, draft: dict[str, Any]) -> str:
     refuse_idle_options(tables, shelf.options, account)
     draft |= Draft(reading, shelf).data
     ask_of_costs(reading, tables.is_main_inferred, account)
+    _ask_of_commas(tables, reading, account)
     ask_of_edges(reading, account)
     ask_of_columns(reading, account)
     ask_of_sheets(tables.spare, reading, account)
     refuse_without_capacities(reading)
     return reading.source
+
+
+def _ask_of_commas(tables: Tables, reading: Reading, account: Account) -> None:
+    """Lines such as 1,60 and 2,80 may be two columns, if they start with the names or the numbers of all rows."""
+    for grid in [grid for grid in tables.all() if grid.delimiter == "" and reading.options.decimal is None]:
+        cells = [text.partition(",") for text in grid.texts(grid.codes[:, 0])]
+        firsts = {first for first, comma, _ in cells if comma}
+        serials = ({*map(str, range(start, start + len(cells)))} for start in (0, 1))
+        if len(firsts) == len(cells) and firsts in (*reading.names.values(), *serials):
+            meanings = {"point": "if its commas separate columns", "comma": "if they are decimal marks"}
+            answers = (by_value(meaning, "--decimal", mark) for mark, meaning in meanings.items())
+            account.ask(grid.source, "each line may be one number, or a name and a number", *answers)
 
 
 def _parse(files: Files, shelf: Shelf) -> Tables:
