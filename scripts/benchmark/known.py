@@ -21,11 +21,15 @@ class Known(NamedTuple):
     def proved(self) -> bool:
         return self.bound == self.best
 
-    def refutes(self, bound: float, maximize: bool) -> bool:
-        """Whether the bound passes the best value. A table rounds one with decimals to those that it shows."""
+    @property
+    def rounding(self) -> float:
+        """The most by which the best value is off. A table rounds one with decimals to those that it shows."""
         shown = len(str(self.best).partition(".")[2])
-        margin = 0.0 if self.best == int(self.best) else 0.5 / 10**shown
-        return self.attained and (self.best - bound if maximize else bound - self.best) > margin
+        return 0.0 if self.best == int(self.best) else 0.5 / 10.0**shown
+
+    def refutes(self, bound: float, maximize: bool) -> bool:
+        """Whether the bound passes the best value."""
+        return self.attained and (self.best - bound if maximize else bound - self.best) > self.rounding
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

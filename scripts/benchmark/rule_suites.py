@@ -76,15 +76,21 @@ def against_known(
     bench: Bench, names: Sequence[str], seconds: float, *, maximize: bool = False
 ) -> tuple[list[float], int, str]:
     """Our per cent behind each known value, our proofs, and the table. Our runs go on, to give the proof time."""
-    rows, ours, proofs = [], [], 0
+    solvers, rows, proofs = (OURS, *bench.rule_peers), list[list[object]](), 0
+    behind: dict[str, list[float]] = {solver: [] for solver in solvers}
     sign, side = (-1, "below") if maximize else (1, "above")
     for name in names:
-        best, run = bench.known[name].best, bench.run(name, seconds, variant=TO_THE_END)
-        runs = run, *(bench.peer(peer, name, seconds, maximize=maximize) for peer in bench.rule_peers)
-        excesses = (bench.excess(each, name, seconds) for each in runs)
-        above = [math.inf if excess is None else 100 * sign * excess / best + 0.0 for excess in excesses]
-        ours.append(above[0])
-        proofs += run.proved
-        rows.append([name.partition("/")[2], best, *above, run.proved])
-    header = ["Instance", "Best known", *(f"{solver}, % {side}" for solver in (OURS, *bench.rule_peers)), "We prove it"]
-    return ours, proofs, table(header, rows)
+        known, ours = bench.known[name], bench.run(name, seconds, variant=TO_THE_END)
+        runs = ours, *(bench.peer(peer, name, seconds, maximize=maximize) for peer in bench.rule_peers)
+        for shares, run in zip(behind.values(), runs, strict=True):
+            excess = bench.excess(run, name, seconds)
+            shortfall = math.inf if excess is None else sign * excess
+            shares.append(0.0 if abs(shortfall) <= known.rounding else 100 * shortfall / known.best)
+        proofs += ours.proved
+        rows.append([name.partition("/")[2], known.best, *(shares[-1] for shares in behind.values()), ours.proved])
+    if names:
+        rows.append(["Mean", "", *map(statistics.fmean, behind.values()), ""])
+        reached = (sum(share <= 0 for share in shares) for shares in behind.values())
+        rows.append(["As good as known", "", *reached, proofs])
+    header = ["Instance", "Best known", *(f"{solver}, % {side}" for solver in solvers), "We prove it"]
+    return behind[OURS], proofs, table(header, rows)
