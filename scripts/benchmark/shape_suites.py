@@ -8,10 +8,16 @@ from scripts.benchmark.runs import RULE_PEERS, TO_THE_END, as_good, given_optimu
 from scripts.benchmark.size_suites import AMPLE_SECONDS
 from scripts.benchmark.tables import Section, at_least, at_most, median, or_worst, table
 
-SHAPES = (
-    *("depots_100x500", "machines_40x800", "crews_300x900", "hosts_100x1000"),
-    *("resources_20x200x8", "unrelated_10x200x5", "knapsacks_50x200", "trucks_40x240"),
-)
+SHAPES = {  # the goal for each median: a cost that a run of 100 s has reached
+    "shape/depots_100x500": 175891,
+    "shape/machines_40x800": 174303,
+    "shape/crews_300x900": 54696,
+    "shape/hosts_100x1000": 47515,
+    "shape/resources_20x200x8": 12288,
+    "shape/unrelated_10x200x5": 12239,
+    "shape/knapsacks_50x200": -66311,
+    "shape/trucks_40x240": 24722,
+}
 PROVED = "d10200"
 SPEED_UPS = {8: 6, 32: 20}  # the goal for each number of ranks
 
@@ -32,16 +38,21 @@ def knapsacks(bench: Bench) -> Section:
 
 def shapes(bench: Bench) -> Section:
     """Eight generated problems that are shaped like real ones, for 10 s, each seed; beside HiGHS and CP-SAT."""
-    rows, wins, limit = [], 0, 10 * bench.scale
-    for name in bench.chosen(f"shape/{shape}" for shape in SHAPES):
+    rows, wins, reached, limit = [], 0, 0, 10 * bench.scale
+    for name in bench.chosen(SHAPES):
         runs = [bench.run(name, 10, seed=seed) for seed in bench.seeds]
         each, others = [run.at(limit) for run in runs], [bench.peer(peer, name, 10) for peer in RULE_PEERS]
         ours, bound = median(each), max((run.bound for run in runs if run.bound is not None), default=None)
         above = None if not bound else 100 * (ours - bound) / abs(bound)
         rows.append([name.removeprefix("shape/"), ours, each, bound, above, *(other.at(limit) for other in others)])
         wins += ours < math.inf and as_good(ours, others, limit)
+        reached += ours <= SHAPES[name]
     text = table(["Shape", "Our median", "Each seed", "Our best bound", "% above it", *RULE_PEERS], rows)
-    return Section("Shapes", text, [at_least("Medians that are as good as both", len(rows), wins)])
+    targets = [
+        at_least("Medians that are as good as both", len(rows), wins),
+        at_least("Medians that reach their goal", 6, reached),
+    ]
+    return Section("Shapes", text, targets)
 
 
 def sharing(bench: Bench) -> Section:
