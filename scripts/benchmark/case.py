@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from parcolony.formats.json_instance import json_text
 from parcolony.model.evaluation import evaluate
-from parcolony.model.limits import NO_RESOURCE
+from parcolony.model.limits import NO_RESOURCE, Limit
 from parcolony.model.problem import Problem, capacities_of, pairs_of, rules_of
 
 Table = NDArray[np.float64]
@@ -131,6 +131,8 @@ def _write_long_table(problem: Problem, path: Path) -> Path:
 
 def _write_problem_file(problem: Problem, folder: Path) -> Path:
     """For a long table of one resource, with a most for the tasks or the load of each group of agents."""
+    if problem.maximize or problem.num_resources > 1 or not all(map(_is_plain_total, problem.limits)):
+        raise ValueError("a problem of this size can only have hard totals for groups of agents")
     lines = [] if np.isnan(problem.unassigned_cost[0]) else [f"unassigned_cost = {problem.unassigned_cost[0]}"]
     names = [f"a{agent}" for agent in range(problem.num_agents)]
     lines += ["[agents]", f"name = {json.dumps(names)}", f"capacity.load = {_listed(capacities_of(problem)[0])}"]
@@ -142,6 +144,13 @@ def _write_problem_file(problem: Problem, folder: Path) -> Path:
         lines += ['weight = "load"'] * (limit.resource != NO_RESOURCE)
     (folder / "problem.toml").write_text("\n".join(lines) + "\n")
     return folder / "problem.toml"
+
+
+def _is_plain_total(limit: Limit) -> bool:
+    has_all_tasks = limit.tasks.number == 1 and len(limit.tasks.member) == len(limit.weight)
+    return (
+        has_all_tasks and limit.cells is None and not (limit.is_soft or limit.least.any() or (limit.weight != 1).any())
+    )
 
 
 def _listed(numbers: Table) -> Any:

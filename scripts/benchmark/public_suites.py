@@ -71,6 +71,7 @@ def gurobi(bench: Bench) -> Section:
         for solver, own in runs.items()
     ]
     text = "Seconds to a proof, or else the cost above the optimum. Gurobi has its defaults, two threads and no gap."
+    text += " Do not publish its figures unless your licence allows that. The one in its PyPI package does not."
     proved = at_least("Instances that we prove", len(names), sum(run.proof_seconds is not None for run in runs[OURS]))
     return Section("Beside Gurobi", f"{text}\n\n{table(['Solver', *names], rows)}", [proved])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 OURS = "parcolony"
 PEERS = ("highs", "scip", "cpsat")
 RULE_PEERS = ("highs", "cpsat")
-GUROBI = "gurobi"  # It runs only in its own suite, whose problems fit the licence of its PyPI package.
+GUROBI = "gurobi"  # It runs only in its own suite. The licence of its PyPI package forbids publishing its figures.
 FIRST_FIT = "first fit"
 CORES = 2
 
@@ -54,8 +54,11 @@ class Job(NamedTuple):
         return (int(fixed[1]), int(fixed[2])) if fixed else (CORES, None)
 
     def covers(self, other: "Job") -> bool:
-        """Whether the other job's figures can be read off this job's history."""
-        longer = self.seconds > other.seconds and self.variant in (PLAIN, RESCALED, TUNED)
+        """Whether the other job's figures can be read off this job's history.
+
+        Another solver's cannot, since it may hold back its best plan until it stops.
+        """
+        longer = self.solver == OURS and self.seconds > other.seconds and self.variant in (PLAIN, RESCALED)
         return self == other or (longer and self._replace(seconds=other.seconds) == other)
 
 

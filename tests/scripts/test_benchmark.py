@@ -153,23 +153,29 @@ def store(folder, job, run):
 
 
 @pytest.mark.parametrize(
-    ("suite", "name"),
+    ("suite", "name", "seconds"),
     [
-        ("peers", "d20100"),
-        ("mixes", "mix/pinned-20x400"),
-        ("rules", "rule-head-count"),
-        ("shapes", "shape/crews_300x900"),
+        ("peers", "d20100", 60.0),
+        ("mixes", "mix/pinned-20x400", 60.0),
+        ("rules", "rule-head-count", 10.0),
+        ("shapes", "shape/crews_300x900", 10.0),
     ],
 )
 @pytest.mark.parametrize(("settings", "wins"), [((), 0), ((PLAIN,), 0), ((PLAIN, TUNED), 1)])
-def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, settings, wins):
+def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, seconds, settings, wins):
     objectives = {(OURS, PLAIN): 7000} | {(peer, setting): 7001 for peer in PEERS for setting in settings}
     for (solver, variant), objective in objectives.items():
-        store(
-            tmp_path, Job(name, solver, 1, variant, 60.0), Run(history=[(1, objective)], objective=objective, wall=61)
-        )
+        run = Run(history=[(1, objective)], objective=objective, wall=61)
+        store(tmp_path, Job(name, solver, 1, variant, seconds), run)
     bench = Bench(Catalogue(tmp_path), tmp_path, PEERS, seeds=[1], only=[name], may_run=False)
     assert SUITES[suite](bench).targets[0].found == wins
+
+
+def test_only_our_short_runs_are_read_off_long_ones(tmp_path):
+    for solver in (OURS, "highs"):
+        store(tmp_path, Job("d20100", solver, 1, PLAIN, 60.0), Run(history=[(1, 7000)], wall=61))
+    bench = Bench(Catalogue(tmp_path), tmp_path, may_run=False)
+    assert [bench.run("d20100", 10, solver=solver).made for solver in (OURS, "highs")] == [True, False]
 
 
 @pytest.mark.parametrize(
@@ -227,6 +233,7 @@ def test_medians_get_their_time_by_their_size_and_choices_count_downwards(tmp_pa
         store(tmp_path, Job(name, OURS, 1, TO_THE_END, seconds), Run(history=[(1, objective)], wall=3))
     bench = Bench(Catalogue(tmp_path), tmp_path, may_run=False)
     assert [SUITES[suite](bench).targets[0].found for suite in ("medians", "choices")] == [2, 4]
+    assert "| Mean |  | 4 |  |\n| As good as known |  | 0 | 0 |" in SUITES["choices"](bench).text
     assert not bench.missing
     assert not bench.known["choices/d"].refutes(49, maximize=True)  # a better bound than the one known
 
@@ -274,6 +281,14 @@ def test_a_large_problem_with_limits_comes_back_from_its_problem_file(tmp_path, 
     np.testing.assert_equal(again.unassigned_cost, problem.unassigned_cost)
     np.testing.assert_equal(again.limits[0].entries(pairs_of(again)), problem.limits[0].entries(pairs_of(problem)))
     np.testing.assert_equal(again.limits[0].most, problem.limits[0].most)
+
+
+@pytest.mark.parametrize("more", [{"min": 1}, {"penalty": 2}, {"tasks": [0]}, {"weight": [1, 2]}])
+def test_a_limit_that_the_problem_file_would_lose_is_refused(tmp_path, monkeypatch, more):
+    monkeypatch.setattr("scripts.benchmark.case.MOST_CELLS", 0)
+    problem = parcolony.Problem([[1, 2], [2, 1]], [1, 1], [2, 2], limits=[{"agents": [0], "max": 1} | more])
+    with pytest.raises(ValueError, match="hard totals"):
+        write_neutral(problem, tmp_path)
 
 
 def test_a_bound_may_pass_a_known_value_only_by_its_rounding():
