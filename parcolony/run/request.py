@@ -39,6 +39,7 @@ class Request:
     checkpoint: Path | None = None
     checkpoint_every: float | None = None
     certificate: Path | None = None
+    is_step: bool = False  # on the way to another answer, so the user never stated its problem
 
     def __post_init__(self) -> None:
         if self.problem is None and self.checkpoint is None:

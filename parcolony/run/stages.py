@@ -114,7 +114,7 @@ class Run:
 
         route = presumed.given(self.instance, state.prices)
         if route.search is not presumed.search and world.is_root and state.ranking is None:
-            log.info("Route, given the prices: %s.", route)
+            log.log(logging.DEBUG if self._request.is_step else logging.INFO, "Route, given the prices: %s.", route)
         method = make_method(route.search, self.instance, state.settings, state.prices, route.profile.bins)
         # The iteration keeps a rank that comes back from repeating the stream that it had before.
         stream = new_stream(state.settings.seed, world.rank, state.iterations)
@@ -154,7 +154,7 @@ class Run:
         )
         goal = 0 if state.ranking is None else state.ranking.attempt.goal
         if self._world.is_root:
-            level = logging.DEBUG if goal == self._announced else logging.INFO
+            level = logging.DEBUG if goal == self._announced or self._request.is_step else logging.INFO
             log.log(level, "Route%s: %s.", described(state), preparation.route)
         self._announced = goal
         return preparation

@@ -84,6 +84,11 @@ def test_other_questions_get_their_status(ask, words, status, told):
     assert told in (errors if status == 2 else out)
 
 
+def test_the_routes_of_its_searches_are_not_told(ask, command):
+    assert "Route" in command("solve problem.toml")[2]
+    assert "Route" not in command("why problem.toml --plan plan.csv --task Ben")[2]
+
+
 def test_a_plan_that_breaks_a_rule_is_refused_in_the_words_that_check_uses(ask, command):
     status, _, errors = ask("--task Ada", "crowded.csv")
     fault = "project 'Bridges' is overloaded by 1"

@@ -1,6 +1,5 @@
 """The search for a change: the cheapest, and among those the one with the fewest moves."""
 
-import logging
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -12,7 +11,6 @@ from parcolony.model.problem import Problem
 from parcolony.model.ranking.standing import last_tie
 from parcolony.model.result import Result
 from parcolony.run.observer import Observer
-from parcolony.run.remarks import log
 from parcolony.run.request import Request
 from parcolony.run.solve import solve
 from parcolony.run.why.question import Question
@@ -76,20 +74,11 @@ class Search:
 
     def _solved(self, problem: Problem, share: float, start: list[Any], gap: float | None = None) -> Result:
         seconds = self._seconds_left and max(self._seconds_left * share, LEAST_SECONDS)
-        request = replace(self._request, problem=problem, time_limit=seconds, gap=gap, initial=(start,))
-        log.addFilter(_is_news)
-        try:
-            with World() as world:
-                result = solve(request, world, Observer(), lambda: None).result
-        finally:
-            log.removeFilter(_is_news)
+        request = replace(self._request, problem=problem, time_limit=seconds, gap=gap, initial=(start,), is_step=True)
+        with World() as world:
+            result = solve(request, world, Observer(), lambda: None).result
         if self._seconds_left is not None:
             self._seconds_left = max(self._seconds_left - result.seconds, LEAST_SECONDS)
         if result.assignment is not None:
             self.tried(result.assignment)
         return result
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    """The routes of problems that the user never stated say nothing."""
-    return not record.getMessage().startswith("Route")
