@@ -1,6 +1,7 @@
 """The plan in force, from a result file or from any table that has a column of tasks and one of their agents."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,24 +14,30 @@ from parcolony.formats.source import read_content
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.delimited import read_delimited
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.loader.column import find
 from parcolony.formats.tables.names import name_keys, split_choices
 from parcolony.formats.tables.workbook import Workbook
+from parcolony.model.axes import Axes
+from parcolony.model.current_input import checked_current
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted, name_key
-from parcolony.model.problem import Problem, wording_of
+from parcolony.model.problem import Problem, rules_of, with_assumptions, with_rules, wording_of
+from parcolony.model.rule_reader import RuleReader
+
+log = logging.getLogger("parcolony")
 
 WIDEST = 200  # columns that are looked through for names
 
 
-def with_current(path: Path, encoding: str | None, make: Callable[[list[Any]], Problem]) -> Problem:
-    """The problem that `make` gives for the file's pairs of agent and task."""
+def with_current(path: Path, encoding: str | None, problem: Problem) -> Problem:
+    """The problem with the file's plan in force, in place of an empty one."""
     try:
         claims = read_claims(path, None, encoding)
     except InputError as error:
         content = read_content(path, encoding)
         if isinstance(content, str) and content.lstrip().startswith(("{", "[")):
             raise
-        claims = Claims(pairs=_by_names(path, content, make([]), error))
+        claims = Claims(pairs=_by_names(path, content, problem, error))
     if claims.bare_list is not None:
         raise InputError(f"{path} has only numbers; as the plan in force it needs columns headed task and agent")
     if not claims.pairs:
@@ -43,7 +50,7 @@ def with_current(path: Path, encoding: str | None, make: Callable[[list[Any]], P
         return names[entry] if 0 <= entry < len(names) else entry
 
     pairs = [[named("agent", agent), named("task", task)] for task, agent in claims.pairs if agent is not None]
-    problem = make(pairs)
+    problem = _with_pairs(problem, pairs)
     last = named("task", claims.pairs[-1][0])
     if isinstance(last, int) and last + 1 != problem.num_tasks:
         raise InputError(
@@ -53,6 +60,23 @@ def with_current(path: Path, encoding: str | None, make: Callable[[list[Any]], P
     if pairs and not len(problem.current.task):
         raise InputError(f"{path} has none of the problem's tasks: its first is {pairs[0][1]!r}")
     return problem
+
+
+def _with_pairs(problem: Problem, pairs: list[list[Any]]) -> Problem:
+    """Names that are the same number are the same name, as in any table."""
+    for side, names in enumerate((problem.agents, problem.tasks)):
+        named = [pair for pair in pairs if isinstance(pair[side], str)]
+        for pair, at in zip(named, find([pair[side] for pair in named], names or ()).tolist(), strict=True):
+            pair[side] = names[at] if names and at >= 0 else pair[side]
+    counts = {"agent": problem.num_agents, "task": problem.num_tasks}
+    reader = RuleReader({"current": pairs}, Axes(problem.agents, problem.tasks, None), counts)
+    remarks: list[str] = []
+    current = checked_current(reader, {"agent": problem.agent_copies, "task": problem.task_copies}, remarks)
+    for remark in remarks:
+        log.warning("%s", remark)
+    problem = with_rules(problem, current=current)
+    rules_of(problem).freeze()
+    return with_assumptions(problem, remarks)
 
 
 def _by_names(path: Path, content: str | bytes, problem: Problem, failure: InputError) -> list[Any]:

@@ -111,17 +111,14 @@ def read_with_account(account: Account, path: File | None, *, accept: Any, **giv
     account.accepted = set(map(name_key, texts_of(accept)))
     weights = given.pop("weights")
     weight_files = [Path(file) for file in ([weights] if isinstance(weights, str | os.PathLike) else weights or ())]
-
-    def with_plan(plan: Any) -> Problem:
-        return _read(account, path, weight_files=weight_files, **given | {"current": plan})
-
+    if plan := isinstance(given["current"], str | os.PathLike) and Path(given["current"]):
+        given["current"] = []
     try:
-        if isinstance(current := given["current"], str | os.PathLike):
+        problem = _read(account, path, weight_files=weight_files, **given)
+        if plan:
             from parcolony.formats.current_plan import with_current
 
-            problem = with_current(Path(current), given["encoding"], with_plan)
-        else:
-            problem = with_plan(current)
+            problem = with_current(plan, given["encoding"], problem)
     except InputError as error:
         if not account.questions:
             raise
@@ -224,14 +221,11 @@ def _read_problem_file(path: Path, text: str, options: Options, account: Account
     from parcolony.formats.tables.loader.load import load
     from parcolony.formats.tables.loader.table import Shelf
 
-    def with_plan(plan: Any) -> Problem:
-        return load(path, data, Shelf(path.parent, replace(options, current=plan), account))
-
     data, account.is_stated = parse(path, text), True
-    if isinstance(data.get("current"), str) and options.current is None:
-        problem = with_current(path.parent / data["current"], data.get("encoding", options.encoding), with_plan)
-    else:
-        problem = with_plan(options.current)
+    names_plan = isinstance(data.get("current"), str) and options.current is None
+    problem = load(path, data, Shelf(path.parent, replace(options, current=[]) if names_plan else options, account))
+    if names_plan:
+        problem = with_current(path.parent / data["current"], data.get("encoding", options.encoding), problem)
     hand_back_memory()
     return problem
 
