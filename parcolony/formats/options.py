@@ -80,7 +80,7 @@ class Options:
 def hint_to_forbid(error: InputError) -> str:
     """Programs write the largest float where they mean that a pair is not allowed."""
     is_huge_cost = getattr(error, "field", "") == "cost" and "out of range" in str(error)
-    return "; if it stands for a forbidden pair, give it to --forbidden" if is_huge_cost else ""
+    return "; if it stands for a forbidden pair, give it to --forbidden or to a problem file's values" * is_huge_cost
 
 
 def role_pairs(column: Any) -> tuple[tuple[str, str], ...]:

@@ -70,7 +70,8 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> str:
         line = _with_plain_line_ends(error.object[: error.start].decode(codec, "replace")).count("\n") + 1
         raise InputError(
             f"{path}, line {line}: this is not {codec.removesuffix('-sig').upper()} text; save the file as UTF-8, or "
-            "name the code page of all the files, such as --encoding cp1252 for Excel's CSV in western countries"
+            "name the code page of all the files, such as --encoding cp1252 for Excel's CSV in western countries "
+            '(in a problem file, encoding = "cp1252")'
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"there is no text encoding {encoding!r}") from None

@@ -127,6 +127,16 @@ COSTS = {  # the file, its tables, and the costs of Art, Chess and Drama
         {"m": ",Art,Chess,Drama / ,1,2,1 / 501,1,2,3 / 502,1,3,2"},
         [[1, 1], [2, 3], [3, 2]],
     ),
+    "a corner without a header": (
+        AGENTS + MATRIX.replace('name = "pupil"\n', ""),
+        {"m": RANKS.replace("pupil", "")},
+        [[1, 1], [2, 3], [3, 2]],
+    ),
+    "more semicolons than the header's commas": (
+        AGENTS + TASKS + 'choices = "c"',
+        {"t": "pupil,c / Ada,Art;Chess / , / Ben,Drama;Art / Cy,Chess;Art / Di,Art;Drama"},
+        [[1, 2, 2, 1], [2, X, 1, X], [X, 1, X, 2]],
+    ),
     "choices between spaces": (
         AGENTS + '[tasks]\nfile = "t.csv"\ndelimiter = " "\nheader = false\nname = "A"\nchoices = ["B", "C", "D"]',
         {"t": "s1 Drama / s2  Chess Art"},
@@ -230,6 +240,49 @@ def test_a_degree_of_latitude_is_111_kilometres(tmp_path):
     place = 'file = "t.csv", latitude = "lat", longitude = "lon"'
     text = f"agents = {{ {place} }}\ntasks = {{ {place} }}\n[distance]\ndecimals = 1"
     assert stated(tmp_path, text, t="lat,lon / 60,10 / 61,10 / 60,11").cost[0].tolist() == [0, 111.2, 55.6]
+
+
+@pytest.mark.parametrize("keys", [("latitude", "longitude"), ("x", "y")])
+@pytest.mark.parametrize("decimals", ["", "decimals = 0", "decimals = -1"])
+def test_a_greatest_distance_forbids_the_longer_pairs_and_no_others(tmp_path, keys, decimals):
+    rng, size = random.Random(1), 0.4 if keys[0] == "latitude" else 50
+    points = "n,e / " + " / ".join(f"{rng.uniform(0, size):.4f},{rng.choice([0, size / 4])}" for _ in range(40))
+    place = f'file = "t.csv", {keys[0]} = "n", {keys[1]} = "e"'
+    text = f"agents = {{ {place} }}\ntasks = {{ {place} }}\n[distance]\n{decimals}\n"
+    every, near = (stated(tmp_path, text + most, t=points).cost for most in ("", "max = 20"))
+    assert 0 < (every > 20).sum() < every.size - 40
+    np.testing.assert_array_equal(near, np.where(every <= 20, every, np.nan))
+
+
+@pytest.mark.parametrize("letter", "AB")
+def test_a_range_of_one_row_has_a_capacity_for_each_agent_of_the_matrix(tmp_path, letter):
+    place = 'file = "m.csv", header = false'
+    text = (
+        f'agents = {{ {place}, range = "B2:D2", capacity = "{letter}" }}\n'
+        f'matrix = {{ {place}, range = "B3:D6", holds = "cost", rows = "tasks" }}'
+    )
+    problem = stated(tmp_path, text, m=",Art,Chess,Drama / ,1,2,1 / 501,1,2,3 / 502,1,3,2 / 503,2,3,1 / 504,1,2,3")
+    assert (problem.capacity.tolist(), solve(problem).objective) == ([1, 2, 1], 6)
+
+
+def test_a_value_that_no_agent_matches_gets_a_warning(tmp_path, caplog):
+    stated(tmp_path, f'{AGENTS}{TASKS}[[match]]\nagents = "club"\ntasks = "c"\npenalty = 2', t="pupil,c / Ada,Ches")
+    assert "no agent has 'Ches' (the nearest is 'Chess')" in caplog.text
+
+
+def test_a_plan_in_force_that_is_found_by_its_names_loads_the_problem_once(tmp_path, caplog):
+    caplog.set_level("INFO", "parcolony")
+    problem = stated(tmp_path, f'current = "c.csv"\n{AGENTS}{MATRIX}', c="Who,Where / Ben,Art / Ada,Drama / Cy,Art")
+    assert (problem.current.agent.tolist(), caplog.text.count("there are no weights")) == ([2, 0], 1)
+    assert assumptions_of(problem) == ("current: dropped 1 task that the problem lacks: 'Cy'",)
+
+
+def test_lists_may_be_written_out_at_the_top_and_an_option_replaces_the_plan(tmp_path):
+    text = f'pinned = [["art", "Ben"]]\napart = [["Ada", 1]]\ncurrent = [["Drama", "Ada"]]\n{AGENTS}{MATRIX}'
+    problem = stated(tmp_path, text)
+    assert (problem.pinned.tolist(), problem.apart[0].tolist()) == ([[0, 1]], [0, 1])
+    other = stated(tmp_path, text, options={"current": [["Chess", "Ada"]]})
+    assert (problem.current.agent.tolist(), other.current.agent.tolist()) == ([2], [1])
 
 
 def test_a_penalty_lowers_a_profit(tmp_path):
@@ -515,6 +568,20 @@ def test_the_plan_in_force_may_be_a_file_and_rows_outside_a_range_are_remarked_o
             "key max: both the agents and the tasks have a column 'seats'",
         ),
         (AGENTS + MATRIX, {"m": RANKS + " /  / Draft,,,"}, "row 5: 'Draft' looks like a note"),
+        (
+            AGENTS.replace('name = "club", ', "") + MATRIX,
+            {"a": "club,seats / Chess,2 / Art,1 / Drama,1"},
+            r'\[agents\]: .*another order than .*m.csv; say name = "club"',
+        ),
+        (
+            AGENTS + TASKS + MATRIX.replace('name = "pupil"', 'columns = ["Art", "Chess", "Drama"]'),
+            {"t": "pupil / Ben / Ada"},
+            r'\[\[matrix\]\]: .*another order than .*t.csv; say name = "pupil"',
+        ),
+        (AGENTS + PAIRS + 'cost = "c"\nforbidden = 0', {"p": "pupil,club,c / Ada,Art,0"}, 'values = { 0 = "forbidden"'),
+        (AGENTS + MATRIX + '[[limits]]\nagents = "club"\nmax = 1', {}, 'key agents: .*{ by = "COLUMN" }'),
+        (AGENTS + MATRIX + "[[limits]]\nagents.where.seats = [7, 8]\nmax = 1", {}, "'7' is not in the column 'seats'"),
+        (AGENTS + MATRIX + "[[limits]]\nagents.where.club = true\nmax = 1", {}, "'Art', which is not yes or no"),
         (AGENTS + MATRIX, {"a": "club,seats"}, "a.csv has a header but no rows"),
         (AGENTS + TASKS, {"a": "club,SEATS,Seats / Art,1,2", "t": "pupil / Ada"}, "several columns 'seats'"),
         (AGENTS + MATRIX + '[[limits]]\nweight = "pupils"\nmax = 1', {}, "neither a resource nor a column .*'pupil'"),

@@ -49,6 +49,8 @@ def _grouping(section: Section, side: Rows) -> Grouping:
     given = section.get(key := f"{side.kind}s")
     if given == "each":
         return Grouping(side, given, Named(side.names or [""] * side.size, np.arange(side.size, dtype=np.int32)))
+    if isinstance(given, str):
+        raise section.fault(key, f'it must be "each", a list of {key} or {{ by = "COLUMN" }}, not {given!r}')
     if not isinstance(given, dict) or (given and all(isinstance(v, list) and k != "by" for k, v in given.items())):
         return Grouping(side, by_index(side, given, section.place(key)))
     inner = section.inner(key, given, ("by", "where"))

@@ -13,6 +13,7 @@ from parcolony.formats.tables.loader.combine import Combined, combine
 from parcolony.formats.tables.loader.keys import (
     DIALECT,
     FLOORS,
+    LISTS,
     LOADS,
     SCALARS,
     Section,
@@ -25,7 +26,7 @@ from parcolony.formats.tables.loader.limits import by_index, limit_of
 from parcolony.formats.tables.loader.lists import add_lists
 from parcolony.formats.tables.loader.pairs import add_matrix, add_pairs
 from parcolony.formats.tables.loader.rows import Loading, Rows, by_resource, is_number
-from parcolony.formats.tables.loader.sides import Sides, sides_of
+from parcolony.formats.tables.loader.sides import Sides, completed, sides_of
 from parcolony.formats.tables.loader.sources import Sources
 from parcolony.formats.tables.loader.table import Shelf
 from parcolony.formats.tables.loader.task_lists import agents_named, groups_named
@@ -49,11 +50,11 @@ def load(label: str | Path, data: dict[str, Any], shelf: Shelf) -> Problem:
     shelf.defaults = {key: top[key] for key in ("file", *DIALECT) if key in top}
     try:
         for kind in ("agents", "tasks", "pairs", "matrix"):
-            for section in loading.sections[kind]:
-                table = shelf.table(section)
+            for at, section in enumerate(loading.sections[kind]):
                 if account.is_stated:
                     refuse_idle_keys(kind, section)
-                if account.is_stated and table:
+                    loading.sections[kind][at] = section = completed(loading, kind, section)
+                if (table := shelf.table(section)) and account.is_stated:
                     refuse_strays(section, table)
         sides = sides_of(loading)
         problem = _problem(loading, sides)
@@ -187,36 +188,23 @@ def _for_each_resource(agents: Rows, key: str, resources: list[str | None]) -> P
 def _lists(loading: Loading, sides: Sides, sources: Sources) -> dict[str, Any]:
     """The rules that are lists. At the top of the file they are written out, as for `Problem`."""
     top, (agents, tasks) = loading.top, sides[:2]
-    found: dict[str, Any] = {"pinned": sources.pins, "together": [], "apart": [], "current": None}
-    plan = loading.shelf.options.current
-    for key in found:
+    found: dict[str, Any] = {"pinned": sources.pins, "together": [], "apart": []}
+    for key in [key for key in LISTS if key != "current" or loading.shelf.options.current is None]:
+        are_pairs = key in ("pinned", "current")
         for section in (each for each in loading.sections["tasks"] if key in each):
-            if key in ("together", "apart"):
-                found[key] += groups_named(section, key, tasks)
-            elif key == "pinned" or plan is None:
-                found[key] = (found[key] or []) + agents_named(section, key, tasks, agents)
-        if (given := plan if key == "current" and plan is not None else top.get(key)) is None:
+            lists = agents_named(section, key, tasks, agents) if are_pairs else groups_named(section, key, tasks)
+            found.setdefault(key, []).extend(lists)
+        if (given := top.get(key)) is None:
             continue
         if not isinstance(given, list) or not all(isinstance(each, list) for each in given):
-            if given is not plan:
-                raise top.fault(key, "at the top of the file it must be a list of lists; a column goes under [tasks]")
-            found[key] = given
-        elif key in ("together", "apart"):
-            found[key] += by_index(tasks, given, top.place(key))
-        else:
-            found[key] = (found[key] or []) + _pairs_by_index(given, sides, top.place(key), keep_numbers=given is plan)
+            raise top.fault(key, "at the top of the file it must be a list of lists; a column goes under [tasks]")
+        if not are_pairs:
+            given = by_index(tasks, given, top.place(key))
+        elif all(len(pair) == 2 for pair in given):
+            columns = (by_index(side, [p[at] for p in given], top.place(key)) for at, side in enumerate(sides[:2]))
+            given = list(map(list, zip(*columns, strict=True)))
+        found.setdefault(key, []).extend(given)
     return found
-
-
-def _pairs_by_index(pairs: list[list[Any]], sides: Sides, place: str, keep_numbers: bool) -> list[Any]:
-    """With `keep_numbers`, whole numbers are indices whatever the names are."""
-    if not pairs or any(len(pair) != 2 for pair in pairs):
-        return pairs
-    columns = [list(entries) for entries in zip(*pairs, strict=True)]
-    for at, side in enumerate((sides.agents, sides.tasks)):
-        if not (keep_numbers and any(type(entry) is int for entry in columns[at])):
-            columns[at] = by_index(side, columns[at], place)
-    return list(map(list, zip(*columns, strict=True)))
 
 
 def _made(loading: Loading, pairs: Combined, given: dict[str, Any], places: dict[str, Any]) -> Problem:

@@ -74,6 +74,9 @@ def add_pairs(sources: Sources, section: Section, rows: Rows) -> None:
         )
     for role in (*BARS, "pinned"):
         for value in listed(section.get(role, [])):
+            if type(value) is int and (value not in (0, 1) or (role == FORBIDDEN and "cost" in section)):
+                hint = f'; if a cost of {value} forbids its pair, say values = {{ {value} = "forbidden" }}'
+                raise section.fault(role, "it must be a column, or true for every row" + hint * (role == FORBIDDEN))
             if isinstance(value, bool | int) or (value in ("yes", "no") and not rows.has(value)):
                 flags = np.full(rows.size, bool(value) and value != "no")
             else:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parcolony.formats.tables.cells import EMPTY
+from parcolony.formats.tables.cells import EMPTY, TEXT
 from parcolony.formats.tables.loader.column import Named, find, keys_of, row_texts, unknown, without_needless_decimals
 from parcolony.formats.tables.loader.keys import Section, headers_in, listed
 from parcolony.formats.tables.loader.rows import Holder, Loading, Rows
-from parcolony.formats.tables.loader.table import Table
+from parcolony.formats.tables.loader.table import Table, bounds_of
 from parcolony.model.arrays import Indices
 from parcolony.model.errors import InputError
 from parcolony.model.names import counted
@@ -27,6 +27,7 @@ class Line(NamedTuple):
     size: int
     names: list[str] | None = None
     place: Any = str  # the cell of a name
+    table: Table | None = None  # if they are its rows, and have no names
 
 
 @dataclass
@@ -43,6 +44,22 @@ class Sides(NamedTuple):
     tasks: Rows
     pairs: dict[Section, Rows]
     matrices: list[Matrix]
+
+
+def completed(loading: Loading, kind: str, section: Section) -> Section:
+    """With the keys that go without saying, since the section has no other reading."""
+    implied: dict[str, Any] = {}
+    if kind == "matrix" and {"name", "columns"}.isdisjoint(section.data):
+        table = loading.table(section)
+        if table.is_headed and not table.header[0] and (table.body.kinds[:, 0] != EMPTY).all():
+            implied = {"name": table.handle(0)}
+    elif kind in ("agents", "tasks") and loading.sections["matrix"] and {"name", "transpose"}.isdisjoint(section.data):
+        # One row of numbers has a cell for each. The matrices show whether there are so many.
+        _, top, _, bottom = bounds_of(section)
+        if top == bottom and section.get("header") is False and len(letters := headers_in(section)) == 1:
+            implied = {key: str(top) for key, value in section.data.items() if [value] == letters}
+            implied |= {"transpose": True} if implied else {}
+    return Section(section.label, section.data | implied)
 
 
 def sides_of(loading: Loading) -> Sides:
@@ -109,7 +126,7 @@ def _list(loading: Loading, section: Section, kind: str) -> tuple[Line | None, I
         names = list(map(str, section["name"]))
         return _distinct(Line(section, section.label, len(names), names, lambda _: section.label), kind), None
     if "name" not in section:
-        return Line(section, table.grid.source, len(table.body.codes)), None
+        return Line(section, table.grid.source, len(table.body.codes), table=table), None
     named, column = loading.names(table, section, "name", kind)
     line = Line(section, table.grid.source, len(named.names), named.names, _first_cell(named, column.place))
     for pairs in loading.sections["pairs"]:
@@ -140,8 +157,11 @@ def _places(side: Rows, line: Line, is_whole: bool) -> Indices:
     if line.names is None or side.names is None:
         if line.size != side.size:
             cause = f"{line.source} has {counted(line.size, kind)}, but {side.source} has {side.size:,}"
-            hint = f"; a list with a column for each {kind} needs transpose = true" * side.loading.account.is_stated
-            raise InputError(cause + hint)
+            if side.loading.account.is_stated:
+                cause += f"; a list with a column for each {kind} needs transpose = true"
+            raise InputError(cause)
+        if line.table and side.names and side.loading.account.is_stated:
+            _refuse_another_order(line.section, line.table, side)
         return np.arange(side.size, dtype=np.int32)
     places = side.places(line.names, line.place)
     times = np.bincount(places, minlength=side.size)
@@ -153,10 +173,23 @@ def _places(side: Rows, line: Line, is_whole: bool) -> Indices:
     return places
 
 
+def _refuse_another_order(section: Section, table: Table, side: Rows) -> None:
+    """Rows that go by position would be mixed up if their own table names them in another order."""
+    body = table.body
+    for at in np.flatnonzero(body.kinds[0] == TEXT).tolist():
+        if keys_of(body.texts(body.codes[:1, at]))[0] in side.keys:
+            places, order = find(body.texts(body.codes[:, at]), side.names or []), np.arange(side.size)
+            if np.array_equal(np.sort(places), order) and not np.array_equal(places, order):
+                raise InputError(
+                    f"{section.label}: {body.source} has the {side.kind}s in another order than {side.source}; "
+                    f'say name = "{table.handle(at)}"'
+                )
+
+
 def _matrix(loading: Loading, section: Section, lists: dict[str, list[tuple[Line | None, Any]]]) -> Matrix:
     table, down = loading.table(section), section["rows"].removesuffix("s")
     across, grid, source = KINDS[down == "agent"], table.grid, table.grid.source
-    rows = Line(section, source, len(table.body.codes))
+    rows = Line(section, source, len(table.body.codes), table=table)
     if "name" in section:
         columns = [loading.column(table, section, "name", name) for name in listed(section["name"]) or [None]]
         names = row_texts(columns)

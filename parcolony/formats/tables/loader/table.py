@@ -134,7 +134,7 @@ class Shelf:
             return None
         if len(DELIMITERS.get(place.get("delimiter", ""), place.get("delimiter", ""))) > 1:
             raise section.fault("delimiter", f"it must be one character, not {place['delimiter']!r}")
-        bounds = _bounds(section)
+        bounds = bounds_of(section)
         # A letter to the left of the range can only mean that the writer counts from the range's first column.
         letters = filter(LETTERS.fullmatch, headers_in(section))
         is_relative = not place.get("header", True) and any(column_number(name) < bounds[0] for name in letters)
@@ -197,10 +197,12 @@ def _by_header(grid: Grid, section: Section, place: dict[str, Any], top: int) ->
     if grid.delimiter is None or "delimiter" in place or not place.get("header", True) or not (grid.rows >= top).any():
         return None
     cells = list(filter(None, grid.texts(grid.codes[np.searchsorted(grid.rows, top)])))
-    if name_key(" ".join(cells)) in map(name_key, headers_in(section)):
-        return "" if grid.delimiter == " " and len(headers_in(section)) == 1 else None
-    is_unsplit = len(cells) == 1 and "range" in place
-    return next((mark for mark in "\t;|," if is_unsplit and mark in cells[0] and mark != grid.delimiter), None)
+    if name_key(" ".join(cells)) in (named := list(map(name_key, headers_in(section)))):
+        return "" if grid.delimiter == " " and len(named) == 1 else None
+    for mark in "\t;|,".replace(grid.delimiter, "") if len(cells) == 1 else "":
+        if mark in cells[0] and ("range" in place or {*named} & {*map(name_key, cells[0].split(mark))}):
+            return mark
+    return None
 
 
 def _refuse_long_rows(section: Section, table: Table) -> None:
@@ -218,7 +220,7 @@ def _refuse_long_rows(section: Section, table: Table) -> None:
         raise InputError(f"{grid.source}, row {grid.rows[row]} has {grid.lengths[row]} cells, not {usual}{hint}")
 
 
-def _bounds(section: Section) -> tuple[int, int, float, float]:
+def bounds_of(section: Section) -> tuple[int, int, float, float]:
     """The first column and row of the range, and the last."""
     if not (found := RANGE.fullmatch(section.get("range", "").upper().replace("$", "").replace(" ", ""))):
         raise section.fault("range", f'it must be like "A3:E6", or "A3" for all from there, not {section["range"]!r}')
