@@ -2,7 +2,8 @@
 
 import functools
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,13 @@ from parcolony.model.size import check_rows
 
 KEYS = "agents", "tasks", "weight", "min", "max", "penalty", "name"
 SOLE_RESOURCE = "weight"  # what a limit calls the resource of a problem that has one, and no name for it
+
+
+@dataclass(frozen=True)
+class WeightsOfPairs:
+    """A limit's weights as a reader of tables gives them, checked already. A full matrix could take gigabytes."""
+
+    look_up: Callable[[Pairs], Floats]
 
 
 def checked_limits(reader: RuleReader, pairs: Pairs) -> tuple[Limit, ...]:
@@ -167,8 +175,8 @@ def _weight(reader: RuleReader, field: str, given: Any, pairs: Pairs) -> tuple[F
     agents, tasks = reader.counts["agent"], reader.counts["task"]
     if given is None or isinstance(given, str):
         return _ones(tasks), None, NO_RESOURCE if given is None else _resource(reader, field, given)
-    if callable(given):  # A reader of tables looks up the allowed pairs, since a full matrix could take gigabytes.
-        return _counting(given(pairs), pairs)
+    if isinstance(given, WeightsOfPairs):
+        return _counting(given.look_up(pairs), pairs)
     if is_sparse(given) or is_table(given := with_row_names(given)):
         return _counting(_weights_of_pairs(reader, field, given, (agents, tasks), pairs), pairs)
     weight = to_floats(reader.in_order(field, given, ("task",)), field)

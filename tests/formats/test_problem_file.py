@@ -639,3 +639,14 @@ def test_a_limit_weighs_the_pairs_of_a_sparse_problem_without_a_full_matrix(tmp_
     problem = read(tmp_path / "problem.toml")
     own = pairs_of(problem)
     assert problem.limits[0].weights(own).tolist() == (own.agent % 3).tolist()
+
+
+@pytest.mark.parametrize(("cell", "cause"), [("-1", "negative"), ("1e-200", "out of range"), ("1e200", "out of range")])
+def test_a_weight_that_a_limit_cannot_count_is_located(tmp_path, cell, cause):
+    (tmp_path / "pairs.csv").write_text(f"agent,task,cost,spend\na,p,1,0\nb,p,2,{cell}\n")
+    (tmp_path / "problem.toml").write_text(
+        'capacity = 1\n[[pairs]]\nfile = "pairs.csv"\nagent = "agent"\ntask = "task"\ncost = "cost"\n'
+        '[[limits]]\nweight = "spend"\nmax = 5\n'
+    )
+    with pytest.raises(InputError, match=f"row 3, column 4 .*the weight is {cause}"):
+        read(tmp_path / "problem.toml")

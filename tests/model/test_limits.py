@@ -123,6 +123,7 @@ def test_a_broken_limit_is_named_with_its_group_and_by_how_much():
         ({"limits": [{"weight": [1, -2, 1, 1], "max": 1}]}, "limits[0].weight[1] is negative (-2)"),
         ({"limits": [{"weight": [[1, 1, 1, None]] * 3, "max": 1}]}, "limits[0].weight[0][3] is missing"),
         ({"limits": [{"weight": [1, 1, 1], "max": 1}]}, "limits[0].weight must be a resource's name, a list of 4"),
+        ({"limits": [{"weight": len, "max": 1}]}, "not a number"),
         ({"limits": [{"weight": "cpu", "max": 1}]}, "limits[0].weight is 'cpu', which is not a resource"),
         ({"limits": [{"agents": "each", "min": [0, 3, 0], "max": 2}]}, "limits[0].min[1] (3) is above its max (2)"),
         ({"limits": [{"agents": "each", "max": [1, 2]}]}, "limits[0].max must be one number or a list of 3"),

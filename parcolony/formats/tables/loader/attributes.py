@@ -15,6 +15,7 @@ from parcolony.formats.tables.words import NO, YES
 from parcolony.model.arrays import Flags, Floats, Indices
 from parcolony.model.errors import InputError
 from parcolony.model.names import nearest
+from parcolony.model.numbers import LARGEST
 from parcolony.model.size import MAX_WEIGHTS, check_size
 
 log = logging.getLogger("parcolony")
@@ -117,7 +118,7 @@ def _coordinate(side: Rows, key: str) -> Floats:
     )
 
 
-def finite(found: Placed, what: str, most: float = 1e100) -> Floats:
+def finite(found: Placed, what: str, most: float = LARGEST) -> Floats:
     numbers = found.numbers.astype(float)
     for at in np.flatnonzero(~(np.abs(numbers) <= most))[:1]:
         raise InputError(f"{found.place(at)}: the {what} is {'missing' if np.isnan(numbers[at]) else 'out of range'}")

@@ -14,8 +14,10 @@ from parcolony.formats.tables.loader.rows import Rows, look_up, one_each
 from parcolony.formats.tables.loader.sides import Sides
 from parcolony.model.arrays import Floats
 from parcolony.model.errors import InputError
+from parcolony.model.limit_input import WeightsOfPairs
 from parcolony.model.limits import looked_up
 from parcolony.model.names import name_key, nearest
+from parcolony.model.numbers import OUT_OF_RANGE, SMALLEST
 from parcolony.model.pairs import cell_keys
 from parcolony.model.size import check_rows
 
@@ -145,16 +147,16 @@ def _weight(section: Section, sides: Sides, resources: list[str | None]) -> Any:
     if isinstance(value, dict) and not is_look_up(value):
         return value
     is_of_tasks = _has_own(tasks, str(value))
-    for rows in [] if is_of_tasks else [rows for rows in sides.pairs.values() if rows.has(value)][:1]:
+    if not is_of_tasks and (rows := next((each for each in sides.pairs.values() if each.has(value)), None)) is not None:
         cells = cell_keys(rows.sides[1][1], rows.sides[0][1])
         order = np.argsort(cells)
         cells, weights = cells[order], _counted(section, rows)[order]
-        return lambda pairs, cells=cells, weights=weights: looked_up(cells, weights, cell_keys(pairs.agent, pairs.task))
+        return WeightsOfPairs(lambda pairs: looked_up(cells, weights, cell_keys(pairs.agent, pairs.task)))
     if isinstance(value, dict) or is_of_tasks:
         return _counted(section, tasks)
     if agents.has(value) and value not in (each.get("capacity") for each in agents.loading.sections["agents"]):
         of_agents = _counted(section, agents)
-        return lambda pairs: of_agents[pairs.agent]
+        return WeightsOfPairs(lambda pairs: of_agents[pairs.agent])
     if len(resources) == 1 and (agents.has(value) or value == "weight"):
         return resources[0] or "weight"
     known = [*filter(None, resources), *(title for holder in tasks.holders for title in holder.table.header)]
@@ -164,6 +166,6 @@ def _weight(section: Section, sides: Sides, resources: list[str | None]) -> Any:
 def _counted(section: Section, rows: Rows) -> Floats:
     found = rows.numbers(section, "weight", section["weight"], "weight")
     weights = finite(found, "weight")
-    for at in np.flatnonzero(weights < 0)[:1]:
-        raise InputError(f"{found.place(at)}: the weight is negative")
+    for at in np.flatnonzero((weights != 0) & (weights < SMALLEST))[:1]:
+        raise InputError(f"{found.place(at)}: the weight {'is negative' if weights[at] < 0 else OUT_OF_RANGE}")
     return weights
