@@ -80,7 +80,7 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "grades of pairs": (
         {"costs": PAIRS.replace("cost", "grade"), "agents": TWO},
-        {"weight=grade": None, "cost=grade --minimize": 3, "cost=grade --maximize": 14, "ignore=grade": 0},
+        {"weight=grade": None, "cost=grade": 3, "ignore=grade": 0},
     ),
     "a cost by the hour": ({"costs": PAIRS.replace("cost", "hourly cost"), "agents": TWO}, {"--accept hourly cost": 3}),
     "a matrix of costs per unit": (
@@ -172,6 +172,10 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
         CHORES | {"tasks": "task,apart / mow,NA / dig,NA / sow,EMEA / rake,EMEA"},
         {"ignore=na": 9, "--accept na": 11},
     ),
+    "only noughts for groups": (
+        CHORES | {"tasks": "task,apart / mow,0 / dig,0 / sow, / rake,"},
+        {"ignore=0": 4, "--accept 0": 6},
+    ),
     "a limit on some tasks": (
         {"costs": RANKS, "agents": "club,size,max seniors / Art,3,1 / Chess,3,1 / Drama,3,9"},
         {"ignore=size": 10, "capacity=size ignore=max seniors": 6},
@@ -206,11 +210,11 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "copies in other words": (
         {"tasks": beside(CUTS, "Stück,4,2"), "agents": BARS},
-        {"task_copies=Stück": 2, "ignore=Stück": 1},
+        {"ignore=Stück": 1},
     ),
     "copies of agents": (
         {"tasks": CUTS, "agents": beside(BARS, "in store,4,2")},
-        {"min_load=in store": 2, "agent_copies=in store": 1, "ignore=in store": 1},
+        {"ignore=in store": 1},
     ),
     "a skill that both sides have": (
         {"tasks": beside(CUTS, "wood,oak,ash"), "agents": beside(BARS, "kind,ash,oak")},
@@ -218,11 +222,11 @@ ASKED = {  # the tables and options, and for all answers that are offered the op
     ),
     "a least load in other words": (
         {"costs": PAIRS, "agents": beside(TWO, "Mindestzahl,0,2")},
-        {"min_load=Mindestzahl": 14, "fixed_cost=Mindestzahl": 3, "ignore=Mindestzahl": 3},
+        {"ignore=Mindestzahl": 3},
     ),
     "a fixed cost in other words": (
         {"costs": PAIRS, "agents": beside(TWO, "Fixkosten,150,100")},
-        {"fixed_cost=Fixkosten": 114, "ignore=Fixkosten": 3},
+        {"ignore=Fixkosten": 3},
     ),
     "a group in other words": (
         {"costs": beside(RANKS, "Geschwister,Lee,Lee,,,"), "agents": SEATS},
@@ -323,7 +327,7 @@ def test_a_longitude_is_no_weight(tmp_path, form, capacity, count):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
     ("groups", "best"),
-    [("0,0,1,1", 11), ("N,N,S,S", 11), ("NA,NA,EU,EU", 11), ("no,no,yes,yes", 9), ("-,-,web,web", 9), ("0,0,0,0", 4)],
+    [("0,0,1,1", 11), ("N,N,S,S", 11), ("NA,NA,EU,EU", 11), ("no,no,yes,yes", 9), ("-,-,web,web", 9)],
 )
 def test_a_group_may_have_a_name_like_nothing(tmp_path, form, groups, best):
     tasks = beside("task / mow / dig / sow / rake", f"apart,{groups}")
@@ -344,7 +348,7 @@ def test_the_only_numbers_are_the_weights_unless_nothing_would_fit(tmp_path):
     given = {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, "Gewicht,2,1,1,1,1")}
     assert "taken as the weight" in assumptions_of(read_as(FORMS[0], tmp_path, given))[0]
     given["tasks"] = beside(PUPILS, "Matrikel,704,712,753,721,790")
-    assert brute_force(read_as(FORMS[0], tmp_path, given)) == 7
+    assert optima(lambda given: read_as(FORMS[0], tmp_path, given), given)["ignore=matrikel"] == 7
 
 
 @pytest.mark.parametrize("column", ["Telefon,5550123,5550188", "year,2,2"])
@@ -376,17 +380,24 @@ def test_a_column_of_words_among_the_tasks_is_not_lost_unasked(tmp_path):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
     "column",
-    ["Mobil,5550123,5550188,5550101,5550177,5550142", "Baujahr,2019,2021,2019,1998,2004", "Room no.,2,1,2,1,1"],
+    ["Mobil,5550123,5550188,5550101,5550177,5550142", "Baujahr,2019,2021,2019,1998,2004"],
 )
-def test_numbers_that_identify_are_no_weights(tmp_path, form, column):
-    problem = read_as(form, tmp_path, {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, column)})
-    assert brute_force(problem) == 7
+def test_numbers_that_identify_are_no_weights_unasked(tmp_path, form, column):
+    given, title = {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, column)}, column.partition(",")[0].lower()
+    found = optima(lambda given: read_as(form, tmp_path, given), given)
+    assert found == {f"weight={title}": None, f"ignore={title}": 7}
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_packing_may_have_article_numbers_and_years(tmp_path, form):
+def test_the_number_of_a_room_is_no_weight(tmp_path, form):
+    given = {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, "Room no.,2,1,2,1,1")}
+    assert brute_force(read_as(form, tmp_path, given)) == 7
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_article_numbers_and_years_under_unknown_headers_are_asked_about(tmp_path, form):
     given = {"tasks": beside(CUTS, "sku,100234,100777"), "agents": beside(BARS, "cut in,2019,2021")}
-    assert brute_force(read_as(form, tmp_path, given)) == 1
+    assert optima(lambda given: read_as(form, tmp_path, given), given) == {"ignore=cut in": 1, "ignore=sku": 1}
 
 
 def test_long_numbers_that_would_fit_are_not_left_out_unasked(tmp_path):
@@ -475,7 +486,8 @@ def book(folder, sheets, **options):
         ("Anzahl,5 / Satz,12", {"ignore=more": 7}),
         ("objective,Maximise", {"--maximize": 13, "ignore=more": 7}),
         ("club,open / Art,no / Chess,yes / Drama,yes", {"ignore=more": 7}),
-        (RANKS.replace(",3", ",1"), {"weight=more": 9, "ignore=more": 7}),
+        (RANKS.replace(",3", ",1"), {"ignore=more": 7}),
+        (beside(PUPILS, "town,Ely,Rye"), {"ignore=more": 7}),
     ],
 )
 def test_a_sheet_that_could_matter_is_asked_about(tmp_path, sheet, expected):
@@ -513,7 +525,9 @@ def test_costs_beside_demands_may_be_on_a_sheet_of_any_title(tmp_path):
 
 def test_sheets_are_not_taken_by_their_order_unasked(tmp_path):
     sheets = {"A": "7,2,3 / 4,5,9", "B": "1,1,1 / 2,2,2", "C": "1 / 4"}
-    assert optima(lambda given: book(tmp_path, sheets, **given), {}) == {"cost=a weight=b capacity=c": 12}
+    with pytest.raises(InputError, match=r"--column ROLE=SHEET.*--save"):
+        book(tmp_path, sheets)
+    assert brute_force(book(tmp_path, sheets, column={"cost": "A", "weight": "B", "capacity": "C"})) == 12
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -121,7 +121,7 @@ READ = {  # the tables and options, the optimum, and a remark
         "left out .*'Teacher'",
     ),
     "text and no header": ({"costs": RANKS, "agents": "Art,2,T one / Chess,2,T two / Drama,2,T one"}, 7, "left out"),
-    "a least load of 0": ({"costs": RANKS, "agents": "club,min,max / Art,0,2 / Chess,0,2 / Drama,0,2"}, 7, "'min'"),
+    "a least load of 0": ({"costs": RANKS, "agents": "club,min,max / Art,0,2 / Chess,0,2 / Drama,0,2"}, 7, ""),
     "minutes are no minimum": ({"costs": RANKS, "agents": SEATS.replace("capacity", "capacity (min)")}, 7, ""),
     "form": (
         {"costs": beside("Name,Choice 1,Choice 2 / " + CHOICES, "Timestamp,9:00,9:01,9:02,9:03", 0), "agents": SEATS},
@@ -181,7 +181,6 @@ READ = {  # the tables and options, the optimum, and a remark
         14,
         "left out .*'b'",
     ),
-    "student numbers": ({"costs": beside(RANKS, "Matrikel,15,11,13,19,12", 0), "agents": SEATS}, 7, ""),
     "demand in other words": (
         {"costs": beside(DEPOTS, "Capacity (t),30,20,15") + " / Tons,12,14,10,15,", "column": {"weight": "Tons"}},
         17,
@@ -190,14 +189,6 @@ READ = {  # the tables and options, the optimum, and a remark
     "weights headed as the capacities": (
         {"costs": DEPOTS + " / hours,12,14,10,15", "agents": "depot,hours / North,30 / South,20 / West,15"},
         17,
-        "",
-    ),
-    "square under captions": (
-        {
-            "costs": "Cost,,Firm,, / ,,1,2,3 / Dish,1,4,7,6 / ,2,1,3,5 / ,3,1,9,9",
-            "agents": "Firm,Staff / 1,2 / 2,2 / 3,0",
-        },
-        8,
         "",
     ),
     "ranks as a header": ({"costs": "Student,1,2 / " + CHOICES, "agents": SEATS}, 5, ""),
@@ -359,6 +350,13 @@ def test_an_unknown_or_unclear_rule_is_refused_unless_the_user_leaves_it_out(tmp
         ({"costs": "Wer,p,q / 11,1,2 / 12,3,5", "agents": "Wer,capacity / 12,1 / 21,1"}, "'21' is not in"),
         ({"costs": "5012,5013,5020 / 11,20,7 / 5,11,4 / 4,4,3", "agents": "3 / 2 / 6"}, "may be names or numbers"),
         ({"costs": "5,2 / 3,4", "agents": "2,0"}, "either way up"),
+        (
+            {"costs": "Cost,,Firm, / ,,1,2 / Dish,1,4,7 / ,2,1,3", "agents": "Firm,Staff / 1,2 / 2,0"},
+            "(?s)either way up.*--save",
+        ),
+        ({"costs": "501,9,8 / 502,2,9 / 503,5,7 / 504,3,1", "agents": "3 / 2"}, "(?s)may be names or numbers.*--save"),
+        ({"costs": "9065,8342 / 31,24 / 14,2 / 10,32", "agents": "2 / 2"}, "may be names or numbers"),
+        ({"costs": beside(RANKS, "Matrikel,15,11,13,19,12", 0), "agents": SEATS}, "(?s)ignore=Matrikel.*--save"),
         ({"costs": DEPOTS + " / West,1,1,1,1", "agents": LIMITS}, "'West' appears twice"),
     ],
 )
@@ -386,7 +384,7 @@ def test_sheets_are_told_apart_by_their_titles_headers_and_names(tmp_path, sheet
 @pytest.mark.parametrize("title", ["Fixed costs", "Together", "Min capacity"])
 def test_a_sheet_that_states_a_rule_is_refused(tmp_path, title):
     path = workbook(tmp_path / "b.xlsx", {"Costs": cells(RANKS), "Capacities": cells(SEATS), title: cells(SEATS)})
-    with pytest.raises(InputError, match=f"'{title}': it seems to state the rule"):
+    with pytest.raises(InputError, match=f"'{title}': it seems to state a rule"):
         read(path)
     assert optimum(read(path, column={"ignore": title})) == 7
 
@@ -423,11 +421,12 @@ def test_tables_with_stray_cells_raise_only_our_own_error(tmp_path):
 
 
 def test_text_files_are_told_apart(tmp_path):
-    tableau = "depot c1 c2 supply\nNorth 4 6 30\nSouth 7 3 20\ndemand 12 14\n"
+    tableau = "depot c1 c2 supply\nNorth 4 6 30\nSouth 7 3 20\ndemand 12 14 26\n"
     assert numbers(read(put(tmp_path / "t.txt", tableau))) == ([[4, 6], [7, 3]], [[12, 14]] * 2, [30, 20])
     items = '{"cost": [10, "NA"], "weight": [5, 4], "capacity": [10, 8]}'
     assert numbers(read(put(tmp_path / "t.txt", items)))[0] == [[10, None]] * 2
     for text, message in {
+        tableau.removesuffix(" 26\n"): "row 4 has 3 cells.*--save",
         "Agents, tasks,\nand then, as usual\n1 1\n4\n3\n6\n": "line 1, column 1: 'Agents,' is not a number",
         "data;\nparam m := 3;\n": "AMPL .* not read",
         "m = 3;\ncap = [6, 5, 4];\n": "MiniZinc .* not read",

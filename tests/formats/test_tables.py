@@ -210,7 +210,7 @@ def test_a_merged_number_fills_its_span(tmp_path):
     [
         (SHEETS | {"Costs": [[1, 2, 3], [4, "=1+1", 6]]}, "sheet 'Costs', cell B2: the formula has no stored value"),
         (SHEETS | {"Costs": [[1, 2, 3], [4, "#N/A", 6]]}, "sheet 'Costs', row 2, column 2"),
-        ({title.replace("Weights", "Stuff"): rows for title, rows in SHEETS.items()}, "no sheet named Weights"),
+        ({title.replace("Weights", "Stuff"): rows for title, rows in SHEETS.items()}, "sheet 'Stuff': it could matter"),
     ],
 )
 def test_a_fault_in_a_workbook_is_located(tmp_path, sheets, message):

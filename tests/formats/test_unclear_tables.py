@@ -48,9 +48,11 @@ def test_a_list_of_names_keeps_them_all(tmp_path, form):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_choice_without_a_number_keeps_its_place(tmp_path, form):
+def test_a_choice_without_a_number_is_asked_about_and_keeps_its_place(tmp_path, form):
     given = beside(beside(FORM, "Reserve choice,Drama,Chess,Drama,Drama"), "Reason for choice,fun,,friends,")
-    assert read_as(form, tmp_path, {"costs": given, "agents": SEATS}).cost[:, 0].tolist() == [1, 2, 3]
+    given = {"costs": given, "agents": SEATS}
+    ranked, _ = asked(lambda: read_as(form, tmp_path, given))
+    assert read_as(form, tmp_path, answered(given, ranked)).cost[:, 0].tolist() == [1, 2, 3]
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -145,7 +147,7 @@ def ignorable(form, folder, given):
                 "costs": beside(PAIRS.replace("cost", "weight"), "Kosten,112,231,507,914"),
                 "agents": TWO.replace("2", "20"),
             },
-            "--column cost=Kosten --minimize",
+            "--column cost=Kosten",
             343,
         ),
         (
@@ -232,7 +234,7 @@ def test_a_first_task_that_is_named_like_a_detail_is_not_lost(tmp_path, form):
     given = {"costs": "name,Phone,Chat,Desk / A,3,1,2 / B,4,5,6", "agents": TWO}
     assert answers(form, tmp_path, given) == {"ignore=phone": 3, "--accept phone": 7}
     given["costs"] = "name,Phone,Chat,Desk / A,5550123,1,2 / B,5550188,5,6"
-    assert read_as(form, tmp_path, given).tasks == ("Chat", "Desk")
+    assert ignorable(form, tmp_path, given) == ["phone"]
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -13,7 +13,7 @@ from parcolony.model.names import name_key
 
 LEFT_OUT = "left out"
 NO_ROLE, AS_ASKED = "for want of a role", "as asked"
-NO_EFFECT, REPEATS = "as restricting nothing", "as repeating the capacities"
+REPEATS = "as repeating the capacities"
 SEE_INSPECT = " (`parcolony inspect` shows what was understood, and with --save FILE.toml drafts a problem file)"
 SEE_DRAFT = "\nOr say it in a problem file, which `parcolony inspect` drafts with --save FILE.toml."
 MOST_LISTED = 12  # parts of one table that a sentence names
@@ -25,6 +25,11 @@ class Entry(NamedTuple):
     title: str
     role: str
     reason: str = ""
+
+    @property
+    def handle(self) -> str:
+        """A line without a header goes by its number, which is the second word of "column 3 (C)"."""
+        return name_key(self.title) or self.part.partition(" ")[2].partition(" ")[0]
 
 
 @dataclass

@@ -2,20 +2,12 @@
 
 from parcolony.formats.tables.account import REPEATS, Account
 from parcolony.formats.tables.cells import NUMBER
+from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.listing import Listing
-from parcolony.formats.tables.guesser.margins import repeats_capacities
+from parcolony.formats.tables.guesser.margins import is_repeated
 from parcolony.formats.tables.guesser.reading import Reading
 from parcolony.formats.tables.guesser.roles import give_capacities
-from parcolony.formats.tables.guesser.rules import needs
-from parcolony.formats.tables.guesser.vocabulary import (
-    AMOUNT,
-    LIKE_TASK,
-    ROOM,
-    WEIGHT,
-    resource_key,
-    resource_of,
-    role_of,
-)
+from parcolony.formats.tables.guesser.vocabulary import resource_key, resource_of, role_of
 from parcolony.formats.tables.words import has, only, words_of
 from parcolony.model.errors import InputError
 from parcolony.model.names import match_names
@@ -23,8 +15,8 @@ from parcolony.model.names import match_names
 LOAD_LIMITS = ("capacity", "min_load", "min_load_if_used")
 
 
-def settle_capacities(reading: Reading, account: Account) -> None:
-    agents, titles = reading.agents, [weights.title for weights in reading.weights]
+def settle_capacities(reading: Reading) -> None:
+    agents, account, titles = reading.agents, reading.account, [weights.title for weights in reading.weights]
     long_tables = [listing for listing in reading.lists if listing.kind == "pair"]
     for listing in [agents] if agents else long_tables:
         give_capacities(listing, titles, account)
@@ -32,7 +24,7 @@ def settle_capacities(reading: Reading, account: Account) -> None:
         for pairs in long_tables:
             pairs.give("capacity", pairs.free(lambda title: role_of(title) == "capacity"))
         for margin, at in [(each, column) for each in reading.margins for column in each.columns("capacity")]:
-            if repeats_capacities(margin.body.cells.values[margin.body.codes[:, at]], margin.names, agents):
+            if is_repeated(margin.body.cells.values[margin.body.codes[:, at]], margin.names, agents):
                 margin.roles[at] = REPEATS
     if not (holders := [listing for listing in reading.listings if listing.columns("capacity")]):
         return
@@ -49,25 +41,25 @@ def settle_capacities(reading: Reading, account: Account) -> None:
             f"{holder.grid.source} has capacities under {holder.listed(columns)}, but {have}; each resource needs one "
             "of each, so choose with --column capacity=HEADER or --column ignore=HEADER"
         )
-    _check_bare(holder, reading, account)
+    _check_bare(holder, reading)
     if len(titles) == 1:
-        _ask_of_head_counts(reading, titles[0], account)
+        _ask_of_head_counts(reading, titles[0])
     reading.capacities = [(holder, columns[at]) for at in _order(holder, titles, account)]
 
 
-def _ask_of_head_counts(reading: Reading, weights: str, account: Account) -> None:
+def _ask_of_head_counts(reading: Reading, weights: str) -> None:
     """Beside jobs that have hours, "max jobs" or "min jobs" counts jobs, but would be read as a number of hours."""
-    headed = [word for title in reading.titles("task") for word in words_of(title) if word in LIKE_TASK]
+    headed = [word for title in reading.titles("task") for word in words_of(title) if word in words.LIKE_TASK]
     nouns = frozenset(["task", "job", *headed]).difference(words_of(weights))
     for listing in reading.listings:
         for column in [column for role in LOAD_LIMITS for column in listing.columns(role)]:
             title = listing.header[column]
-            if has(title, nouns) and not has(title, AMOUNT | WEIGHT) and not listing.told(column):
-                text = f"it seems to count tasks, but they have weights; a limit on their number {needs('[[limits]]')}"
-                account.confirm(title, listing.place(column), text, f"it is in the unit of {weights!r}")
+            if has(title, nouns) and not has(title, words.AMOUNT | words.WEIGHT) and not listing.told(column):
+                text = "it seems to count tasks, but they have weights; a limit on their number takes a problem file"
+                reading.account.confirm(title, listing.place(column), text, f"it is in the unit of {weights!r}")
 
 
-def _check_bare(agents: Listing, reading: Reading, account: Account) -> None:
+def _check_bare(agents: Listing, reading: Reading) -> None:
     """Capacities that are only numbers show neither their names nor their way up."""
     grid = agents.grid
     if agents.headed or not (grid.kinds == NUMBER).all():
@@ -80,7 +72,7 @@ def _check_bare(agents: Listing, reading: Reading, account: Account) -> None:
         )
     if len(grid.rows) == len(grid.columns) > 1 and (not agents.names or reading.lacks_costs):
         text = "it can be read either way up; name the agents in it"
-        account.confirm("rows", grid.source, text, "its rows are the agents")
+        reading.account.confirm("rows", grid.source, text, "its rows are the agents")
 
 
 def _order(holder: Listing, titles: list[str], account: Account) -> list[int]:
@@ -88,10 +80,10 @@ def _order(holder: Listing, titles: list[str], account: Account) -> list[int]:
     headers, source = holder.titles("capacity"), holder.grid.source
     if len(titles) < 2:
         return [0]
-    if shared := set(map(resource_key, headers)) & set(map(resource_key, titles)):
-        spare = [title for title in titles if resource_key(title) not in shared]
-        if len(spare) == 1:  # a plain "capacity" is that of the one resource that has none
-            headers = [spare[0] if only(each, ROOM) and resource_key(each) not in shared else each for each in headers]
+    if set(map(resource_key, headers)) & set(map(resource_key, titles)):
+        spare = [title for title in titles if resource_key(title) not in map(resource_key, headers)]
+        # A plain "capacity" is that of the one resource that has none.
+        headers = [spare[0] if len(spare) == 1 and only(each, words.CAPACITY) else each for each in headers]
         return match_names("resource", [*map(resource_of, headers)], [*map(resource_of, titles)], source, "the weights")
     text = "no name pairs its capacities with the weights; head each as its weights are called"
     reading = f"its capacities are those of {', '.join(map(repr, titles))}, in that order"

@@ -9,9 +9,7 @@ from parcolony.formats.tables.guesser.listing import WIDEST, Listing
 from parcolony.formats.tables.guesser.rules import rule_of
 from parcolony.formats.tables.guesser.vocabulary import CHOICE, NEGATION, is_choice, rank_of, spelt_rank
 from parcolony.formats.tables.names import split_choices
-from parcolony.formats.tables.words import any_of, has, words_of
-
-FIRST_OR_LAST = any_of("top favourite favorite reserve backup alternative alternate")
+from parcolony.formats.tables.words import has, words_of
 
 
 def stated_choices(tasks: Listing, agents: Set[str]) -> list[int]:
@@ -50,12 +48,8 @@ def ask_of_ranking(tasks: Listing, account: Account) -> None:
     """Choices are one ranking. A form may also have a second one, or an earlier choice under a similar header."""
     titles = {column: tasks.header[column] for column in tasks.columns("choice") if not tasks.told(column)}
     ranks = [rank_of(title) for title in titles.values()]
-    numbers = {tuple(re.findall(r"\d+", title)) for title in titles.values()}
-    if not any(ranks) or (len(set(ranks)) == 1 and len(numbers) == len(ranks)):  # as in "2026 choice 1"
-        return
-    for at, (column, title) in enumerate(titles.items()):
-        is_odd = not has(title, FIRST_OR_LAST) if ranks[at] is None else ranks[at] in ranks[:at]
-        if is_odd and tasks.keys(column):
+    for at, column in enumerate(titles):
+        if any(ranks) and ranks[at] in (None, *ranks[:at]) and tasks.keys(column):
             text = "its header gives it no rank of its own among the other choices"
             ranked = by_role("if they are one ranking", *(("choice", each) for each in titles.values()))
             account.ask(tasks.place(column), text, ranked, by_ignoring(tasks.handle(column)))

@@ -8,10 +8,9 @@ from parcolony.formats.options import BARS, RULES
 from parcolony.formats.tables.cells import EMPTY, NUMBER, classify
 from parcolony.formats.tables.grid import Grid, column_letters
 from parcolony.formats.tables.guesser.choices import by_rank
-from parcolony.formats.tables.guesser.listing import IGNORE, Listing, keys_in
-from parcolony.formats.tables.guesser.matrix import OTHER, Matrix
-from parcolony.formats.tables.guesser.reading import Reading
-from parcolony.formats.tables.guesser.record import LEFT
+from parcolony.formats.tables.guesser.listing import IGNORE, OTHER, Listing, keys_in
+from parcolony.formats.tables.guesser.matrix import Matrix
+from parcolony.formats.tables.guesser.reading import LEFT, Reading
 from parcolony.formats.tables.guesser.vocabulary import resource_of, spelt_rank
 from parcolony.formats.tables.loader.keys import LOADS, Section
 from parcolony.formats.tables.loader.table import Shelf, Table

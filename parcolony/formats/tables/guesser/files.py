@@ -7,22 +7,23 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from parcolony.formats.questions import by_value
-from parcolony.formats.tables.account import SEE_INSPECT, Account
+from parcolony.formats.tables.account import SEE_INSPECT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser.capacities import refuse_without_capacities
 from parcolony.formats.tables.guesser.costs import ask_of_costs
 from parcolony.formats.tables.guesser.draft import Draft
 from parcolony.formats.tables.guesser.edges import ask_of_edges
 from parcolony.formats.tables.guesser.guess import guess
-from parcolony.formats.tables.guesser.reading import Reading
-from parcolony.formats.tables.guesser.record import record, refuse_idle_options
+from parcolony.formats.tables.guesser.reading import LEFT, Reading
 from parcolony.formats.tables.guesser.saving import draft_text
 from parcolony.formats.tables.guesser.sheets import Sheets, Tables
 from parcolony.formats.tables.guesser.trim import trim
 from parcolony.formats.tables.guesser.unused import ask_of_columns, ask_of_sheets
 from parcolony.formats.tables.loader.load import load
 from parcolony.formats.tables.loader.table import Shelf
+from parcolony.formats.tables.words import NO
 from parcolony.model.errors import InputError
+from parcolony.model.names import name_key, nearest
 from parcolony.model.problem import Problem
 
 
@@ -52,23 +53,41 @@ def read_tables(files: Files, shelf: Shelf) -> Problem:
 
 def _draft(tables: Tables, shelf: Shelf, draft: dict[str, Any]) -> str:
     """Fill in the draft, ask what it leaves open, and give the file that messages should name."""
-    reading, account = Reading(shelf.options), shelf.account
+    reading = Reading(shelf.options, shelf.account)
     try:
-        guess(tables, reading, account)
+        guess(tables, reading)
     finally:
-        record(reading, account)
-    refuse_idle_options(tables, shelf.options, account)
+        reading.record()
+    _refuse_idle_options(tables, reading)
     draft |= Draft(reading, shelf).data
-    ask_of_costs(reading, tables.is_main_inferred, account)
-    _ask_of_commas(tables, reading, account)
-    ask_of_edges(reading, account)
-    ask_of_columns(reading, account)
-    ask_of_sheets(tables.spare, reading, account)
+    ask_of_costs(reading, tables.is_main_inferred)
+    _ask_of_commas(tables, reading)
+    ask_of_edges(reading)
+    ask_of_columns(reading)
+    ask_of_sheets(tables.spare, reading)
     refuse_without_capacities(reading)
     return reading.source
 
 
-def _ask_of_commas(tables: Tables, reading: Reading, account: Account) -> None:
+def _refuse_idle_options(tables: Tables, reading: Reading) -> None:
+    """A header that is misspelt, or whose table has no place for its role, would change nothing, in silence."""
+    sheets = {name_key(grid.title) for grid in tables.all()}
+    for role, header in reading.options.column:
+        table, _, rest = header.partition(":")
+        bare = name_key(rest if rest and name_key(table) in sheets else header)
+        entries = [entry for entry in reading.account.entries if entry.handle in (bare, name_key(header))]
+        if bare in NO | sheets or any(entry.role == role or entry.reason in LEFT.values() for entry in entries):
+            continue
+        lines = ((grid, codes) for grid in tables.all() for codes in (grid.codes[:3], grid.codes[:, :3]))
+        edges = [text for grid, codes in lines for text in grid.texts(codes.ravel())]
+        if not entries and bare not in map(name_key, edges):
+            cause = f"no row, column or sheet is headed {header!r}{nearest(header, edges)}"
+            raise InputError(f"--column {role}={header}: {cause}")
+        if role not in ("agent", "task") and not (role == "ignore" and any(entry.reason for entry in entries)):
+            raise InputError(f"--column {role}={header} has no effect: its table has no place for that role")
+
+
+def _ask_of_commas(tables: Tables, reading: Reading) -> None:
     """Lines such as 1,60 and 2,80 may be two columns, if they start with the names or the numbers of all rows."""
     for grid in [grid for grid in tables.all() if grid.delimiter == "" and reading.options.decimal is None]:
         cells = [text.partition(",") for text in grid.texts(grid.codes[:, 0])]
@@ -77,7 +96,7 @@ def _ask_of_commas(tables: Tables, reading: Reading, account: Account) -> None:
         if len(firsts) == len(cells) and firsts in (*reading.names.values(), *serials):
             meanings = {"point": "if its commas separate columns", "comma": "if they are decimal marks"}
             answers = (by_value(meaning, "--decimal", mark) for mark, meaning in meanings.items())
-            account.ask(grid.source, "each line may be one number, or a name and a number", *answers)
+            reading.account.ask(grid.source, "each line may be one number, or a name and a number", *answers)
 
 
 def _parse(files: Files, shelf: Shelf) -> Tables:

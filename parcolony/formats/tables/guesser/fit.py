@@ -8,10 +8,11 @@ import numpy as np
 from parcolony.formats.questions import by_value
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.guesser.headings import Sign
-from parcolony.formats.tables.guesser.listing import Listing
-from parcolony.formats.tables.guesser.matrix import OTHER, Matrix
+from parcolony.formats.tables.guesser.listing import OTHER, Listing
+from parcolony.formats.tables.guesser.matrix import Matrix
 from parcolony.model.errors import InputError
 
+NAMES = ("none", "row"), ("column", "both")  # by whether the first column has names, and the first row
 UNSEEN = 100  # a fault that the loader would let pass, and so must lose to any that it refuses
 
 
@@ -46,7 +47,7 @@ def choose(ways: Sequence[Sequence[Matrix]], listings: Sequence[Listing], accoun
     found.sort(key=lambda each: each[0])
     fit, (first, *others) = found[0]
     if not fit.faults:
-        _ask_of_names(first, [chosen[0] for other, chosen in found if not other.faults], account)
+        _ask_of_names([chosen[0] for other, chosen in found if not other.faults], account)
         fits_turned = any(other[:3] == fit[:3] and chosen[0].agents is first.tasks for other, chosen in found)
         if fits_turned and first.codes.size > 1 and not any(matrix.is_hinted for matrix in (first, *others)):
             answers = (by_value(f"if its rows are {rows}", "--rows", rows) for rows in ("agents", "tasks"))
@@ -74,9 +75,9 @@ def _fit(matrix: Matrix, known: list[Line], leader: Matrix | None = None) -> Fit
                 rightly = max((_share(crossing, line) for line in known if line.kind != ours.kind), default=0)
                 is_crossed = _share(crossing, theirs) > rightly and not crossing.names[0].isdigit()
                 faults += 2 * (ours.size != theirs.size) + UNSEEN * is_crossed
-        if leader and ours.names and matrix.axis(ours.kind).sign == Sign.FAINT:
+        if leader and ours.names and matrix.axis(ours.kind).sign == Sign.DOUBTFUL:
             faults += UNSEEN * (not leader.axis(ours.kind).names)  # only the leader's names are asked about
-    guesses = sum(bool(axis.names) and axis.sign < Sign.SURE for axis in (matrix.agents, matrix.tasks))
+    guesses = sum(bool(axis.names) and axis.sign == Sign.DOUBTFUL for axis in matrix.down_and_across)
     if matrix.is_hinted is not None:
         return Fit(faults, guesses, -matches, 0 if matrix.is_hinted else 3)
     return Fit(faults, guesses, -matches, matrix.is_flipped != leader.is_flipped if leader else 2 * matrix.is_flipped)
@@ -100,19 +101,14 @@ def _share(ours: Line, theirs: Line) -> float:
     return len(first & second) / len(first | second)
 
 
-def _ask_of_names(best: Matrix, fitting: list[Matrix], account: Account) -> None:
-    def option(matrix: Matrix, at: int, is_named: bool) -> str:
-        named = [axis.head is not None for axis in matrix.down_and_across]
-        named[at] = is_named
-        return (("none", "row"), ("column", "both"))[named[0]][named[1]]
-
-    for at, (line, axis) in enumerate(zip(("column", "row"), best.down_and_across, strict=True)):
+def _ask_of_names(fitting: list[Matrix], account: Account) -> None:
+    """Numbers are taken for names only with good evidence, and for data only if they would not fit as names."""
+    for at, line in enumerate(("column", "row")):
         ways = {each.down_and_across[at].head is not None: each for each in reversed(fitting)}
-        if len(ways) > 1 or (True in ways and axis.sign == Sign.FAINT):
-            answers = (
-                by_value(f"if they are {what}", "--names", option(ways.get(is_named, best), at, is_named))
-                for what, is_named in (("names", True), ("numbers", False))
-            )
-            account.ask(best.grid.source, f"its first {line} may be names or numbers", *answers)
-        elif True in ways and axis.sign == Sign.SOME:
-            account.assume(best.grid.source, f"its first {line} holds names, since only then do the tables fit")
+        if True in ways and ways[True].down_and_across[at].sign == Sign.DOUBTFUL:
+            answers = []
+            for what, is_named in (("names", True), ("numbers", False)):
+                named = [axis.head is not None for axis in ways.get(is_named, ways[True]).down_and_across]
+                named[at] = is_named
+                answers.append(by_value(f"if they are {what}", "--names", NAMES[named[0]][named[1]]))
+            account.ask(fitting[0].grid.source, f"its first {line} may be names or numbers", *answers)

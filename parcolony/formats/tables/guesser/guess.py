@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser.capacities import settle_capacities
 from parcolony.formats.tables.guesser.fit import choose
 from parcolony.formats.tables.guesser.headings import Context
-from parcolony.formats.tables.guesser.listing import Listing
+from parcolony.formats.tables.guesser.listing import OTHER, Listing
 from parcolony.formats.tables.guesser.lists import Clues, ask_of_header, mentioned, open_list
-from parcolony.formats.tables.guesser.matrix import OTHER, readings
+from parcolony.formats.tables.guesser.matrix import readings
 from parcolony.formats.tables.guesser.reading import Reading, Weights
 from parcolony.formats.tables.guesser.roles import give_costs_and_weights, give_stated, infer, resources_of, suggested
 from parcolony.formats.tables.guesser.shapes import as_list_of_weights, as_listing, open_agents
@@ -19,8 +18,9 @@ from parcolony.formats.tables.loader.column import keys_of
 from parcolony.model.errors import InputError
 
 
-def guess(tables: Tables, reading: Reading, account: Account) -> None:
+def guess(tables: Tables, reading: Reading) -> None:
     """It fills in `reading` as it goes, so that `inspect` can show what was understood of tables that are refused."""
+    account = reading.account
     if tables.agents:
         reading.agents = open_agents(tables.agents, tables, reading.options, account)
         give_stated(reading.agents)
@@ -42,27 +42,27 @@ def guess(tables: Tables, reading: Reading, account: Account) -> None:
         give_stated(listing)
         give_costs_and_weights(listing, agents)
     if matrices := matrices + [(grid, "weight") for grid in tables.weights if not weighing[grid]]:
-        _lay_out(matrices, bool(tables.weights), reading, account)
-    _infer(reading, bool(tables.weights), account)
+        _lay_out(matrices, bool(tables.weights), reading)
+    _infer(reading, bool(tables.weights))
     _gather_weights(tables.weights, weighing, reading)
-    settle_capacities(reading, account)
+    settle_capacities(reading)
 
 
-def _lay_out(grids: list[tuple[Grid, str]], has_weights: bool, reading: Reading, account: Account) -> None:
+def _lay_out(grids: list[tuple[Grid, str]], has_weights: bool, reading: Reading) -> None:
     for listing in [each for each in reading.lists if each.kind == "pair" or each.columns("choice")][:1]:
         raise InputError(f"{listing.grid.source} lists pairs, so weights belong in it, not in {grids[0][0].source}")
     listed = [set(listing.names) for listing in reading.listings if listing.names]
     context = Context(reading.options, reading.agents, listed, [], has_weights or bool(reading.titles("weight")))
     contexts = [replace(context, others=[other for other, _ in grids if other is not grid]) for grid, _ in grids]
     ways = [list(readings(*each, context)) for each, context in zip(grids, contexts, strict=True)]
-    reading.matrices = choose(ways, reading.listings, account)
+    reading.matrices = choose(ways, reading.listings, reading.account)
     for matrix, context in zip(reading.matrices, contexts, strict=True):
         reading.margins += [matrix.listing(kind, context) for kind in OTHER]
 
 
-def _infer(reading: Reading, has_weights: bool, account: Account) -> None:
+def _infer(reading: Reading, has_weights: bool) -> None:
     """The costs and weights that no table states. A task's own value matters only if it may be left out."""
-    options = reading.options
+    options, account = reading.options, reading.account
     for listing in reading.lists:
         if listing.kind == "pair" and reading.lacks_costs:
             infer(listing, "cost", account)

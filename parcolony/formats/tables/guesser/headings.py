@@ -14,7 +14,7 @@ from parcolony.formats.options import Options
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in, told
-from parcolony.formats.tables.guesser.vocabulary import ROOM, WEIGHT, heads_names, is_stamp, name_parts
+from parcolony.formats.tables.guesser.vocabulary import ROOM, WEIGHT, heads_names
 from parcolony.formats.tables.loader.column import keys_of
 from parcolony.formats.tables.words import has
 from parcolony.model.arrays import Floats
@@ -27,9 +27,8 @@ class Sign(IntEnum):
     """How likely it is that a first column of numbers holds names."""
 
     NONE = 0
-    FAINT = 1  # it is never taken for names unasked
-    SOME = 2  # it is if the tables fit only then
-    SURE = 3
+    DOUBTFUL = 1  # it is never taken for names unasked
+    SURE = 2
 
 
 @dataclass(frozen=True)
@@ -70,28 +69,17 @@ def heading_of(grid: Grid, context: Context) -> Heading:
 
 def _name_column(grid: Grid, labels: list[int], first_data: int, context: Context) -> int | None:
     """The column of labels that tells the rows apart best, if any does."""
-    body, titles = grid.part(slice(min(1, len(grid.rows) - 1), SAMPLE)), grid.texts(grid.codes[0, labels])
-    keys = {at: keys_in(body, body.codes[:, at]) for at in labels}
-    said = {at: context.told(grid, title, grid.columns[at]) for at, title in zip(labels, titles, strict=True)}
-    if (parts := name_parts(titles)) and all(len(keys[labels[at]]) < len(body.rows) for at in parts):
-        given, family = (keys_of(body.texts(body.codes[:, labels[at]])) for at in parts)
-        keys[labels[parts[0]]] = set(map(" ".join, zip(given, family, strict=True)))
+    rows = Listing("line", grid.part(slice(SAMPLE), labels), len(grid.rows) > 1, context.options)
     theirs = {key for other in context.others for key in keys_in(other, other.codes[other.kinds == TEXT][:SAMPLE])}
 
-    def may_name(column: int) -> bool:
-        has_other_role = column > 0 and said[column] not in (None, "agent", "task")
-        is_caption = len(keys[column]) < 2 and not (len(body.rows) == 1 and column < first_data)
-        is_remark = column > first_data and (body.kinds[:, column] == EMPTY).any()
+    def may_name(at: int) -> bool:
+        has_other_role = labels[at] > 0 and rows.told(at) not in (None, "agent", "task")
+        is_caption = len(rows.keys(at)) < 2 and not (len(rows.body.rows) == 1 and labels[at] < first_data)
+        is_remark = labels[at] > first_data and (rows.body.kinds[:, at] == EMPTY).any()
         return not (has_other_role or is_caption or is_remark)
 
-    def evidence(column: int) -> tuple[int, ...]:
-        own = keys[column]
-        is_index = grid.kinds[0, column] == EMPTY and not (body.kinds[:, column] == TEXT).any()
-        is_listed = 2 * sum(map(context.lists, own)) > len(own)
-        is_told, are_stamps = said[column] in ("agent", "task"), all(map(is_stamp, own))
-        return is_told, len(own), is_listed, own <= theirs, not is_index, not are_stamps
-
-    return max(filter(may_name, labels), key=evidence, default=None)
+    found = rows.best_names(filter(may_name, rows.free()), lambda key: context.lists(key) or key in theirs)
+    return None if found is None else labels[found]
 
 
 def _labels(grid: Grid, context: Context) -> list[int]:
@@ -161,9 +149,9 @@ def _sign(grid: Grid, column: int, context: Context) -> Sign:
     if is_listed and len({*cells}) == len(cells) and len(names) > 1:
         # Ranks of agents called 1, 2 and 3 look like their names, but then the next column has the same numbers.
         are_ranks = keys_in(grid, grid.codes[len(grid.rows) - len(names) :, column + 1]) == {*names}
-        return Sign.SOME if are_ranks and corner_kind != EMPTY else Sign.SURE
+        return Sign.DOUBTFUL if are_ranks and corner_kind != EMPTY else Sign.SURE
     if "" in names or not _are_serials(names):
-        return Sign.SOME if corner_kind == EMPTY and all(cells) and _are_serials(cells) else Sign.NONE
+        return Sign.DOUBTFUL if corner_kind == EMPTY and all(cells) and _are_serials(cells) else Sign.NONE
     return _sign_of_serials(grid, column, np.array(list(map(float, names))), context)
 
 
@@ -173,21 +161,14 @@ def _sign_of_serials(grid: Grid, column: int, serials: Floats, context: Context)
     is_run, is_rising = count >= SHORTEST_RUN and (steps == 1).all(), count >= LEAST_SHARED and (steps > 0).all()
     is_telling = count >= SHORTEST_RUN or (corner.kind != NUMBER and steps.tolist() == [1])
     is_shared = is_telling and any(_starts_alike(grid, column, other) for other in context.others)
-    if is_shared and (count >= LEAST_SHARED or (is_run and corner.text == "0")):  # pandas numbers its columns so
-        return Sign.SURE
     data = grid.cells.values[grid.codes[1:SAMPLE, column + 1 : WIDEST]]
     dwarfs_data = min(count, data.shape[1]) > 1 and not (2 * data >= serials.min()).any()
-    counts_up = serials.tolist() in ([0, 1], [1, 2])  # too short for a run
-    if corner.kind == NUMBER:  # without a header, more evidence is needed
-        if count > SHORTEST_RUN and (is_run or is_shared):
-            return Sign.SOME
-        is_faint = is_run or counts_up or is_shared or is_rising or (dwarfs_data and (steps > 0).all())
-        return Sign.FAINT if is_faint else Sign.NONE
     is_headed = heads_names(corner.text, loosely=True) or corner.kind == EMPTY
     signs = sum([is_run, is_headed, is_shared, dwarfs_data])
-    if signs > 1 and (is_run or is_headed):
+    is_borne_out = is_shared and (count >= LEAST_SHARED or (is_run and corner.text == "0"))  # as pandas numbers columns
+    if is_borne_out or (corner.kind != NUMBER and signs > 1 and (is_run or is_headed)):
         return Sign.SURE
-    return Sign.SOME if signs or is_rising else Sign.FAINT if counts_up else Sign.NONE
+    return Sign.DOUBTFUL if signs or is_rising or serials.tolist() in ([0, 1], [1, 2]) else Sign.NONE
 
 
 def _starts_alike(grid: Grid, column: int, other: Grid) -> bool:

@@ -11,8 +11,9 @@ from parcolony.formats.options import Options
 from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.durations import CLOCK
 from parcolony.formats.tables.grid import Grid
+from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.rules import rule_of
-from parcolony.formats.tables.guesser.vocabulary import DETAIL, LABEL, heads_names, is_detail, is_span, name_parts
+from parcolony.formats.tables.guesser.vocabulary import heads_names, is_detail, is_span, name_parts
 from parcolony.formats.tables.loader.column import keys_of
 from parcolony.formats.tables.names import first_rows, split_choices
 from parcolony.formats.tables.words import has
@@ -23,7 +24,7 @@ from parcolony.model.names import name_key
 SAMPLE = 2000  # rows that show what a column holds
 WIDEST = 50  # columns that are looked through
 IGNORE = "ignore"
-ROOM_NUMBER = re.compile(r"room\W*(no|nr|number)?\.?")
+OTHER = {"agent": "task", "task": "agent"}
 YEARS = range(1900, 2100)
 LEAST_CODE = 100_000
 
@@ -114,10 +115,10 @@ class Listing:
     def may_count(self, column: int) -> bool:
         """Whether a column has numbers that may count something. "Pupils" may, but "Year" and 1, 2, 3 do not."""
         title, steps = self.header[column], np.diff(self.numbers(column))
-        if not self.is_numeric(column) or ROOM_NUMBER.fullmatch(name_key(title)):
+        if not self.is_numeric(column) or words.ROOM_NUMBER.fullmatch(title):
             return False
-        if is_detail(title) and has(title, DETAIL - {"number", "no", "nr"}):  # a pair's own "grade" is no detail
-            return not has(title, LABEL) and self.is_of_pairs(column) and not self.has_codes(column)
+        if is_detail(title) and has(title, words.DETAIL - {"number", "no", "nr"}):  # a pair's own "grade" is no detail
+            return not has(title, words.LABEL) and self.is_of_pairs(column)
         is_unnamed = heads_names(title, loosely=True) or (self.headed and not title)
         return not (is_unnamed and len(steps) > 1 and (steps == 1).all())
 
@@ -134,13 +135,13 @@ class Listing:
     def repeats(self, column: int) -> bool:
         return len(self.keys(column)) < (self.sample.kinds[:, column] != EMPTY).sum()
 
-    def has_codes(self, column: int, least_code: int = LEAST_CODE) -> bool:
+    def has_codes(self, column: int) -> bool:
         """Whether its numbers look like years, or like those of phones and people. Amounts are rounder."""
         numbers = self.numbers(column)[np.isfinite(self.numbers(column))]
         if len(numbers) < 2 or (numbers % 1).any() or not (numbers % 5).any():
             return False
         least, most = int(numbers.min()), int(numbers.max())
-        is_serial = least >= least_code and len(str(least)) == len(str(most)) and not self.repeats(column)
+        is_serial = least >= LEAST_CODE and len(str(least)) == len(str(most)) and not self.repeats(column)
         return is_serial or (least in YEARS and most in YEARS)
 
     def is_of_pairs(self, column: int) -> bool:
@@ -155,6 +156,25 @@ class Listing:
         """Which share of the names in the column, of which a cell may have several, is among these."""
         listed = {name_key(name) for text in self.keys(column) for name in split_choices(text, names)}
         return len(listed & names) / max(len(listed), 1)
+
+    def best_names(self, candidates: Iterable[int], known: Callable[[str], bool]) -> int | None:
+        """Of these columns, the one that tells the rows apart best. `known` says whether another table has a name."""
+        is_form = self.kind == "task" and any(map(words.is_choice, self.header[:WIDEST]))
+
+        def evidence(column: int) -> tuple[int, ...]:
+            """The strongest sign comes first."""
+            keys, title, is_worded = self.keys(column), self.header[column], self.is_worded(column)
+            return (
+                self.told(column) in OTHER,
+                not (is_form and any(map(words.MOMENT.search, keys))),  # or whoever answers twice would be two people
+                len(keys),
+                is_form and has(title, words.LIKE_TASK | {"name"}),
+                (2 * sum(map(known, keys)) > len(keys)) * (1 + is_worded),  # numbers also match by chance
+                heads_names(title, loosely=True),
+                (bool(title) or is_worded) and not all(map(words.is_stamp, keys)),
+            )
+
+        return max(candidates, key=evidence, default=None)
 
     def give(self, role: str, columns: Iterable[int]) -> None:
         self.roles |= dict.fromkeys(columns, role)

@@ -131,23 +131,8 @@ def _name_column(listing: Listing, clues: Clues) -> list[int]:
         is_spare = column == 0 and len(listing.header) > needed_for_amounts and not clues.is_title(title)
         return not listing.repeats(column) and (is_headed or is_spare)
 
-    def evidence(column: int) -> tuple[int, ...]:
-        keys, title, is_worded = listing.keys(column), listing.header[column], listing.is_worded(column)
-        if is_form:  # a form also has the time and the address of each answer
-            is_moment, is_person = any(map(words.MOMENT.search, keys)), has(title, words.LIKE_TASK | {"name"})
-            return bool(listing.told(column)), not is_moment, len(keys), is_person, is_worded
-        matches = clues.matches(keys) * (1 + is_worded)  # numbers also match by chance
-        return (
-            bool(listing.told(column)),
-            len(keys),
-            matches,
-            heads_names(title, loosely=True),
-            bool(title) or is_worded,
-        )
-
-    is_form = listing.kind == "task" and any(map(is_choice, listing.header))
-    candidates = list(filter(may_name, listing.free()[:WIDEST]))
-    return [max(candidates, key=evidence)] if candidates else []
+    found = listing.best_names(filter(may_name, listing.free()[:WIDEST]), clues.names.__contains__)
+    return [] if found is None else [found]
 
 
 def ask_of_header(listing: Listing, clues: Clues, account: Account) -> None:

@@ -11,15 +11,14 @@ from parcolony.formats.tables.cells import EMPTY, MARKER, NUMBER, TEXT
 from parcolony.formats.tables.durations import CLOCK
 from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser.headings import Context, Heading, Sign, heading_of
-from parcolony.formats.tables.guesser.listing import SAMPLE, WIDEST, Listing, keys_in
-from parcolony.formats.tables.guesser.margins import OWNERS, margins_of
+from parcolony.formats.tables.guesser.listing import OTHER, SAMPLE, WIDEST, Listing
+from parcolony.formats.tables.guesser.margins import margins_of
+from parcolony.formats.tables.guesser.rules import OWNERS
 from parcolony.formats.tables.guesser.vocabulary import axis_of, spelt_rank, without_question
 from parcolony.formats.tables.loader.column import keys_of
 from parcolony.model.arrays import Longs
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
-
-OTHER = {"agent": "task", "task": "agent"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,13 +132,9 @@ def _kinds(down: Axis, across: Axis, holds: str, context: Context) -> tuple[set[
 
     for own, other, as_rows in ((down, across, {"agent": "agent", "task": "task"}), (across, down, OTHER)):
         stated |= {as_rows[OWNERS[role]] for role in other.margins.values() if role and role in OWNERS}
-        # One name such as "Server" among the jobs says nothing, but most names or a caption over them all do.
+        # One name such as "Server" among the jobs says nothing, but most names do.
         kinds = [kind_of(name) for name in own.texts[:WIDEST]]
         hints += [as_rows[kind] for kind in OTHER if 2 * kinds.count(kind) > len(kinds)]
-        for at in [at for at, role in other.margins.items() if role is None]:
-            captions = keys_in(own.grid, own.grid.codes[own.rows[:WIDEST], at])
-            if len(captions) == 1 and (kind := kind_of(captions.pop())):
-                hints.append(as_rows[kind])
     if down.head is not None and across.head is not None:
         [corner] = down.grid.texts(down.grid.codes[across.head, [down.head]])
         said = context.told(down.grid, corner, 0)

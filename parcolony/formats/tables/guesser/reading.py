@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from parcolony.formats.options import Options
-from parcolony.formats.tables.cells import MARKER
+from parcolony.formats.tables.account import AS_ASKED, NO_ROLE, REPEATS, Account
 from parcolony.formats.tables.grid import Grid
-from parcolony.formats.tables.guesser.listing import Listing
+from parcolony.formats.tables.guesser.listing import IGNORE, Listing
 from parcolony.formats.tables.guesser.matrix import Matrix
 from parcolony.model.arrays import Floats
+
+LEFT = {IGNORE: AS_ASKED, REPEATS: REPEATS}  # the roles of columns that are left out, and the reason for each
 
 
 class Weights(NamedTuple):
@@ -25,6 +27,7 @@ class Weights(NamedTuple):
 @dataclass
 class Reading:
     options: Options
+    account: Account
     agents: Listing | None = None
     lists: list[Listing] = field(default_factory=list)  # of tasks or of pairs
     matrices: list[Matrix] = field(default_factory=list)
@@ -67,14 +70,22 @@ class Reading:
                 }
         return names
 
-    def limits(self) -> Floats:
-        """The capacities of the first resource, or nothing."""
-        for listing, column in self.capacities[:1]:
-            codes, cells = listing.body.codes[:, column], listing.grid.cells
-            return np.where(cells.kinds[codes] == MARKER, np.inf, self.numbers(listing.grid, codes))
-        return np.zeros(0)
-
     def numbers(self, grid: Grid, codes: np.ndarray) -> Floats:
         """Under the likelier decimal mark, which is good enough for a question."""
         has_commas = self.options.decimal == "comma" or (not self.options.decimal and grid.marks == {"comma"})
         return np.where(has_commas & ~np.isnan(grid.cells.comma), grid.cells.comma, grid.cells.values)[codes]
+
+    def record(self) -> None:
+        """What became of each column, for `inspect` and for the result."""
+        for listing in self.listings:
+            firsts = {last: first for first, last in listing.surnames.items()}
+            for column, title in enumerate(listing.header):
+                if (role := listing.roles.get(firsts.get(column, column))) and role not in LEFT:
+                    self.account.use(listing.grid.source, listing.grid.line(column), title, role)
+                else:
+                    self.account.leave_out_column(listing.grid, column, title, LEFT[role] if role else NO_ROLE)
+        for matrix in self.matrices:
+            rows, columns = (axis.grid.rows[axis.rows] for axis in matrix.down_and_across)
+            block = f"rows {rows[0]} to {rows[-1]}, columns {columns[0]} to {columns[-1]}"
+            role = f"{matrix.holds}, a row for each {'task' if matrix.is_flipped else 'agent'}"
+            self.account.use(matrix.grid.source, block, "", role)

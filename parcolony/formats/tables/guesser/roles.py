@@ -4,19 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from parcolony.formats.options import BARS, RULES, Options
+from parcolony.formats.options import RULES, Options
 from parcolony.formats.tables.account import Account
 from parcolony.formats.tables.guesser import vocabulary as words
 from parcolony.formats.tables.guesser.listing import IGNORE, Listing
 from parcolony.formats.tables.guesser.rules import flag_of, has_place, is_plainly, rule_of
 from parcolony.formats.tables.guesser.vocabulary import resource_key, role_of, spelt_rank
 from parcolony.formats.tables.words import NO, YES, has, only, words_of
-
-TOLD = {  # the roles beside the rules that each kind of listing has a place for
-    "agent": ("capacity",),
-    "task": ("cost", "weight", "unassigned_cost"),
-    "pair": ("cost", "weight", "unassigned_cost", "capacity"),
-}
 
 
 def give_stated(listing: Listing) -> None:
@@ -25,8 +19,7 @@ def give_stated(listing: Listing) -> None:
     for column in listing.free():
         title, role = listing.header[column], listing.told(column)
         if role:
-            is_in_place = role in (*TOLD[kind], *BARS, IGNORE) or has_place(role, kind)
-            listing.give(role, [column] * is_in_place)
+            listing.give(role, [column] * (role == IGNORE or has_place(role, kind)))
         elif kind == "pair" and flag_of(title) and _are_flags(listing, column):
             listing.give(str(flag_of(title)), [column])
         elif words_of(title) == ["copy"] and kind != "pair":

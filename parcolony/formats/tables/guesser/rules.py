@@ -3,16 +3,14 @@
 import re
 
 from parcolony.formats.options import ALLOWED, FORBIDDEN, RULES
-from parcolony.formats.tables.cells import EMPTY, NUMBER
-from parcolony.formats.tables.grid import Grid
 from parcolony.formats.tables.guesser import vocabulary as words
-from parcolony.formats.tables.guesser.vocabulary import is_detail
-from parcolony.formats.tables.words import NO, has, only, words_of
-from parcolony.model.names import name_key
+from parcolony.formats.tables.words import TOTAL, has, only, words_of
 
 OTHER_RULE = "other_rule"  # one that has no name here, such as a limit that agents share
-COUNTS = ("agents_per_task", "agent_copies", "task_copies")
+OWNERS = RULES | {"capacity": "agent", "pinned": "task", "weight": "task", "unassigned_cost": "task"}
 MEANINGS = {
+    FORBIDDEN: "it marks what is ruled out",
+    ALLOWED: "it marks all that is allowed",
     "min_load": "it is the least load of each agent",
     "min_load_if_used": "it is the least load of an agent that has any task",
     "fixed_cost": "it is paid once for an agent that has any task",
@@ -71,25 +69,10 @@ def flag_of(title: str) -> str | None:
     return FORBIDDEN if is_barring else None
 
 
-def has_place(rule: str | None, kind: str) -> bool:
-    """Whether a table with a row for each of this kind can state the rule."""
-    return rule in RULES and kind in ("pair", "task" if rule == "pinned" else RULES[rule])
-
-
-def states_nothing(rule: str, body: Grid, column: int) -> bool:
-    """Whether every cell says what holds anyway, such as a least load of 0."""
-    if rule not in (*RULES, OTHER_RULE):
-        return False
-    neutral = 1 if rule in COUNTS else None if rule in ("overtime_cost", OTHER_RULE) else 0
-    codes = body.distinct(column)
-    is_filled = body.cells.kinds[codes] != EMPTY
-    if rule in ("together", "apart") and len(codes) > 1:  # beside other cells, even 0 may name a group
-        return False
-    if rule == "agent_copies" and not is_filled.all():  # an empty cell may stand for any number of agents
-        return False
-    codes = codes[is_filled & (body.cells.values[codes] != neutral)]
-    are_denials = NUMBER not in body.cells.kinds[codes] and NO.issuperset(map(name_key, body.texts(codes)))
-    return not len(codes) or (rule != OTHER_RULE and are_denials)
+def has_place(role: str | None, kind: str) -> bool:
+    """Whether a table with a row for each of this kind can have a column with this role."""
+    owner = "task" if role == "cost" else OWNERS.get(str(role))
+    return role in (ALLOWED, FORBIDDEN) or (owner is not None and kind in ("pair", owner))
 
 
 def is_plainly(title: str, resources: list[str]) -> bool:
@@ -102,26 +85,14 @@ def is_plainly(title: str, resources: list[str]) -> bool:
     return only(UNIT.sub("", title), known) and words_of(title) != ["fixed"]
 
 
-def is_like_a_header(name: str, is_matrix: bool) -> bool:
-    """Whether a name would suit a line of limits, rules, totals or labels better than a task.
+def is_like_a_total(name: str) -> bool:
+    return only(name, TOTAL) or (has(name, SUMMARY) and only(name, SUMMARY | TOTAL | PLAIN_WORDS))
 
-    Only a matrix has rules and labels in line with its tasks.
-    """
+
+def is_like_a_header(name: str, is_matrix: bool) -> bool:
+    """Whether a name would suit a line of limits better than a task, or in a matrix one of rules, totals or labels."""
     if name in ("Min", "Max") or any(map(str.isdigit, name)):
         return False
     is_limit = has(name, words.ROOM) and only(UNIT.sub("", name), PLAIN_WORDS)
-    is_total = has(name, SUMMARY) and (is_matrix or only(name, SUMMARY | PLAIN_WORDS))
-    is_short = len(words_of(name)) <= LONGEST_HEADER
-    return is_limit or (is_short and (is_total or (is_matrix and bool(rule_of(name) or is_detail(name)))))
-
-
-def needs(key: str) -> str:
-    """The end of a question whose answer no option can give."""
-    return f"takes {key} in a problem file"
-
-
-def out_of_place(rule: str) -> str:
-    """Why a rule cannot be read where it stands."""
-    if rule in RULES:
-        return f"it seems to state the rule {rule}, which is only read from a table with a row for each {RULES[rule]}"
-    return f"it seems to state a rule that no option gives; a further limit {needs('[[limits]]')}"
+    is_other = has(name, SUMMARY) or rule_of(name) or words.is_detail(name) or words.ROOM_NUMBER.fullmatch(name)
+    return is_limit or bool(is_matrix and is_other and len(words_of(name)) <= LONGEST_HEADER)

@@ -26,35 +26,26 @@ def trim(grid: Grid, options: Options, account: Account) -> Grid:
     """The table alone. Whatever might have been data is reported as it is dropped."""
     if not grid.codes.size:
         raise InputError(f"{grid.source} is empty")
-    grid = _without_comments(grid, account)
     filled = (grid.kinds != EMPTY).sum(axis=1)  # how many cells of each row
     top = 0
     while top < min(len(filled) - 1, MOST_TITLES) and _is_title(grid, filled, top):
         account.leave_out(grid.source, f"row {grid.rows[top]}", _first_text(grid, top), TITLE)
         _ask_of_title(grid, filled, top, options, account)
         top += 1
-    bottom = _start_of_notes(grid, filled, top)
-    for row in range(bottom, len(filled)):
-        text = _first_text(grid, row)
+    bottom, is_data = _start_of_notes(grid, filled, top), np.arange(len(filled)) >= top
+    lone = np.flatnonzero(is_data & (filled == 1) & (grid.kinds[:, 0] == TEXT))
+    comments = lone[[text.startswith("# ") for text in grid.texts(grid.codes[lone, 0])]]
+    for row in np.union1d(comments, np.arange(bottom, len(filled))).tolist():
+        text, is_data[row] = _first_text(grid, row), False
         account.leave_out(grid.source, f"row {grid.rows[row]}", text, NOTE)
         if told(options, text) != IGNORE and _is_like_a_name(grid, row, slice(top, bottom)):
             question = f"{text!r} may be a note, {MISSING_CELLS}"
             account.ask(f"{grid.source}, row {grid.rows[row]}", question, by_ignoring(text))
-    grid = _without_units(grid.part(slice(top, bottom)), account)
+    grid = _without_units(grid.part(slice(top, bottom)).part(is_data[top:bottom]), account)
     grid = grid.part(columns=(grid.kinds != EMPTY).any(axis=0))
     for gap in np.flatnonzero(np.diff(grid.columns) > 1):
         account.leave_out(grid.source, f"column {grid.columns[gap] + 1}", "", "as empty")
     return without_totals(_rectangular(grid), options, account)
-
-
-def _without_comments(grid: Grid, account: Account) -> Grid:
-    """Drop the rows between the others that hold one text, which starts with # and a space."""
-    rows = np.flatnonzero((grid.kinds[:, 0] == TEXT) & (grid.kinds[:, 1:] == EMPTY).all(axis=1))
-    rows = rows[[text.startswith("# ") for text in grid.texts(grid.codes[rows, 0])]]
-    rows = rows[rows > np.arange(len(rows))]  # those at the top are titles
-    for row in rows.tolist():
-        account.leave_out(grid.source, f"row {grid.rows[row]}", _first_text(grid, row), NOTE)
-    return grid.part(~np.isin(np.arange(len(grid.codes)), rows)) if len(rows) else grid
 
 
 def _ask_of_title(grid: Grid, filled: np.ndarray, row: int, options: Options, account: Account) -> None:
@@ -169,8 +160,6 @@ def _rectangular(grid: Grid) -> Grid:
     lengths = np.minimum(grid.lengths, grid.columns[-1])
     if not (grid.kinds[1:] == NUMBER).any():
         return grid  # ranked choices, of which some have fewer
-    if lengths[-1] == lengths[0] - 1 and _has_margins(grid):
-        lengths[-1] += 1
     values, counts = np.unique(lengths, return_counts=True)
     usual = lengths[0] if counts[values == lengths[0]] == counts.max() else values[counts.argmax()]
     if (lengths != usual).any():
@@ -181,9 +170,3 @@ def _rectangular(grid: Grid) -> Grid:
             f"but row {grid.rows[normal]} has {usual}{hint}"
         )
     return grid
-
-
-def _has_margins(grid: Grid) -> bool:
-    """Whether the last row and column are demand and supply, whose common cell has no meaning."""
-    titles = grid.texts(np.array([grid.codes[0, -1], grid.codes[-1, 0]]))
-    return any(has(first, ROOM) and has(second, WEIGHT) for first, second in (titles, titles[::-1]))

@@ -8,6 +8,7 @@ from parcolony.model.names import name_key
 
 MOMENT = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d:\d\d")
 BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]", re.DOTALL)
+ROOM_NUMBER = re.compile(r"(?i)room\W*(no|nr|number)?\.?")
 
 # Words that settle a role.
 AGENT = any_of("agent machine worker employee person server depot facility warehouse knapsack bin vehicle")
@@ -27,6 +28,7 @@ LIKE_AGENT = AGENT | any_of(
 LIKE_TASK = TASK | any_of("student pupil child applicant participant paper submission vm parcel package destination")
 GAIN = PROFIT | any_of("gain worth reward earning income margin payoff rating affinity similarity satisfaction")
 AMOUNT = any_of("duration hour minute time load workload effort volume mass quantity length")
+DEMAND = any_of("demand quantity")
 COUNT = any_of("count qty quantity multiplicity")
 INSTANT = any_of("start begin end finish arrival departure due release created submitted")
 CHARGE = any_of("cost price fee charge penalty")
