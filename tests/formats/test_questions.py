@@ -380,24 +380,33 @@ def test_a_column_of_words_among_the_tasks_is_not_lost_unasked(tmp_path):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
     "column",
-    ["Mobil,5550123,5550188,5550101,5550177,5550142", "Baujahr,2019,2021,2019,1998,2004"],
+    [
+        "Mobil,5550123,5550188,5550101,5550177,5550142",
+        "Baujahr,2019,2021,2019,1998,2004",
+        "Student number,4711,5233,4902,5120,4688",
+        "Room no.,2,1,2,1,1",
+    ],
 )
-def test_numbers_that_identify_are_no_weights_unasked(tmp_path, form, column):
-    given, title = {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, column)}, column.partition(",")[0].lower()
-    found = optima(lambda given: read_as(form, tmp_path, given), given)
-    assert found == {f"weight={title}": None, f"ignore={title}": 7}
+def test_numbers_that_identify_are_no_weights(tmp_path, form, column):
+    problem = read_as(form, tmp_path, {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, column)})
+    assert brute_force(problem) == 7
+    assert repr(column.partition(",")[0]) in assumptions_of(problem)[0]
+
+
+def test_numbers_beside_agents_identify_them_only_under_a_header_that_says_so(tmp_path):
+    def reader(title):
+        return read_as(FORMS[0], tmp_path, {"costs": RANKS, "agents": beside(SEATS, f"{title},104711,105233,104902")})
+
+    assert brute_force(reader("Project number")) == 7
+    for title in ("Fixkosten", "Number of pupils"):
+        with pytest.raises(InputError, match=f"'{title}': it has numbers that could matter"):
+            reader(title)
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_the_number_of_a_room_is_no_weight(tmp_path, form):
-    given = {"costs": RANKS, "agents": SEATS, "tasks": beside(PUPILS, "Room no.,2,1,2,1,1")}
-    assert brute_force(read_as(form, tmp_path, given)) == 7
-
-
-@pytest.mark.parametrize("form", FORMS)
-def test_article_numbers_and_years_under_unknown_headers_are_asked_about(tmp_path, form):
+def test_a_packing_may_have_article_numbers_but_years_of_agents_are_asked_about(tmp_path, form):
     given = {"tasks": beside(CUTS, "sku,100234,100777"), "agents": beside(BARS, "cut in,2019,2021")}
-    assert optima(lambda given: read_as(form, tmp_path, given), given) == {"ignore=cut in": 1, "ignore=sku": 1}
+    assert optima(lambda given: read_as(form, tmp_path, given), given) == {"ignore=cut in": 1}
 
 
 def test_long_numbers_that_would_fit_are_not_left_out_unasked(tmp_path):
@@ -525,9 +534,15 @@ def test_costs_beside_demands_may_be_on_a_sheet_of_any_title(tmp_path):
 
 def test_sheets_are_not_taken_by_their_order_unasked(tmp_path):
     sheets = {"A": "7,2,3 / 4,5,9", "B": "1,1,1 / 2,2,2", "C": "1 / 4"}
+    assert optima(lambda given: book(tmp_path, sheets, **given), {}) == {"cost=a weight=b capacity=c": 12}
+
+
+def test_of_several_sheets_named_for_a_role_only_the_plain_one_gets_it(tmp_path):
+    assert brute_force(book(tmp_path, {"Cost notes": "Made in March", "Costs": RANKS, "Agents": SEATS})) == 7
+    sheets = {"Distances": RANKS.replace("1", "4"), "Costs": RANKS, "Agents": SEATS}
+    assert optima(lambda given: book(tmp_path, sheets, **given), {}) == {"ignore=distances": 7}
     with pytest.raises(InputError, match=r"--column ROLE=SHEET.*--save"):
-        book(tmp_path, sheets)
-    assert brute_force(book(tmp_path, sheets, column={"cost": "A", "weight": "B", "capacity": "C"})) == 12
+        book(tmp_path, {"Old costs": RANKS, "New costs": RANKS, "Agents": SEATS})
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -293,3 +293,44 @@ def test_a_name_is_no_part_of_the_number_beside_it_unasked(tmp_path, texts, as_c
 def test_the_header_of_a_matrix_alone_is_no_task_with_its_choices(tmp_path):
     with pytest.raises(InputError, match="may be a header without rows"):
         read_as(FORMS[0], tmp_path, {"costs": "pupil,Art,Chess,Drama", "agents": SEATS})
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("role", "other", "lines", "as_matrix", "as_list"),
+    [
+        ("weight", "agent,1,2,3 / A,4,2,1 / B,5,9,3", "1,1 / 2,1 / 3,1", 9, 7),
+        ("weight", "agent,7,9,8 / A,4,2,1 / B,5,9,3", "8,1 / 7,1 / 9,1", 17, 7),
+        ("weight", "1,1,1,1,1 / 2,2,2,2,2", "1,1 / 2,1 / 3,1 / 4,0 / 5,0", 8, 5),
+        ("cost", "agent,1,2,3 / A,1,1,1 / B,1,1,1", "1,5 / 2,7 / 3,4", 6, 16),
+    ],
+)
+def test_a_list_of_numbered_tasks_is_no_matrix_of_two_agents_unasked(
+    tmp_path, form, role, other, lines, as_matrix, as_list
+):
+    given = {"costs": other, "weights": other, "agents": TWO.replace("2", "4"), f"{role}s": lines}
+    assert answers(form, tmp_path, given) == {f"--accept {role}s": as_matrix}
+    assert brute_force(read_as(form, tmp_path, given | {f"{role}s": f"task,{role} / {lines}"})) == as_list
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_class_is_no_agent_if_the_capacities_are_just_enough_without_it(tmp_path, form):
+    problem = read_as(form, tmp_path, {"costs": beside(RANKS, "Class,7,8,7,9,7", 1), "agents": "2 / 2 / 2"})
+    assert problem.agents == ("Art", "Chess", "Drama")
+    given = {"costs": "name,Phone,Chat,Desk / A,3,1,2 / B,4,5,6 / demand,1,1,1", "agents": "2 / 2"}
+    assert ignorable(form, tmp_path, given) == ["phone"]
+
+
+def test_the_number_of_a_question_is_not_the_rank_of_its_choices(tmp_path):
+    plain, numbered = (
+        numbers(read_as(FORMS[0], tmp_path, {"costs": text, "agents": SEATS}))
+        for text in (FORM, FORM.replace("choice", "Q3 choice"))
+    )
+    assert numbered == plain
+
+
+def test_a_least_load_must_name_one_of_several_resources_even_if_it_is_0(tmp_path):
+    given = {"tasks": "vm,cpu,ram / a,1,2 / b,2,1", "agents": "host,cpu,ram,min load / h,4,4,0 / i,4,4,0"}
+    with pytest.raises(InputError, match=r"'min load': there are several resources.*--save"):
+        read_as(FORMS[0], tmp_path, given)
+    assert read_as(FORMS[0], tmp_path, given | {"column": {"ignore": "min load"}}).resources == ("cpu", "ram")

@@ -48,6 +48,9 @@ def ask_of_ranking(tasks: Listing, account: Account) -> None:
     """Choices are one ranking. A form may also have a second one, or an earlier choice under a similar header."""
     titles = {column: tasks.header[column] for column in tasks.columns("choice") if not tasks.told(column)}
     ranks = [rank_of(title) for title in titles.values()]
+    numbers = {tuple(re.findall(r"\d+", title)) for title in titles.values()}
+    if len(set(ranks)) == 1 and len(numbers) == len(ranks):  # as in "2026 choice 1"
+        return
     for at, column in enumerate(titles):
         if any(ranks) and ranks[at] in (None, *ranks[:at]) and tasks.keys(column):
             text = "its header gives it no rank of its own among the other choices"

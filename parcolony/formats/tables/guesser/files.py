@@ -14,11 +14,13 @@ from parcolony.formats.tables.guesser.costs import ask_of_costs
 from parcolony.formats.tables.guesser.draft import Draft
 from parcolony.formats.tables.guesser.edges import ask_of_edges
 from parcolony.formats.tables.guesser.guess import guess
+from parcolony.formats.tables.guesser.headings import LEAST_SHARED
 from parcolony.formats.tables.guesser.reading import LEFT, Reading
 from parcolony.formats.tables.guesser.saving import draft_text
 from parcolony.formats.tables.guesser.sheets import Sheets, Tables
 from parcolony.formats.tables.guesser.trim import trim
 from parcolony.formats.tables.guesser.unused import ask_of_columns, ask_of_sheets
+from parcolony.formats.tables.loader.column import keys_of
 from parcolony.formats.tables.loader.load import load
 from parcolony.formats.tables.loader.table import Shelf
 from parcolony.formats.tables.words import NO
@@ -62,6 +64,7 @@ def _draft(tables: Tables, shelf: Shelf, draft: dict[str, Any]) -> str:
     draft |= Draft(reading, shelf).data
     ask_of_costs(reading, tables.is_main_inferred)
     _ask_of_commas(tables, reading)
+    _ask_of_two_lines(reading)
     ask_of_edges(reading)
     ask_of_columns(reading)
     ask_of_sheets(tables.spare, reading)
@@ -97,6 +100,19 @@ def _ask_of_commas(tables: Tables, reading: Reading) -> None:
             meanings = {"point": "if its commas separate columns", "comma": "if they are decimal marks"}
             answers = (by_value(meaning, "--decimal", mark) for mark, meaning in meanings.items())
             reading.account.ask(grid.source, "each line may be one number, or a name and a number", *answers)
+
+
+def _ask_of_two_lines(reading: Reading) -> None:
+    """The bare matrix of two agents has the shape of a list with the name and one number of each task."""
+    for matrix in [each for each in reading.matrices if not (each.agents.names or each.tasks.names)]:
+        grid, names = matrix.grid, reading.names["task"]
+        for way in [way for way in (grid, grid.turned()) if len(way.columns) == len(matrix.agents.rows) == 2]:
+            firsts = keys_of(way.texts(way.codes[:, 0]))
+            counts_up = any(firsts == [*map(str, range(start, start + len(firsts)))] for start in (0, 1))
+            if len(firsts) > 1 and ({*firsts} == names or (counts_up and len(firsts) >= LEAST_SHARED)):
+                line = "row" if way.is_turned else "column"
+                text = f"its first {line} may name the tasks; if so, head the two {line}s task and {matrix.holds}"
+                reading.account.confirm(grid.title, grid.source, text, f"its first {line} holds {matrix.holds}s")
 
 
 def _parse(files: Files, shelf: Shelf) -> Tables:

@@ -135,13 +135,13 @@ class Listing:
     def repeats(self, column: int) -> bool:
         return len(self.keys(column)) < (self.sample.kinds[:, column] != EMPTY).sum()
 
-    def has_codes(self, column: int) -> bool:
+    def has_codes(self, column: int, least_code: int = LEAST_CODE) -> bool:
         """Whether its numbers look like years, or like those of phones and people. Amounts are rounder."""
         numbers = self.numbers(column)[np.isfinite(self.numbers(column))]
         if len(numbers) < 2 or (numbers % 1).any() or not (numbers % 5).any():
             return False
         least, most = int(numbers.min()), int(numbers.max())
-        is_serial = least >= LEAST_CODE and len(str(least)) == len(str(most)) and not self.repeats(column)
+        is_serial = least >= least_code and len(str(least)) == len(str(most)) and not self.repeats(column)
         return is_serial or (least in YEARS and most in YEARS)
 
     def is_of_pairs(self, column: int) -> bool:

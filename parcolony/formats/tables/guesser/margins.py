@@ -44,12 +44,22 @@ def margins_of(
 
     is_listed = any(context.lists(keys[at]) for at in rows[:WIDEST] if not keys[at].isdigit())
     outer = [at for end in (rows, reversed(rows)) for at in itertools.takewhile(is_no_item, end)]
+    has_all_agents = bool(outer) and _are_just_the_agents(grid, len(rows) - len(outer), header, context)
     for at in roles.keys() & (rows if is_listed else outer):
         is_label = words.is_detail(titles[at]) or words.heads_names(titles[at], loosely=True)
-        if roles[at] or (is_listed and is_label):
+        if roles[at] or (is_label and (is_listed or has_all_agents)):
             margins[at] = None if roles[at] == rules.OTHER_RULE else roles[at]
     has_capacities = "capacity" in margins.values()  # else Min is a person's name
     return {at: role for at, role in sorted(margins.items()) if has_capacities or titles[at] != "Min"}
+
+
+def _are_just_the_agents(grid: Grid, count: int, header: int | None, context: Context) -> bool:
+    """Whether capacities without names show that `count` rows are all the agents, and the columns too many for that."""
+    if header is None or not context.agents or context.agents.names or count != len(context.agents.body.codes):
+        return False
+    titles = grid.texts(grid.codes[header, 1 : count + WIDEST])
+    margins = (words.role_of(t) or rules.is_like_a_header(t, True) or context.told(grid, t, 0) for t in titles)
+    return sum(not is_margin for is_margin in margins) > count
 
 
 def _role(grid: Grid, row: int, title: str, header: int | None, shared: Set[str], context: Context) -> str | None:

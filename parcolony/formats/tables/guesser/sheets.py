@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from parcolony.formats.options import RULES, Options
+from parcolony.formats.questions import by_role
 from parcolony.formats.tables.account import AS_ASKED, NO_ROLE, Account
 from parcolony.formats.tables.cells import NUMBER, TEXT
 from parcolony.formats.tables.grid import Grid
@@ -15,7 +16,7 @@ from parcolony.formats.tables.guesser.pairs import has_long_header
 from parcolony.formats.tables.guesser.rules import rule_of
 from parcolony.formats.tables.guesser.trim import MOST_TITLES
 from parcolony.formats.tables.guesser.vocabulary import heads_names, resource_key, role_of
-from parcolony.formats.tables.words import has, only
+from parcolony.formats.tables.words import has, only, words_of
 from parcolony.formats.tables.workbook import Workbook
 from parcolony.model.errors import InputError
 from parcolony.model.names import name_key
@@ -59,6 +60,11 @@ class Sheets:
         self._refill()
         costs, weights = self._titled("cost"), [] if tables.weights else self._titled("weight")
         agents = [tables.agents] if tables.agents else self._titled("capacity")
+        if not (costs or weights or agents) and _are_in_order(others := self._others()):
+            roles = zip(("cost", "weight", "capacity"), (grid.title for grid in others), strict=True)
+            answer = by_role("if they are costs, weights and capacities, in that order", *roles)
+            self.account.ask(str(self.book.path), f"nothing says what its sheets hold; {self._has()}", answer)
+            costs, weights, agents = ([grid] for grid in self._take(others))
         costs = costs or self._take(self._others(_is_long))
         if not agents and (costs or weights or len(self._others()) > 1):
             agents = self._agents(has_own=any(map(_has_capacities, costs)), costs=costs)
@@ -95,13 +101,15 @@ class Sheets:
             self.left = list(self._all)
 
     def _titled(self, role: str) -> list[Grid]:
-        """The sheets named for a role. Hidden ones count only if there are no others."""
+        """The sheets named for a role. Visible ones, and for a single table the plainest name, come before the rest."""
         said = [
             title for title in self.left if told(self.options, title) in (role, {"capacity": "agent"}.get(role, role))
         ]
         titles = [title for title in self.left if role_of(title) == role and not told(self.options, title)]
         titles = said or [title for title in titles if not rule_of(title)] or titles * (role == "cost")
         chosen = [title for title in titles if title not in self.book.hidden] or titles
+        if role != "weight":
+            chosen = [title for title in chosen if words_of(title) == [role]] or chosen
         return self._take([self.book.grid(title) for title in chosen])
 
     def _agents(self, has_own: bool, costs: list[Grid]) -> list[Grid]:
@@ -132,6 +140,12 @@ class Sheets:
 
     def _has(self) -> str:
         return f"it has {', '.join(map(repr, self.book.titles[:10]))}"
+
+
+def _are_in_order(grids: list[Grid]) -> bool:
+    """Whether they can be costs, weights and capacities."""
+    are_alike = len(grids) == 3 and grids[0].codes.size == grids[1].codes.size and not _has_capacities(grids[0])
+    return are_alike and all((grid.kinds == NUMBER).any() for grid in grids)
 
 
 def _is_long(grid: Grid) -> bool:

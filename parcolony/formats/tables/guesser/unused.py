@@ -13,11 +13,13 @@ from parcolony.formats.tables.guesser.choices import possible_choices
 from parcolony.formats.tables.guesser.costs import SENSES
 from parcolony.formats.tables.guesser.listing import OTHER, SAMPLE, Listing, keys_in, told
 from parcolony.formats.tables.guesser.reading import Reading
+from parcolony.formats.tables.guesser.roles import exceeds_capacities
 from parcolony.formats.tables.guesser.rules import MEANINGS, OWNERS, PLAIN_WORDS, flag_of, has_place, rule_of
 from parcolony.formats.tables.names import split_choices
 from parcolony.formats.tables.words import DENIAL, NO, YES, has, only, words_of
 from parcolony.model.names import name_key
 
+LEAST_NUMBER = 100  # of a person or a room
 MOST_GROUPED = 0.75  # of the tasks; a column that is fuller describes them all, as a programme does
 # A number and a unit, but no "9 am" or "7 b". A short unit after a space can hardly be anything else.
 WITH_UNIT = re.compile(r"\d[\d.,]*(?! ?[ap]m)((?P<short> [a-z]{2,3})| ?([^\W\d_]{2,}|[ghlmst%]))[\d.]*")
@@ -125,12 +127,29 @@ class Unused:
         reading, kind = self.reading, self.kind
         if not self.listing.may_count(self.column) or self._is_passed_over():
             return None
+        is_optional = reading.options.unassigned_cost is not None or reading.titles("unassigned_cost")
+        may_be_costs = reading.lacks_costs and (kind == "pair" or (kind == "task" and is_optional))
+        if self._identifies() and not may_be_costs:
+            return None
         copies = [f"{kind}_copies"] if has(self.title, words.COUNT) else []
         text, answers = self._offer("it has numbers that could matter", *copies)
-        is_optional = reading.options.unassigned_cost is not None or reading.titles("unassigned_cost")
-        if reading.lacks_costs and (kind == "pair" or (kind == "task" and is_optional)):
+        if may_be_costs:
             answers.append(by_role("if it holds the costs, or with --maximize the profits", ("cost", self.handle)))
         return text, self._as_load() + answers
+
+    def _identifies(self) -> bool:
+        """Whether it has years, or the numbers of phones or people, which cannot be the loads that the problem lacks.
+
+        Beside agents they need a header such as "Project number", since a fixed cost may look the same.
+        """
+        reading, listing, title = self.reading, self.listing, self.title
+        is_headed = has(title, words.DETAIL) and words_of(title)[0] not in words.LABEL  # unlike "Number of pupils"
+        has_codes = listing.has_codes(self.column) or (is_headed and listing.has_codes(self.column, LEAST_NUMBER))
+        if not has_codes or has(title, words.QUANTITY):
+            return False
+        if self.kind == "agent":
+            return is_headed and bool(reading.capacities)
+        return bool(reading.weights and not self.is_shared) or exceeds_capacities(listing, self.column, reading.agents)
 
     def _as_load(self) -> list[Answer]:
         """As the capacities or the weights, where there are none, or only ones that no plain header states."""
