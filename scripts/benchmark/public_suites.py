@@ -22,7 +22,7 @@ def twelve(bench: Bench) -> Section:
     runs = {name: [bench.run(name, 60, seed=seed) for seed in bench.seeds] for name in names}
     each = {(name, at): [bench.excess(run, name, at) for run in runs[name]] for name in names for at in moments}
     sums = {at: total(median(each[name, at]) for name in names) for at in moments}
-    header = ["Instance", "Best known", "6 s", "10 s", "60 s", "60 s, each seed"]
+    header = ["Instance", "Best known", *(_moment(bench, at) for at in moments), f"{_moment(bench, 60)}, each seed"]
     rows: list[list[object]] = [
         [name, bench.known[name].best, *(median(each[name, at]) for at in moments), each[name, 60]] for name in names
     ]
@@ -57,7 +57,7 @@ def peers(bench: Bench) -> Section:
     )
     draw_gaps(runs, bench.known, 60 * bench.scale, bench.folder / "gap.svg")
     text = "Cost above the best known, seed 1. SCIP uses one of the two cores; building a model is not timed.\n\n"
-    text += table(["Instance", *(f"{solver} {at} s" for solver, at in columns)], rows)
+    text += table(["Instance", *(f"{solver} {_moment(bench, at)}" for solver, at in columns)], rows)
     target = at_least("Instances on which our 6 s is as good as the best other solver's 60 s", 11, wins)
     return Section("Beside other solvers", f"{text}\n\n![Gap against time](gap.svg)", [target])
 
@@ -136,6 +136,10 @@ def proofs(bench: Bench) -> Section:
         text += f"\n\nNot proved: {', '.join(unproved)}."
     slowest = at_most("Slowest, s from start to exit", 3, worst(run.wall for run in runs.values()))
     return Section("Proofs", text, [at_least("Proved", len(names), len(proved)), slowest])
+
+
+def _moment(bench: Bench, seconds: float) -> str:
+    return f"{seconds * bench.scale:.3g} s"
 
 
 def _proof_or_excess(bench: Bench, run: Run, name: str) -> float | str:
