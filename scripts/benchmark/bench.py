@@ -16,7 +16,6 @@ from scripts.benchmark.known import best_known, ruled_known, small_optima
 from scripts.benchmark.ours import RESULT_FILE, run_ours, time_help, time_set_up
 from scripts.benchmark.peers import run_first_fit, run_peer
 from scripts.benchmark.runs import (
-    COLD,
     FIRST_FIT,
     HELP,
     OURS,
@@ -127,7 +126,7 @@ class Bench:
 
     def _solve(self, job: Job) -> Run:
         case, known = self.catalogue.load(job.instance), self.known.get(job.instance)
-        optimum = known.best if known and known.proved and job.variant in (PLAIN, RESCALED, TUNED, COLD) else None
+        optimum = known.best if known and known.proved and job.variant in (PLAIN, RESCALED, TUNED) else None
         restore: Callable[[Fraction], Fraction] = Fraction
         if job.variant == RESCALED and isinstance(case, Case):
             case, restore = rescaled(case, job.instance, job.seed)

@@ -52,7 +52,7 @@ def startup(bench: Bench) -> Section:
     cold = bench.run("d10200", 1, variant=COLD)
     helps = [bench.run("--help", 0, seed=repeat, variant=HELP).wall for repeat in range(5)]
     targets: list[Target] = [
-        at_most("One-off compilation, s", 40, _less(cold.clock_start, small.clock_start)),
+        at_most("One-off compilation, s", 40, _less(cold.wall, cold.seconds, _less(small.wall, small.seconds))),
         at_most("Start to first feasible answer on d10200, s", 2, total([small.clock_start, small.first_feasible])),
         at_most("Exit after the limit on c801600, s", 1, _less(unproved.wall, unproved.clock_start, 10 * bench.scale)),
         at_most("Peak memory of a rank on d801600, MB", 400, large.peak_megabytes),

@@ -171,6 +171,13 @@ def test_a_win_needs_both_runs_of_the_other_solvers(tmp_path, suite, name, secon
     assert SUITES[suite](bench).targets[0].found == wins
 
 
+def test_compiling_counts_though_the_clock_starts_before_it(tmp_path):
+    store(tmp_path, Job("d10200", OURS, 1, TO_THE_END, 10.0), Run(wall=3, seconds=2, clock_start=0.5))
+    store(tmp_path, Job("d10200", OURS, 1, "cold", 1.0), Run(wall=52, seconds=1, clock_start=0.5))
+    target = SUITES["startup"](Bench(Catalogue(tmp_path), tmp_path, may_run=False)).targets[0]
+    assert (target.found, target.met) == (50, False)
+
+
 def test_only_our_short_runs_are_read_off_long_ones(tmp_path):
     for solver in (OURS, "highs"):
         store(tmp_path, Job("d20100", solver, 1, PLAIN, 60.0), Run(history=[(1, 7000)], wall=61))
