@@ -36,14 +36,14 @@ SUITES = {  # long runs come first, since the short ones can be read off them
 }
 METHOD = (
     f"parcolony runs on {CORES} ranks with default settings, and is given only the numbers of a problem. Each solver's "
-    "final assignment is checked in exact arithmetic by code that takes no part in any search. Our search does not "
-    "depend on its time limit, so a figure at 6 s or 10 s is read off the history of a longer run where there is one. "
+    "final assignment is checked in exact arithmetic. With one goal our search does not depend on its time limit, "
+    "so our figure at 6 s or 10 s is read off the history of a longer run where there is one. "
     "A run that reaches a proved optimum is stopped from outside, "
     'since nothing can improve on it. Times are on the solver\'s own clock unless they say "from start". '
     "Each other solver but Gurobi runs with two settings, and the better counts; "
     "recorded figures are given as they came. "
-    "The plan that it hands in as it stops counts even if late, so it may do better in a short run than the history "
-    "of a long one shows. "
+    "The plan that it hands in as it stops counts even if late, so its figures in the tables come from runs of "
+    "their own length, and a plot may show it worse than a shorter run would end. "
     '"none" means no feasible answer, or no run.'
 )
 

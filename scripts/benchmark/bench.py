@@ -92,9 +92,11 @@ class Bench:
         return side_by_side(*runs, maximize=maximize) if all(run.made for run in runs) else Run()
 
     def excess(self, run: Run, instance: str, seconds: float) -> float | None:
-        """The cost above the best known, as of that time."""
-        objective = run.at(seconds * self.scale)
-        return None if objective is None else objective - self.known[instance].best
+        """The cost above the best known, as of that time. Within the rounding of that value it is 0."""
+        objective, known = run.at(seconds * self.scale), self.known[instance]
+        if objective is None:
+            return None
+        return objective - known.best if abs(objective - known.best) > known.rounding else 0
 
     def _make(self, job: Job) -> None:
         try:
@@ -135,8 +137,7 @@ class Bench:
                 return run_peer(job, case, optimum, Path(scratch))
             run = run_ours(job, case, restore, optimum, Path(scratch))
             if known and run.bound is not None and known.refutes(run.bound, case.maximize):
-                run.wrong = f"its bound of {run.bound} passes a known objective of {known.best}"
-                run.history, run.objective, run.bound, run.proved = [], None, None, False
+                run.reject(f"its bound of {run.bound} passes a known objective of {known.best}")
             is_open = known is not None and not known.proved and job.variant != RESCALED and isinstance(case, Case)
             if known and is_open and run.objective is not None and run.objective <= known.best:
                 self._keep(job, run, Path(scratch, RESULT_FILE))

@@ -1,7 +1,7 @@
 """A problem as the benchmark holds it.
 
 A `Case` is a full matrix, whose reading, writing and checking share no code with the solver. A problem with rules or
-with few allowed pairs is a `Problem`, checked by `evaluate`, which shares none with the search.
+with few allowed pairs is a `Problem`, checked by the package's `evaluate`, which shares none with the kernels.
 """
 
 import json
@@ -131,8 +131,9 @@ def _write_long_table(problem: Problem, path: Path) -> Path:
 
 def _write_problem_file(problem: Problem, folder: Path) -> Path:
     """For a long table of one resource, with a most for the tasks or the load of each group of agents."""
-    if problem.maximize or problem.num_resources > 1 or not all(map(_is_plain_total, problem.limits)):
-        raise ValueError("a problem of this size can only have hard totals for groups of agents")
+    is_plain = not problem.maximize and problem.num_resources == 1 and len(np.unique(problem.unassigned_cost)) == 1
+    if not (is_plain and all(map(_is_plain_total, problem.limits))):
+        raise ValueError("a problem of this size can only have hard totals of agents, and one price of leaving out")
     lines = [] if np.isnan(problem.unassigned_cost[0]) else [f"unassigned_cost = {problem.unassigned_cost[0]}"]
     names = [f"a{agent}" for agent in range(problem.num_agents)]
     lines += ["[agents]", f"name = {json.dumps(names)}", f"capacity.load = {_listed(capacities_of(problem)[0])}"]

@@ -16,16 +16,11 @@ class Known(NamedTuple):
     bound: float
     best: float
     attained: bool = True  # where false, `best` is itself only a bound
+    rounding: float = 0.0  # the most by which `best` is off
 
     @property
     def proved(self) -> bool:
         return self.bound == self.best
-
-    @property
-    def rounding(self) -> float:
-        """The most by which the best value is off. A table rounds one with decimals to those that it shows."""
-        shown = len(str(self.best).partition(".")[2])
-        return 0.0 if self.best == int(self.best) else 0.5 / 10.0**shown
 
     def refutes(self, bound: float, maximize: bool) -> bool:
         """Whether the bound passes the best value."""
@@ -49,11 +44,18 @@ def ruled_known(data: Path) -> dict[str, Known]:
             float(row["value"]) if row.get("proved", row.get("status")) in ("1", "proved") else -math.inf,
             float(row["value"]),
             not row.get("status", "").endswith("bound"),
+            _rounding(row["value"]),
         )
         for table in (data / family / "known.csv" for family in FAMILIES)
         if table.exists()
         for row in read_rows(table)
     }
+
+
+def _rounding(value: str) -> float:
+    """A table rounds a value with decimals to those that it shows."""
+    shown = len(value.partition(".")[2])
+    return 0.5 / 10**shown if shown else 0.0
 
 
 def small_optima() -> dict[str, Known]:

@@ -153,6 +153,8 @@ def cpsat(model: Model, seconds: float, seed: int) -> tuple[float, bool]:
     solver.parameters.num_workers = CORES
     model.begin(f"CP-SAT {metadata.version('ortools')}")
     status = solver.solve(program, Listener())
+    if status == cp_model.MODEL_INVALID:  # which must not pass for a search that found no plan
+        raise ValueError(program.validate())
     return solver.best_objective_bound / scale, status == cp_model.OPTIMAL
 
 

@@ -95,7 +95,7 @@ def run_ours(
         if not float(objective) == result["objective"] == result["history"][-1]["objective"]:
             raise WrongAnswer(f"it claims {result['objective']} for an assignment worth {float(objective)}")
     except WrongAnswer as error:
-        run.wrong = str(error)
+        run.reject(str(error))
         return run
     run.objective = float(restore(objective))
     if isinstance(case, Problem):

@@ -49,7 +49,7 @@ def peers(bench: Bench) -> Section:
     names, solvers = bench.chosen(TWELVE), (OURS, *PEERS)
     runs = {OURS: {name: bench.run(name, 60) for name in names}}
     runs |= {peer: {name: bench.peer(peer, name, 60) for name in names} for peer in PEERS}
-    columns = [(OURS, 6), *((solver, at) for at in (10, 60) for solver in solvers)]
+    columns = [(OURS, 6), *((solver, 60) for solver in solvers)]
     rows = [[name, *(bench.excess(runs[solver][name], name, at) for solver, at in columns)] for name in names]
     wins = sum(
         as_good(runs[OURS][name].at(6 * bench.scale), [runs[peer][name] for peer in PEERS], 60 * bench.scale)

@@ -60,7 +60,7 @@ def mixes(bench: Bench) -> Section:
     for name in bench.chosen(f"mix/{mix}-{size}" for size in MIX_SIZES for mix in MIXES):
         run = bench.run(name, 10)
         ours = run.at(10 * bench.scale)
-        if run.proved and not run.wrong and ours == run.objective:
+        if run.proved and ours == run.objective:
             wins += 1
             rows.append([name.removeprefix("mix/"), run.objective, run.bound, *["not run"] * len(RULE_PEERS), True])
             continue
@@ -84,8 +84,7 @@ def against_known(
         runs = ours, *(bench.peer(peer, name, seconds, maximize=maximize) for peer in bench.rule_peers)
         for shares, run in zip(behind.values(), runs, strict=True):
             excess = bench.excess(run, name, seconds)
-            shortfall = math.inf if excess is None else sign * excess
-            shares.append(0.0 if abs(shortfall) <= known.rounding else 100 * shortfall / known.best)
+            shares.append(math.inf if excess is None else 100 * (sign * excess) / known.best)
         proofs += ours.proved
         rows.append([name.partition("/")[2], known.best, *(shares[-1] for shares in behind.values()), ours.proved])
     if names:

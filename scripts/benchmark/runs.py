@@ -90,6 +90,10 @@ class Run:
     def __post_init__(self) -> None:
         self.history = [(seconds, objective) for seconds, objective in self.history]  # JSON gives lists back
 
+    def reject(self, reason: str) -> None:
+        """Its plans, its bound and its proof do not count."""
+        self.wrong, self.history, self.objective, self.bound, self.proved = reason, [], None, None, False
+
     def at(self, seconds: float) -> float | None:
         """The best objective found within this time."""
         return next((objective for moment, objective in reversed(self.history) if moment <= seconds), None)

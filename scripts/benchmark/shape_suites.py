@@ -24,7 +24,7 @@ SPEED_UPS = {8: 6, 32: 20}  # the goal for each number of ranks
 
 def knapsacks(bench: Bench) -> Section:
     """Forty public multiple knapsacks, until proved or for 5 s."""
-    names = bench.chosen(name for name in bench.known if name.startswith("knapsacks/"))
+    names = bench.listed("knapsacks/")
     runs = [bench.run(name, 5, variant=TO_THE_END) for name in names]
     optima = [bench.known[name].best for name in names]
     below = [100 * (1 - (run.at(5 * bench.scale) or 0) / best) for run, best in zip(runs, optima, strict=True)]

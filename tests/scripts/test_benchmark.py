@@ -298,11 +298,27 @@ def test_a_limit_that_the_problem_file_would_lose_is_refused(tmp_path, monkeypat
         write_neutral(problem, tmp_path)
 
 
+def test_prices_of_leaving_out_that_the_problem_file_would_lose_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("scripts.benchmark.case.MOST_CELLS", 0)
+    problem = parcolony.Problem([[1, 2], [2, 1]], [1, 1], [2, 2], unassigned_cost=[5, 6], limits=[{"max": 1}])
+    with pytest.raises(ValueError, match="one price"):
+        write_neutral(problem, tmp_path)
+
+
 def test_a_bound_may_pass_a_known_value_only_by_its_rounding():
-    assert not Known(0, 46.9389).refutes(46.93893, maximize=False)
-    assert Known(0, 46.9389).refutes(46.939, maximize=False)
+    assert not Known(0, 46.9389, rounding=5e-5).refutes(46.93893, maximize=False)
+    assert Known(0, 46.9389, rounding=5e-5).refutes(46.939, maximize=False)
     assert Known(0, 46.0).refutes(46.01, maximize=False)
     assert Known(99, 46).refutes(45, maximize=True)
+
+
+def test_a_plan_is_at_a_known_value_only_within_the_decimals_that_its_table_shows(tmp_path):
+    (tmp_path / "medians").mkdir()
+    (tmp_path / "medians" / "known.csv").write_text("instance,value,status\nrounded,39.70,best\nwhole,39,best\n")
+    bench = Bench(Catalogue(tmp_path), tmp_path)
+    assert bench.excess(Run(history=[(0, 39.704)]), "medians/rounded", 1) == 0
+    assert bench.excess(Run(history=[(0, 39.71)]), "medians/rounded", 1) == pytest.approx(0.01)
+    assert bench.excess(Run(history=[(0, 39.004)]), "medians/whole", 1) == pytest.approx(0.004)
 
 
 def test_an_entry_that_was_cut_short_loses_no_other(tmp_path):
@@ -352,6 +368,14 @@ def test_a_run_whose_bound_passes_a_known_objective_has_no_figure(bench, tmp_pat
     bench.known["own"] = Known(0, 1)
     run = bench.run("own", 60)
     assert "passes a known objective" in run.wrong
+    assert (run.at(60), run.objective, run.bound, run.proved) == (None, None, None, False)
+
+
+def test_a_plan_that_fails_its_check_proves_nothing(bench, tmp_path, without_warm_up, monkeypatch):
+    (tmp_path / "single" / "own").write_bytes((ROOT / "instances" / "c5x100.txt").read_bytes())  # soon proved
+    monkeypatch.setattr("scripts.benchmark.ours.checked_objective", lambda *_: Fraction(0))
+    run = bench.run("own", 60)
+    assert "for an assignment worth 0" in run.wrong
     assert (run.at(60), run.objective, run.bound, run.proved) == (None, None, None, False)
 
 
