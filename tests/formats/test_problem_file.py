@@ -44,6 +44,14 @@ def test_the_stored_problem_file_gives_its_plan_and_its_words():
     assert solve(problem).objective == 3
 
 
+@pytest.mark.parametrize("lines", [1, 2, 5])
+def test_lines_above_the_header_are_refused_with_the_range_that_leaves_them_out(tmp_path, lines):
+    titled, cut = "Exported today / " * lines + SEATS, f'range = "A{lines + 1}"'
+    with pytest.raises(InputError, match=f"if row {lines + 1} is the header, .*{cut}"):
+        stated(tmp_path, AGENTS + MATRIX, a=titled)
+    assert stated(tmp_path, AGENTS.replace(" }", f", {cut} }}") + MATRIX, a=titled).capacity.tolist() == [1, 2, 1]
+
+
 def test_a_column_that_is_not_named_is_listed_by_inspect_and_reaches_no_output(tmp_path, capsys):
     path, outputs = str(STORED / "problem.toml"), [str(tmp_path / f"plan.{kind}") for kind in ("json", "csv")]
     assert main(["inspect", path, "--json"]) == 0

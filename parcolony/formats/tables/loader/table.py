@@ -206,7 +206,7 @@ def _by_header(grid: Grid, section: Section, place: dict[str, Any], top: int) ->
 
 
 def _refuse_long_rows(section: Section, table: Table) -> None:
-    """Such a row has most often an unquoted comma. Without a header, the rows that list names have any length."""
+    """Such a row has an unquoted comma, or is the header below a title. Headerless lists of names have any length."""
     grid = table.grid
     lists_names = "choices" in section or any(isinstance(section.get(key), list) for key in (*BARS, *LISTS))
     if grid.delimiter is None or grid.is_turned or (lists_names and not table.is_headed):
@@ -214,9 +214,9 @@ def _refuse_long_rows(section: Section, table: Table) -> None:
     usual = grid.lengths[0] if table.is_headed else np.bincount(grid.lengths).argmax()
     for row in np.flatnonzero((grid.kinds[:, grid.columns > usual] != EMPTY).any(axis=1))[:1]:
         hint = "; a number or a name with a comma needs quotes" * (grid.delimiter == ",")
-        hint += f"; if row {grid.rows[0]} is no header, give {section.label} a range" * bool(
-            row < 2 and table.is_headed
-        )
+        has_headers = {*keys_of(grid.texts(grid.codes[row]))} & {*map(name_key, headers_in(section))}
+        if table.is_headed and (row < 2 or has_headers):
+            hint += f'; if row {grid.rows[row]} is the header, give {section.label} range = "A{grid.rows[row]}"'
         raise InputError(f"{grid.source}, row {grid.rows[row]} has {grid.lengths[row]} cells, not {usual}{hint}")
 
 
