@@ -44,10 +44,11 @@ def test_the_stored_problem_file_gives_its_plan_and_its_words():
     assert solve(problem).objective == 3
 
 
-@pytest.mark.parametrize("lines", [1, 2, 5])
-def test_lines_above_the_header_are_refused_with_the_range_that_leaves_them_out(tmp_path, lines):
-    titled, cut = "Exported today / " * lines + SEATS, f'range = "A{lines + 1}"'
-    with pytest.raises(InputError, match=f"if row {lines + 1} is the header, .*{cut}"):
+@pytest.mark.parametrize("above", ["Clubs / ", "Clubs / Term 2 / ", "Clubs / 3 Jan, 2025 / ", "A / B / C, D / E / "])
+def test_lines_above_the_header_are_refused_with_the_range_that_leaves_them_out(tmp_path, above):
+    titled, top = above + SEATS, above.count(" / ") + 1
+    cut = f'range = "A{top}"'
+    with pytest.raises(InputError, match=f"if row {top} is the header, .*{cut}"):
         stated(tmp_path, AGENTS + MATRIX, a=titled)
     assert stated(tmp_path, AGENTS.replace(" }", f", {cut} }}") + MATRIX, a=titled).capacity.tolist() == [1, 2, 1]
 

@@ -214,9 +214,10 @@ def _refuse_long_rows(section: Section, table: Table) -> None:
     usual = grid.lengths[0] if table.is_headed else np.bincount(grid.lengths).argmax()
     for row in np.flatnonzero((grid.kinds[:, grid.columns > usual] != EMPTY).any(axis=1))[:1]:
         hint = "; a number or a name with a comma needs quotes" * (grid.delimiter == ",")
-        has_headers = {*keys_of(grid.texts(grid.codes[row]))} & {*map(name_key, headers_in(section))}
-        if table.is_headed and (row < 2 or has_headers):
-            hint += f'; if row {grid.rows[row]} is the header, give {section.label} range = "A{grid.rows[row]}"'
+        named = set(map(name_key, headers_in(section)))
+        headers = (at for at, codes in enumerate(grid.codes[:FIRST_ROWS]) if named & {*keys_of(grid.texts(codes))})
+        if table.is_headed and (top := next(headers, row if row == 1 else 0)):
+            hint += f'; if row {grid.rows[top]} is the header, give {section.label} range = "A{grid.rows[top]}"'
         raise InputError(f"{grid.source}, row {grid.rows[row]} has {grid.lengths[row]} cells, not {usual}{hint}")
 
 
