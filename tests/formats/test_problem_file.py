@@ -44,13 +44,18 @@ def test_the_stored_problem_file_gives_its_plan_and_its_words():
     assert solve(problem).objective == 3
 
 
-@pytest.mark.parametrize("above", ["Clubs / ", "Clubs / Term 2 / ", "Clubs / 3 Jan, 2025 / ", "A / B / C, D / E / "])
+@pytest.mark.parametrize("above", ["Seats / ", "Clubs / Seats / ", "Clubs / 3 Jan, 2025 / ", "A / B / C, D / E / "])
 def test_lines_above_the_header_are_refused_with_the_range_that_leaves_them_out(tmp_path, above):
     titled, top = above + SEATS, above.count(" / ") + 1
     cut = f'range = "A{top}"'
     with pytest.raises(InputError, match=f"if row {top} is the header, .*{cut}"):
         stated(tmp_path, AGENTS + MATRIX, a=titled)
     assert stated(tmp_path, AGENTS.replace(" }", f", {cut} }}") + MATRIX, a=titled).capacity.tolist() == [1, 2, 1]
+
+
+def test_a_long_row_below_a_true_header_is_not_offered_as_the_header(tmp_path):
+    with pytest.raises(InputError, match=r"row 2 has 3 cells, not 2; .* needs quotes$"):
+        stated(tmp_path, AGENTS + MATRIX, a=SEATS.replace("Art", "Art, fine"))
 
 
 def test_a_column_that_is_not_named_is_listed_by_inspect_and_reaches_no_output(tmp_path, capsys):

@@ -215,8 +215,8 @@ def _refuse_long_rows(section: Section, table: Table) -> None:
     for row in np.flatnonzero((grid.kinds[:, grid.columns > usual] != EMPTY).any(axis=1))[:1]:
         hint = "; a number or a name with a comma needs quotes" * (grid.delimiter == ",")
         named = set(map(name_key, headers_in(section)))
-        headers = (at for at, codes in enumerate(grid.codes[:FIRST_ROWS]) if named & {*keys_of(grid.texts(codes))})
-        if table.is_headed and (top := next(headers, row if row == 1 else 0)):
+        matches = [len(named & {*keys_of(grid.texts(codes))}) for codes in grid.codes[:FIRST_ROWS]]
+        if table.is_headed and (top := int(np.argmax(matches)) if any(matches) else row):
             hint += f'; if row {grid.rows[top]} is the header, give {section.label} range = "A{grid.rows[top]}"'
         raise InputError(f"{grid.source}, row {grid.rows[row]} has {grid.lengths[row]} cells, not {usual}{hint}")
 
